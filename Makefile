@@ -57,9 +57,11 @@ lint: $(INSTALLED) ## Check style, formatting and types
 lab: $(INSTALLED) ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter-lab notebooks
 
+# JupyterLab's optional rfc3987-syntax checks a format that no Jupyter schema uses, and slows every start by a second.
 lock: $(INSTALLED) ## Bring requirements.txt in line with pyproject.toml; UPGRADE=1 also moves to the newest versions
 	$(BIN)/uv pip compile pyproject.toml --all-extras --group book --group test --group lock $(if $(UPGRADE),--upgrade) \
-		--universal --python-version 3.11 --no-annotate --custom-compile-command 'make lock' --quiet -o requirements.txt
+		--universal --python-version 3.11 --no-emit-package rfc3987-syntax --no-annotate \
+		--custom-compile-command 'make lock' --quiet -o requirements.txt
 
 clean: ## Remove everything generated, except .venv
 	rm -rf _build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
@@ -80,8 +82,9 @@ $(SCRIPTS:%=$(EXECUTED)/%.due): $(EXECUTED)/%.due: book/%.py $(wildcard book/*.y
 		$(wildcard $(MODELS)/*.yaml) _toc.yml tests/trust/results.json $(PACKAGE) $(INSTALLED)
 	mkdir -p $(@D) && echo $< > $@
 
+# The verdicts that it prints would mix the method page's invented examples with the papers' claims.
 $(EXECUTED)/.done: $(PAPERS:%=$(EXECUTED)/%.due) $(SCRIPTS:%=$(EXECUTED)/%.due)
-	$(BIN)/epiaudit run $$(cat $?) --out $(EXECUTED)
+	$(BIN)/epiaudit run $$(cat $?) --out $(EXECUTED) > /dev/null
 	touch $@
 
 $(EXPORTED)/%.xml: $(MODELS)/%.yaml $(PACKAGE) $(INSTALLED)

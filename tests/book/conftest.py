@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -35,31 +36,44 @@ def claims(book):
 
 # Not for the session: Playwright holds the thread's event loop, which other tests may need.
 @pytest.fixture(scope="module")
-def browser():
+def new_tab():
+    """Open an empty page of some width, offline. Other keywords go to the browser context."""
     executable = next(filter(None, map(shutil.which, BROWSERS)), None)
     if executable is None:
         unavailable("no browser: Chromium is not on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable)
+        browser = playwright.chromium.launch(executable_path=executable)
+
+        @cache
+        def window(**options):
+            context = browser.new_context(offline=True, **options)
+            context.set_default_timeout(PATIENCE)
+            context.new_page()  # keeps the window open: a new one costs more than most pages do
+            return context
+
+        def open_tab(width, **options):
+            page = window(**options).new_page()
+            page.set_viewport_size({"width": width, "height": 800})
+            return page
+
+        yield open_tab
 
 
 @pytest.fixture
-def visit(book, browser):
+def visit(book, new_tab):
     """Open a page of the book from file://, as in visit("notebooks/two_sex.html#claim-r", width=390).
 
     Gives Playwright's page once the maths is typeset. Other keywords go to the browser context, such as
     color_scheme="dark". A script error, a missing file or an outside request fails the test.
     """
-    contexts, problems = [], []
+    pages, problems = [], []
 
     def note_outside(request):
         if not request.url.startswith(("file:", "data:", "blob:")):
             problems.append(f"outside request: {request.url}")
 
     def open_page(address, width=1280, **options):
-        contexts.append(browser.new_context(viewport={"width": width, "height": 800}, offline=True, **options))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(PATIENCE)
+        pages.append(page := new_tab(width, **options))
         page.on("request", note_outside)
         page.on("pageerror", lambda error: problems.append(f"script error: {error}"))
         page.on("console", lambda log: log.type == "error" and problems.append(f"{log.text} {log.location['url']}"))
@@ -69,6 +83,6 @@ def visit(book, browser):
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
     assert problems == []

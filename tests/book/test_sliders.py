@@ -42,28 +42,27 @@ FUNCTIONS = sliders(
 
 
 @pytest.fixture
-def show(browser):
-    contexts, errors = [], []
+def show(new_tab):
+    pages, errors = [], []
 
     def open_page(content, **options):
-        contexts.append(browser.new_context(viewport={"width": 390, "height": 800}, offline=True, **options))
-        page = contexts[-1].new_page()
+        pages.append(page := new_tab(390, **options))
         page.on("pageerror", lambda error: errors.append(error))
         page.on("request", lambda request: errors.append(request.url))
         page.set_content(f"<!doctype html>{content}")
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
     assert errors == []
 
 
 def rows(panel, key):
     """For each row: its formula or name, its exact value, and the value that the reader sees."""
-    read = """(rows, key) => rows.map((row) =>
+    read = """(panel, key) => [...panel.querySelectorAll(`[data-${key}]`)].map((row) =>
         [row.dataset[key], row.dataset.value, row.querySelector(".sliders-value").textContent])"""
-    found = panel.locator(f"[data-{key}]").evaluate_all(read, key)
+    found = panel.evaluate(read, key)
     return [(name, float(exact), float(seen.replace("undefined", "nan"))) for name, exact, seen in found]
 
 
@@ -79,18 +78,21 @@ def assert_equal_to_python(panel):
         assert seen == pytest.approx(expected, rel=5.1e-4, nan_ok=True)
 
 
-def exercise(panel):
+def exercise(located):
+    # A handle is found once. A locator would search the whole chapter at each step.
+    panel, keyboard = located.element_handle(), located.page.keyboard
     values, start = json.loads(panel.get_attribute("data-values")), rows(panel, "parameter")
     assert start and all(exact == values[name] for name, exact, _ in start)
     assert_equal_to_python(panel)
     for index in range(len(start)):
         positions = set()
+        located.get_by_role("slider").nth(index).focus()
         for key in KEYS:
-            panel.get_by_role("slider").nth(index).press(key)
+            keyboard.press(key)
             positions.add(rows(panel, "parameter")[index][1])
             assert_equal_to_python(panel)
         assert len(positions) >= 4
-    panel.get_by_role("button", name="Reset").press("Enter")
+    located.get_by_role("button", name="Reset").press("Enter")
     assert rows(panel, "parameter") == start
 
 

@@ -8,13 +8,12 @@ import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain
-from epiaudit.algebra.signs import Certificate
 from epiaudit.analysis.reproduction.number import reproduction_number
-from epiaudit.analysis.stability.certificates import all_hold
 from epiaudit.claims.claim import Claim, Evidence, Weight, side_of, witness_of
 from epiaudit.claims.formulas import compare_entries, compare_formulas
 from epiaudit.claims.numbers import compare_numbers
 from epiaudit.claims.threshold import check_r0
+from epiaudit.claims.truth import Truth, refutation, truth_of
 from epiaudit.errors import InputError, at, unknown
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
@@ -116,6 +115,8 @@ class Audit:
 
         if not isinstance(printed, str | sp.Expr):
             theirs, ours = ({key: meaning(e) for key, e in _entries(side).items()} for side in (printed, derived))
+            if not theirs:
+                raise InputError(f"claim {name}: the printed side has no entry, so there is nothing to compare.")
             if not (theirs.keys() <= ours.keys() if isinstance(printed, Mapping) else theirs.keys() == ours.keys()):
                 raise InputError(f"claim {name}: the printed and the derived side do not have the same entries.")
             comparison = Comparison(
@@ -176,7 +177,7 @@ class Audit:
         where: str,
         statement: str,
         *,
-        true: bool | Certificate | list[Certificate] | None,
+        true: Truth,
         evidence: Evidence,
         printed: Any = None,
         derived: Any = None,
@@ -186,12 +187,11 @@ class Audit:
     ) -> Claim:
         """A statement that one computation settles either way. `witness` shows where it is false, if it is.
 
-        Certificates bring their own witness. If they decide nothing, or `true` is None, the claim is undecidable.
+        `true` is a truth value, a result that has `holds`, or a list of these. A certificate brings its own witness.
+        If nothing is decided, the claim is undecidable.
         """
-        if isinstance(true, Certificate | list):
-            certificates = true if isinstance(true, list) else [true]
-            witness = witness or next((each.witness for each in certificates if each.witness), None)
-            true = all_hold(each.holds for each in certificates)
+        with at(f"claim {name}"):
+            true, witness = truth_of(true), witness or refutation(true)
         outcome = Claim(
             verdict="undecidable" if true is None else "holds" if true else "fails",
             detail="Missing: a proof or a counterexample. We found neither." if true is None else "",
@@ -210,8 +210,8 @@ class Audit:
         *,
         evidence: Evidence,
         counterexample: Mapping[Any, Any] | None = None,
-        steps: Iterable[Claim | bool] = (),
-        our_proof: bool = False,
+        steps: Iterable[Truth] = (),
+        our_proof: Truth = False,
         printed: Any = None,
         derived: Any = None,
         tolerance: float | None = None,
@@ -220,18 +220,26 @@ class Audit:
         """A general statement. A counterexample refutes it, and the paper's `steps` establish it if all hold.
 
         Otherwise it is unproved, and `our_proof` says whether our own computation shows it to be true all the same.
+        If the only doubt is a step that cannot be decided, the paper is not at fault, and it is undecidable.
         """
-        checked = list(steps)
-        broken = [step for step in checked if not (step.holds if isinstance(step, Claim) else step)]
+        with at(f"claim {name}"):
+            checked, our_proof = list(steps), truth_of(our_proof)
+            sound = truth_of(checked) if checked else False
+            if counterexample and not isinstance(counterexample, Mapping):
+                raise InputError("give the counterexample as its values by name.")
         outcome = Claim(verdict="holds", evidence=evidence, tolerance=tolerance, **_sides(printed, derived))
-        if counterexample and (our_proof or (checked and not broken)):
+        if counterexample and (our_proof or sound):
             raise InputError(f"claim {name}: it has both a proof and a counterexample, so one of them is wrong.")
         if counterexample:
             outcome = replace(outcome, verdict="fails", witness=witness_of(counterexample))
-        elif broken or not checked:
-            places = list(dict.fromkeys(step.where for step in broken if isinstance(step, Claim)))
-            detail = f"The argument rests on a step that does not hold: {'; '.join(places)}." if places else ""
-            outcome = replace(outcome, verdict="unproved", detail=detail, proved_here=bool(our_proof))
+        elif not sound:
+            places = "; ".join(dict.fromkeys(s.where for s in checked if isinstance(s, Claim) and truth_of(s) is sound))
+            if sound is None:
+                detail = f"Missing: a verdict on a step of the argument{f' ({places})' if places else ''}."
+                outcome = replace(outcome, verdict="undecidable", detail=detail)
+            else:
+                detail = f"The argument rests on a step that does not hold: {places}." if places else ""
+                outcome = replace(outcome, verdict="unproved", detail=detail, proved_here=bool(our_proof))
         return self._recorded(name, where, statement, outcome, labels)
 
     def undecidable(
@@ -303,7 +311,7 @@ def _entries(side: Any) -> dict[str, Any]:
         return {str(key): entry for key, entry in side.items()}
     rows = side.tolist() if isinstance(side, sp.MatrixBase) else list(side)
     rows = [row if isinstance(row, list | tuple) else [row] for row in rows]
-    if len(rows) == 1 or len(rows[0]) == 1:
+    if len(rows) <= 1 or len(rows[0]) == 1:
         return {f"entry {i}": entry for i, entry in enumerate((e for row in rows for e in row), start=1)}
     return {f"({i}, {j})": entry for i, row in enumerate(rows, start=1) for j, entry in enumerate(row, start=1)}
 

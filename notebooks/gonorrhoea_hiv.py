@@ -1035,7 +1035,7 @@ audit.fact(
 
 # %% tags=["remove-input"]
 paper_4, paper_5 = model.with_values(fig_4), model.with_values(fig_5)
-outcome_5, state_5 = settles(paper_5)
+_, state_5 = settles(paper_5)
 audit.theorem(
     "lemma-9",
     "Lemma 9, as printed",

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -11,6 +12,14 @@ class InputError(ValueError):
 
 class NotApplicable(InputError):
     """The model is sound, but has no such quantity, or the method does not apply to it."""
+
+
+class NoDiseaseFreeState(NotApplicable):
+    """No equilibrium is free of infection. `terms` maps each infected state to the terms that keep feeding it."""
+
+    def __init__(self, message: str, terms: dict[str, Any] | None = None) -> None:
+        super().__init__(message)
+        self.terms = terms or {}
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -4,7 +4,7 @@ import pytest
 
 from epiaudit import from_yaml, load
 from epiaudit.analysis.bookkeeping.flows import flows
-from epiaudit.display.flow_diagram import flow_diagram
+from epiaudit.display.flow.diagram import flow_diagram
 from epiaudit.display.style import GREEN, PURPLE
 from epiaudit.errors import InputError, NotApplicable
 

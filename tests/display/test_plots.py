@@ -5,12 +5,21 @@ import numpy as np
 import pytest
 from matplotlib.contour import ContourSet
 
-from epiaudit import InputError, from_yaml, reproduction_number
+from epiaudit import (
+    Estimate,
+    InputError,
+    from_yaml,
+    plot_bifurcation,
+    plot_curves,
+    plot_r0_contours,
+    plot_series,
+    plot_tornado,
+    reproduction_number,
+)
 from epiaudit.analysis.bifurcation.continuation import Branch, continuation
 from epiaudit.analysis.sensitivity.sampled import Estimate
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.display.labels import legend
-from epiaudit.display.plots import plot_bifurcation, plot_curves, plot_r0_contours, plot_series, plot_tornado
 from epiaudit.display.style import BLUE, VERMILION, new_figure
 
 SIS = from_yaml("""
@@ -112,7 +121,7 @@ def test_stability_is_exchanged_where_the_branches_meet():
 
 
 def test_the_tornado_is_sorted_by_size_and_says_what_it_leaves_out():
-    figure = plot_tornado({"a": 0.1, "b": -0.9, "c": 0.5}, printed={"c": 0.7}, intervals={"b": (-1, -0.8)}, most=2)
+    figure = plot_tornado({"a": 0.1, "b": Estimate(-0.9, -1, -0.8), "c": 0.5}, printed={"c": 0.7}, most=2)
     assert [bar.get_width() for bar in figure.axes[0].patches] == [-0.9, 0.5]
     assert lines(figure, "printed")[0].tolist() == [[0.7, 1]]
     assert lines(figure, "interval")[0].tolist() == [[-1, 0], [-0.8, 0]]

@@ -24,7 +24,6 @@ class Ring:
         self, expressions: Iterable[sp.Expr], opaque: Collection[sp.Expr] = (), most_terms: int = 50_000
     ) -> None:
         self.most_terms = most_terms
-        self._opaque = opaque
         found: dict[sp.Expr, None] = {}
         seen: set[sp.Expr] = set()
         pending = list(expressions)

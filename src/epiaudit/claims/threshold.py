@@ -77,7 +77,8 @@ def _checked(r0: ReproductionNumber, printed: str | sp.Expr, part: str | None) -
         return claim
     if relation := _as_powers(sides):
         return replace(claim, verdict="holds", witness=None, detail=f"{relation}, so it has the same threshold.")
-    below, above = [], [[] for _ in parts]  # type: list[Point], list[list[Point]]
+    below: list[Point] = []
+    above: list[list[Point]] = [[] for _ in parts]
     for point, value, radii in sides.samples():
         if min(abs(value - 1), abs(max(radii) - 1)) <= TOLERANCE:
             continue  # this shows nothing, and a formula that is always 1 must not pass on such points

@@ -14,9 +14,8 @@ from epiaudit.display.html import Html, folded, literal, math, table
 from epiaudit.model.formula import Formula
 from epiaudit.model.latex_writer import event_sentences
 from epiaudit.model.model import Model
-from epiaudit.model.printing import as_latex, latex_name, latex_terms, rounded
+from epiaudit.model.printing import as_latex, latex_lines, latex_name, rounded
 
-LINE_WIDTH = 60  # visible characters, after which an equation goes on to a new line
 _ORIGINS = {"paper": "paper", "recovered": "recovered by us", "assumed": "assumed by us", None: "given"}
 
 
@@ -130,13 +129,7 @@ def _origin(origin: str | None) -> Html:
 
 
 def _line(left: str, written: Formula) -> str:
-    rows, width = [""], 0
-    for term in latex_terms(written):
-        visible = len(re.sub(r"[{}_^ ]", "", re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"\\(left|right)", "", term))))
-        if width and width + visible > LINE_WIDTH:
-            rows, width = [*rows, ""], 0
-        rows[-1], width = f"{rows[-1]} {term}", width + visible + 1
-    return f"{left} &=" + r" \\ &\qquad".join(rows)
+    return f"{left} &=" + r" \\ &\qquad".join(latex_lines(written))
 
 
 def _aligned(lines: list[str]) -> str:

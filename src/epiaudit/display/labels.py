@@ -18,6 +18,7 @@ from epiaudit.model.formula import formula
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
 
+R0 = "$R_0$"
 _MATHS = re.compile(r"(\$[^\s$](?:[^$]*[^\s$])?\$)")
 
 
@@ -45,12 +46,12 @@ def typeset(written: str | sp.Expr) -> str:
     return maths if _typesets(maths) else label(str(written))
 
 
-def axis_label(model: Model, name: str, width: int = 34) -> str:
-    """A parameter's name, with its meaning if that fits in `width` characters, and its unit."""
+def axis_label(ax: Axes, model: Model, name: str) -> str:
+    """A parameter's name, with its meaning if that fits beside the panel, and its unit."""
     parameter = model.parameters.get(name)
     if parameter is None:
         return typeset(name)
-    fits = parameter.meaning and len(parameter.meaning + parameter.unit) <= width
+    fits = parameter.meaning and len(parameter.meaning + parameter.unit) <= 44 * _share_of_width(ax)
     meaning = f", {parameter.meaning}" if fits else ""
     unit = f" ({parameter.unit})" if parameter.unit else ""
     return typeset(name) + label(meaning + unit)
@@ -74,7 +75,7 @@ def legend(target: Axes | Figure) -> None:
         if old := ax.get_legend():
             old.remove()
     width = (
-        share_of_width(panels[0]) * figure.get_figwidth() - 0.6 if isinstance(target, Axes) else figure.get_figwidth()
+        _share_of_width(panels[0]) * figure.get_figwidth() - 0.6 if isinstance(target, Axes) else figure.get_figwidth()
     )
     texts = [text if "$" in text else textwrap.fill(text, max(12, int(14 * width) - 8)) for text in entries]
 
@@ -96,7 +97,7 @@ def legend(target: Axes | Figure) -> None:
     figure.set_figheight(figure.get_figheight() + _legend_room(figure) - room)
 
 
-def share_of_width(ax: Axes) -> float:
+def _share_of_width(ax: Axes) -> float:
     """The share of its figure's width that a panel is given."""
     cell = ax.get_subplotspec()
     return len(cell.colspan) / cell.get_gridspec().ncols if cell else 1.0

@@ -16,8 +16,10 @@ from epiaudit.analysis.reproduction.scenario import for_all_time
 from epiaudit.analysis.simulation.numeric import compiled, initial_state
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.display import equations, findings, html
-from epiaudit.display.flow_diagram import flow_diagram
-from epiaudit.display.plots import plot_bifurcation, plot_series, plot_tornado
+from epiaudit.display.flow.diagram import flow_diagram
+from epiaudit.display.plots.bifurcation import plot_bifurcation
+from epiaudit.display.plots.series import plot_series
+from epiaudit.display.plots.tornado import plot_tornado
 from epiaudit.display.style import png_of
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model

@@ -1,13 +1,12 @@
 """Writing a model as a LaTeX document."""
 
-import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.model import Model, Origin
 from epiaudit.model.notation import GREEK
-from epiaudit.model.printing import as_latex, latex_name, latex_terms
+from epiaudit.model.printing import as_latex, latex_lines, latex_name
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
@@ -18,7 +17,6 @@ _PREAMBLE = r"""\documentclass{article}
 _ESCAPES = {sign: "\\" + sign for sign in "&%$#_{}"} | {"[": "{[}", "]": "{]}", "*": "{*}"}
 _ESCAPES |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _ESCAPES |= {"–": "--", "—": "---", "−": "$-$", "‘": "`", "’": "'", "“": "``", "”": "''", "≤": r"$\le$", "≥": r"$\ge$"}
-_LINE_WIDTH = 60  # in symbols
 
 
 def to_latex(model: Model) -> str:
@@ -59,17 +57,7 @@ def event_sentences(model: Model, math: Callable[[str], str], text: Callable[[st
 
 
 def _aligned(equations: Iterable[tuple[str, Formula]]) -> str:
-    rows = []
-    for left, right in equations:
-        lines = [""]
-        for term in latex_terms(right):
-            if (
-                lines[-1]
-                and len(re.sub(r"\\(left|right|frac|mathit)|(?<=\\.)\w+|[\\{}_^ ]", "", lines[-1] + term)) > _LINE_WIDTH
-            ):
-                lines.append("")
-            lines[-1] += f" {term}"
-        rows.append(f"{left} &=" + " \\notag \\\\\n  &\\quad".join(lines))
+    rows = [f"{left} &=" + " \\notag \\\\\n  &\\quad".join(latex_lines(right)) for left, right in equations]
     return "\\begin{align}\n" + " \\\\\n".join(rows) + "\n\\end{align}"
 
 

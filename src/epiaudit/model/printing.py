@@ -13,6 +13,7 @@ from epiaudit.model.formula import Formula
 from epiaudit.model.grammar import Node, syntax_tree
 from epiaudit.model.notation import GREEK
 
+LINE_WIDTH = 60  # visible characters
 _LATIN_LOOKING = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron omicron Rho Tau Chi"
 _LETTERS = set(GREEK.values()) - set(_LATIN_LOOKING.split())
 _BRACKETS = {"round": ("(", ")"), "square": ("[", "]"), "curly": (r"\{", r"\}")}
@@ -54,9 +55,15 @@ def rounded(number: Any, digits: int = 4) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value.real + 0.0:.{digits}g}")
 
 
-def latex_terms(written: Formula) -> list[str]:
-    """The terms of a formula as LaTeX, each with its sign, so that a long line can be broken between them."""
-    return [_words_apart(term) for term in _terms(syntax_tree(written.text))]
+def latex_lines(written: Formula) -> list[str]:
+    """A formula as LaTeX, broken between its terms into lines that fit a page."""
+    lines, width = [""], 0
+    for term in map(_words_apart, _terms(syntax_tree(written.text))):
+        visible = len(re.sub(r"[{}_^ ]", "", re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"\\(left|right)", "", term))))
+        if width and width + visible > LINE_WIDTH:
+            lines, width = [*lines, ""], 0
+        lines[-1], width = f"{lines[-1]} {term}", width + visible + 1
+    return lines
 
 
 def latex_name(name: str) -> str:

@@ -149,3 +149,10 @@ def test_a_model_without_r0_is_told_why(text, message):
 def test_a_part_is_not_named_after_a_state():
     equations = {"S": "1 - S - S*(a*I_1 + b*I_2)", "I_1": "a*S*I_1 - I_1", "I_2": "b*S*I_2 - I_2", "R_1": "I_1 - R_1"}
     assert [part.name for part in reproduction_number(model_of(equations, "I_1, I_2")).parts] == ["R0_1", "R0_2"]
+
+
+@pytest.mark.parametrize("counting", [{"D": "mu*(S + I)"}, {"D": "mu*(S + I)", "cost": "k*D"}])
+def test_counters_that_grow_without_infection_are_left_out(counting):
+    r0 = reproduction_number(model_of({"S": "mu - beta*S*I - mu*S", "I": "beta*S*I - mu*I", **counting}))
+    assert r0.formula == sp.Symbol("beta") / sp.Symbol("mu")
+    assert any("never stops growing" in notice for notice in r0.notices)

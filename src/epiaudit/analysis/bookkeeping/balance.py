@@ -10,9 +10,9 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.rational import is_zero
+from epiaudit.analysis.bookkeeping.classes import state_names
 from epiaudit.analysis.bookkeeping.flows import flows
 from epiaudit.analysis.bookkeeping.monomials import Monomials, Tally, combined
-from epiaudit.analysis.bookkeeping.terms import state_names
 from epiaudit.model.model import Model
 
 

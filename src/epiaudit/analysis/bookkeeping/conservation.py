@@ -1,8 +1,12 @@
-"""What gives every equilibrium a zero eigenvalue: totals that never change, and states that only count."""
+"""Totals that never change, each of which gives every equilibrium a zero eigenvalue.
+
+A method removes that zero in the form that it can use: `steady` draws the total to its level, for a search; `reduced`
+puts the total in place of one equation, for derivatives; and `without_totals` drops one state from a Jacobian.
+"""
 
 import math
 import random
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -89,19 +93,6 @@ def total_text(total: sp.Expr) -> str:
     '3.33333*I + S/3'
     """
     return as_text(total.xreplace({n: sp.Float(n, 6) for n in total.atoms(sp.Rational) if n.q > 10**4}))
-
-
-def counters(rates: Mapping[str, sp.Expr], keep: Collection[str] = ()) -> list[str]:
-    """The states, other than those to `keep`, that only record the dynamics: no rate reads them but a counter's.
-
-    >>> from epiaudit import from_yaml
-    >>> counters(from_yaml("equations: {I: I*(1 - I), cases: I, cost: 5*cases}").rates)
-    ['cases', 'cost']
-    """
-    reads = {state: {symbol.name for symbol in rate.free_symbols} for state, rate in rates.items()}
-    while unread := reads.keys() - set(keep).union(*reads.values()):
-        reads = {state: read for state, read in reads.items() if state not in unread}
-    return [state for state in rates if state not in reads]
 
 
 def _fraction(residue: int) -> sp.Rational:

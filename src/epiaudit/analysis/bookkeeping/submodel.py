@@ -9,7 +9,7 @@ import sympy as sp
 from lark import Token
 
 from epiaudit.algebra.rational import is_zero
-from epiaudit.analysis.bookkeeping.terms import populations, state_names
+from epiaudit.analysis.bookkeeping.classes import populations, state_names
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.grammar import Node, syntax_tree

@@ -1,16 +1,12 @@
 """An equation as a sum of gains and losses."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from itertools import product
 from math import prod
 
 import sympy as sp
 
-from epiaudit.algebra.graphs import linked_groups
-from epiaudit.errors import InputError, NotApplicable, unknown
+from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
-from epiaudit.model.notation import name_of
 
 MOST_TERMS = 20_000
 
@@ -76,32 +72,3 @@ class Terms:
             and all(map(self.varies, losses))
             and all(g in self.states or not self.varies(g) for g in gains)
         )
-
-
-def populations(model: Model) -> list[list[str]]:
-    """The groups of states that exchange individuals: one loses a term that another gains.
-
-    >>> from epiaudit import load
-    >>> populations(load("two_sex"))
-    [['x1', 'x3', 'x5'], ['x2', 'x4', 'x6']]
-    """
-    terms = Terms(model)
-    sides: dict[sp.Expr, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
-    for state, rate in model.rates.items():
-        for coefficient, carrier in map(terms.split, terms.of(rate)):
-            for summand in sp.Add.make_args(sp.expand_mul(coefficient)):
-                number, symbols = summand.as_coeff_Mul()
-                sides[symbols * carrier][number.is_negative].append(state)
-    links = [(a, b) for key, (gains, losses) in sides.items() if terms.varies(key) for a in gains for b in losses]
-    return linked_groups(model.states, links)
-
-
-def state_names(model: Model, names: str | Iterable[str]) -> list[str]:
-    """Some of the model's states, in its own order, from a list of names or a text such as "S, I"."""
-    given = [name_of(str(name)) for name in (names.replace(",", " ").split() if isinstance(names, str) else names)]
-    for name in given:
-        if name not in model.equations:
-            raise unknown("state", name, model.states)
-    if not given:
-        raise InputError(f"no state is named. Choose from {', '.join(model.states)}.")
-    return [state for state in model.states if state in given]

@@ -9,9 +9,8 @@ from epiaudit.algebra.elimination import Chain, Elimination, NotIsolated, has_on
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import Ring, TooLarge
 from epiaudit.algebra.solving import coefficients_in
-from epiaudit.analysis.bookkeeping.terms import populations
+from epiaudit.analysis.bookkeeping.classes import populations, without_infection
 from epiaudit.analysis.equilibria.steady import Steady
-from epiaudit.analysis.reproduction.disease_free import without_infection
 from epiaudit.model.model import Model, definition_order
 
 MOST_STATES = 12

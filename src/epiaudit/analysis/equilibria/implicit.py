@@ -9,7 +9,8 @@ from flint import arb, arb_mat, ctx
 from epiaudit.algebra.adjoint import Slopes, gradient_at
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import PRECISION, Evaluator
-from epiaudit.analysis.bookkeeping.conservation import counters, total_formula, totals_of
+from epiaudit.analysis.bookkeeping.classes import counters
+from epiaudit.analysis.bookkeeping.conservation import total_formula, totals_of
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model

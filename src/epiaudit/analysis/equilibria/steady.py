@@ -8,7 +8,8 @@ import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.evaluation import value_at
-from epiaudit.analysis.bookkeeping.conservation import conserved_totals, counters, total_formula, total_text
+from epiaudit.analysis.bookkeeping.classes import counters
+from epiaudit.analysis.bookkeeping.conservation import conserved_totals, total_formula, total_text
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.reproduction.scenario import in_given_scenario
 from epiaudit.analysis.simulation.numeric import Array

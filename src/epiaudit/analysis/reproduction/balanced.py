@@ -5,8 +5,8 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
-from epiaudit.algebra.expansion import Expansion
-from epiaudit.analysis.bookkeeping.conservation import counters, totals_of
+from epiaudit.analysis.bookkeeping.classes import counters, without_infection
+from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model
 
@@ -21,7 +21,7 @@ def balanced(model: Model) -> tuple[Model, str] | None:
     >>> balanced(sis.with_values(b=2, d=2, k=2))[1]
     'This state needs b = d, so the formulas and elasticities keep them equal.'
     """
-    healthy = Expansion(dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero))
+    healthy = without_infection(model)
     left_out = {*model.infected, *counters(model.rates)}
     field = {state: healthy.value(rate) for state, rate in model.rates.items() if state not in left_out}
     involved = set().union(*(rate.free_symbols for rate in field.values()))

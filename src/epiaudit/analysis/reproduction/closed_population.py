@@ -4,7 +4,8 @@ import sympy as sp
 
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.solving import Solution
-from epiaudit.analysis.bookkeeping.terms import Terms, populations
+from epiaudit.analysis.bookkeeping.classes import populations
+from epiaudit.analysis.bookkeeping.terms import Terms
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 

@@ -1,39 +1,30 @@
 """The disease-free state: found, verified against the equations, or shown not to exist."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import islice
 
 import sympy as sp
-from flint import acb_mat
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.graphs import linked_groups, strong_blocks
+from epiaudit.algebra.graphs import linked_groups
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.solving import Solution, solve
+from epiaudit.analysis.bookkeeping.classes import counters, without_infection
 from epiaudit.analysis.bookkeeping.terms import Terms
 from epiaudit.analysis.reproduction.closed_population import closing_equations
 from epiaudit.analysis.reproduction.new_infections import require_infected
 from epiaudit.analysis.reproduction.scenario import in_given_scenario
-from epiaudit.errors import NotApplicable
+from epiaudit.analysis.reproduction.uninfected import group_at_rest
+from epiaudit.errors import NoDiseaseFreeState, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 
 EMPTY = "Without the disease the only equilibrium is an empty population."
-
-
-class NoDiseaseFreeState(NotApplicable):
-    """No equilibrium is free of infection. `terms` maps each infected state to the terms that keep feeding it."""
-
-    def __init__(self, message: str, terms: dict[str, sp.Expr] | None = None) -> None:
-        super().__init__(message)
-        self.terms = terms or {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,11 +112,6 @@ def _has_hosts(model: Model) -> bool:
     return any(terms.is_loss(term) and term.free_symbols & infected for term in others)
 
 
-def without_infection(model: Model) -> Expansion:
-    """Evaluates formulas with the infected states empty and the others left open."""
-    return Expansion(dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero))
-
-
 def _special_cases(
     model: Model, occupied: set[sp.Symbol], failure: NoDiseaseFreeState | None
 ) -> Iterator[tuple[Model, str]]:
@@ -184,101 +170,24 @@ def _solved(model: Model, rates: dict[str, sp.Expr], near: Point | None) -> Dise
     given = {sp.Symbol(state): healthy.value(model.expression(f)) for state, f in model.disease_free.items()}
     if wrong := [symbol.name for symbol in infected if given.get(symbol, 0) != 0]:
         raise NotApplicable(f"disease_free gives the infected state {wrong[0]} a value other than 0.")
-    notices: list[str] = []
-    rivals: list[Solution] = []
-    numbers: dict[sp.Symbol, sp.Rational] = {}
-    state, stable = dict(infected), True
+
     links = [(s, other) for s in unknowns for other in field[s].free_symbols | given.get(s, s).free_symbols]
-    for group in linked_groups(unknowns, links):
-        solution, found_numbers, is_stable = _chosen(model, field, group, given, notices, rivals)
-        state, numbers, stable = state | solution, {**numbers, **found_numbers}, stable and is_stable
+    counting = counters(model.rates, keep=model.infected)
+    rests = [group_at_rest(model, field, group, given, counting) for group in linked_groups(unknowns, links)]
+    state = infected | {symbol: formula for rest in rests for symbol, formula in rest.formulas.items()}
+    numbers = {symbol: number for rest in rests for symbol, number in rest.numbers.items()}
+    notices = [notice for rest in rests for notice in rest.notices]
+
     if free := [symbol for symbol in unknowns if symbol not in state and symbol not in numbers]:
         equations, said = closing_equations(model, state, free)
         closed = solve([substituted(e, state) for e in equations], free, model.domain).found[:1] or [{}]
         state = {symbol: substituted(formula, closed[0]) for symbol, formula in state.items()} | closed[0]
         notices += said
     state = {symbol: state.get(symbol, symbol) for symbol in model.state_symbols}
-    found = DiseaseFree(
-        model, state, {**model.values, **numbers}, stable, tuple(notices), bool(free), near, tuple(rivals)
-    )
+    stable, rivals = all(rest.stable for rest in rests), tuple(rival for rest in rests for rival in rest.rivals)
+    found = DiseaseFree(model, state, {**model.values, **numbers}, stable, tuple(notices), bool(free), near, rivals)
     _require_invariant(found, {symbol: field[symbol] for symbol in infected})
     return found
-
-
-def _chosen(
-    model: Model, field: Solution, group: list[sp.Symbol], given: Solution, notices: list[str], rivals: list[Solution]
-) -> tuple[Solution, Point, bool]:
-    """The equilibrium of one group of uninfected states: its formulas, any numbers, and whether it is stable."""
-    read = set().union(*(rate.free_symbols for rate in field.values())) if len(group) > 1 else set(group)
-    counters = [s for s in group if s not in read and not any(rate.has(s) for rate in model.rates.values())]
-    equations = [field[symbol] for symbol in group if symbol not in counters]
-    stated = [symbol - given[symbol] for symbol in group if symbol in given]
-    solutions = solve([*stated, *equations], group, model.domain)
-    candidates = solutions.found
-    if stated and not candidates:  # a stated number may be right at the parameters' values alone
-        solutions = solve(equations, group, model.domain)
-        candidates = [s for s in solutions.found if all(_agrees(e, s, model) for e in stated)]
-        if not candidates and solutions.complete:
-            at_stated = Expansion({s: given[s] for s in group if s in given})
-            left = ", ".join(f"{s}' = {as_text(r)}" for s in group if (r := at_stated.value(field[s])) != 0)
-            raise NotApplicable(f"the state given under disease_free is not an equilibrium: there {left}.")
-    ranked = sorted(((_merit(model, field, group, s), -i) for i, s in enumerate(candidates)), reverse=True)
-    best = ranked[0][0] if ranked else None
-    if not solutions.complete and not (best and best[0] and best[1]):
-        from epiaudit.analysis.reproduction.relaxation import relaxed  # needs scipy, which is slow to import
-
-        notices.append(f"No closed form was found for {', '.join(map(str, group))}, so these are numerical.")
-        return {}, relaxed(model, {s: field[s] for s in group if s not in counters}), True
-    if not best or not best[0]:
-        shown = ", ".join(f"{symbol}' = {as_text(field[symbol])}" for symbol in group if field[symbol] != 0)
-        raise NoDiseaseFreeState(f"there is no disease-free state: {shown} has no non-negative equilibrium.")
-    solution = candidates[-ranked[0][1]]
-    if len(ranked) > 1 and ranked[1][0][:2] == (True, True) and ranked[1][0][2]:
-        notices.append("Several disease-free states are stable; the fullest is taken. Give disease_free to choose.")
-    if not all(field[symbol].free_symbols <= {*group, *model.values} for symbol in group):
-        rivals += [candidates[-index] for merit, index in ranked[1:] if all(merit[:3])]
-    if growing := [s.name for s in counters if not is_zero(Expansion(solution).value(field[s]))]:
-        notices.append(f"{', '.join(growing)} only counts and never stops growing, so it is left out.")
-    return {s: sp.S.Zero for s in counters if s.name in growing} | solution, {}, best[1]
-
-
-def _agrees(difference: sp.Expr, solution: Solution, model: Model) -> bool:
-    sizes = [value_at(substituted(term, solution), model.values) for term in sp.Add.make_args(difference)]
-    return None not in sizes and abs(sum(filter(None, sizes))) <= 1e-9 * sum(map(abs, filter(None, sizes)))
-
-
-def _merit(model: Model, field: Solution, group: list[sp.Symbol], solution: Solution) -> tuple[bool, bool, int, float]:
-    """Whether a solution is non-negative and stable, then how full it is. Without values, at its best sample."""
-    expansion = Expansion(solution, group)
-    jacobian = {(s, other): d for s in group for other, d in expansion.gradient(field[s]).items()}
-    sizes = [solution.get(symbol, symbol) for symbol in group]
-    open_symbols = set().union(*(e.free_symbols for e in [*sizes, *jacobian.values()])) - model.values.keys()
-    merits = []
-    for sample in [{}, *islice(model.domain.points(open_symbols), 30 if open_symbols else 0)]:
-        evaluator = Evaluator(model.domain.typical(open_symbols) | sample)
-        values = [evaluator.value(size) for size in sizes]
-        admissible = all(value >= 0 for value in values)
-        stable = admissible and _is_not_unstable(group, {key: evaluator.value(d) for key, d in jacobian.items()})
-        merits.append((admissible, stable, sum(value > 0 for value in values), sum(values) if admissible else 0))
-        if stable and merits[-1][2] == sum(size != 0 for size in sizes):  # not where a class happens to be empty
-            break
-    return max(merits)
-
-
-def _is_not_unstable(group: list[sp.Symbol], jacobian: dict[tuple[sp.Symbol, sp.Symbol], float]) -> bool:
-    if not all(map(math.isfinite, jacobian.values())):
-        return False
-    for block in strong_blocks(group, jacobian):
-        matrix = [[jacobian.get((row, column), 0.0) for column in block] for row in block]
-        if len(block) <= 12:
-            eigenvalues = list(map(complex, acb_mat(matrix).eig(algorithm="approx"))) if block[1:] else matrix[0]
-        else:
-            import numpy as np  # only here, since most models never need it and `check` should start quickly
-
-            eigenvalues = np.linalg.eigvals(matrix).tolist()
-        if max(value.real for value in eigenvalues) > 1e-9 * max(map(abs, eigenvalues)):
-            return False
-    return True
 
 
 def _require_invariant(found: DiseaseFree, infected_field: Solution) -> None:

@@ -9,7 +9,8 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import factored, is_zero, tidy
 from epiaudit.algebra.region import Region
 from epiaudit.algebra.signs import Certificate
-from epiaudit.analysis.reproduction.disease_free import disease_free_state, without_infection
+from epiaudit.analysis.bookkeeping.classes import without_infection
+from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.stability.certificates import Conditions, relations, with_r0
 from epiaudit.analysis.stability.local import State, analysed, coordinates
 from epiaudit.errors import NotApplicable

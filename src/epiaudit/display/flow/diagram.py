@@ -15,9 +15,9 @@ from matplotlib.patches import FancyBboxPatch, Patch, Polygon
 
 from epiaudit.analysis.bookkeeping.flows import Flow, flows
 from epiaudit.analysis.bookkeeping.terms import Terms
-from epiaudit.display.flow_labels import FONT, Words, measured, shown_rate, typeset
-from epiaudit.display.flow_layout import Place, layout
-from epiaudit.display.flow_routing import Curve, Sheet
+from epiaudit.display.flow.labels import FONT, Words, measured, shown_rate, typeset
+from epiaudit.display.flow.layout import Place, layout
+from epiaudit.display.flow.routing import Curve, Sheet
 from epiaudit.display.style import BLUE, GREEN, GREY, INK, PURPLE, VERMILION, WIDTH
 from epiaudit.errors import InputError, NotApplicable, unknown
 from epiaudit.model.model import Model

@@ -1,0 +1,60 @@
+"""The parts that a model's states play: populations, counters and the uninfected."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+
+import sympy as sp
+
+from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.graphs import linked_groups
+from epiaudit.analysis.bookkeeping.terms import Terms
+from epiaudit.errors import InputError, unknown
+from epiaudit.model.model import Model
+from epiaudit.model.notation import name_of
+
+
+def populations(model: Model) -> list[list[str]]:
+    """The groups of states that exchange individuals: one loses a term that another gains.
+
+    >>> from epiaudit import load
+    >>> populations(load("two_sex"))
+    [['x1', 'x3', 'x5'], ['x2', 'x4', 'x6']]
+    """
+    terms = Terms(model)
+    sides: dict[sp.Expr, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    for state, rate in model.rates.items():
+        for coefficient, carrier in map(terms.split, terms.of(rate)):
+            for summand in sp.Add.make_args(sp.expand_mul(coefficient)):
+                number, symbols = summand.as_coeff_Mul()
+                sides[symbols * carrier][number.is_negative].append(state)
+    links = [(a, b) for key, (gains, losses) in sides.items() if terms.varies(key) for a in gains for b in losses]
+    return linked_groups(model.states, links)
+
+
+def state_names(model: Model, names: str | Iterable[str]) -> list[str]:
+    """Some of the model's states, in its own order, from a list of names or a text such as "S, I"."""
+    given = [name_of(str(name)) for name in (names.replace(",", " ").split() if isinstance(names, str) else names)]
+    for name in given:
+        if name not in model.equations:
+            raise unknown("state", name, model.states)
+    if not given:
+        raise InputError(f"no state is named. Choose from {', '.join(model.states)}.")
+    return [state for state in model.states if state in given]
+
+
+def counters(rates: Mapping[str, sp.Expr], keep: Collection[str] = ()) -> list[str]:
+    """The states, other than those to `keep`, that only record the dynamics: no rate reads them but a counter's.
+
+    >>> from epiaudit import from_yaml
+    >>> counters(from_yaml("equations: {I: I*(1 - I), cases: I, cost: 5*cases}").rates)
+    ['cases', 'cost']
+    """
+    reads = {state: {symbol.name for symbol in rate.free_symbols} for state, rate in rates.items()}
+    while unread := reads.keys() - set(keep).union(*reads.values()):
+        reads = {state: read for state, read in reads.items() if state not in unread}
+    return [state for state in rates if state not in reads]
+
+
+def without_infection(model: Model) -> Expansion:
+    """Evaluates formulas with the infected states empty and the others left open."""
+    return Expansion(dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero))

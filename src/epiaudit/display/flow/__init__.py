@@ -1,0 +1,1 @@
+"""The flow diagram: its layout, its arrows and its words."""

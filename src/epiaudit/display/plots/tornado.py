@@ -1,0 +1,59 @@
+"""Sensitivity indices as ranked bars."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epiaudit.display.labels import R0, label, legend, typeset
+from epiaudit.display.style import BLUE, GREY, INK, SKY, VERMILION, panel
+from epiaudit.errors import NotApplicable, require_known
+
+if TYPE_CHECKING:  # scipy.stats is slow to import, and elasticities do not need it
+    from epiaudit.analysis.sensitivity.sampled import Estimate
+
+
+def plot_tornado(
+    indices: Mapping[str, "float | Estimate"],
+    *,
+    printed: Mapping[str, float] | None = None,
+    xlabel: str = "",
+    most: int = 20,
+    ax: Axes | None = None,
+) -> Figure:
+    """Sensitivity indices as bars, the `most` largest first, with any `printed` values to compare.
+
+    The indices of `prcc` and `sobol` are drawn with their intervals.
+
+    >>> [tick.get_text() for tick in plot_tornado({"mu": 0.1, "gamma": -0.9}).axes[0].get_yticklabels()]
+    ['$\\\\gamma$', '$\\\\mu$']
+    """
+    intervals = {name: (e.low, e.high) for name, e in indices.items() if hasattr(e, "low") and hasattr(e, "high")}
+    centres = {name: each.value if hasattr(each, "value") else float(each) for name, each in indices.items()}
+    printed = printed or {}
+    require_known("index", printed, indices)
+    size = {name: max(abs(value), abs(float(printed.get(name, 0)))) for name, value in centres.items()}
+    # Rounded, so that equal indices keep their order on every processor.
+    names = sorted((name for name in size if math.isfinite(size[name])), key=lambda name: -round(size[name], 9))[:most]
+    if not names:
+        raise NotApplicable("there is no index to plot.")
+    figure, ax = panel(ax, height=0.9 + 0.24 * max(len(names), 4))
+    values = [centres[name] for name in names]
+    colours = SKY if printed or intervals else [VERMILION if value > 0 else BLUE for value in values]
+    ax.barh(range(len(names)), values, height=0.65, color=colours, label="derived" if printed else None)
+    for row, name in enumerate(names):
+        if name in intervals:
+            ax.plot(intervals[name], [row, row], "|-", color=INK, linewidth=1, label="interval")
+        if name in printed:
+            ax.plot(float(printed[name]), row, "D", color=VERMILION, markeredgecolor=INK, ms=5, label="printed")
+    ax.axvline(0, color=GREY, linewidth=0.9, linestyle="-")
+    ax.set_yticks(range(len(names)), [typeset(name) for name in names], fontsize=11)
+    ax.grid(False, axis="y")
+    ax.use_sticky_edges = False
+    cut = f" ({len(names)} largest of {len(indices)})" if len(names) < len(indices) else ""
+    xlabel = xlabel or ("Sensitivity index" if intervals else f"Elasticity of {R0}")
+    ax.set(xlabel=label(xlabel) + cut, ylim=(len(names) - 0.4, -0.6))
+    legend(ax)
+    return figure

@@ -6,7 +6,6 @@ import pytest
 from matplotlib.contour import ContourSet
 
 from epiaudit import (
-    Estimate,
     InputError,
     from_yaml,
     plot_bifurcation,

@@ -1587,10 +1587,14 @@ audit.fold("The reported numbers")
 x = sp.Symbol("x")
 
 
+def normal_equilibrium(b, c, side):
+    return sp.Rational(-2 * c * side, b)
+
+
 def normal_form(b, c, side):
     """On one side of phi = 0: whether 0 is stable, and whether the other equilibrium is positive and is stable."""
     rate = b * x**2 / 2 + c * side * x
-    other = sp.Rational(-2 * c * side, b)
+    other = normal_equilibrium(b, c, side)
     return tuple(map(bool, (rate.diff(x).subs(x, 0) < 0, other > 0, rate.diff(x).subs(x, other) < 0)))
 
 
@@ -1605,9 +1609,19 @@ audit.fact(
     r"Cases i, iii and iv describe the normal form $x' = bx^2/2 + c\phi x$.",
     true=all(normal_form(*signs) == stated for signs, stated in quoted_cases.items()),
     evidence="argument",
-    note=r"Rescaling leaves only the signs of $b$, $c$ and $\phi$, and we try each. The thesis uses case i."
-    + " In case ii the unstable equilibrium is negative, where the text has positive. Two other papers in this book "
-    "quote that case in the same way, so we do not count it against the thesis." * (not normal_form(-1, -1, 1)[1]),
+    note=r"Rescaling leaves only the signs of $b$, $c$ and $\phi$, and we try each. The thesis uses case i.",
+)
+audit.fact(
+    "theorem-3-4-case-ii",
+    "Theorem 3.4, case ii",
+    r"With $b < 0$, $c < 0$ and $\phi > 0$, zero is stable and the other equilibrium is positive and unstable.",
+    true=normal_form(-1, -1, 1) == (True, True, False),
+    evidence="exact",
+    witness={"b": -1, "c": -1, "phi": 1, "other equilibrium": normal_equilibrium(-1, -1, 1)},
+    weight="slip",
+    kind="algebra",
+    note="The theorem is quoted from a source that we have not seen, and this case is not used.",
+    if_fails="Two other papers in this book quote the case alike, so the slip may be that source's.",
 )
 audit.fact(
     "sign-of-v",

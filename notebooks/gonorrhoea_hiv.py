@@ -417,7 +417,7 @@ audit.fact(
     evidence="exact",
     witness=misstated,
     weight="slip",
-    kind="transcription",
+    kind="algebra",
     note="The theorem is quoted from a source that we have not seen, and only case (iv) is used.",
     if_fails="The slip may be that source's.",
 )

@@ -2,9 +2,15 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from epiaudit.errors import InputError, suggestion
+
+_ENCODINGS = "UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_UTF8_SIGNS = re.compile(rb"[\xc2\xc3\xce\xcf][\x80-\xbf]|[\xe2\xef][\x80-\xbf]{2}")  # accents, Greek, signs, the mark
+_IN_FORMULAS = set("µß·×÷²³½–")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -26,21 +32,40 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decoded(content: bytes) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif content.count(0) > len(content) / 4:  # UTF-16 without a mark: half of each ASCII character is zero
-        encodings = ["utf-16-be" if content[0::2].count(0) > content[1::2].count(0) else "utf-16-le"]
-    else:
-        encodings = ["utf-8", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("this is not a text file in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    try:
+        if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            text = content.decode("utf-32")
+        elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            text = content.decode("utf-16")
+        elif content.count(0) > len(content) / 4:  # UTF-16 without a mark: half of each ASCII character is zero
+            text = content.decode("utf-16-be" if content[0::2].count(0) > content[1::2].count(0) else "utf-16-le")
+        else:
+            text = _from_bytes(content)
+    except UnicodeDecodeError:
+        raise InputError(f"this is not a text file in {_ENCODINGS}") from None
+    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _from_bytes(content: bytes) -> str:
+    """UTF-8, Windows-1252, or the first with pieces of the second pasted in. Any other code page is refused."""
+    text = content.decode("utf-8", "surrogateescape")
+    if not _STRAY_BYTES.search(text):
+        return text
+    western = content.decode("cp1252", "replace")
+    if _UTF8_SIGNS.search(content):  # as Windows-1252, a gamma would be the cube of a name
+        western = _STRAY_BYTES.sub(
+            lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text
+        )
+    for number, line in enumerate(western.splitlines(), start=1):
+        if _is_garbled(line.partition("#")[0]):
+            raise InputError(f"line {number}: this text is not in {_ENCODINGS}")
+    return western
+
+
+def _is_garbled(text: str) -> bool:
+    """Read as Windows-1252, another script gives undefined characters, or long runs of assorted ones."""
+    runs = re.findall(r"[^\0-\x7f]{5,}", text)
+    return bool(re.search("[\ufffd\x80-\x9f]", text)) or any(len(set(run) - _IN_FORMULAS) > 2 for run in runs)
 
 
 def write_whole(path: Path, text: str) -> None:

@@ -145,3 +145,27 @@ def test_a_power_of_e_is_not_silently_taken_for_a_parameter():
     with pytest.raises(InputError, match=r"line 2.*Write exp"):
         from_yaml(text)
     assert "e" in from_yaml(text + "parameters: [e]").parameters
+
+
+def test_utf8_with_a_pasted_windows_byte_keeps_its_greek(tmp_path):
+    path = tmp_path / "mixed.yaml"
+    path.write_bytes("name: Gödel ".encode("cp1252") + "né\nequations:\n  I: β*I*(1 - I) - γ*I".encode())
+    model = load(path)
+    assert (model.name, list(model.parameters)) == ("Gödel né", ["beta", "gamma"])
+
+
+@pytest.mark.parametrize(("words", "encoding"), [("Модель", "cp1251"), ("传染病模型", "gbk"), ("전염병 모형", "cp949")])
+def test_another_code_page_is_named_by_its_line_unless_only_a_comment_uses_it(tmp_path, words, encoding):
+    path = tmp_path / "model.yaml"
+    path.write_bytes(f"equations: {{I: -g*I}}\nname: {words}".encode(encoding))
+    with pytest.raises(InputError, match=r"line 2: .* Save it as UTF-8"):
+        load(path)
+    path.write_bytes(f"equations: {{I: -g*I}}\n# {words}".encode(encoding))
+    assert load(path).states == ("I",)
+
+
+@pytest.mark.parametrize("spaces", [2, 4, 8])
+@pytest.mark.parametrize("tabbed", [0, 1])
+def test_a_tab_may_stand_among_spaces(spaces, tabbed):
+    first, second = ("\t" if line == tabbed else " " * spaces for line in range(2))
+    assert from_yaml(f"equations:\n{first}S: -b*S*I\n{second}I: b*S*I").states == ("S", "I")

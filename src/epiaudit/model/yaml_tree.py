@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +49,16 @@ def yaml_tree(text: str) -> Entry:
         line = text.count("\n", 0, bad.start()) + 1
         raise InputError(f"line {line}: this holds a control character, so it is not a text file.")
     try:
+        return _parsed(text.expandtabs(4))
+    except InputError:
+        for width in (2, 8) if re.search("(?m)^ *\t", text) else ():  # among spaces, a tab has the editor's width
+            with suppress(InputError):
+                return _parsed(text.expandtabs(width))
+        raise
+
+
+def _parsed(text: str) -> Entry:
+    try:
         stream = iter(YAML(typ="safe").parse("\n".join(_tidied(text))))
         nodes = (events.ScalarEvent, events.CollectionStartEvent, events.AliasEvent)
         documents = [_Builder(stream).entry(event, 0) for event in stream if isinstance(event, nodes)]
@@ -70,7 +81,7 @@ def _tidied(text: str) -> Iterator[str]:
     """The lines, with what people type but YAML refuses put right. Line numbers do not change."""
     text_indent = None
     for raw in re.sub("[\x0c\x85\u2028\u2029]", " ", text).split("\n"):
-        line = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", raw).expandtabs(4).rstrip()
+        line = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", raw).rstrip()
         line = "" if line.startswith("```") else line  # a fence, pasted along with the model
         indent = len(line) - len(line.lstrip())
         if text_indent is not None and (indent > text_indent or not line):

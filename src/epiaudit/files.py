@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from epiaudit.errors import InputError, suggestion
@@ -10,6 +11,10 @@ from epiaudit.errors import InputError, suggestion
 _ENCODINGS = "UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _UTF8_SIGNS = re.compile(rb"[\xc2\xc3\xce\xcf][\x80-\xbf]|[\xe2\xef][\x80-\xbf]{2}")  # accents, Greek, signs, the mark
+# Files that declare Latin-1 are often in its superset, Windows-1252.
+_DECLARED = re.compile(
+    rb"(?i)\s*<\?xml[^>]*encoding=.((?:iso-8859-(?!1\W)|windows|cp|koi8|gb|big5|euc|shift)[\w-]{0,20})"
+)
 _IN_FORMULAS = set("µß·×÷²³½–")
 
 
@@ -47,10 +52,13 @@ def decoded(content: bytes) -> str:
 
 
 def _from_bytes(content: bytes) -> str:
-    """UTF-8, Windows-1252, or the first with pieces of the second pasted in. Any other code page is refused."""
+    """UTF-8, Windows-1252 or a mixture of the two. Any other code page is refused, unless XML declares it."""
     text = content.decode("utf-8", "surrogateescape")
     if not _STRAY_BYTES.search(text):
         return text
+    if declared := _DECLARED.match(content):
+        with suppress(LookupError, UnicodeDecodeError):
+            return content.decode(declared[1].decode())
     western = content.decode("cp1252", "replace")
     if _UTF8_SIGNS.search(content):  # as Windows-1252, a gamma would be the cube of a name
         western = _STRAY_BYTES.sub(

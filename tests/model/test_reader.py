@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from epiaudit import InputError, from_yaml, load
+from epiaudit import InputError, from_yaml, load, to_sbml
 
 CLEAN = """\
 name: SIS
@@ -169,3 +169,10 @@ def test_another_code_page_is_named_by_its_line_unless_only_a_comment_uses_it(tm
 def test_a_tab_may_stand_among_spaces(spaces, tabbed):
     first, second = ("\t" if line == tabbed else " " * spaces for line in range(2))
     assert from_yaml(f"equations:\n{first}S: -b*S*I\n{second}I: b*S*I").states == ("S", "I")
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Модель", "windows-1251"), ("Μοντέλο", "ISO-8859-7"), ("模型", "GBK")])
+def test_sbml_is_read_in_the_code_page_that_it_declares(tmp_path, name, encoding):
+    text = to_sbml(from_yaml(f"{{name: {name}, equations: {{I: -g*I}}}}")).replace("UTF-8", encoding)
+    (tmp_path / "model.xml").write_bytes(text.encode(encoding))
+    assert load(tmp_path / "model.xml").name == name

@@ -117,6 +117,6 @@ def test_every_verdict_flips(paper, monkeypatch, tally):
             slips = slips_of(comparison.printed, claim, symbols)
             assert slips, name
             tally["holding claims that fail once changed"] += 1
-            tally["changes to their printed sides"] += len(slips)
+            tally["holding claims: changes made to their printed sides"] += len(slips)
             unmoved += [(name, slip) for slip in slips if comparison.recheck(slip).verdict != "fails"]
     assert unmoved == []

@@ -161,7 +161,7 @@ def test_r0_is_the_one_worked_by_hand(name, tally):
     assert ("same threshold" in claim.detail) == (name in OTHER_SPLITS)
     assert not any("empty population" in notice for notice in r0.notices)
     assert ea.check_r0(model, f"1.001*{by_hand}").verdict == "fails"
-    tally["other models with R0 worked by hand"] += 1
+    tally["other models, against an R0 derived without the package"] += 1
 
 
 def test_a_population_that_dies_out_is_still_pointed_out():

@@ -1,5 +1,6 @@
 """Render the HTML templates for the page being read."""
 
+import re
 from pathlib import Path
 
 import jinja2
@@ -19,6 +20,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["prose"] = lambda text: Markup(prose(text))
+_TEMPLATES.filters["keep_units"] = lambda text: re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", text)
 _TEMPLATES.globals["badge"] = lambda verdict: Markup(badge(verdict))
 _TEMPLATES.globals.update(
     LONG_FORMULA=LONG_FORMULA,

@@ -9,7 +9,7 @@ from rows import Row, duration, require_agreement
 from epiaudit import load, to_sbml
 
 PAPER = "chlamydia_gonorrhoea"
-ROUNDS = 3
+ROUNDS = 7
 WORK = {
     "settings": [{"beta_FC": beta} for beta in np.linspace(0.5, 2, 1000).tolist()],
     "until": 50,
@@ -21,17 +21,24 @@ AGREEMENT = 1e-4  # relative, or in people. The tolerance bounds the error of on
 
 def sweeps() -> list[Row]:
     model = load(PAPER)
-    peer_runs, runs = [], []
+    peer_runs, runs, loops = [], [], []
     for _ in range(ROUNDS):
         peer_runs.append(peers("sweep", sbml=to_sbml(model), states=model.states, **WORK))
         runs.append(ours("sweep", source=PAPER, **WORK))
-    loop = ours("loop", source=PAPER, **WORK)
-    for run in (runs[0], loop):
+        loops.append(ours("loop", source=PAPER, **WORK))
+    for run in (runs[0], loops[0]):
         require_agreement("the trajectories", run["paths"], peer_runs[0]["paths"], AGREEMENT, AGREEMENT)
-    peer, together = (median(run["seconds"] for run in each) for each in (peer_runs, runs))
+    peer = _median_seconds(peer_runs)
 
     def row(way: str, seconds: float, at_most: float | None = None) -> Row:
         work = f"{len(WORK['settings']):,} simulations of {PAPER} by {way}: time over libRoadRunner's"
         return Row(work, seconds / peer, "×", f"{duration(seconds)} against {duration(peer)}", at_most=at_most)
 
-    return [row("sweep", together, at_most=1), row("a loop of simulate", loop["seconds"], at_most=5)]
+    return [
+        row("sweep", _median_seconds(runs), at_most=1),
+        row("a loop of simulate", _median_seconds(loops), at_most=5),
+    ]
+
+
+def _median_seconds(runs: list[dict]) -> float:
+    return median(run["seconds"] for run in runs)

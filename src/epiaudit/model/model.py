@@ -234,14 +234,21 @@ class Model:
 
     def with_values(self, changes: Mapping[str, Value] | None = None, /, **named: Value) -> Model:
         """The model with other parameter values or initial values. Those that change are marked as assumed."""
-        parameters, initial, origins = dict(self.parameters), dict(self.initial), dict(self.initial_origins)
-        definitions = dict(self.definitions)
-        given = {name_of(name): value for name, value in {**(changes or {}), **named}.items()}
-        for name, value in given.items():
+        numbers = {}
+        for written, value in {**(changes or {}), **named}.items():
+            name = name_of(written)
             if name not in self.names:
                 raise unknown("parameter or state", name, [*self.parameters, *self.states])
             with at(name):
-                number = constant(value)
+                numbers[name] = constant(value)
+        return self._with_numbers(numbers)
+
+    def _with_numbers(self, numbers: Mapping[str, Formula]) -> Model:
+        """A variant may lack some of the names, and passes over those."""
+        parameters, initial, origins = dict(self.parameters), dict(self.initial), dict(self.initial_origins)
+        definitions = dict(self.definitions)
+        given = {name: number for name, number in numbers.items() if name in self.names}
+        for name, number in given.items():
             if name in self.equations:
                 if name not in initial or initial[name].expression != number.expression:
                     initial[name], origins[name] = number, "assumed"
@@ -255,17 +262,13 @@ class Model:
             old = parameters.get(name, Parameter())
             if old.value != number.expression:
                 parameters[name] = replace(old, value=number.expression, text=number.text, origin="assumed")
-        variants = {
-            name: reading.with_values({key: value for key, value in given.items() if key in reading.names})
-            for name, reading in self.variants.items()
-        }
         return replace(
             self,
             parameters=parameters,
             definitions=definitions,
             initial=initial,
             initial_origins=origins,
-            variants=variants,
+            variants={name: reading._with_numbers(given) for name, reading in self.variants.items()},
             start_rules={name: rule for name, rule in self.start_rules.items() if name not in given},
         )._restarted()
 

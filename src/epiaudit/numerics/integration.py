@@ -29,24 +29,23 @@ class Solver:
         self._evaluations = 0
         self._last: tuple[float, Array, Array] = (0.0, np.zeros(1), np.zeros(1))  # a time, a state and its rates
 
-    def path(self, field: VectorField, x: Array, times: Array, hasty: Hasty | None = None) -> Array:
-        """The state at each time, in rows, from x at the first. The field is never evaluated past the last time.
+    def path(self, field: VectorField, x: Array, times: Array, hasty: Hasty | None = None, start: float = 0) -> Array:
+        """The state at each time, in rows, from x at the start. The field is never evaluated past the last time.
 
         `hasty` is a faster form of the same field.
         """
-        path = np.tile(x, (len(times), 1))
-        later = ~_coincide(times[0], times)
-        if not later.any():
-            return path
+        at_start = _coincide(start, times)
+        if at_start.all():
+            return np.tile(x, (len(times), 1))
         self._evaluations -= _RESTART
-        grid, guarded = np.concatenate([times[:1], times[later]]), self._guarded(field, len(x))
+        grid = np.concatenate([[start], np.where(at_start, start, times)])
+        guarded = self._guarded(field, len(x))
         found = self._hurried(hasty, guarded, x, grid) if hasty else None
         if found is None:
             found = self._solved(guarded, x, grid)
         if found is None:
             raise self._failure("changes too abruptly")
-        path[later] = found[1:]
-        return path
+        return found[1:]
 
     def crossing(
         self, field: VectorField, x: Array, start: float, end: float, signals: Callable[[Any, Array], Array]
@@ -92,9 +91,11 @@ class Solver:
         An undefined rate either raises an error, and goes to the guard at once, or spoils the path.
         """
         allowance, used = self._budget - self._evaluations, 0
-        fill, constants, matrix = hasty
-        terms, change, times_matrix = np.empty(matrix.shape[1]), np.empty(len(x)), matrix.dot
-        states, others = terms[: len(x)], terms[len(x) :].data  # a plain buffer is quicker to fill
+        matrix, force_count, fill, constants = hasty
+        padded, linear, forces = np.ones(len(x) + 1), np.empty(len(matrix)), np.empty(force_count)
+        states, change = padded[:-1], np.empty(len(x))
+        acted_on, sums = linear[: force_count * len(x)].reshape(force_count, -1), linear[force_count * len(x) :]
+        buffer = forces.data  # which is quicker to fill than an array
 
         def rates(t: float, x: Array) -> Array:
             nonlocal used
@@ -102,12 +103,14 @@ class Solver:
             if used > allowance:
                 self._evaluations = self._budget
                 return guarded(t, x)  # which names the state
+            states[...] = x
+            matrix.dot(padded, linear)
             try:
-                fill(x.tolist(), t, constants, others)
+                fill(sums.tolist(), t, constants, buffer)
             except FLOAT_ERRORS:
                 return guarded(t, x)
-            states[...] = x
-            return times_matrix(terms, change)  # the solver copies it at once
+            forces.dot(acted_on, change)
+            return change  # the solver copies it at once
 
         found = self._solved(rates, x, times)
         self._evaluations = self._budget - allowance + (0 if found is None else used)

@@ -1,9 +1,11 @@
 """Expressions as a list of steps, compiled for Python's floats and for NumPy's arrays."""
 
+import math
 import struct
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -24,17 +26,17 @@ _STEPPABLE = {
     "floor": lambda z: np.floor(np.real(z)),
     "ceil": lambda z: np.ceil(np.real(z)),
 }
-_PRINTERS = {"math": PythonCodePrinter, "numpy": NumPyPrinter}
+_PRINTERS = {math: PythonCodePrinter, np: NumPyPrinter}
 _EXTREMES = {sp.Min: sp.Min, sp.Max: sp.Max, sp.And: sp.Min, sp.Or: sp.Max}  # a condition counts as 1 or 0
 
 
 class Program:
     """Expressions as a list of steps: each shared part is worked out once, and those without a variable beforehand.
 
-    Every symbol is renamed, so no name from a model file reaches the generated code.
+    Every symbol is renamed, so no name from a model file reaches the generated code. A sum may be a variable too.
     """
 
-    def __init__(self, results: Sequence[sp.Basic], variables: Sequence[sp.Symbol], parameters: Sequence[sp.Symbol]):
+    def __init__(self, results: Sequence[sp.Basic], variables: Sequence[sp.Basic], parameters: Sequence[sp.Symbol]):
         self._variables = [sp.Symbol(f"x{index}") for index in range(len(variables))]
         self._parameters = [sp.Symbol(f"p{index}") for index in range(len(parameters))]
         self._names = dict(zip([*variables, *parameters], self._variables + self._parameters, strict=True))
@@ -73,16 +75,16 @@ class Program:
         """
         out, pack = sp.Symbol("out"), struct.Struct(f"{len(self._results)}d").pack_into
         arguments = [self._variables[:-1], self._variables[-1], self._constants, out]
-        return _lambdified(arguments, self._body, sp.Function("pack")(out, 0, *self._results), {"pack": pack}, "math")
+        return _lambdified(arguments, self._body, sp.Function("pack")(out, 0, *self._results), {"pack": pack}, math)
 
     @cached_property
     def _on_arrays(self) -> Callable[..., Any]:
-        return _lambdified([self._variables, self._constants], self._body, self._results, _STEPPABLE, "numpy")
+        return _lambdified([self._variables, self._constants], self._body, self._results, _STEPPABLE, np)
 
     @cached_property
     def _prepare(self) -> Callable[..., Any]:
         steps = [(name, formula) for formula, name in self._constant_steps.items()]
-        return _lambdified([self._parameters], steps, self._constants, {}, "numpy")
+        return _lambdified([self._parameters], steps, self._constants, {}, np)
 
     def _named(self, node: sp.Basic) -> sp.Basic:
         if node not in self._names:
@@ -164,7 +166,9 @@ def _with_products_inlined(
     return kept, [products.get(result, result) for result in results]
 
 
-def _lambdified(arguments: Any, steps: Steps, results: Any, own: dict[str, Any], module: str) -> Callable[..., Any]:
+def _lambdified(
+    arguments: Any, steps: Steps, results: Any, own: dict[str, Any], module: ModuleType
+) -> Callable[..., Any]:
     """A function that takes its `own` functions before those of the module."""
     # The settings are lambdify's, but for the order: sorting the terms for print would take half of the time.
     settings = {"fully_qualified_modules": False, "inline": True, "allow_unknown_functions": True, "order": "none"}

@@ -71,7 +71,7 @@ class Relaxation:
         state = start
         for horizon in HORIZONS:
             try:
-                previous, state = state, solver.path(bounded, state, np.array([0, horizon]))[-1]
+                previous, state = state, solver.path(bounded, state, np.array([horizon]))[0]
             except SolverFailure:
                 break
             if np.abs(state - previous).max() <= 1e-7 * np.abs(state).max() + 1e-12 * start.max():

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 import sympy as sp
@@ -20,7 +21,7 @@ from epiaudit.numerics.numeric import Array, initial_state, numeric_function, pa
 
 MOST_EVALUATIONS = 400_000  # of the rates in one run
 MOST_NUMBERS = 50_000_000  # in one trajectory
-_BATCH = 200_000  # entries of the Jacobian's blocks in one batch of a sweep: more would not stay in the cache
+_BATCH = 400_000  # entries of the Jacobian's blocks in one batch of a sweep: more would not stay in the cache
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,6 +134,17 @@ def sweep(
 
 
 def _run(model: Model, x: Array, grid: Array, solver: Solver) -> Trajectory:
+    equations = without_values(model)
+    switches = switches_of(equations, ())
+    if model.events or switches.timed or switches.watched:
+        return _run_in_stretches(model, x, grid, solver)
+    values = parameter_values(model)
+    whole = Stretch(equations, switches, 0, grid[-1], x, values)
+    path = solver.path(whole.field, x, grid, whole.hasty)
+    return _valid(Trajectory(model, grid, dict(zip(model.states, path.T, strict=True)), values[:, None]))
+
+
+def _run_in_stretches(model: Model, x: Array, grid: Array, solver: Solver) -> Trajectory:
     """Go from each event or switch to the next. A point is the states followed by the parameters."""
     count, schedule = len(x), Schedule(model, numeric_function)
     equations = without_values(model)
@@ -153,9 +165,9 @@ def _run(model: Model, x: Array, grid: Array, solver: Solver) -> Trajectory:
         if switches.watched and (crossing := solver.crossing(stretch.field, x, t, before, stretch.watched)):
             before = after = crossing[0]
         inside = slice(np.searchsorted(grid, t, "right"), np.searchsorted(grid, after))
-        times = np.concatenate([[t], np.minimum(grid[inside], before), [before]])
-        path = solver.path(stretch.field, x, times, stretch.hasty)
-        rows[inside, :count], rows[inside, count:] = path[1:-1], values
+        times = np.append(np.minimum(grid[inside], before), before)
+        path = solver.path(stretch.field, x, times, stretch.hasty, start=t)
+        rows[inside, :count], rows[inside, count:] = path[:-1], values
         x = path[-1]
         if crossing:  # the states that crossed must be seen to have done so
             x = np.where(switches.is_watched, crossing[1], x)
@@ -186,9 +198,10 @@ def _run_together(models: list[Model], grid: Array, rtol: float, atol: float | N
         model.require_values()
     starts = np.array([initial_state(model) for model in models])
     values = np.array([parameter_values(model) for model in models])
-    rates = factored(without_values(models[0])).for_many_runs(values.T.copy())
+    swept = tuple(compress(models[0].parameters, np.ptp(values, axis=0) > 0))
+    rates = factored(without_values(models[0]), swept).for_many_runs(values.T.copy())
     solver = Solver(models[0].states, rtol, atol or 1e-30 * rtol * _smallest(starts), MOST_EVALUATIONS // 10)
-    paths = solver.path(rates, starts.ravel(), np.array([0, *grid]))[1:].reshape(len(grid), *starts.shape)
+    paths = solver.path(rates, starts.ravel(), grid).reshape(len(grid), *starts.shape)
     return [
         Trajectory(model, grid, dict(zip(model.states, path, strict=True)), own[:, None])
         for model, path, own in zip(models, paths.transpose(1, 2, 0), values, strict=True)
@@ -202,7 +215,7 @@ def _grid(model: Model, until: float | None, points: int, times: ArrayLike | Non
         grid = np.array([until] if times is None else times, dtype=float, ndmin=1)
     except (TypeError, ValueError, OverflowError):
         raise InputError("a time must be a number.") from None
-    if grid.ndim > 1 or not len(grid) or not np.isfinite(grid).all() or (np.diff(grid, prepend=0) < 0).any():
+    if grid.ndim > 1 or not len(grid) or not np.isfinite(grid).all() or grid[0] < 0 or (grid[1:] < grid[:-1]).any():
         wanted = f"until must be a finite time from 0 on, not {until}" if times is None else "times must rise from 0 on"
         raise InputError(f"{wanted}.")
     if times is not None:

@@ -29,6 +29,7 @@ sphinx:
   recursive_update: true
   config:
     language: en
+    numfig: false  # figures keep their papers' numbers
     html_extra_path: [extra]
     html_context:
       default_mode: auto

@@ -4,12 +4,14 @@ import atexit
 import shutil
 from functools import cache
 from pathlib import Path
+from statistics import median
 from tempfile import mkdtemp
 
 from processes import BIN, ROOT, Usage, finished, watched
 from rows import Row, duration
 
 RELEASE = "4f9c2c0"
+ROUNDS = 3
 
 
 def notebooks() -> list[Row]:
@@ -22,7 +24,12 @@ def notebooks() -> list[Row]:
 
 
 def book() -> list[Row]:
-    ours, released = _make("book").seconds, _make("book", _released()).seconds
+    our_times, released_times = [], []
+    for _ in range(ROUNDS):
+        _make("clean")
+        our_times.append(_make("book").seconds)
+        released_times.append(_make("book", _released()).seconds)
+    ours, released = _median(our_times), _median(released_times)
     both = f"{duration(ours)} against {duration(released)}" if ours and released else ""
     work = f"make book, from scratch: time over that of the release, {RELEASE}"
     return [
@@ -33,6 +40,10 @@ def book() -> list[Row]:
 
 def tests() -> list[Row]:
     return [Row("make test", _make("test").seconds, "s", at_most=300)]
+
+
+def _median(seconds: list[float | None]) -> float | None:
+    return None if None in seconds else median(seconds)
 
 
 def _make(target: str, folder: Path | None = None) -> Usage:

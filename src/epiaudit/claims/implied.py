@@ -15,9 +15,9 @@ def with_shares(model: Model) -> Model:
     """The model that also assumes each bracket such as 1 - p to be positive, as its authors surely do."""
     shares: dict[str, None] = {}
     for rate in model.rates.values():
-        for bracket in sorted(rate.atoms(sp.Add), key=str):
-            if _is_unstated_share(model, bracket):
-                shares[f"{as_text(1 - bracket)} <= 1"] = None
+        brackets = [bracket for bracket in rate.atoms(sp.Add) if _is_unstated_share(model, bracket)]
+        for bracket in sorted(brackets, key=str):
+            shares[f"{as_text(1 - bracket)} <= 1"] = None
     added = tuple(Written(share, "") for share in shares)
     return replace(model, assume=(*model.assume, *added)) if added else model
 

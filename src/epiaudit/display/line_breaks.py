@@ -181,7 +181,8 @@ def _factors(latex: str) -> list[str]:
     return factors
 
 
-def _atoms(latex: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def _atoms(latex: str) -> tuple[str, ...]:
     """The tokens, with each group in braces or brackets as one."""
     atoms: list[str] = []
     depth = 0
@@ -194,4 +195,4 @@ def _atoms(latex: str) -> list[str]:
             depth += 1
         elif _CLOSING.match(token):
             depth = max(depth - 1, 0)
-    return atoms
+    return tuple(atoms)

@@ -8,6 +8,7 @@ from typing import Any, cast
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 from epiaudit.errors import InputError
 
@@ -55,6 +56,13 @@ def panel(ax: Axes | None, height: float | None = None) -> tuple[Figure, Axes]:
     return new_figure(height=height) if ax is None else (cast(Figure, ax.figure), ax)
 
 
+class _PlainTicks(ScalarFormatter):
+    """Only the power of ten beside an axis is set as maths. Setting each tick so takes a third of a figure's time."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
+
+
 def _dress(ax: Axes) -> None:
     count = range(len(COLOURS) * len(DASHES))
     ax.set_prop_cycle(
@@ -66,11 +74,16 @@ def _dress(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
     ax.tick_params(which="both", color=GREY, labelcolor=INK, labelsize=9)
+    ax.xaxis.set_major_formatter(_PlainTicks())
+    ax.yaxis.set_major_formatter(_PlainTicks())
     ax.ticklabel_format(useMathText=True, useOffset=False, scilimits=(-3, 5))
 
 
 def png_of(figure: Figure) -> bytes:
     """The figure as a PNG file, the same from one run to the next."""
     picture = BytesIO()
-    figure.savefig(picture, format="png", metadata={"Software": None})
+    if type(figure.canvas) is FigureCanvasAgg:  # savefig would draw it twice
+        figure.canvas.print_png(picture, metadata={"Software": None})
+    else:
+        figure.savefig(picture, format="png", metadata={"Software": None})
     return picture.getvalue()

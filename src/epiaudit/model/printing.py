@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -139,8 +140,13 @@ def _side_by_side(factors: list[str]) -> str:
 
 class _GainsFirst(Printer):
     def _as_ordered_terms(self, total: sp.Expr, order: str | None = None) -> list[sp.Expr]:
-        """So that a sum reads a - b, and not -b + a."""
-        return sorted(super()._as_ordered_terms(total, order), key=lambda term: bool(term.as_coeff_Mul()[0] < 0))
+        return list(_gains_first(total))
+
+
+@lru_cache(maxsize=4096)  # ordering takes most of the time of printing, and a sum is printed as text and as LaTeX
+def _gains_first(total: sp.Expr) -> tuple[sp.Expr, ...]:
+    """The terms in sympy's order, but so that a sum reads a - b, and not -b + a."""
+    return tuple(sorted(total.as_ordered_terms(), key=lambda term: bool(term.as_coeff_Mul()[0] < 0)))
 
 
 class _LatexPrinter(_GainsFirst, LatexPrinter):

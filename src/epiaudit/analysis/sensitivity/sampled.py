@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+import scipy  # which loads scipy.stats on first use, since that is slow
 import sympy as sp
-from scipy import stats
 
 from epiaudit.analysis.arguments import float_range, require_seed
 from epiaudit.analysis.reproduction.elsewhere import disease_free_over, formula_over, must_be_derived_again, r0_over
@@ -74,17 +74,19 @@ def prcc(
     box = _box(model, ranges, percent, samples, seed)
     if samples < len(box) + 4:
         raise InputError(f"{len(box)} parameters need at least {len(box) + 4} samples.")
-    draws = stats.qmc.scale(
-        stats.qmc.LatinHypercube(len(box), rng=seed).random(samples), *np.transpose([*box.values()])
+    draws = scipy.stats.qmc.scale(
+        scipy.stats.qmc.LatinHypercube(len(box), rng=seed).random(samples), *np.transpose([*box.values()])
     )
-    ranks = stats.zscore(stats.rankdata(np.column_stack([draws, _outputs(model, of, list(box), draws.T)]), axis=0))
+    ranks = scipy.stats.zscore(
+        scipy.stats.rankdata(np.column_stack([draws, _outputs(model, of, list(box), draws.T)]), axis=0)
+    )
     inputs, output = ranks[:, :-1], ranks[:, -1]
     # A partial correlation is t / sqrt(t^2 + degrees of freedom), for the t of the regression on all the inputs.
     inverse = np.linalg.pinv(inputs.T @ inputs)
     slopes = inverse @ inputs.T @ output
     unexplained = max(np.sum((output - inputs @ slopes) ** 2), 1e-18)
     correlations = slopes / np.sqrt(slopes**2 + unexplained * np.diag(inverse))
-    spread = np.tanh(stats.norm.ppf((1 + CONFIDENCE) / 2) / math.sqrt(samples - len(box) - 2))
+    spread = np.tanh(scipy.stats.norm.ppf((1 + CONFIDENCE) / 2) / math.sqrt(samples - len(box) - 2))
     low, high = ((correlations + step) / (1 + correlations * step) for step in (-spread, spread))
     return Prcc(_estimates(box, correlations, low, high), box)
 
@@ -114,18 +116,18 @@ def sobol(
     if samples * size * (size + 2) > MOST_NUMBERS:
         raise InputError(f"{size} parameters with {samples} samples are too many. Name fewer in ranges.")
     low, high = np.transpose([*box.values()])[:, :, None]
-    A, B = low + (high - low) * stats.qmc.Sobol(2 * size, rng=seed).random(samples).T.reshape(2, size, samples)
+    A, B = low + (high - low) * scipy.stats.qmc.Sobol(2 * size, rng=seed).random(samples).T.reshape(2, size, samples)
     mixed = np.where(np.eye(size, dtype=bool)[:, :, None], B, A)
     outputs = _outputs(model, of, list(box), np.hstack([A, B, *mixed])).reshape(size + 2, samples)
 
     # scipy's own bootstrap of these indices takes no seed.
     def indices(chosen: Array) -> Array:
         f = outputs[:, None, chosen.astype(int)].repeat(2, axis=1)  # it fails on one output of one input
-        found = stats.sobol_indices(func={"f_A": f[0], "f_B": f[1], "f_AB": f[2:]}, n=samples)
+        found = scipy.stats.sobol_indices(func={"f_A": f[0], "f_B": f[1], "f_AB": f[2:]}, n=samples)
         return np.array([found.first_order[0], found.total_order[0]]).reshape(2, size)
 
     everything = np.arange(samples, dtype=float)
-    interval = stats.bootstrap(
+    interval = scipy.stats.bootstrap(
         (everything,), indices, n_resamples=RESAMPLES, confidence_level=CONFIDENCE, method="percentile", rng=seed
     ).confidence_interval
     first, total = (_estimates(box, *each) for each in zip(indices(everything), *interval, strict=True))

@@ -41,7 +41,8 @@ def execute_all(sources: Sequence[Source], values: Mapping[str, Mapping[str, obj
 def _watch(executions: Sequence[Execution], pool: ThreadPoolExecutor) -> dict[str, NotebookNode]:
     console = Console(stderr=True, markup=False, highlight=False)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), "cells"
-    futures = {pool.submit(execution.run): execution for execution in executions}
+    longest_first = sorted(executions, key=lambda each: -len(each.source.notebook.cells))  # so that all end together
+    futures = {pool.submit(execution.run): execution for execution in longest_first}
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         bars = {each: progress.add_task(each.source.name, total=len(each.source.notebook.cells)) for each in executions}
         pending = set(futures)
@@ -53,7 +54,8 @@ def _watch(executions: Sequence[Execution], pool: ThreadPoolExecutor) -> dict[st
                 console.print(f"Executed {futures[future].source.name} ({len(futures) - len(bars)} of {len(futures)})")
             for execution, bar in bars.items():
                 progress.update(bar, completed=execution.cells_done)
-    return {execution.source.name: future.result() for future, execution in futures.items()}
+    notebooks = {execution: future.result() for future, execution in futures.items()}
+    return {execution.source.name: notebooks[execution] for execution in executions}
 
 
 def _cores() -> int:

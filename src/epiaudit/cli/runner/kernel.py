@@ -34,6 +34,7 @@ _ENVIRONMENT = {
 # A kernel passes its error output to the notebook through a thread, which dies with it. This sends it straight to us.
 _STARTUP = "import os, sys; sys.stderr.echo = sys.__stderr__; os.dup2(sys.stderr.fileno(), 2)"
 _STARTUP += "; import gc; gc.set_threshold(50_000)"  # formulas are many small objects, and hold few cycles
+_STARTUP += "; import atexit; atexit.register(gc.freeze)"  # or the kernel spends a second on them as it ends
 _OUTPUT_SECONDS = 120  # the wait for a finished cell's output; nbclient's own 4 are too few on a busy machine
 _QUOTED_LINES = 6
 _ERROR_LINES = 60

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -18,18 +19,25 @@ from epiaudit.model.printing import as_text
 _SWITCH = re.compile("(trigger|switch|dummy|flag)(?![a-z]|.rate)", re.IGNORECASE)
 
 
+class Scenario(NamedTuple):
+    """A model at t = 0 with its switches fixed, and notices of what was done. Seasons are left running."""
+
+    model: Model
+    notices: tuple[str, ...] = ()
+
+
 @lru_cache(maxsize=32)
-def in_given_scenario(model: Model) -> tuple[Model, tuple[str, ...]]:
-    """The model at t = 0 with its switches fixed, and notices of what was done. Seasons are left running."""
+def scenario_of(model: Model) -> Scenario:
+    """Settled once for each model, and shared by all its analyses. Only a simulation needs the model as it was read."""
     if not (model.analysed_at_start or model.depends_on_time):
-        return model, ()
+        return Scenario(model)
     rates = sp.Tuple(*model.rates.values())
     changes = model.events or (model.depends_on_time and with_cycles_only(rates) != rates)
     later = "Time or events change this model's parameters. The analysis holds at t = 0 only." if changes else ""
     model, opened = _after_opening_events(model)
     model, held = _without_drift(_at_start(_with_start_rules(model)))
     model, chosen = _with_switches_fixed(model)
-    return model, tuple(filter(None, [later, opened, held, chosen]))
+    return Scenario(model, tuple(filter(None, [later, opened, held, chosen])))
 
 
 def for_all_time(model: Model) -> Model:

@@ -29,7 +29,7 @@ from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.threshold import threshold
 from epiaudit.analysis.sensitivity.elasticities import elasticities
 from epiaudit.errors import NotApplicable, unknown
-from epiaudit.formats.scenario import in_given_scenario, switch_names
+from epiaudit.formats.scenario import scenario_of, switch_names
 from epiaudit.model.model import Model
 
 TOLERANCE = 1e-9  # relative; the critical value and a numerical disease-free state are good to about 1e-14
@@ -114,7 +114,7 @@ def freed(model: Model, parameter: str) -> Model:
     """The model as analysed, once it is known that the parameter can vary in it."""
     if parameter in switch_names(model):
         raise NotApplicable(f"{parameter} only chooses between cases, so it cannot vary. Use --set to choose another.")
-    model, _ = in_given_scenario(model)
+    model = scenario_of(model).model
     if parameter in model.definitions and (value := value_at(model.expression(parameter), model.values)) is not None:
         model = model.with_values({parameter: value})
     if parameter not in model.parameters:

@@ -14,7 +14,7 @@ from epiaudit.analysis.bookkeeping.conservation import total_text
 from epiaudit.analysis.equilibria.implicit import reduced
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.errors import NotApplicable
-from epiaudit.formats.scenario import in_given_scenario
+from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
@@ -57,7 +57,7 @@ def is_stable(eigenvalues: tuple[complex, ...]) -> bool | None:
 @lru_cache(maxsize=32)
 def steady(model: Model) -> Steady:
     """A total's level is its value at the disease-free state, or else at the initial one."""
-    model, chosen = in_given_scenario(model)
+    model, chosen = scenario_of(model)
     notices = list(chosen)
     free, live = _disease_free(model), model.autonomous()
     system = reduced(live.rates, live.values, live.infected, keep=live.infected)

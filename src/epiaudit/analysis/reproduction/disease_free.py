@@ -23,7 +23,7 @@ from epiaudit.analysis.reproduction.special_values import special_cases, with_ex
 from epiaudit.analysis.reproduction.start import start_without_infection
 from epiaudit.analysis.reproduction.uninfected import Rest, at_start, group_at_rest
 from epiaudit.errors import NoDiseaseFreeState, NotApplicable
-from epiaudit.formats.scenario import in_given_scenario
+from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 
@@ -98,7 +98,7 @@ def disease_free_state(model: Model) -> DiseaseFree:
 def state_for_r0(model: Model) -> DiseaseFree:
     """The disease-free equilibrium, or the start where the population is not at rest."""
     require_infected(model)
-    analysed, scenario = in_given_scenario(model)
+    analysed, scenario = scenario_of(model)
     has_seasons = analysed.depends_on_time
     if has_seasons:
         seasons = seasons_of(analysed)

@@ -18,7 +18,7 @@ from epiaudit.analysis.reproduction.kernel import radius_formula
 from epiaudit.analysis.reproduction.next_generation import NextGeneration, linearised, next_generation
 from epiaudit.analysis.reproduction.shares import model_of_shares
 from epiaudit.errors import NotApplicable, unknown
-from epiaudit.formats.scenario import in_given_scenario
+from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.formula import TIME
 from epiaudit.model.model import Model
 
@@ -108,7 +108,7 @@ def reproduction_number(model: Model) -> ReproductionNumber:
     r0 = _of_matrices(next_generation(model))
     free = r0.matrices.disease_free
     if free.has_seasons:
-        return _over_the_seasons(seasons_of(in_given_scenario(model)[0]), r0)
+        return _over_the_seasons(seasons_of(scenario_of(model).model), r0)
     if free.is_drained:
         return replace(r0, later=_after_the_campaign(free))
     with suppress(NotApplicable):

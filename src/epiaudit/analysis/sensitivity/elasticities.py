@@ -26,7 +26,7 @@ from epiaudit.analysis.reproduction.elsewhere import r0_at
 from epiaudit.analysis.reproduction.next_generation import NextGeneration
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable, require_known, unknown
-from epiaudit.formats.scenario import in_given_scenario
+from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.constants import Value, constant
 from epiaudit.model.formula import formula
 from epiaudit.model.model import Model
@@ -52,7 +52,7 @@ def elasticities(model: Model, of: Quantity | None = None) -> dict[str, float]:
     >>> elasticities(load("two_sex"))["beta1"]
     0.5
     """
-    model, _ = in_given_scenario(model)
+    model = scenario_of(model).model
     target = None if of is None else quantity(model, of)
     if isinstance(target, sp.Expr) and not target.free_symbols & set(model.state_symbols):
         model.require_values([target])
@@ -104,7 +104,7 @@ def equilibrium_elasticities(model: Model, state: Mapping[str, Value], of: str =
     >>> equilibrium_elasticities(sis, {"S": 0.2, "I": 0.8})
     {'beta': 0.25}
     """
-    model = in_given_scenario(model)[0].autonomous()
+    model = scenario_of(model).model.autonomous()
     target = model.expression(of)
     model.require_values([target, *model.rates.values()])
     require_known("state", state, model.states)

@@ -18,7 +18,7 @@ from epiaudit.algebra.hurwitz import passes_routh
 from epiaudit.analysis.bookkeeping.conservation import conserved_totals
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.errors import InputError, NotApplicable, require_known
-from epiaudit.formats.scenario import in_given_scenario
+from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.constants import Value, constant
 from epiaudit.model.model import Model
 from epiaudit.numerics.totals import Totals
@@ -108,7 +108,7 @@ def analysed(model: Model, at: State | None) -> tuple[Model, list[sp.Expr]]:
     """The model that the state belongs to, and its rates there."""
     if isinstance(at, DiseaseFree):
         return at.model, [at.smooth(rate) for rate in at.model.rates.values()]
-    model = in_given_scenario(model)[0].autonomous()
+    model = scenario_of(model).model.autonomous()
     return model, list(model.rates.values())
 
 

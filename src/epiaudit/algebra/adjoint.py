@@ -43,29 +43,38 @@ def gradient_at(weighted: Iterable[tuple[arb | float, sp.Expr]], evaluator: Eval
 def as_rational(ball: arb) -> sp.Rational:
     """The middle of a bounded interval, exactly; 0 if it holds 0."""
     mantissa, exponent = ball.mid().man_exp()
-    return sp.S.Zero if ball.contains(0) else int(mantissa) * sp.Integer(2) ** int(exponent)
+    if ball.contains(0):
+        return sp.S.Zero
+    return int(mantissa) * sp.Integer(2) ** int(exponent)
 
 
 def _slopes(node: sp.Expr, evaluator: Evaluator) -> Iterator[tuple[sp.Expr, arb]]:
     """Each argument that matters here, with the node's derivative in it."""
     ball = evaluator.ball
     if node.is_Add:
-        yield from ((part, arb(1)) for part in node.args)
+        for part in node.args:
+            yield part, arb(1)
     elif node.is_Mul:
         factors = [ball(part) for part in node.args]
-        yield from ((part, math.prod(factors[:i] + factors[i + 1 :], start=arb(1))) for i, part in enumerate(node.args))
+        for i, part in enumerate(node.args):
+            yield part, math.prod(factors[:i] + factors[i + 1 :], start=arb(1))
     elif node.is_Pow:
         yield node.base, ball(node.exp) * ball(sp.Pow(node.base, node.exp - 1, evaluate=False))
         if not node.exp.is_number and not ball(node).is_zero():
             yield node.exp, ball(node) * ball(node.base).log()
     elif isinstance(node, sp.Piecewise):
-        yield from [(value, arb(1)) for value, condition in node.args if ball(condition)][:1]
+        applicable = [value for value, condition in node.args if ball(condition)]
+        if applicable:
+            yield applicable[0], arb(1)
     elif isinstance(node, sp.Max | sp.Min):
         winners = [part for part in node.args if ball(part).overlaps(ball(node))]
-        yield from ((part, arb(1) if len(winners) == 1 else arb.nan()) for part in winners)
+        slope = arb(1) if len(winners) == 1 else arb.nan()
+        for part in winners:
+            yield part, slope
     elif isinstance(node, sp.Abs):
         yield node.args[0], ball(node.args[0]) / ball(node)
     elif isinstance(node, sp.floor | sp.ceiling):
-        yield node.args[0], arb.nan() if ball(node.args[0]).contains_integer() else arb(0)
+        is_at_jump = ball(node.args[0]).contains_integer()
+        yield node.args[0], arb.nan() if is_at_jump else arb(0)
     else:
         yield node.args[0], ball(node.fdiff())

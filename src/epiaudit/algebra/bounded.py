@@ -16,7 +16,7 @@ _RELATIONS = {each: each.rel_op for each in (sp.Lt, sp.Le, sp.Gt, sp.Ge, sp.Eq, 
 
 
 class tanh(sp.tanh):
-    """sympy's own multiplies its argument out to see whether it is real, which may never end."""
+    """sympy's tanh, without its test for being real: that multiplies the argument out, and may never end."""
 
     def _eval_is_real(self) -> None:
         return None
@@ -39,9 +39,9 @@ def built(head: Callable[..., Any], arguments: Sequence[sp.Basic]) -> sp.Expr:
             return sp.Rational(str(sp.Float(coefficient, 50) ** exponent)) * rest**exponent
     elif head is sp.exp:
         _check_exponential(arguments[0])
-    elif head is sp.log and arguments[0].is_number and not _size(arguments[0], signed=True) > 0:
+    elif head is sp.log and arguments[0].is_number and not _real_part(arguments[0]) > 0:
         raise InputError("this takes the logarithm of a number that is not positive.")
-    elif head in (sp.floor, sp.ceiling) and arguments[0].is_number and _size(arguments[0]) > 1e50:
+    elif head in (sp.floor, sp.ceiling) and arguments[0].is_number and abs(_real_part(arguments[0])) > 1e50:
         raise InputError("this rounds a number past the limit of 1e50.")
     elif head in (sp.Max, sp.Min) and not all(argument.is_number for argument in arguments):
         return head(*arguments, evaluate=False)  # sympy would try to order every pair
@@ -73,15 +73,15 @@ def substituted(
 
     def visit(node: sp.Basic) -> sp.Basic:
         if not node.args:
-            found = replacements.get(node, node)
-            return found if isinstance(found, sp.Basic) else sp.sympify(found, strict=True)  # a caller's plain 0
+            leaf = replacements.get(node, node)
+            return leaf if isinstance(leaf, sp.Basic) else sp.sympify(leaf, strict=True)  # a caller's plain 0
         if node not in done:
             arguments = open_cases(node) if isinstance(node, sp.Piecewise) else tuple(map(visit, node.args))
             done[node] = node if arguments == node.args else built(node.func, arguments)
         return done[node]
 
     def open_cases(node: sp.Piecewise) -> tuple[sp.Basic, ...]:
-        """A case that is never taken may be undefined, as 1/z is in piecewise(1/z, z > 0, 1) at z = 0."""
+        """The cases that can still apply. Others may be undefined, like 1/z in piecewise(1/z, z > 0, 1) at z = 0."""
         cases = []
         for case in node.args:
             condition = visit(case.cond)
@@ -95,10 +95,15 @@ def substituted(
 
 
 def checked_extent(expression: sp.Basic, known: dict[sp.Basic, tuple[int, int]]) -> tuple[int, int]:
-    """The symbols and the levels that an expression has in print, within the limits. `known` remembers its parts."""
+    """Count an expression's printed symbols and levels, and refuse too many. `known` remembers its parts."""
     if expression not in known:
-        inner = [checked_extent(argument, known) for argument in expression.args]
-        known[expression] = sum(size for size, _ in inner) or 1, 1 + max((depth for _, depth in inner), default=0)
+        size = depth = 0
+        for argument in expression.args:
+            inner_size, inner_depth = checked_extent(argument, known)
+            size += inner_size
+            if inner_depth > depth:
+                depth = inner_depth
+        known[expression] = size or 1, depth + 1
     size, depth = known[expression]
     if size > limits.EXPANDED_SYMBOLS or depth > limits.EXPANDED_NESTING:
         raise InputError(
@@ -113,25 +118,27 @@ def _evaluated(head: Callable[..., Any], arguments: Sequence[sp.Basic]) -> sp.Ex
         return multiplied(arguments)
     if head is sp.Add:
         return added(arguments)
-    return raised(*arguments) if head is sp.Pow else head(*arguments)
+    if head is sp.Pow:
+        return raised(*arguments)
+    return head(*arguments)
 
 
 def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
     if not exponent.is_number or (exponent is sp.S.NegativeOne and base is not sp.S.Zero):
         return
-    size = _size(exponent)
+    size = abs(_real_part(exponent))
     if size > limits.POWER:
         raise _power_too_large()
-    if base is sp.S.Zero and _size(exponent, signed=True) < 0:
+    if base is sp.S.Zero and _real_part(exponent) < 0:
         raise InputError("this divides by zero.")
-    if not exponent.is_Integer and base.is_number and _size(base, signed=True) < 0:
+    if not exponent.is_Integer and base.is_number and _real_part(base) < 0:
         raise InputError("this takes a root of a negative number.")
     if size > 1 and size * sum(map(_digits, base.atoms(sp.Rational))) > limits.DIGITS:
         raise _power_too_large()
 
 
 def _check_exponential(argument: sp.Expr) -> None:
-    if argument.is_number and _size(argument, signed=True) > limits.POWER:
+    if argument.is_number and _real_part(argument) > limits.POWER:
         raise _power_too_large()
     for term in sp.Add.make_args(argument):  # sympy turns exp(n*log(x)) into x**n
         coefficient, rest = term.as_coeff_Mul()
@@ -139,10 +146,10 @@ def _check_exponential(argument: sp.Expr) -> None:
             _check_power(rest.args[0], coefficient)
 
 
-def _size(number: sp.Expr, signed: bool = False) -> float:
-    is_small = number.is_Rational and abs(number.p) < 2**53  # spares the slow way through mpmath
-    value = number.p / number.q if is_small else complex(number).real
-    return value if signed else abs(value)
+def _real_part(number: sp.Expr) -> float:
+    if number.is_Rational and abs(number.p) < 2**53:  # spares the slow way through mpmath
+        return number.p / number.q
+    return complex(number).real
 
 
 def _digits(number: sp.Rational) -> float:

@@ -22,7 +22,8 @@ def multiplied(factors: Iterable[sp.Expr]) -> sp.Expr:
         return given[0] if given else sp.S.One
     number, others, bases = sp.S.One, [], set()
     for factor in given:
-        for part in factor.args if factor.is_Mul else [factor]:
+        parts = factor.args if factor.is_Mul else [factor]
+        for part in parts:
             if part.is_Rational:
                 number = part if number is sp.S.One else number * part
                 continue
@@ -35,7 +36,9 @@ def multiplied(factors: Iterable[sp.Expr]) -> sp.Expr:
         return sp.Mul(*given)
     are_symbols = all(type(part) is sp.Symbol for part in others)
     others.sort(key=_BY_NAME if are_symbols else _CANONICAL)
-    return sp.Mul._from_args(others if number is sp.S.One else [number, *others], True)
+    if number is not sp.S.One:
+        others.insert(0, number)
+    return sp.Mul._from_args(others, True)
 
 
 def added(terms: Iterable[sp.Expr]) -> sp.Expr:
@@ -43,20 +46,23 @@ def added(terms: Iterable[sp.Expr]) -> sp.Expr:
     given = list(terms)
     if len(given) == 1:
         return given[0]
-    parts = [part for term in given for part in sp.Add.make_args(term)]
-    kinds = set()
+    parts = []
+    for term in given:
+        parts += sp.Add.make_args(term)
+    seen = set()
     for part in parts:
-        kind = sp.Mul.make_args(part)
-        if kind[0].is_Rational:
-            kind = kind[1:]
-        if not kind or kind in kinds or not all(map(_is_simple, kind)) or (len(kind) == 1 and kind[0].is_Add):
-            return sp.Add(*given)
-        kinds.add(kind)
+        factors = sp.Mul.make_args(part)
+        if factors[0].is_Rational:
+            factors = factors[1:]
+        is_number_or_sum = not factors or (len(factors) == 1 and factors[0].is_Add)
+        if is_number_or_sum or factors in seen or not all(map(_is_simple, factors)):
+            return sp.Add(*given)  # there may be something to collect
+        seen.add(factors)
     return sp.Add._from_args(sorted(parts, key=_CANONICAL), True)
 
 
 def raised(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """`sympy.Pow(base, exponent)`, which asks of each factor under a root whether it is real, at great cost."""
+    """`sympy.Pow(base, exponent)`, without sympy's slow test of whether each factor under a root is real."""
     if exponent is sp.S.One:
         return base
     if exponent is sp.S.NegativeOne and base.is_Rational and base.p:

@@ -8,7 +8,8 @@ MOST_INSIDE = 4  # piecewise formulas that one comparison may hold as they are
 def comparison(left: sp.Expr, right: sp.Expr, relation: str) -> sp.Basic:
     """The comparison. If it holds many piecewise formulas, as a count of lockdowns does, they become arithmetic."""
     if len(left.atoms(sp.Piecewise) | right.atoms(sp.Piecewise)) > MOST_INSIDE:
-        left, right = (side.replace(sp.Piecewise, _weighted_sum) for side in (left, right))
+        left = left.replace(sp.Piecewise, _weighted_sum)
+        right = right.replace(sp.Piecewise, _weighted_sum)
     return sp.Rel(left, right, relation)
 
 
@@ -23,7 +24,7 @@ def _weighted_sum(*cases: sp.Tuple) -> sp.Expr:
 def _indicator(condition: sp.Basic) -> sp.Expr:
     """Exactly 1 where the condition holds, and 0 elsewhere."""
     if condition in (sp.true, sp.false):
-        return sp.Integer(bool(condition))
+        return sp.S.One if condition else sp.S.Zero
     if isinstance(condition, sp.And):
         return sp.Mul(*map(_indicator, condition.args))
     if isinstance(condition, sp.Or):
@@ -32,10 +33,11 @@ def _indicator(condition: sp.Basic) -> sp.Expr:
         return 1 - _indicator(condition.args[0])
     if not isinstance(condition, sp.Rel):
         return _indicator(condition.to_nnf(False))
-    above, below = _is_positive(condition.lhs - condition.rhs), _is_positive(condition.rhs - condition.lhs)
+    above, below = _step(condition.lhs - condition.rhs), _step(condition.rhs - condition.lhs)
     cases = {">": above, "<": below, ">=": 1 - below, "<=": 1 - above, "!=": above + below, "==": 1 - above - below}
     return cases[condition.rel_op]
 
 
-def _is_positive(gap: sp.Expr) -> sp.Expr:
+def _step(gap: sp.Expr) -> sp.Expr:
+    """Exactly 1 where the gap is positive, and 0 elsewhere."""
     return sp.ceiling(sp.Min(1, sp.Max(0, gap, evaluate=False), evaluate=False), evaluate=False)

@@ -32,13 +32,8 @@ class Domain:
 
     def with_bounds(self, **bounds: tuple[object, object]) -> Domain:
         """The domain with other bounds for the named symbols, such as `p=(0, 1)` or `eta=(1, math.inf)`."""
-
-        def exact(end: object) -> sp.Expr:
-            return {math.inf: sp.oo, -math.inf: -sp.oo}.get(end) or sp.Rational(str(end))  # type: ignore[call-overload]
-
-        changed = {sp.Symbol(name): (exact(low), exact(high)) for name, (low, high) in bounds.items()}
-        inside = {s: v for s, v in self.values.items() if s not in changed or changed[s][0] <= v <= changed[s][1]}
-        return Domain({**self.bounds, **changed}, inside, self.conditions)
+        changed = {sp.Symbol(name): (_exact(low), _exact(high)) for name, (low, high) in bounds.items()}
+        return Domain({**self.bounds, **changed}, self._values_within(changed), self.conditions)
 
     def assuming(self, conditions: Iterable[sp.Rel]) -> Domain:
         """The domain with more conditions. One that compares a symbol with a number narrows the box instead."""
@@ -46,16 +41,17 @@ class Domain:
         for condition in conditions:
             is_bound = condition.rel_op in ("<", "<=", ">", ">=")
             if is_bound and condition.lts.is_Symbol and condition.gts.is_Rational:
-                low, high = bounds.get(condition.lts, self.bounds_of(condition.lts))
-                bounds[condition.lts] = (low if low < condition.gts else -sp.oo, min(high, condition.gts))
+                symbol, ceiling = condition.lts, condition.gts
+                low, high = bounds.get(symbol, self.bounds_of(symbol))
+                bounds[symbol] = (low if low < ceiling else -sp.oo, min(high, ceiling))
             elif is_bound and condition.gts.is_Symbol and condition.lts.is_Rational:
-                low, high = bounds.get(condition.gts, self.bounds_of(condition.gts))
-                bounds[condition.gts] = (max(low, condition.lts), high if high > condition.lts else sp.oo)
+                symbol, floor = condition.gts, condition.lts
+                low, high = bounds.get(symbol, self.bounds_of(symbol))
+                bounds[symbol] = (max(low, floor), high if high > floor else sp.oo)
             elif condition not in kept:
                 kept.append(condition)
-        narrowed = [symbol for symbol in bounds if bounds[symbol] != self.bounds_of(symbol) and symbol in self.values]
-        outside = [s for s in narrowed if not bounds[s][0] <= self.values[s] <= bounds[s][1]]
-        return Domain(bounds, {s: value for s, value in self.values.items() if s not in outside}, tuple(kept))
+        changed = {symbol: ends for symbol, ends in bounds.items() if ends != self.bounds_of(symbol)}
+        return Domain(bounds, self._values_within(changed), tuple(kept))
 
     def meets(self, point: Point) -> bool:
         """Whether the point meets each inequality whose symbols it all gives."""
@@ -76,8 +72,8 @@ class Domain:
         missing = [symbol for symbol in symbols if symbol not in self.values]
         point = dict(self.values)
         for symbol in missing:
-            point[symbol] = self._placed(symbol, sp.Rational(random.Random(symbol.name).randrange(1000, 2000), 10007))
-        inequalities = [condition for condition in self.conditions_on(missing) if not condition.is_Equality]
+            point[symbol] = self._placed(symbol, sp.Rational(_draw(symbol, 1000, 2000), 10007))
+        inequalities = self._inequalities_on(missing)
         if _meets(point, inequalities):
             return point
         open_symbols = set().union(*(condition.free_symbols for condition in inequalities)) - self.values.keys()
@@ -88,15 +84,16 @@ class Domain:
 
     def generic(self, symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Rational]:
         """A point next to the typical one, at which no polynomial vanishes by coincidence."""
-        return {
-            symbol: (value or sp.Rational(1, 10**6)) * sp.Rational(10**15 - _draw(symbol, 10**12), 10**15)
-            for symbol, value in self.typical(symbols).items()
-        }
+        point = {}
+        for symbol, value in self.typical(symbols).items():
+            nearly_one = sp.Rational(10**15 - _draw(symbol, 1, 10**12), 10**15)
+            point[symbol] = (value or sp.Rational(1, 10**6)) * nearly_one
+        return point
 
     def points(self, symbols: Iterable[sp.Symbol], seed: int = 0) -> Iterator[dict[sp.Symbol, sp.Rational]]:
         """Interior points that meet the inequalities, with any symbol that these tie to the given ones."""
         symbols = set(symbols)
-        inequalities = [condition for condition in self.conditions_on(symbols) if not condition.is_Equality]
+        inequalities = self._inequalities_on(symbols)
         misses = 0
         for point in self._samples(symbols.union(*(condition.free_symbols for condition in inequalities)), seed):
             misses = 0 if _meets(point, inequalities) else misses + 1
@@ -104,6 +101,17 @@ class Domain:
                 yield point
             elif misses == MOST_MISSES:
                 return
+
+    def _values_within(self, bounds: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]) -> Point:
+        """The `values`, without those that lie outside these bounds."""
+        values = dict(self.values)
+        for symbol, (low, high) in bounds.items():
+            if symbol in values and not low <= values[symbol] <= high:
+                del values[symbol]
+        return values
+
+    def _inequalities_on(self, symbols: Iterable[sp.Symbol]) -> list[sp.Rel]:
+        return [condition for condition in self.conditions_on(symbols) if not condition.is_Equality]
 
     def _samples(self, symbols: Iterable[sp.Symbol], seed: int) -> Iterator[dict[sp.Symbol, sp.Rational]]:
         """Points of the box without end: first simple ones that a reader can redo, then ones over many scales."""
@@ -119,11 +127,14 @@ class Domain:
         low, high = self.bounds_of(symbol)
         if low.is_finite and high.is_finite:
             return low + (high - low) * sp.Rational(generator.randint(1, top - 1), top)
-        return self._placed(symbol, sp.Rational(generator.randint(1, top), generator.choice((1, 2, 10)[: top - 1])))
+        denominators = (1, 2, 10)[: top - 1]
+        return self._placed(symbol, sp.Rational(generator.randint(1, top), generator.choice(denominators)))
 
     def _spread(self, symbol: sp.Symbol, generator: random.Random, decades: float, centred: bool) -> sp.Rational:
         low, high = self.bounds_of(symbol)
-        centre = float(self.values.get(symbol) or 0.3) if centred and (low, high) == (0, sp.oo) else 0.5
+        centre = 0.5
+        if centred and (low, high) == (0, sp.oo):
+            centre = float(self.values.get(symbol) or 0.3)
         size = sp.Rational(f"{centre * 10 ** generator.uniform(-decades, decades):.2g}")
         if low.is_infinite and high.is_infinite:
             return size * generator.choice((-1, 1))
@@ -133,8 +144,21 @@ class Domain:
         """The image of a positive number in the symbol's interval."""
         low, high = self.bounds_of(symbol)
         if low.is_finite and high.is_finite:
-            return low + (high - low) * (size if size < 1 else 1 - 1 / (2 * size))
-        return low + size if low.is_finite else high - size if high.is_finite else size
+            share = size if size < 1 else 1 - 1 / (2 * size)
+            return low + (high - low) * share
+        if low.is_finite:
+            return low + size
+        if high.is_finite:
+            return high - size
+        return size
+
+
+def _exact(end: object) -> sp.Expr:
+    if end == math.inf:
+        return sp.oo
+    if end == -math.inf:
+        return -sp.oo
+    return sp.Rational(str(end))
 
 
 def _meets(point: Point, conditions: Iterable[sp.Rel]) -> bool:
@@ -144,5 +168,6 @@ def _meets(point: Point, conditions: Iterable[sp.Rel]) -> bool:
         return False
 
 
-def _draw(symbol: sp.Symbol, below: int) -> int:
-    return random.Random(symbol.name).randrange(1, below)
+def _draw(symbol: sp.Symbol, start: int, stop: int) -> int:
+    """An arbitrary whole number in a range, which is always the same for one name."""
+    return random.Random(symbol.name).randrange(start, stop)

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import arb, ctx, fmpq_mpoly, fmpq_poly
 
 from epiaudit.algebra.domain import Domain
-from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover
+from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover, common_sign
 from epiaudit.algebra.rational import Ring, TooLarge
-from epiaudit.algebra.solving import coefficients_in, without
+from epiaudit.algebra.solving import coefficients_in, eliminate
 from epiaudit.algebra.work import spend
 
 MOST_STEPS = 300
@@ -21,6 +21,7 @@ MOST_TERMS_TO_SIGN = 200
 PRECISION = 512  # bits
 
 Step = tuple[sp.Symbol, fmpq_mpoly, fmpq_mpoly]  # unknown, constant, slope: constant + slope*unknown = 0
+Equation = tuple[sp.Symbol, fmpq_mpoly]  # the unknown that it is best solved for, and the polynomial that vanishes
 
 
 class NotIsolated(Exception):
@@ -36,27 +37,42 @@ class Chain:
     unknowns: list[sp.Symbol]
 
 
+class _Pivot(NamedTuple):
+    """An equation (`row`) linear in an unknown (`column`). The least is best, so the worst flaw is first."""
+
+    slope_may_vanish: bool
+    is_risky: bool
+    waits_for_linear: bool
+    is_late: bool
+    is_for_another_unknown: bool
+    slope_terms: int
+    row: int
+    column: int
+
+
 def has_one_sign(polynomial: fmpq_mpoly) -> bool:
     """Whether all coefficients share a sign, so that there is no positive root."""
-    return len({coefficient > 0 for coefficient in polynomial.coeffs()}) == 1
+    return common_sign(polynomial) != 0
 
 
 def fixed_sign(ring: Ring, polynomial: fmpq_mpoly, domain: Domain) -> int:
     """1 or -1 if the polynomial is seen to keep that sign all over the domain's box, and otherwise 0."""
     degrees = polynomial.degrees()
     ranged = [symbol for symbol in domain.bounds if symbol in ring.index and degrees[ring.index[symbol]] > 0]
-    if has_one_sign(polynomial) and all(domain.bounds[symbol][0] >= 0 for symbol in ranged):
-        return 1 if polynomial.coeffs()[0] > 0 else -1
+    sign = common_sign(polynomial)
+    if sign and all(domain.bounds[symbol][0] >= 0 for symbol in ranged):
+        return sign
     if not ranged or len(polynomial) > MOST_TERMS_TO_SIGN:
         return 0
-    return {POSITIVE: 1, NEGATIVE: -1}.get(Prover(domain).signs(ring.expression(polynomial)), 0)
+    signs = Prover(domain).signs(ring.expression(polynomial))
+    return {POSITIVE: 1, NEGATIVE: -1}.get(signs, 0)
 
 
 class Elimination:
     """Splits equations into chains that hold all their positive solutions, for parameters in the `domain`'s box.
 
-    That is so wherever none of the polynomials in the parameters vanishes that `generic` collects on the way.
-    Without a domain they are all positive, and no care is taken to keep that list short.
+    On the way, `generic` collects polynomials in the parameters. Solutions may be missed where one of these vanishes.
+    Without a domain the parameters are all positive, and no care is taken to keep that list short.
 
     The unknowns in `late` go after the others, and `kept` never goes. With `linear_first`, equations that are linear
     in all the unknowns are used before any other. Raises `TooLarge` past a bound on the work.
@@ -72,12 +88,12 @@ class Elimination:
 
     def chains(
         self,
-        equations: list[tuple[sp.Symbol, fmpq_mpoly]],
+        equations: list[Equation],
         unknowns: list[sp.Symbol],
         nonzero: list[fmpq_mpoly],
         steps: Sequence[Step] = (),
     ) -> Iterator[Chain]:
-        """Each equation comes with the unknown that it is best solved for. No solution makes a `nonzero` vanish."""
+        """Branch on the factors of the equations. Solutions at which a `nonzero` polynomial vanishes are not wanted."""
         self.budget -= 1
         if self.budget < 0:
             raise TooLarge
@@ -88,8 +104,10 @@ class Elimination:
         if prod(map(len, options)) > self.budget:
             raise TooLarge
         for choice in product(*options):
-            chosen = [(own, factor) for (own, _), factor in zip(equations, choice, strict=True)]
-            chosen = [pair for row, pair in enumerate(chosen) if pair[1] not in choice[:row]]
+            chosen: list[Equation] = []
+            for (own, _), factor in zip(equations, choice, strict=True):
+                if all(factor != earlier for _, earlier in chosen):
+                    chosen.append((own, factor))
             yield from self._stepped(chosen, unknowns, nonzero, steps)
 
     def _factors(self, whole: fmpq_mpoly, unknowns: list[sp.Symbol], nonzero: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
@@ -98,10 +116,11 @@ class Elimination:
             raise TooLarge
         spend(len(whole) * whole.total_degree() // 4)
         factors = []
-        for factor, _ in whole.factor()[1]:
+        _, irreducibles = whole.factor()
+        for factor, _ in irreducibles:
             if self._keeps_sign(factor) or any((each % factor).is_zero() for each in nonzero):
                 continue
-            if self._varies(factor, unknowns):
+            if self.ring.occurring(unknowns, factor):
                 factors.append(factor)
             else:
                 self.generic.append(factor)
@@ -109,56 +128,63 @@ class Elimination:
 
     def _stepped(
         self,
-        equations: list[tuple[sp.Symbol, fmpq_mpoly]],
+        equations: list[Equation],
         unknowns: list[sp.Symbol],
         nonzero: list[fmpq_mpoly],
         steps: Sequence[Step],
     ) -> Iterator[Chain]:
-        moves = []
-        for row, (own, polynomial) in enumerate(equations):
-            degrees = polynomial.degrees()
-            waits = self.linear_first and any(
-                self._varies(polynomial.derivative(self.ring.index[unknown]), unknowns) for unknown in unknowns
-            )
-            for column, unknown in enumerate(unknowns):
-                if unknown != self.kept and degrees[self.ring.index[unknown]] == 1:
-                    slope = polynomial.derivative(self.ring.index[unknown])
-                    may_vanish = self._varies(slope, unknowns) and not self._keeps_sign(slope)
-                    is_risky = self.cautious and self._is_risky(polynomial, unknown)
-                    moves.append(
-                        (may_vanish, is_risky, waits, unknown in self.late, unknown != own, len(slope), row, column)
-                    )
-        if not moves:
+        """Use the best linear equation to remove one unknown, and go on. If there is none, the chain ends."""
+        pivots = self._pivots(equations, unknowns)
+        if not pivots:
             yield Chain(list(steps), [polynomial for _, polynomial in equations], unknowns)
             return
-        may_vanish, *_, row, column = min(moves)
-        unknown, others = unknowns[column], equations[:row] + equations[row + 1 :]
-        constant, slope = coefficients_in(self.ring, equations[row][1], unknown)
-        if not may_vanish and self._is_risky(equations[row][1], unknown):
+        pivot = min(pivots)
+        others, remaining = list(equations), list(unknowns)
+        _, polynomial = others.pop(pivot.row)
+        unknown = remaining.pop(pivot.column)
+        constant, slope = coefficients_in(self.ring, polynomial, unknown)
+        if not pivot.slope_may_vanish and self._is_risky(polynomial, unknown):
             self.generic.append(slope)
-        yield from self.chains(
-            [(own, without(self.ring, other, unknown, constant, slope)) for own, other in others],
-            unknowns[:column] + unknowns[column + 1 :],
-            [
-                without(self.ring, p, unknown, constant, slope)
-                for p in (*nonzero, constant, slope)
-                if not has_one_sign(p)
-            ],
-            [*steps, (unknown, constant, slope)],
-        )
-        if may_vanish:
+        step = (unknown, constant, slope)
+        reduced = [(own, eliminate(self.ring, other, *step)) for own, other in others]
+        still_nonzero = [eliminate(self.ring, p, *step) for p in (*nonzero, constant, slope) if not has_one_sign(p)]
+        yield from self.chains(reduced, remaining, still_nonzero, [*steps, step])
+        if pivot.slope_may_vanish:
             yield from self.chains([(unknown, slope), (unknown, constant), *others], unknowns, nonzero, steps)
+
+    def _pivots(self, equations: list[Equation], unknowns: list[sp.Symbol]) -> list[_Pivot]:
+        pivots = []
+        for row, (own, polynomial) in enumerate(equations):
+            degrees = polynomial.degrees()
+            waits = self.linear_first and not self._is_linear(polynomial, unknowns)
+            for column, unknown in enumerate(unknowns):
+                if unknown == self.kept or degrees[self.ring.index[unknown]] != 1:
+                    continue
+                slope = polynomial.derivative(self.ring.index[unknown])
+                pivot = _Pivot(
+                    slope_may_vanish=bool(self.ring.occurring(unknowns, slope)) and not self._keeps_sign(slope),
+                    is_risky=self.cautious and self._is_risky(polynomial, unknown),
+                    waits_for_linear=waits,
+                    is_late=unknown in self.late,
+                    is_for_another_unknown=unknown != own,
+                    slope_terms=len(slope),
+                    row=row,
+                    column=column,
+                )
+                pivots.append(pivot)
+        return pivots
+
+    def _is_linear(self, polynomial: fmpq_mpoly, unknowns: list[sp.Symbol]) -> bool:
+        slopes = (polynomial.derivative(self.ring.index[unknown]) for unknown in unknowns)
+        return not any(self.ring.occurring(unknowns, slope) for slope in slopes)
 
     def _is_risky(self, polynomial: fmpq_mpoly, unknown: sp.Symbol) -> bool:
         """Whether both coefficients of a linear equation might vanish, and so leave the unknown free."""
-        return not any(map(self._keeps_sign, coefficients_in(self.ring, polynomial, unknown)[::-1]))
+        constant, slope = coefficients_in(self.ring, polynomial, unknown)
+        return not (self._keeps_sign(slope) or self._keeps_sign(constant))
 
     def _keeps_sign(self, polynomial: fmpq_mpoly) -> bool:
         return fixed_sign(self.ring, polynomial, self.domain) != 0
-
-    def _varies(self, polynomial: fmpq_mpoly, unknowns: list[sp.Symbol]) -> bool:
-        degrees = polynomial.degrees()
-        return any(degrees[self.ring.index[unknown]] > 0 for unknown in unknowns)
 
 
 def positive_points(ring: Ring, chain: Chain) -> list[dict[sp.Symbol, arb]]:
@@ -169,7 +195,8 @@ def positive_points(ring: Ring, chain: Chain) -> list[dict[sp.Symbol, arb]]:
         raise TooLarge
     points, indices = [], [ring.index[unknown] for unknown in chain.unknowns]
     with ctx.workprec(PRECISION):
-        for roots in product(*(_coordinates(chain.left, index, indices) for index in indices)):
+        candidates = [_coordinates(chain.left, index, indices) for index in indices]
+        for roots in product(*candidates):
             point = dict(zip(indices, roots, strict=True))
             if not all(_enclosed(polynomial, point).contains(0) for polynomial in chain.left):
                 continue
@@ -199,7 +226,8 @@ def _coordinates(polynomials: list[fmpq_mpoly], index: int, indices: list[int]) 
 
 
 def _enclosed(polynomial: fmpq_mpoly, point: dict[int, arb]) -> arb:
-    terms = (
-        c * prod((point[i] ** n for i, n in enumerate(powers) if n), start=arb(1)) for powers, c in polynomial.terms()
-    )
-    return sum(terms, arb(0))
+    """An interval that holds the polynomial's value."""
+    total = arb(0)
+    for powers, coefficient in polynomial.terms():
+        total += coefficient * prod((point[i] ** n for i, n in enumerate(powers) if n), start=arb(1))
+    return total

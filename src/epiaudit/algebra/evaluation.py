@@ -49,7 +49,9 @@ class Evaluator:
         ball = self.ball(expression)
         if not ball.is_finite():
             return None
-        return int(ball > 0) - int(ball < 0)
+        if ball > 0:
+            return 1
+        return -1 if ball < 0 else 0
 
     def on_branch(self, expression: sp.Expr, varying: Iterable[sp.Symbol]) -> sp.Expr:
         """The expression with each min, max, abs and piecewise of `varying` symbols replaced by its branch here."""
@@ -62,8 +64,10 @@ class Evaluator:
                 return visit(next(value for value, condition in node.args if self.ball(condition)))
             if isinstance(node, sp.Abs):
                 return visit(node.args[0]) * (self.sign(node.args[0]) or 1)
-            if isinstance(node, sp.Max | sp.Min):
-                return visit((max if isinstance(node, sp.Max) else min)(node.args, key=self.value))
+            if isinstance(node, sp.Max):
+                return visit(max(node.args, key=self.value))
+            if isinstance(node, sp.Min):
+                return visit(min(node.args, key=self.value))
             return built(node.func, [visit(argument) for argument in node.args])
 
         return visit(expression)
@@ -81,33 +85,25 @@ class Evaluator:
         if node.is_Rational:
             return arb(fmpq(node.p, node.q))
         if not node.args:
-            constants = {sp.E: arb.const_e(), sp.true: True, sp.false: False}
-            return arb(float(node)) if node.is_Float else constants.get(node, arb.nan())
+            return _constant(node)
         if isinstance(node, sp.Piecewise):
-            return next((self._visit(value) for value, condition in node.args if self._visit(condition)), arb.nan())
+            for value, condition in node.args:
+                if self._visit(condition):
+                    return self._visit(value)
+            return arb.nan()
         parts = [self._visit(argument) for argument in node.args]
-        if node.is_Add or node.is_Mul:
-            return reduce(operator.add if node.is_Add else operator.mul, parts)
+        if node.is_Add:
+            return reduce(operator.add, parts)
+        if node.is_Mul:
+            return reduce(operator.mul, parts)
         if node.is_Pow:
+            base, exponent = parts
             if node.exp.is_Integer:
-                return _whole_power(parts[0], int(node.exp))
-            return arb(0) if parts[0].is_zero() and parts[1] > 0 else parts[0] ** parts[1]
+                return _whole_power(base, int(node.exp))
+            return arb(0) if base.is_zero() and exponent > 0 else base**exponent
         if node.is_Relational:
             return _RELATIONS[node.rel_op](*parts)
-        name = node.func.__name__.lower()
-        if name == "and":
-            return all(parts)
-        if name == "or":
-            return any(parts)
-        if name == "not":
-            return not parts[0]
-        if name == "ite":  # sympy's form of a comparison with a piecewise in it
-            return parts[1] if parts[0] else parts[2]
-        if name in ("max", "min"):
-            return reduce(getattr(arb, name), parts)
-        if name == "abs":
-            return abs(parts[0])
-        return getattr(parts[0], "ceil" if name == "ceiling" else name)()
+        return _function_value(node.func.__name__.lower(), parts)
 
 
 def value_at(expression: sp.Expr, point: Point) -> float | None:
@@ -130,6 +126,33 @@ def as_float(ball: arb) -> float:
     return 0.0 if ball.contains(0) else float(ball)
 
 
+def _constant(node: sp.Basic) -> Any:
+    if node.is_Float:
+        return arb(float(node))
+    return {sp.E: arb.const_e(), sp.true: True, sp.false: False}.get(node, arb.nan())
+
+
 def _whole_power(base: arb, exponent: int) -> arb:
-    # arb's own power is nan for an interval around zero.
-    return arb(0, base.abs_upper() ** exponent) if exponent > 0 and base.contains(0) else base**exponent
+    if exponent > 0 and base.contains(0):  # arb's own power is nan for an interval around zero
+        return arb(0, base.abs_upper() ** exponent)
+    return base**exponent
+
+
+def _function_value(name: str, arguments: list[Any]) -> Any:
+    match name:
+        case "and":
+            return all(arguments)
+        case "or":
+            return any(arguments)
+        case "not":
+            return not arguments[0]
+        case "ite":  # sympy's form of a comparison with a piecewise in it
+            condition, if_true, if_false = arguments
+            return if_true if condition else if_false
+        case "max" | "min":
+            return reduce(getattr(arb, name), arguments)
+        case "abs":
+            return abs(arguments[0])
+        case "ceiling":
+            return arguments[0].ceil()
+    return getattr(arguments[0], name)()

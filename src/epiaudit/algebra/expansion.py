@@ -1,7 +1,8 @@
 """First-order expansion of expression trees about a symbolic point."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from itertools import product
 
 import sympy as sp
 
@@ -13,6 +14,7 @@ from epiaudit.errors import NotApplicable
 MOST_TERMS = 5_000
 
 Gradient = dict[sp.Symbol, sp.Expr]
+Term = tuple[sp.Expr, sp.Expr]  # a product of variables, and its coefficient
 
 
 class Expansion:
@@ -52,7 +54,8 @@ class Expansion:
         if node not in self._gradients:
             summands: dict[sp.Symbol, list[sp.Expr]] = defaultdict(list)
             for position in self._moving(node):
-                if inner := self.gradient(node.args[position]):
+                inner = self.gradient(node.args[position])
+                if inner:
                     slope = self._slope(node, position)
                     for variable, derivative in inner.items():
                         summands[variable].append(multiplied([slope, derivative]))
@@ -70,14 +73,19 @@ class Expansion:
                 return self.gradient(branch)
             if applies is not sp.false:
                 break
-        return {variable: sp.nan for symbol in node.free_symbols for variable in self.gradient(symbol)}
+        undefined: Gradient = {}
+        for symbol in node.free_symbols:
+            undefined |= dict.fromkeys(self.gradient(symbol), sp.nan)
+        return undefined
 
     def _moving(self, node: sp.Expr) -> Collection[int]:
         """The arguments whose change matters to first order."""
         if node.is_Mul:
             zeros = [position for position, factor in enumerate(node.args) if self.value(factor) is sp.S.Zero]
+            if len(zeros) > 1:
+                return ()
             if zeros:
-                return zeros if len(zeros) == 1 else ()
+                return zeros
         return range(len(node.args))
 
     def _slope(self, node: sp.Expr, position: int) -> sp.Expr:
@@ -88,12 +96,12 @@ class Expansion:
             return multiplied(self.value(factor) for other, factor in enumerate(node.args) if other != position)
         parts = [self.value(argument) for argument in node.args]
         if node.is_Pow and position == 0:
-            slope = parts[1] * parts[0] ** (parts[1] - 1)
+            base, exponent = parts
+            slope = exponent * base ** (exponent - 1)
         else:
             moving = sp.Dummy()
-            slope = (
-                node.func(*parts[:position], moving, *parts[position + 1 :]).diff(moving).subs(moving, parts[position])
-            )
+            function = node.func(*parts[:position], moving, *parts[position + 1 :])
+            slope = function.diff(moving).subs(moving, parts[position])
         return sp.nan if slope.has(sp.zoo, sp.Derivative) else slope
 
 
@@ -109,21 +117,40 @@ def terms_in(expression: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.E
     if expression.free_symbols.isdisjoint(variables):
         return {} if expression == 0 else {sp.S.One: expression}
     if expression.is_Add:
-        pairs = [pair for part in expression.args for pair in terms_in(part, variables).items()]
-    elif expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer and expression.exp > 0):
-        pairs = [(sp.S.One, sp.S.One)]
-        for factor in expression.args if expression.is_Mul else [expression.base] * expression.exp:
-            terms = terms_in(factor, variables)
-            if len(pairs) * len(terms) > MOST_TERMS:
-                raise NotApplicable(f"a product multiplies out to more than {MOST_TERMS:,} terms.")
-            pairs = [(left * right, a * b) for left, a in pairs for right, b in terms.items()]
+        terms: list[Term] = []
+        for part in expression.args:
+            terms += terms_in(part, variables).items()
+    elif expression.is_Mul:
+        terms = _multiplied_out(expression.args, variables)
+    elif expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        terms = _multiplied_out([expression.base] * int(expression.exp), variables)
     else:
         return {expression: sp.S.One}
+    return _collected(terms)
+
+
+def _multiplied_out(factors: Iterable[sp.Expr], variables: Collection[sp.Symbol]) -> list[Term]:
+    terms = [(sp.S.One, sp.S.One)]
+    for factor in factors:
+        of_factor = terms_in(factor, variables).items()
+        if len(terms) * len(of_factor) > MOST_TERMS:
+            raise NotApplicable(f"a product multiplies out to more than {MOST_TERMS:,} terms.")
+        terms = [(left * right, a * b) for (left, a), (right, b) in product(terms, of_factor)]
+    return terms
+
+
+def _collected(terms: list[Term]) -> dict[sp.Expr, sp.Expr]:
+    """Add up the coefficients of like terms, and drop those that cancel."""
     summands = defaultdict(list)
-    for product, coefficient in pairs:
-        summands[product].append(coefficient)
-    sums = {product: sp.Add(*parts) for product, parts in summands.items()}
-    return {product: total for product, total in sums.items() if not (total.is_Add and is_zero(total)) and total != 0}
+    for monomial, coefficient in terms:
+        summands[monomial].append(coefficient)
+    collected = {}
+    for monomial, coefficients in summands.items():
+        total = sp.Add(*coefficients)
+        cancels = total == 0 or (total.is_Add and is_zero(total))
+        if not cancels:
+            collected[monomial] = total
+    return collected
 
 
 def _vanishes(node: sp.Expr, parts: tuple[sp.Expr, ...]) -> bool:
@@ -134,4 +161,7 @@ def _vanishes(node: sp.Expr, parts: tuple[sp.Expr, ...]) -> bool:
 
 
 def _is_singular(node: sp.Expr, parts: tuple[sp.Expr, ...]) -> bool:
-    return parts[0] is sp.S.Zero and (isinstance(node, sp.log) or (node.is_Pow and bool(parts[1].is_negative)))
+    """Whether this is the logarithm of zero, or a division by it."""
+    if parts[0] is not sp.S.Zero:
+        return False
+    return isinstance(node, sp.log) or (node.is_Pow and bool(parts[1].is_negative))

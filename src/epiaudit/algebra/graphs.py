@@ -28,13 +28,18 @@ def strong_blocks(vertices: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vert
     position = {vertex: index for index, vertex in enumerate(vertices)}
     inside = sorted((position[a], position[b]) for a, b in edges if a in position and b in position)
     names = list(position)
-    blocks = strongly_connected_components((range(len(names)), inside))
-    return [[names[index] for index in sorted(block)] for block in blocks]
+    blocks = []
+    for indices in strongly_connected_components((range(len(names)), inside)):
+        blocks.append([names[index] for index in sorted(indices)])
+    return blocks
 
 
 def linked_groups(vertices: Iterable[Vertex], links: Iterable[tuple[Vertex, Vertex]]) -> list[list[Vertex]]:
     """The groups that undirected links join, in the given order."""
-    return strong_blocks(vertices, [edge for a, b in links for edge in ((a, b), (b, a))])
+    edges = []
+    for a, b in links:
+        edges += [(a, b), (b, a)]
+    return strong_blocks(vertices, edges)
 
 
 def reached(starts: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vertex]]) -> set[Vertex]:
@@ -42,11 +47,11 @@ def reached(starts: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vertex]]) ->
     onward = defaultdict(list)
     for source, target in edges:
         onward[source].append(target)
-    found = set(starts)
-    waiting = list(found)
+    seen = set(starts)
+    waiting = list(seen)
     while waiting:
         for target in onward[waiting.pop()]:
-            if target not in found:
-                found.add(target)
+            if target not in seen:
+                seen.add(target)
                 waiting.append(target)
-    return found
+    return seen

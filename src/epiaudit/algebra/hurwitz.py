@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product, zip_longest
+from itertools import chain, product, zip_longest
 from typing import Any
 
 import sympy as sp
@@ -28,7 +28,11 @@ class CharacteristicPolynomial:
     @property
     def expression(self) -> sp.Expr:
         """The product of the factors."""
-        return sp.Mul(*(sp.Add(*(a * self.variable**k for k, a in enumerate(f[::-1]))) for f in self.factors))
+        polynomials = []
+        for coefficients in self.factors:
+            terms = [a * self.variable**power for power, a in enumerate(reversed(coefficients))]
+            polynomials.append(sp.Add(*terms))
+        return sp.Mul(*polynomials)
 
 
 def characteristic_polynomial(matrix: sp.MatrixBase) -> CharacteristicPolynomial:
@@ -43,12 +47,14 @@ def characteristic_polynomial(matrix: sp.MatrixBase) -> CharacteristicPolynomial
     z = sp.Symbol("z")
     while matrix.has(z):
         z = sp.Symbol(z.name + "z")
+    identity = sp.eye(matrix.rows)
     factors = []
     for block in strong_blocks(range(matrix.rows), matrix.todok()):
-        rows = [[z * int(i == j) - matrix[i, j] for j in block] for i in block]
-        ring = Ring([entry for row in rows for entry in row], most_terms=200 * MOST_TERMS)
+        rows = [[z * identity[i, j] - matrix[i, j] for j in block] for i in block]
+        ring = Ring(chain.from_iterable(rows), most_terms=200 * MOST_TERMS)
         try:
-            for factor, power in _cleared_determinant(ring, rows).factor()[1]:
+            _, irreducibles = _cleared_determinant(ring, rows).factor()
+            for factor, power in irreducibles:
                 if factor.degrees()[ring.index[z]]:
                     factors += [_monic(ring, factor, z)] * int(power)
         except TooLarge:
@@ -75,12 +81,13 @@ def routh_hurwitz(polynomial: CharacteristicPolynomial | Sequence[sp.Expr]) -> d
     for number, factor in enumerate(factors, start=1):
         if not factor or factor[0] == 0:
             raise InputError("the leading coefficient must not be zero.")
-        if (degree := len(factor) - 1) > HIGHEST_DEGREE:
+        degree = len(factor) - 1
+        if degree > HIGHEST_DEGREE:
             raise NotApplicable(f"the Hurwitz determinants of degree {degree} are too large to write out.")
         a = {k: sp.S.One * coefficient / factor[0] for k, coefficient in enumerate(factor)}
         suffix = f" of factor {number}" if len(factors) > 1 else ""
         conditions |= {f"a{k}{suffix}": a[k] for k in range(1, degree + 1)}
-        for size in range(3 - degree % 2, degree, 2):
+        for size in reversed(range(degree - 1, 1, -2)):
             rows = [[a.get(2 * j - i + 1, sp.S.Zero) for j in range(size)] for i in range(size)]
             conditions[f"D{size}{suffix}"] = cofactor_determinant(rows)
     return conditions
@@ -136,7 +143,8 @@ def _cleared_determinant(ring: Ring, entries: list[list[sp.Expr]]) -> fmpq_mpoly
     rows = []
     for row in entries:
         common = ring.one
-        for _, below in map(ring.fraction, row):
+        for entry in row:
+            _, below = ring.fraction(entry)
             common = ring.times(common, below / common.gcd(below))
         rows.append([ring.times(above, common / below) for above, below in map(ring.fraction, row)])
     previous = ring.one

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import combinations, pairwise, product
 
 import sympy as sp
 from flint import arb, ctx
@@ -25,22 +26,44 @@ def perron_root(index: list[str], matrix: Sparse, domain: Domain) -> sp.Expr | N
     blocks = strong_blocks(index, matrix)
     if len(blocks) > 1:
         roots = [perron_root(block, _part(matrix, block, block), domain) for block in blocks]
-        return None if None in roots else largest([root for root in roots if root != 0])
+        if None in roots:
+            return None
+        return largest([root for root in roots if root != 0])
     if len(index) == 1:
         return tidy(matrix.get((index[0], index[0]), sp.S.Zero), domain)
     classes = _cyclic_classes(index, matrix)
     if len(classes) > 1:
-        cycle = _part(matrix, classes[0], classes[1])
-        for step, rows in enumerate(classes[1:], start=2):
-            cycle = _product(cycle, _part(matrix, rows, classes[step % len(classes)]), domain)
-        entries = list(cycle.values())
-        is_tidy = len(classes[0]) == 1 and entries[0].is_Mul  # a product of tidied factors
-        whole_turn = entries[0] if is_tidy else perron_root(classes[0], cycle, domain)
-        return None if whole_turn is None else raised(whole_turn, sp.Rational(1, len(classes)))
+        return _root_of_cycle(classes, matrix, domain)
+    return _root_of_low_rank(index, matrix, domain)
+
+
+def largest(expressions: list[sp.Expr]) -> sp.Expr:
+    """The maximum of some expressions, without sympy's slow attempt to order them. It is 0 if there are none."""
+    distinct = list(dict.fromkeys(expressions))
+    if len(distinct) > 1:
+        return sp.Max(*distinct, evaluate=False)
+    return distinct[0] if distinct else sp.S.Zero
+
+
+def _root_of_cycle(classes: list[list[str]], matrix: Sparse, domain: Domain) -> sp.Expr | None:
+    """For a cycle of n classes, the nth root of the radius of one whole turn from the first class back to it."""
+    turn = _part(matrix, classes[0], classes[1])
+    for rows, columns in pairwise([*classes[1:], classes[0]]):
+        turn = _product(turn, _part(matrix, rows, columns), domain)
+    entries = list(turn.values())
+    is_tidy = len(classes[0]) == 1 and entries[0].is_Mul  # a product of tidied factors
+    radius = entries[0] if is_tidy else perron_root(classes[0], turn, domain)
+    if radius is None:
+        return None
+    return raised(radius, sp.Rational(1, len(classes)))
+
+
+def _root_of_low_rank(index: list[str], matrix: Sparse, domain: Domain) -> sp.Expr | None:
+    """The trace for rank one, and the larger root of a quadratic for rank two."""
     rank = _generic_rank(index, matrix, domain)
     if rank > 2 or (rank == 2 and len(index) > 6):
         return None
-    entry = defaultdict(lambda: sp.S.Zero, {key: tidy(value, domain) for key, value in matrix.items()})
+    entry = defaultdict(lambda: sp.S.Zero, _tidied(matrix, domain))
     trace = tidy(sp.Add(*(entry[i, i] for i in index)), domain)
     if rank == 1:
         return trace
@@ -50,30 +73,27 @@ def perron_root(index: list[str], matrix: Sparse, domain: Domain) -> sp.Expr | N
             return tidy(entry[i, i] + entry[i, j], domain)
         discriminant = (entry[i, i] - entry[j, j]) ** 2 + 4 * entry[i, j] * entry[j, i]
     else:
-        pairs = [(i, j) for n, i in enumerate(index) for j in index[:n]]
-        minors = sp.Add(*(entry[i, j] * entry[j, i] - entry[i, i] * entry[j, j] for i, j in pairs))
+        minors = sp.Add(*(entry[i, j] * entry[j, i] - entry[i, i] * entry[j, j] for i, j in combinations(index, 2)))
         discriminant = trace**2 + 4 * tidy(minors, domain)
     return sp.Mul(sp.S.Half, trace + sp.sqrt(discriminant), evaluate=False)
 
 
-def largest(expressions: list[sp.Expr]) -> sp.Expr:
-    """The maximum of some expressions, without sympy's slow attempt to order them."""
-    distinct = list(dict.fromkeys(expressions))
-    return sp.Max(*distinct, evaluate=False) if len(distinct) > 1 else distinct[0] if distinct else sp.S.Zero
-
-
 def _part(matrix: Sparse, rows: list[str], columns: list[str]) -> Sparse:
-    return {(row, column): matrix[row, column] for row in rows for column in columns if (row, column) in matrix}
+    return {place: matrix[place] for place in product(rows, columns) if place in matrix}
+
+
+def _tidied(matrix: Sparse, domain: Domain) -> Sparse:
+    return {place: tidy(entry, domain) for place, entry in matrix.items()}
 
 
 def _product(left: Sparse, right: Sparse, domain: Domain) -> Sparse:
     terms = defaultdict(list)
-    left, right = ({key: tidy(entry, domain) for key, entry in matrix.items()} for matrix in (left, right))
+    left, right = _tidied(left, domain), _tidied(right, domain)
     for (row, middle), first in left.items():
         for (other, column), second in right.items():
             if other == middle:
                 terms[row, column].append(multiplied([first, second]))
-    return {key: added(summands) for key, summands in terms.items()}
+    return {place: added(summands) for place, summands in terms.items()}
 
 
 def _cyclic_classes(index: list[str], matrix: Sparse) -> list[list[str]]:
@@ -85,7 +105,9 @@ def _cyclic_classes(index: list[str], matrix: Sparse) -> list[list[str]]:
                 level[column] = level[row] + 1
                 queue.append(column)
     period = math.gcd(*(level[row] + 1 - level[column] for row, column in matrix))
-    classes = [[name for name in index if level[name] % period == phase] for phase in range(period)]
+    classes: list[list[str]] = [[] for _ in range(period)]
+    for name in index:
+        classes[level[name] % period].append(name)
     first = classes.index(min(classes, key=len))
     return classes[first:] + classes[:first]
 
@@ -93,14 +115,30 @@ def _cyclic_classes(index: list[str], matrix: Sparse) -> list[list[str]]:
 def _generic_rank(index: list[str], matrix: Sparse, domain: Domain) -> int:
     """The rank, up to 3, at a point where nothing vanishes by coincidence."""
     evaluator = Evaluator(domain.generic(set().union(*(entry.free_symbols for entry in matrix.values()))))
-    rows = [[evaluator.ball(matrix[i, j]) if (i, j) in matrix else arb(0) for j in index] for i in index]
+
+    def ball(i: str, j: str) -> arb:
+        return evaluator.ball(matrix[i, j]) if (i, j) in matrix else arb(0)
+
+    rows = [[ball(i, j) for j in index] for i in index]
     with ctx.workprec(PRECISION):
         for rank in range(3):
-            pivots = ((row, j) for row in rows for j, value in enumerate(row) if not value.is_finite() or value != 0)
-            if (pivot := next(pivots, None)) is None:
+            pivot = _pivot(rows)
+            if pivot is None:
                 return rank
-            lead, j = pivot
-            rows = [
-                [x - y * row[j] / lead[j] for x, y in zip(row, lead, strict=True)] for row in rows if row is not lead
-            ]
+            lead, column = pivot
+            rows = [_reduced(row, lead, column) for row in rows if row is not lead]
     return 3
+
+
+def _pivot(rows: list[list[arb]]) -> tuple[list[arb], int] | None:
+    """The row and the column of the first entry that is undefined or certainly not zero."""
+    for row in rows:
+        for column, value in enumerate(row):
+            if not value.is_finite() or value != 0:
+                return row, column
+    return None
+
+
+def _reduced(row: list[arb], lead: list[arb], column: int) -> list[arb]:
+    """The row minus the multiple of the leading row that clears the column."""
+    return [x - y * row[column] / lead[column] for x, y in zip(row, lead, strict=True)]

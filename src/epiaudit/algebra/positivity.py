@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Collection, Iterable
-from functools import reduce
+from itertools import product
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly
@@ -31,24 +31,30 @@ class Prover:
 
     def signs(self, node: sp.Expr) -> Signs:
         """A set that holds every sign that the expression takes where it is defined."""
-        found = self.evident(node)
-        return found if len(found) == 1 else found & self.expanded(node)[0]
+        evident = self.evident(node)
+        if len(evident) == 1:
+            return evident
+        expanded, _ = self.expanded(node)
+        return evident & expanded
 
     def evident(self, node: sp.Expr) -> Signs:
-        """The same from the expression's form, multiplying out only short brackets such as 1 - p."""
+        """The possible signs, judged by the expression's form. Only short brackets like 1 - p are multiplied out."""
         if node not in self._known:
             self._known[node] = self._from_form(node) or ANY
         return self._known[node]
 
     def expanded(self, node: sp.Expr) -> tuple[Signs, str]:
-        """The same from the coefficients of its numerator and denominator, with the reason."""
+        """The possible signs, judged by the coefficients of the numerator and denominator, and the reason."""
         ring = Ring([node], most_terms=MOST_TERMS)
         try:
             above, below = ring.fraction(node)
-            (top, reason), (bottom, other) = self._of_polynomial(ring, above), self._of_polynomial(ring, below)
+            signs_above, reason_above = self._of_polynomial(ring, above)
+            signs_below, reason_below = self._of_polynomial(ring, below)
         except (TooLarge, ZeroDivisionError):
             return ANY, ""
-        return _combined(operator.mul, [top, bottom - ZERO]) or ANY, reason if len(above) >= len(below) else other
+        signs = _combined(operator.mul, [signs_above, signs_below - ZERO]) or ANY
+        reason = reason_above if len(above) >= len(below) else reason_below
+        return signs, reason
 
     def _from_form(self, node: sp.Expr) -> Signs:
         if node.is_Symbol:
@@ -60,7 +66,9 @@ class Prover:
                 inside = NEGATIVE
             return inside | ZERO if node in self._closed else inside
         if node.is_Rational:
-            return frozenset({(node.p > 0) - (node.p < 0)})
+            if node.p == 0:
+                return ZERO
+            return POSITIVE if node.p > 0 else NEGATIVE
         if node.is_Mul:
             return _combined(operator.mul, map(self.evident, node.args))
         if node.is_Add:
@@ -76,89 +84,121 @@ class Prover:
             return self.signs(node.args[0] - 1)
         if isinstance(node, sp.Abs):
             return _raised(self.signs(node.args[0]), 2)
-        if isinstance(node, sp.Max | sp.Min):
-            return _combined(max if isinstance(node, sp.Max) else min, map(self.signs, node.args))
+        if isinstance(node, sp.Max):
+            return _combined(max, map(self.signs, node.args))
+        if isinstance(node, sp.Min):
+            return _combined(min, map(self.signs, node.args))
         if isinstance(node, sp.Piecewise):
             return frozenset().union(*(self.signs(value) for value, _ in node.args))
         return ANY
 
     def _of_sum(self, node: sp.Expr) -> Signs:
-        parts = list(map(self.evident, node.args))
+        parts = [self.evident(term) for term in node.args]
         is_mixed = {-1, 1} <= set().union(*parts)
-        found = ANY if is_mixed else _combined(lambda a, b: a or b, parts)
-        if len(found) == 1:
-            return found
-        sign = Evaluator({}).sign(node) if node.is_number else None
-        if sign:
+        # Terms that never oppose each other add up to the sign of any that is not zero.
+        signs = ANY if is_mixed else _combined(lambda a, b: a or b, parts)
+        if len(signs) == 1:
+            return signs
+        if node.is_number and (sign := Evaluator({}).sign(node)):
             return frozenset({sign})
-        return found & self.expanded(node)[0] if length(node, self._lengths) <= SHORT_BRACKET else found
+        if length(node, self._lengths) > SHORT_BRACKET:
+            return signs
+        expanded, _ = self.expanded(node)
+        return signs & expanded
 
     def _interval(self, generator: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """Where a symbol lies, or a root or function that counts as one. It reaches no end but 0."""
+        """The range of a symbol, or of a root or function that counts as one. Only an end at 0 may be reached."""
         if generator.is_Symbol:
             return self._domain.bounds_of(generator)
         signs = self.evident(generator)
         if signs == POSITIVE and (generator.is_Pow or isinstance(generator, sp.exp)):
             base, exponent = generator.as_base_exp()
             logarithm = _combined(operator.mul, [self.signs(base - 1), self.signs(exponent)])
-            if logarithm in (POSITIVE, NEGATIVE):
-                return (sp.S.One, sp.oo) if logarithm == POSITIVE else (sp.S.Zero, sp.S.One)
-        return -sp.oo if -1 in signs else sp.S.Zero, sp.oo if 1 in signs else sp.S.Zero
+            if logarithm == POSITIVE:
+                return sp.S.One, sp.oo
+            if logarithm == NEGATIVE:
+                return sp.S.Zero, sp.S.One
+        low = -sp.oo if -1 in signs else sp.S.Zero
+        high = sp.oo if 1 in signs else sp.S.Zero
+        return low, high
 
     def _of_polynomial(self, ring: Ring, polynomial: fmpq_mpoly) -> tuple[Signs, str]:
         if polynomial.is_zero():
             return ZERO, "it is identically zero"
-        if (found := self._by_coefficients(ring, polynomial)) != ANY:
-            return found, "multiplied out, with each range mapped to the half-line, its coefficients have one sign"
+        signs = self._by_coefficients(ring, polynomial)
+        if signs != ANY:
+            return signs, "multiplied out, with each range mapped to the half-line, its coefficients have one sign"
         if len(polynomial) > MOST_TERMS_TO_FACTOR or polynomial.total_degree() > 200:
             return ANY, ""
         constant, factors = polynomial.factor()
-        parts = [_raised(self._by_coefficients(ring, factor, POLYA_ROUNDS), int(power)) for factor, power in factors]
-        found = _combined(operator.mul, [POSITIVE if constant > 0 else NEGATIVE, *parts])
-        return found, "each factor is a square, or has coefficients of one sign, if need be after a Polya multiplier"
+        parts = [POSITIVE if constant > 0 else NEGATIVE]
+        for factor, power in factors:
+            parts.append(_raised(self._by_coefficients(ring, factor, POLYA_ROUNDS), int(power)))
+        signs = _combined(operator.mul, parts)
+        return signs, "each factor is a square, or has coefficients of one sign, if need be after a Polya multiplier"
 
     def _by_coefficients(self, ring: Ring, polynomial: fmpq_mpoly, rounds: int = 0) -> Signs:
+        """Map each range to the half-line, and look for coefficients of one sign, with up to `rounds` multipliers."""
         present = [index for index, degree in enumerate(polynomial.degrees()) if degree > 0]
-        weak: dict[str | int, int] = {}  # the symbols that can be zero after the mapping
+        zeros: dict[str | int, int] = {}  # the symbols that can be zero after the mapping
         for index in present:
             low, high = self._interval(ring.generators[index])
             is_free = low.is_infinite and high.is_infinite
             if is_free or (0 in (low, high) and 0 in self.evident(ring.generators[index])):
-                weak[index] = 0
+                zeros[index] = 0
             if is_free:
                 if any(powers[index] % 2 for powers in polynomial.monoms()):
                     return ANY
             elif (low, high) != (0, sp.oo):
                 polynomial = _on_half_line(ring, polynomial, index, low, high)
-        for left in reversed(range(1 if weak else 1 + rounds)):
-            if len(found := {coefficient > 0 for coefficient in polynomial.coeffs()}) == 1:
-                strict = POSITIVE if True in found else NEGATIVE
-                return strict | ZERO if weak and polynomial.subs(weak).is_zero() else strict
-            if not left or len(present) > POLYA_SYMBOLS or len(polynomial) > POLYA_TERMS:
-                break
-            is_homogeneous = len(set(map(sum, polynomial.monoms()))) == 1
-            polynomial *= sum(map(ring.context.gen, present), ring.one * int(not is_homogeneous))
-        return ANY
+        sign = common_sign(polynomial)
+        while not sign:
+            if zeros or rounds == 0 or len(present) > POLYA_SYMBOLS or len(polynomial) > POLYA_TERMS:
+                return ANY
+            polynomial *= _polya_multiplier(ring, polynomial, present)
+            sign = common_sign(polynomial)
+            rounds -= 1
+        if zeros and polynomial.subs(zeros).is_zero():
+            return frozenset({sign, 0})
+        return frozenset({sign})
+
+
+def common_sign(polynomial: fmpq_mpoly) -> int:
+    """1 or -1 if all the coefficients have that sign, and otherwise 0."""
+    are_positive = {coefficient > 0 for coefficient in polynomial.coeffs()}
+    if len(are_positive) != 1:
+        return 0
+    return 1 if True in are_positive else -1
+
+
+def _polya_multiplier(ring: Ring, polynomial: fmpq_mpoly, present: list[int]) -> fmpq_mpoly:
+    """The sum of the symbols that are present, plus 1 unless the polynomial is homogeneous."""
+    total = sum((ring.context.gen(index) for index in present), ring.zero)
+    is_homogeneous = len({sum(powers) for powers in polynomial.monoms()}) == 1
+    return total if is_homogeneous else total + 1
 
 
 def _on_half_line(ring: Ring, polynomial: fmpq_mpoly, index: int, low: sp.Expr, high: sp.Expr) -> fmpq_mpoly:
     """Put x = low + t, high - t or (low + high t)/(1 + t), and clear the denominator. Then t > 0 takes x's place."""
     t = ring.context.gen(index)
-    a, b = (fmpq(end.p, end.q) if end.is_finite else fmpq(0) for end in (low, high))
     if low.is_finite and high.is_finite:
-        above, below = a + b * t, 1 + t
+        above, below = fmpq(low.p, low.q) + fmpq(high.p, high.q) * t, 1 + t
     elif low.is_finite:
-        above, below = a + t, ring.one
+        above, below = fmpq(low.p, low.q) + t, ring.one
     else:
-        above, below = b - t, ring.one
-    mapped, power = ring.one * 0, ring.one
+        above, below = fmpq(high.p, high.q) - t, ring.one
+    mapped, power = ring.zero, ring.one
     for coefficient in coefficients_in(ring, polynomial, ring.generators[index]):
         mapped, power = ring.times(mapped, below) + ring.times(coefficient, power), power * above
     return mapped
 
 
 def _combined(operation: Callable[[int, int], int], parts: Iterable[Signs]) -> Signs:
-    return reduce(lambda left, right: frozenset(operation(a, b) for a in left for b in right), parts)
+    """Every sign that the operation can give, with one sign from each part."""
+    signs, *others = parts
+    for other in others:
+        signs = frozenset(operation(a, b) for a, b in product(signs, other))
+    return signs
 
 
 def _raised(signs: Signs, exponent: int) -> Signs:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from itertools import islice
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -12,6 +13,8 @@ from epiaudit.algebra.building import added, multiplied, raised
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.work import spend
+
+MOST_NODES_TO_TIDY = 400
 
 Fraction = tuple[fmpq_mpoly, fmpq_mpoly]
 
@@ -27,11 +30,12 @@ class Ring:
         self, expressions: Iterable[sp.Expr], opaque: Collection[sp.Expr] = (), most_terms: int = 50_000
     ) -> None:
         self.most_terms = most_terms
-        found: dict[sp.Expr, None] = {}
+        self.generators: list[sp.Expr] = []
         seen: set[sp.Expr] = set()
         pending = list(expressions)
         while pending:
-            if (node := pending.pop()) in seen or node.is_Rational:
+            node = pending.pop()
+            if node in seen or node.is_Rational:
                 continue
             seen.add(node)
             if node not in opaque and (node.is_Add or node.is_Mul):
@@ -39,11 +43,10 @@ class Ring:
             elif node.is_Pow and _is_power_of_root(node.exp):
                 pending.append(_root(node))
             else:
-                found[node] = None
-        self.generators = list(found)
-        self.context = fmpq_mpoly_ctx.get(("x", max(len(found), 1)), "lex")
-        self.one = self.context.constant(1)
-        self.index = {generator: index for index, generator in enumerate(found)}
+                self.generators.append(node)
+        self.context = fmpq_mpoly_ctx.get(("x", max(len(self.generators), 1)), "lex")
+        self.zero, self.one = self.context.constant(0), self.context.constant(1)
+        self.index = {generator: index for index, generator in enumerate(self.generators)}
         self._fractions: dict[sp.Expr, Fraction] = {}
 
     def fraction(self, node: sp.Expr) -> Fraction:
@@ -52,9 +55,18 @@ class Ring:
             self._fractions[node] = self._convert(node)
         return self._fractions[node]
 
+    def occurring(self, symbols: Iterable[sp.Symbol], polynomial: fmpq_mpoly) -> list[sp.Symbol]:
+        """Those of the symbols that occur in the polynomial."""
+        degrees = polynomial.degrees()
+        return [symbol for symbol in symbols if degrees[self.index[symbol]] > 0]
+
     def times(self, left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
-        spend(1 + min(len(left) * len(right), 20 * self.most_terms) // 200)
-        if len(left) * len(right) > 20 * self.most_terms or len(product := left * right) > self.most_terms:
+        pairs, most_pairs = len(left) * len(right), 20 * self.most_terms
+        spend(1 + min(pairs, most_pairs) // 200)
+        if pairs > most_pairs:
+            raise TooLarge
+        product = left * right
+        if len(product) > self.most_terms:
             raise TooLarge
         return product
 
@@ -69,8 +81,11 @@ class Ring:
         spend(10 * len(polynomial))
         terms = []
         for powers, coefficient in polynomial.terms():
-            factors = [g if n == 1 else g ** int(n) for g, n in zip(self.generators, powers, strict=False) if n]
-            terms.append(multiplied([_rational(coefficient), *factors]))
+            factors = [_rational(coefficient)]
+            for generator, power in zip(self.generators, powers, strict=False):
+                if power:
+                    factors.append(generator if power == 1 else generator ** int(power))
+            terms.append(multiplied(factors))
         return added(terms)
 
     def factors(self, fraction: Fraction, point: Point) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
@@ -85,7 +100,7 @@ class Ring:
                 if len(part) > 2_000:
                     raise TooLarge
                 factor = self.expression(part)
-                if len(part) > 1 and (evaluator.sign(factor) or -factor.could_extract_minus_sign()) < 0:
+                if len(part) > 1 and _looks_negative(factor, evaluator):
                     factor, constant = -factor, constant * (-1) ** int(power)
                 factors.append((factor, direction * int(power)))
         return constant, factors
@@ -96,7 +111,9 @@ class Ring:
         if node.is_Rational:
             return self.context.constant(fmpq(node.p, node.q)), self.one
         if node.is_Pow:
-            above, below = self.fraction(_root(node))[:: 1 if node.exp > 0 else -1]
+            above, below = self.fraction(_root(node))
+            if node.exp.p <= 0:
+                above, below = below, above
             if below.is_zero():
                 raise ZeroDivisionError
             return self.power(above, abs(node.exp.p)), self.power(below, abs(node.exp.p))
@@ -126,9 +143,9 @@ def factored(
         return expression
     try:
         ring = Ring([expression], opaque, most_terms)
-        constant, factors = ring.factors(
-            ring.fraction(expression), (domain or Domain()).typical(expression.free_symbols)
-        )
+        fraction = ring.fraction(expression)
+        point = (domain or Domain()).typical(expression.free_symbols)
+        constant, factors = ring.factors(fraction, point)
     except TooLarge:
         return expression
     except ZeroDivisionError:
@@ -145,15 +162,27 @@ def tidy(expression: sp.Expr, domain: Domain | None = None) -> sp.Expr:
     """
     if all(map(_is_irreducible, sp.Mul.make_args(expression))):
         return expression
-    nodes = list(zip(range(400), sp.preorder_traversal(expression), strict=False))
-    if len(nodes) == 400 or not any(node.is_Add for _, node in nodes):
+    nodes = list(islice(sp.preorder_traversal(expression), MOST_NODES_TO_TIDY))
+    if len(nodes) == MOST_NODES_TO_TIDY or not any(node.is_Add for node in nodes):
         return expression
-    leaves = [node for _, node in nodes if not node.args and node is not sp.S.One and node is not sp.S.NegativeOne]
+    leaves = [node for node in nodes if not node.args and node is not sp.S.One and node is not sp.S.NegativeOne]
     if all(leaf.is_Symbol for leaf in leaves) and len(set(leaves)) == len(leaves):
         return expression  # each symbol appears once, so nothing is shorter
-    sums = {node for _, node in nodes[1:] if node.is_Add and not any(p.exp.is_negative for p in node.atoms(sp.Pow))}
-    candidates = [factored(expression, domain, opaque, most_terms=300) for opaque in ((), sums)[: 1 + bool(sums)]]
-    return min([expression, *candidates], key=length)
+    candidates = [expression, factored(expression, domain, most_terms=300)]
+    simple_sums = {node for node in nodes[1:] if node.is_Add and not _has_denominator(node)}
+    if simple_sums:
+        candidates.append(factored(expression, domain, opaque=simple_sums, most_terms=300))
+    return min(candidates, key=length)
+
+
+def _has_denominator(expression: sp.Expr) -> bool:
+    return any(power.exp.is_negative for power in expression.atoms(sp.Pow))
+
+
+def _looks_negative(factor: sp.Expr, evaluator: Evaluator) -> bool:
+    """Whether the factor is negative at the evaluator's point or, if that does not tell, is written as if it were."""
+    sign = evaluator.sign(factor)
+    return sign < 0 if sign else factor.could_extract_minus_sign()
 
 
 def _is_irreducible(factor: sp.Expr) -> bool:
@@ -165,7 +194,7 @@ def _is_irreducible(factor: sp.Expr) -> bool:
 def length(expression: sp.Expr, known: dict[sp.Expr, int] | None = None) -> int:
     """How many symbols and numbers an expression has in print. `known` remembers its shared parts."""
     if not expression.args:
-        return int(expression is not sp.S.NegativeOne)
+        return 0 if expression is sp.S.NegativeOne else 1
     known = {} if known is None else known
     if expression not in known:
         parts = [expression.base] if expression.is_Pow and expression.exp.is_Rational else expression.args
@@ -189,12 +218,12 @@ def is_zero(expression: sp.Expr, point: Point | None = None) -> bool | None:
     typical = domain.typical(expression.free_symbols)
     if Evaluator(typical).sign(expression):
         return False
-    sums = {node for node in expression.atoms(sp.Add) if len(node.atoms(sp.Add)) == 1} - {expression}
+    innermost_sums = {node for node in expression.atoms(sp.Add) if len(node.atoms(sp.Add)) == 1} - {expression}
     for attempt in (
-        lambda: _cancels(expression, sums),
-        lambda: _cancels(expression, ()),
-        lambda: _cancels(split_roots(expression, typical), ()),
-        lambda: expression.has(sp.sin, sp.cos) and _cancels(_by_half_angles(expression), ()),
+        lambda: _cancels(expression, opaque=innermost_sums),
+        lambda: _cancels(expression),
+        lambda: _cancels(split_roots(expression, typical)),
+        lambda: expression.has(sp.sin, sp.cos) and _cancels(_by_half_angles(expression)),
     ):
         with suppress(TooLarge, ZeroDivisionError):
             if attempt():
@@ -228,7 +257,8 @@ def split_roots(node: sp.Expr, point: Point) -> sp.Expr:
     return built(node.func, arguments)
 
 
-def _cancels(expression: sp.Expr, opaque: Collection[sp.Expr]) -> bool:
+def _cancels(expression: sp.Expr, opaque: Collection[sp.Expr] = ()) -> bool:
+    """Whether the numerator multiplies out to zero, with the `opaque` parts kept whole."""
     for _ in range(4):  # each round through sympy turns the square of a root back into what is under it
         ring = Ring([expression], opaque)
         above, _below = ring.fraction(expression)
@@ -241,7 +271,7 @@ def _cancels(expression: sp.Expr, opaque: Collection[sp.Expr]) -> bool:
 
 
 def _is_power_of_root(exponent: sp.Expr) -> bool:
-    """Not so for a long decimal such as 0.987654, which would give a polynomial of huge degree."""
+    """Whether x**(p/q) is to count as the pth power of x**(1/q). For 0.987654 that would give a huge degree."""
     return bool(exponent.is_Rational and exponent.p != 1 and (exponent.q == 1 or abs(exponent.p) <= limits.POWER))
 
 

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, tee
+from typing import NamedTuple
 
 import sympy as sp
+from flint import fmpq_mpoly
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
@@ -19,9 +21,26 @@ from epiaudit.algebra.solving import coefficients_in
 from epiaudit.errors import InputError
 
 PLAIN_SAMPLES = 30
-ORDERS = 8
+SHUFFLES = 6  # of the equations, in search of an order that solves them all
 
 Substitution = dict[sp.Symbol, sp.Expr]
+
+
+class _Inequality(NamedTuple):
+    small: sp.Expr
+    large: sp.Expr
+    allows_equality: bool
+
+
+class _Pivot(NamedTuple):
+    """An equation solved for a symbol. The least is best, so the worst flaw is first."""
+
+    may_leave_range: bool
+    slope_terms: int
+    cost: int
+    name: str
+    symbol: sp.Symbol
+    value: sp.Expr
 
 
 class Region:
@@ -40,26 +59,12 @@ class Region:
         conditions = list(dict.fromkeys([*conditions, *domain.conditions]))
         self._domain, self._conditions = replace(domain, conditions=()), conditions
         self._symbols = set().union(*(condition.free_symbols for condition in conditions))
-        bounds = [
-            (small, condition.gts, "=" in condition.rel_op)
-            for condition in conditions
-            if condition.rel_op not in ("==", "!=")
-            for small in (condition.lts.args if isinstance(condition.lts, sp.Max) else [condition.lts])
-        ]
-        slacks = {sp.Symbol(f"slack {n}"): bound for n, bound in enumerate(bounds)}  # no model can have such a name
-        self._slacks = list(slacks)
-        self._prover = Prover(domain, [slack for slack, (*_, is_weak) in slacks.items() if is_weak])
+        self._slacks = _inequalities_by_slack(conditions)
+        self._prover = Prover(domain, closed=[slack for slack, each in self._slacks.items() if each.allows_equality])
         self._solved: Substitution = {}
-        self._solve([condition.lhs - condition.rhs for condition in conditions if condition.is_Equality])
-        # Solving one condition can spoil what another gave, so every stage of both orders is kept for proofs.
-        self._stages = [self._solved]
-        for order in dict.fromkeys([tuple(reversed(slacks)), tuple(slacks)]):
-            self._solved = self._stages[0]
-            for slack in order:
-                small, large, _ = slacks[slack]
-                self._eliminate(self._with_slack(self.inside(small), self.inside(large), slack), keep=slack)
-                self._stages.append(self._solved)
-        self._found = self._search()
+        self._solve_equations([condition.lhs - condition.rhs for condition in conditions if condition.is_Equality])
+        self._stages = self._solve_inequalities()
+        self._shared_search = self._search()
 
     def inside(self, expression: sp.Expr) -> sp.Expr:
         """The expression with the solved conditions put in, which changes no value on the region."""
@@ -71,22 +76,24 @@ class Region:
         A prover has no use for a witness, and gives up much sooner with a few `samples`.
         """
         try:
-            forms = dict.fromkeys([*(substituted(expression, stage) for stage in self._stages[::-1]), expression])
+            by_stage = [substituted(expression, stage) for stage in reversed(self._stages)]
+            forms = dict.fromkeys([*by_stage, expression])
         except InputError:  # undefined all over the region
             forms = {}
-        found = decide(expression, sign, forms, self._prover, islice(self._points(expression.free_symbols), samples))
-        if found.proved and not self._has_a_point:
-            return replace(found, proved=None, method="no point was found that meets the conditions")
-        return found
+        points = islice(self._points(expression.free_symbols), samples)
+        certificate = decide(expression, sign, forms, self._prover, points)
+        if certificate.proved and not self._has_a_point:
+            return replace(certificate, proved=None, method="no point was found that meets the conditions")
+        return certificate
 
     @cached_property
     def _has_a_point(self) -> bool:
         return next(self._points(()), None) is not None
 
     def _points(self, symbols: Iterable[sp.Symbol]) -> Iterator[Point]:
-        self._found, found = tee(self._found)  # so that all certificates share one search
+        self._shared_search, points = tee(self._shared_search)  # so that all certificates share one search
         others = self._domain.points(set(symbols) - self._symbols, seed=2)
-        return ({**point, **other} for point, other in zip(found, others, strict=False))
+        return ({**point, **other} for point, other in zip(points, others, strict=False))
 
     def _search(self) -> Iterator[Point]:
         """Points in the original symbols: first simple ones that happen to lie inside, then constructed ones."""
@@ -102,19 +109,55 @@ class Region:
                 yield point
 
     def _contains(self, point: Point) -> bool:
-        for symbol, value in point.items() if self._solved else ():
-            low, high = self._domain.bounds_of(symbol)
-            if not (value.is_Rational and (symbol not in self._solved or low < value < high)):
-                return False
+        if self._solved and not self._is_in_box(point):
+            return False
         evaluator = Evaluator(point)
         return all(sign_at(c.lhs - c.rhs, point, evaluator) in RELATIONS[c.rel_op] for c in self._conditions)
+
+    def _is_in_box(self, point: Point) -> bool:
+        """Whether all values are rational, and those that were computed and not sampled lie in their ranges."""
+        for symbol, value in point.items():
+            low, high = self._domain.bounds_of(symbol)
+            if not value.is_Rational or (symbol in self._solved and not low < value < high):
+                return False
+        return True
+
+    def _solve_equations(self, equations: list[sp.Expr]) -> None:
+        """Try a few orders, until each solved symbol stays in its range. Rare symbols keep the formulas small."""
+        uses: Counter[sp.Expr] = Counter()
+        for equation in equations:
+            uses.update(node for node in sp.preorder_traversal(equation) if node.is_Symbol)
+        equations = sorted(equations, key=length)
+        if self._solve_in_order(equations, uses):
+            return
+        if len(equations) > 1 and any(self._solve_in_order(order) for order in _orders(equations)):
+            return
+        self._solved = {}
+        for equation in equations:
+            self._eliminate(self.inside(equation))
+
+    def _solve_in_order(self, equations: list[sp.Expr], uses: Counter[sp.Expr] | None = None) -> bool:
+        """Start afresh and solve each equation in turn. False as soon as something is lost."""
+        self._solved = {}
+        return all(self._eliminate(self.inside(equation), uses) for equation in equations)
+
+    def _solve_inequalities(self) -> list[Substitution]:
+        """Solve them backwards and forwards, and return every stage: solving one can spoil what another gave."""
+        start = self._solved
+        stages = [start]
+        for order in dict.fromkeys([tuple(reversed(self._slacks)), tuple(self._slacks)]):
+            self._solved = start
+            for slack in order:
+                small, large, _ = self._slacks[slack]
+                self._eliminate(self._with_slack(self.inside(small), self.inside(large), slack), keep=slack)
+                stages.append(self._solved)
+        return stages
 
     def _with_slack(self, small: sp.Expr, large: sp.Expr, slack: sp.Symbol) -> sp.Expr:
         """An expression that vanishes, for some positive slack, wherever small < large."""
         signs = self._prover.signs
         if not signs(small) == signs(large) == POSITIVE:
-            factors = sp.Mul.make_args(factored(large - small, self._domain))
-            gap = sp.Mul(*(-1 if signs(f) == NEGATIVE else f for f in factors if signs(f) != POSITIVE))
+            gap = self._without_signed_factors(large - small)
             large = sp.Add(*(term for term in sp.Add.make_args(gap) if signs(term) == POSITIVE))
             small = large - gap
             if not signs(small) == signs(large) == POSITIVE:
@@ -123,51 +166,94 @@ class Region:
             small, large = small**2, large**2
         return small * (1 + slack) - large
 
-    def _solve(self, equations: list[sp.Expr]) -> None:
-        """Try a few orders, until each solved symbol stays in its range. Rare symbols keep the formulas small."""
-        uses = Counter(node for equation in equations for node in sp.preorder_traversal(equation) if node.is_Symbol)
-        equations, generator = sorted(equations, key=length), random.Random(0)
-        for attempt in range(ORDERS if len(equations) > 1 else 1):
-            order = [*generator.sample(equations[:-1], len(equations) - 1), equations[-1]] if attempt > 1 else equations
-            self._solved = {}
-            if all(self._eliminate(self.inside(equation), None if attempt else uses) for equation in order):
-                return
-        self._solved = {}
-        for equation in equations:
-            self._eliminate(self.inside(equation))
+    def _without_signed_factors(self, expression: sp.Expr) -> sp.Expr:
+        """An expression of the same sign, in which each factor of known sign has become 1 or -1."""
+        kept = []
+        for factor in sp.Mul.make_args(factored(expression, self._domain)):
+            if self._prover.signs(factor) != POSITIVE:
+                kept.append(-1 if self._prover.signs(factor) == NEGATIVE else factor)
+        return sp.Mul(*kept)
 
-    def _eliminate(self, equation: sp.Expr, uses: Counter[sp.Expr] | None = None, keep: sp.Expr = sp.S.One) -> bool:
+    def _eliminate(
+        self, equation: sp.Expr, uses: Counter[sp.Expr] | None = None, keep: sp.Symbol | None = None
+    ) -> bool:
         """Solve for the least used symbol, or by the shortest formula. False if something is lost, such as a range."""
-        ring, options = Ring([equation], most_terms=1_000), []
+        ring = Ring([equation], most_terms=1_000)
         try:
-            polynomial = ring.fraction(equation)[0]
+            polynomial, _ = ring.fraction(equation)
         except (TooLarge, ZeroDivisionError):
             return False
-        hidden = {keep}.union(*(g.free_symbols for g in ring.generators if not g.is_Symbol))
-        linear = [s for s, i in ring.index.items() if s.is_Symbol and s not in hidden and polynomial.degrees()[i] == 1]
+        linear = [symbol for symbol in _linear_symbols(ring, polynomial) if symbol != keep]
+        pivots = []
         for symbol in linear:
             rest, slope = map(ring.expression, coefficients_in(ring, polynomial, symbol))
             if 0 not in self._prover.signs(slope):
-                value, (low, high) = -rest / slope, self._domain.bounds_of(symbol)
-                margins = [side * (value - end) for side, end in ((1, low), (-1, high)) if end.is_finite]
-                escapes = not all(self._prover.signs(margin) == POSITIVE for margin in margins)
+                value = -rest / slope
+                may_leave_range = not self._stays_in_range(symbol, value)
                 cost = uses[symbol] if uses else length(value)
-                options.append((escapes, len(sp.Add.make_args(slope)), cost, symbol.name, symbol, value))
-        if not options:
+                pivots.append(_Pivot(may_leave_range, len(sp.Add.make_args(slope)), cost, symbol.name, symbol, value))
+        if not pivots:
             return bool(polynomial.is_zero())
-        escapes, *_, symbol, value = min(options)
-        shares = self._shares(ring.expression(polynomial), linear) if escapes else {}
-        step = shares or {symbol: factored(value, self._domain)}
-        earlier = {s: factored(substituted(f, step), self._domain) for s, f in self._solved.items() if f.has(*step)}
-        self._solved = step | self._solved | earlier
-        return bool(shares) or not escapes
+        pivot = min(pivots)
+        if pivot.may_leave_range and (shares := self._shares(ring.expression(polynomial), linear)):
+            self._substitute(shares)
+            return True
+        self._substitute({pivot.symbol: factored(pivot.value, self._domain)})
+        return not pivot.may_leave_range
+
+    def _stays_in_range(self, symbol: sp.Symbol, value: sp.Expr) -> bool:
+        low, high = self._domain.bounds_of(symbol)
+        if low.is_finite and self._prover.signs(value - low) != POSITIVE:
+            return False
+        return not high.is_finite or self._prover.signs(high - value) == POSITIVE
+
+    def _substitute(self, step: Substitution) -> None:
+        """Add a step to what is solved, and put it into the earlier formulas."""
+        solved = step | self._solved
+        for symbol, value in self._solved.items():
+            if value.has(*step):
+                solved[symbol] = factored(substituted(value, step), self._domain)
+        self._solved = solved
 
     def _shares(self, equation: sp.Expr, linear: list[sp.Symbol]) -> Substitution:
         """Under S + I = 1, put S/(S + I) for S and I/(S + I) for I. Unlike S = 1 - I, this keeps both positive."""
         gains = sp.Add(*(term for term in sp.Add.make_args(equation) if not term.could_extract_minus_sign()))
         for total, size in ((gains, gains - equation), (gains - equation, gains)):
             parts = [s for s in linear if not size.has(s) and self._domain.bounds_of(s) == (0, sp.oo)]
-            is_sum = all(sum(map(term.has, parts)) == 1 for term in sp.Add.make_args(total))
+            is_sum = all(_has_just_one(term, parts) for term in sp.Add.make_args(total))
             if is_sum and self._prover.signs(total) == self._prover.signs(size) == POSITIVE:
                 return {part: part * size / total for part in parts}
         return {}
+
+
+def _inequalities_by_slack(conditions: Sequence[sp.Rel]) -> dict[sp.Symbol, _Inequality]:
+    """The inequalities among the conditions, each under a new symbol. max(a, b) < c counts as two."""
+    inequalities: dict[sp.Symbol, _Inequality] = {}
+    for condition in conditions:
+        if condition.rel_op in ("==", "!="):
+            continue
+        smaller = condition.lts.args if isinstance(condition.lts, sp.Max) else [condition.lts]
+        for small in smaller:
+            slack = sp.Symbol(f"slack {len(inequalities)}")  # no model can have such a name
+            inequalities[slack] = _Inequality(small, condition.gts, allows_equality="=" in condition.rel_op)
+    return inequalities
+
+
+def _orders(equations: list[sp.Expr]) -> Iterator[list[sp.Expr]]:
+    """The given order, and then seeded shuffles that leave the last equation last."""
+    yield equations
+    *others, last = equations
+    generator = random.Random(0)
+    for _ in range(SHUFFLES):
+        yield [*generator.sample(others, len(others)), last]
+
+
+def _linear_symbols(ring: Ring, polynomial: fmpq_mpoly) -> list[sp.Symbol]:
+    """The symbols of degree one that do not also stand inside a root or function."""
+    hidden = set().union(*(part.free_symbols for part in ring.generators if not part.is_Symbol))
+    degrees = polynomial.degrees()
+    return [s for s, index in ring.index.items() if s.is_Symbol and s not in hidden and degrees[index] == 1]
+
+
+def _has_just_one(term: sp.Expr, symbols: list[sp.Symbol]) -> bool:
+    return len([symbol for symbol in symbols if term.has(symbol)]) == 1

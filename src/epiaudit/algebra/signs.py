@@ -30,7 +30,9 @@ class Certificate:
     @property
     def holds(self) -> bool | None:
         """True if proved, False if refuted, None if undecided."""
-        return True if self.proved else None if self.witness is None else False
+        if self.proved:
+            return True
+        return None if self.witness is None else False
 
 
 def certify_sign(expression: sp.Expr, sign: str, domain: Domain | None = None) -> Certificate:
@@ -70,8 +72,8 @@ def decide(
     witness = _witness(expression, sign, islice(points, QUICK_SAMPLES))
     if witness is None:
         for form in forms:
-            found, method = prover.expanded(form)
-            if found & prover.evident(form) <= SIGNS[sign]:
+            signs, method = prover.expanded(form)
+            if signs & prover.evident(form) <= SIGNS[sign]:
                 return Certificate(expression, sign, True, None, method)
         witness = _witness(expression, sign, islice(points, SAMPLES))
     if witness is None:
@@ -82,14 +84,18 @@ def decide(
 def sign_at(expression: sp.Expr, point: Point, evaluator: Evaluator | None = None) -> int | None:
     """The sign at a point, or None if it is undefined or not certain. Zero is exactly zero."""
     # Intervals cannot tell zero from nearly zero, nor choose a branch at a tie.
-    found = (evaluator or Evaluator(point)).sign(expression)
-    if found is None or (found and not expression.has(sp.Piecewise)):
-        return found
+    sign = (evaluator or Evaluator(point)).sign(expression)
+    if sign is None or (sign != 0 and not expression.has(sp.Piecewise)):
+        return sign
     try:
         exact = substituted(expression, point)
     except (InputError, TypeError):
         return None
-    return 0 if exact == 0 else None if exact.has(sp.Piecewise) else Evaluator({}).sign(exact) or None
+    if exact == 0:
+        return 0
+    if exact.has(sp.Piecewise):
+        return None
+    return Evaluator({}).sign(exact) or None  # an interval around zero is not certain
 
 
 def _witness(expression: sp.Expr, sign: str, points: Iterable[Point]) -> dict[sp.Symbol, sp.Rational] | None:

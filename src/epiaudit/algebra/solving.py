@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq_mpoly
@@ -13,6 +14,7 @@ from epiaudit.algebra.rational import Ring, TooLarge, factored
 from epiaudit.errors import InputError
 
 MOST_BRANCHES = 200
+LINEAR, QUADRATIC, VARYING_SLOPE, UNSOLVABLE = range(4)  # the cost of solving a factor for an unknown
 
 Solution = dict[sp.Symbol, sp.Expr]
 _Steps = list[tuple[sp.Symbol, sp.Expr]]
@@ -36,17 +38,20 @@ def solve(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: D
     [{y: 0, x: 0}, {y: k/2, x: k}]
     """
     domain = domain or Domain()
-    solver = _Solver(Ring([*equations, *unknowns], most_terms=2_000), unknowns)
-    if hard := [g for g in solver.ring.generators if not g.is_Symbol and g.free_symbols & set(unknowns)]:
-        if len(hard) == 1 and isinstance(hard[0], sp.exp):
-            return _through_exponential(equations, unknowns, domain, hard[0])
+    ring = Ring([*equations, *unknowns], most_terms=2_000)
+    irrational = [part for part in ring.generators if not part.is_Symbol and part.free_symbols & set(unknowns)]
+    if len(irrational) == 1 and isinstance(irrational[0], sp.exp):
+        return _through_exponential(equations, unknowns, domain, irrational[0])
+    if irrational:
         return Solutions([], complete=False)
     symbols = set(unknowns).union(*(equation.free_symbols for equation in equations))
     domain = replace(domain, values={symbol: domain.values[symbol] for symbol in symbols if symbol in domain.values})
     point = domain.generic(symbols)
+    solver = _Solver(ring, unknowns)
     found: list[Solution] = []
     try:
-        for steps in solver.branches([solver.ring.fraction(e)[0] for e in equations], list(unknowns), []):
+        numerators = [ring.fraction(equation)[0] for equation in equations]
+        for steps in solver.branches(numerators, list(unknowns), []):
             solution = _back_substituted(steps, domain)
             if solution is None or solution in found:
                 continue
@@ -62,7 +67,7 @@ def solve(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: D
 def _through_exponential(
     equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain, power: sp.exp
 ) -> Solutions:
-    """Solve with the exponential as one more unknown, and then for its exponent. Only if that unknown is a constant."""
+    """Solve for the exponential as one more unknown and, if that comes out as a constant, for its exponent."""
     level = sp.Symbol("exponential level")  # no model can use this name
     first = solve([equation.xreplace({power: level}) for equation in equations], [*unknowns, level], domain)
     found, complete = [], first.complete
@@ -92,7 +97,7 @@ def coefficients_in(ring: Ring, polynomial: fmpq_mpoly, unknown: sp.Symbol) -> l
     return coefficients
 
 
-def without(
+def eliminate(
     ring: Ring, polynomial: fmpq_mpoly, unknown: sp.Symbol, constant: fmpq_mpoly, slope: fmpq_mpoly
 ) -> fmpq_mpoly:
     """The numerator of a polynomial at unknown = -constant/slope."""
@@ -112,6 +117,14 @@ def _back_substituted(steps: _Steps, domain: Domain) -> Solution | None:
     return dict(reversed(solution.items()))
 
 
+class _Move(NamedTuple):
+    """Solving a factor for an unknown."""
+
+    cost: int
+    factor: fmpq_mpoly
+    unknown: sp.Symbol | None
+
+
 class _Solver:
     def __init__(self, ring: Ring, unknowns: Sequence[sp.Symbol]) -> None:
         self.ring = ring
@@ -123,24 +136,31 @@ class _Solver:
         if self.budget < 0:
             raise TooLarge
         # Equations without unknowns are left to the final check.
-        polynomials = sorted((p for p in polynomials if self._among(p, unknowns)), key=len)
+        polynomials = sorted((p for p in polynomials if self.ring.occurring(unknowns, p)), key=len)
         if not polynomials:
             yield steps
             return
-        options = []
-        for position, polynomial in enumerate(polynomials):
-            factors = [factor for factor, _ in polynomial.factor()[1] if self._among(factor, unknowns)]
-            moves = [self._best_move(factor, unknowns) for factor in factors]
-            options.append((max(cost for cost, _ in moves), len(factors), position, factors, moves))
-            if options[-1][:2] == (0, 1):
-                break
-        _, _, position, factors, moves = min(options, key=lambda option: option[:3])
+        position, moves = self._easiest(polynomials, unknowns)
         others = polynomials[:position] + polynomials[position + 1 :]
-        for factor, (_, unknown) in zip(factors, moves, strict=True):
-            if unknown is None:
+        for move in moves:
+            if move.unknown is None:
                 self.complete = False
             else:
-                yield from self._eliminated(factor, unknown, others, unknowns, steps)
+                yield from self._eliminated(move.factor, move.unknown, others, unknowns, steps)
+
+    def _easiest(self, polynomials: list[fmpq_mpoly], unknowns: list[sp.Symbol]) -> tuple[int, list[_Move]]:
+        """The position of the polynomial whose hardest factor costs least, and the move for each of its factors."""
+        options, difficulties = [], []
+        for polynomial in polynomials:
+            _, factors = polynomial.factor()
+            moves = [self._best_move(f, unknowns) for f, _ in factors if self.ring.occurring(unknowns, f)]
+            cost = max(move.cost for move in moves)
+            options.append(moves)
+            difficulties.append((cost, len(moves)))
+            if cost == LINEAR and len(moves) == 1:  # nothing is easier
+                break
+        position = difficulties.index(min(difficulties))
+        return position, options[position]
 
     def _eliminated(
         self, factor: fmpq_mpoly, unknown: sp.Symbol, others: list[fmpq_mpoly], unknowns: list[sp.Symbol], steps: _Steps
@@ -150,28 +170,25 @@ class _Solver:
         if len(coefficients) == 3:  # from here on the root counts as one more parameter
             c, b, a = map(ring.expression, coefficients)
             for sign in (1, -1):
-                yield from self.branches(
-                    others, rest, [*steps, (unknown, (sign * sp.sqrt(b**2 - 4 * a * c) - b) / (2 * a))]
-                )
+                root = (sign * sp.sqrt(b**2 - 4 * a * c) - b) / (2 * a)
+                yield from self.branches(others, rest, [*steps, (unknown, root)])
             return
         constant, slope = coefficients
         value = -ring.expression(constant) / ring.expression(slope)
-        reduced = [without(ring, other, unknown, constant, slope) for other in others]
+        reduced = [eliminate(ring, other, unknown, constant, slope) for other in others]
         yield from self.branches(reduced, rest, [*steps, (unknown, value)])
-        if self._among(slope, unknowns) and self._among(constant, unknowns):
+        if ring.occurring(unknowns, slope) and ring.occurring(unknowns, constant):  # both may vanish
             yield from self.branches([slope, constant, *others], unknowns, steps)
 
-    def _best_move(self, factor: fmpq_mpoly, unknowns: list[sp.Symbol]) -> tuple[int, sp.Symbol | None]:
-        """The unknown to solve this factor for, after its cost: linear, quadratic, linear with a varying slope."""
-        present, degrees = self._among(factor, unknowns), factor.degrees()
-        linear = [unknown for unknown in reversed(present) if degrees[self.ring.index[unknown]] == 1]
+    def _best_move(self, factor: fmpq_mpoly, unknowns: list[sp.Symbol]) -> _Move:
+        ring = self.ring
+        present, degrees = ring.occurring(unknowns, factor), factor.degrees()
+        linear = [unknown for unknown in reversed(present) if degrees[ring.index[unknown]] == 1]
         for unknown in linear:
-            if not self._among(factor.derivative(self.ring.index[unknown]), unknowns):
-                return 0, unknown
-        if len(present) == 1 and degrees[self.ring.index[present[0]]] == 2:
-            return 1, present[0]
-        return (2, linear[0]) if linear else (3, None)
-
-    def _among(self, polynomial: fmpq_mpoly, unknowns: list[sp.Symbol]) -> list[sp.Symbol]:
-        degrees = polynomial.degrees()
-        return [unknown for unknown in unknowns if degrees[self.ring.index[unknown]] > 0]
+            if not ring.occurring(unknowns, factor.derivative(ring.index[unknown])):
+                return _Move(LINEAR, factor, unknown)
+        if len(present) == 1 and degrees[ring.index[present[0]]] == 2:
+            return _Move(QUADRATIC, factor, present[0])
+        if linear:
+            return _Move(VARYING_SLOPE, factor, linear[0])
+        return _Move(UNSOLVABLE, factor, None)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 def all_hold(verdicts: Iterable[bool | None]) -> bool | None:
     """False if any is false, or else None if any is undecided."""
-    found = set(verdicts)
-    if False in found:
+    distinct = set(verdicts)
+    if False in distinct:
         return False
-    return None if None in found else True
+    return None if None in distinct else True

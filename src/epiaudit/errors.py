@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Collection, Iterable
 from typing import Any
 
+from epiaudit import limits
+
 
 class InputError(ValueError):
     """The input is wrong. The message names the cause and the place."""
@@ -35,8 +37,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones."""
     names = list(known)
-    listing = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
-    advice = suggestion(name, names) or (f" Choose from {listing}." if names else " There are none.")
+    listing = ", ".join(names[:30])
+    if len(names) > 30:
+        listing += ", ..."
+    choices = f" Choose from {listing}." if names else " There are none."
+    advice = suggestion(name, names) or choices
     return InputError(f"unknown {kind} '{name[:80]}'.{advice}")
 
 
@@ -47,8 +52,23 @@ def require_known(kind: str, names: Iterable[str], known: Collection[str]) -> No
             raise unknown(kind, name, known)
 
 
+def require_short(text: str) -> None:
+    """Refuse a formula that has too many characters."""
+    if len(text) > limits.FORMULA_CHARACTERS:
+        raise InputError(f"the formula is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters.")
+
+
+def require_shallow(depth: int) -> None:
+    """Refuse too many brackets inside one another."""
+    if depth > limits.BRACKET_NESTING:
+        raise InputError(f"brackets are nested deeper than the limit of {limits.BRACKET_NESTING}.")
+
+
 class at:
-    """Put the place in front of any input error raised inside. A class, as a reader enters one for every entry."""
+    """Put the place in front of any input error raised inside.
+
+    This is a class because `contextmanager` is slower, and every entry of a file is read inside one.
+    """
 
     def __init__(self, place: str) -> None:
         self._place = place
@@ -58,4 +78,5 @@ class at:
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         if isinstance(error, InputError):
-            raise type(error)(f"{self._place}: {error}" if self._place else str(error)) from None
+            message = f"{self._place}: {error}" if self._place else str(error)
+            raise type(error)(message) from None

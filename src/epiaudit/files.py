@@ -53,7 +53,8 @@ def decoded(content: bytes) -> str:
         elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             text = content.decode("utf-16")
         elif content.count(0) > len(content) / 4:  # UTF-16 without a mark: half of each ASCII character is zero
-            text = content.decode("utf-16-be" if content[0::2].count(0) > content[1::2].count(0) else "utf-16-le")
+            zeros_come_first = content[0::2].count(0) > content[1::2].count(0)
+            text = content.decode("utf-16-be" if zeros_come_first else "utf-16-le")
         else:
             text = _from_bytes(content)
     except UnicodeDecodeError:
@@ -71,13 +72,15 @@ def _from_bytes(content: bytes) -> str:
             return content.decode(declared[1].decode())
     western = content.decode("cp1252", "replace")
     if _UTF8_SIGNS.search(content):  # as Windows-1252, a gamma would be the cube of a name
-        western = _STRAY_BYTES.sub(
-            lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text
-        )
+        western = _STRAY_BYTES.sub(_as_western, text)
     for number, line in enumerate(western.splitlines(), start=1):
         if _is_garbled(line.partition("#")[0]):
             raise InputError(f"line {number}: this text is not in {_ENCODINGS}")
     return western
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _is_garbled(text: str) -> bool:

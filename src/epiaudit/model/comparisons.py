@@ -49,5 +49,7 @@ def comparisons(text: str) -> list[tuple[str, str, str]]:
     links = []
     for position in range(1, len(pieces), 2):
         left, relation, right = pieces[position - 1 : position + 2]
-        links.append((left, "==" if relation == "=" else relation, right))
+        if relation == "=":
+            relation = "=="
+        links.append((left, relation, right))
     return links

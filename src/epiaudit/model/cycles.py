@@ -15,14 +15,14 @@ def cycles_in(node: sp.Basic) -> dict[sp.Basic, list[sp.Expr]]:
         return {}
     if isinstance(node, sp.sin | sp.cos | sp.tan) and (speed := _speed(node.args[0])):
         return {node: [2 * sp.pi / speed]}
-    if node.is_Add and (steps := [step for step in node.atoms(sp.floor, sp.ceiling) if _speed(step.args[0])]):
-        smoothed = node.xreplace({step: step.args[0] for step in steps})
-        if _speed(smoothed) == 0:
-            return {node: [1 / sp.sympify(_speed(step.args[0])) for step in steps]}
-    found: dict[sp.Basic, list[sp.Expr]] = {}
+    if node.is_Add:
+        steps = [step for step in node.atoms(sp.floor, sp.ceiling) if _speed(step.args[0])]
+        if steps and _is_remainder(node, steps):
+            return {node: [sp.S.One / _speed(step.args[0]) for step in steps]}
+    cycles: dict[sp.Basic, list[sp.Expr]] = {}
     for part in node.args:
-        found |= cycles_in(part)
-    return found
+        cycles |= cycles_in(part)
+    return cycles
 
 
 def with_cycles_only(expression: sp.Expr) -> sp.Expr:
@@ -39,6 +39,12 @@ def has_bare_time(node: sp.Basic) -> bool:
     return bool(node == TIME)
 
 
+def _is_remainder(total: sp.Expr, steps: list[sp.Expr]) -> bool:
+    """Whether a sum would stay constant if these floors and ceilings did not round."""
+    smoothed = total.xreplace({step: step.args[0] for step in steps})
+    return bool(_speed(smoothed) == 0)
+
+
 def _speed(node: sp.Expr) -> sp.Expr | None:
     """The slope of an expression that is linear in t, or else None."""
     if not node.has(TIME):
@@ -48,7 +54,7 @@ def _speed(node: sp.Expr) -> sp.Expr | None:
     moving = [part for part in node.args if part.has(TIME)]
     if not (node.is_Add or (node.is_Mul and len(moving) == 1)):
         return None
-    slopes = list(map(_speed, moving))
+    slopes = [_speed(part) for part in moving]
     if None in slopes:
         return None
     if node.is_Add:

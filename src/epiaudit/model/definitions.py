@@ -13,8 +13,10 @@ from epiaudit.model.formula import Formula
 
 def definition_order(definitions: Mapping[str, Formula]) -> list[str]:
     """The definitions, each after those it uses. Raises graphlib's CycleError if there is no such order."""
-    uses = {name: [used for used in each.names if used in definitions] for name, each in definitions.items()}
-    return list(TopologicalSorter(uses).static_order())
+    sorter: TopologicalSorter[str] = TopologicalSorter()
+    for name, definition in definitions.items():
+        sorter.add(name, *(used for used in definition.names if used in definitions))
+    return list(sorter.static_order())
 
 
 @lru_cache(maxsize=16)
@@ -25,6 +27,7 @@ def shared_memory(_definitions: tuple[tuple[str, Formula], ...]) -> dict[sp.Expr
 
 @lru_cache(maxsize=64)
 def written_out(items: tuple[tuple[str, Formula], ...]) -> dict[sp.Symbol, sp.Expr]:
+    """What each definition means once the others are put into it."""
     definitions = dict(items)
     meanings: dict[sp.Symbol, sp.Expr] = {}
     for name in definition_order(definitions):

@@ -6,8 +6,7 @@ from functools import lru_cache
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
-from epiaudit import limits
-from epiaudit.errors import InputError
+from epiaudit.errors import InputError, require_shallow, require_short
 
 Node = Tree[Token] | Token
 
@@ -49,8 +48,7 @@ def syntax_tree(text: str) -> Node:
     """The tree of a formula that is already in plain characters."""
     if not text:
         raise InputError("the formula is empty.")
-    if len(text) > limits.FORMULA_CHARACTERS:
-        raise InputError(f"the formula is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters.")
+    require_short(text)
     if DECIMAL.fullmatch(text):  # as most values are
         return Token("NUMBER", text, 0)
     if _SIMPLE_TERM.fullmatch(text):  # as most terms are
@@ -66,6 +64,11 @@ def syntax_tree(text: str) -> Node:
         raise _unexpected(text, error.token.start_pos or 0) from None
 
 
+def kind_of(node: Node) -> str:
+    """The grammar's name for a node, such as NUMBER or product."""
+    return node.type if isinstance(node, Token) else node.data
+
+
 def is_function(name: str) -> bool:
     return name.lower() in (*FUNCTION_NAMES, *CONDITIONAL_NAMES)
 
@@ -74,8 +77,11 @@ def signed_terms(text: str) -> Iterator[tuple[str, str]]:
     """The sign and the text of each term outside all brackets. The text need not be a valid formula."""
     start, depth, sign = 0, 0, "+"
     for mark in _BRACKET_OR_SIGN.finditer(text):
-        depth += (mark[0] in "([{") - (mark[0] in ")]}")
-        if mark[0] in "+-" and not depth:
+        if mark[0] in "([{":
+            depth += 1
+        elif mark[0] in ")]}":
+            depth -= 1
+        elif depth == 0:
             yield sign, text[start : mark.start()]
             start, sign = mark.end(), mark[0]
     yield sign, text[start:]
@@ -94,7 +100,8 @@ def _simple_term(text: str) -> Node:
     factors: list[Node] = [Token("NAME", first)]
     for name in others:
         factors += [Token("OPERATOR", "*"), Token("NAME", name)]
-    return Tree("sum", [Token("SIGN", text[0]), Tree("product", factors) if others else factors[0]])
+    term = Tree("product", factors) if others else factors[0]
+    return Tree("sum", [Token("SIGN", text[0]), term])
 
 
 def _check_brackets(text: str) -> None:
@@ -102,8 +109,7 @@ def _check_brackets(text: str) -> None:
     for bracket in re.finditer(r"[][(){}]", text):
         if bracket[0] in _CLOSING:
             opened.append(bracket.start())
-            if len(opened) > limits.BRACKET_NESTING:
-                raise InputError(f"brackets are nested deeper than the limit of {limits.BRACKET_NESTING}.")
+            require_shallow(len(opened))
         elif not opened or _CLOSING[text[opened.pop()]] != bracket[0]:
             raise InputError(
                 f"the bracket '{bracket[0]}' in '{_around(text, bracket.start())}' matches no opening one. "

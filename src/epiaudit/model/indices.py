@@ -24,16 +24,18 @@ def without_indices(text: str, declared: Collection[str], states: Collection[str
     if "t" not in declared:
         text = _AT_TIME.sub(r"(\1)", text)
     has_bare_state = "[" in text and any(word in states for word in WORD.findall(re.sub(r"\[\w+\]", " ", text)))
+    doubtful = states if has_bare_state else ()
 
     def rewritten(use: re.Match[str]) -> str:
         if not use["index"] or is_function(use["name"]):
             return use[0]
         if use["gap"] and use.end() == len(text):
             return use[0]  # perhaps an equation's number, which has a refusal of its own
-        if not _is_subscript(use, declared, states if has_bare_state else ()):
+        if not _is_subscript(use, declared, doubtful):
             return use[0]
+        name = subscripted(use[0])
         is_followed = text[use.end() : use.end() + 1].isalnum()
-        return subscripted(use[0]) + (" " if is_followed else "")
+        return f"{name} " if is_followed else name
 
     return _INDEXED.sub(rewritten, text)
 
@@ -64,7 +66,8 @@ def twin(name: str) -> str:
     parts = re.fullmatch(r"([^\W\d_]+)(_?)([0-9]+(?:_\w+)?)", name)
     if not parts:
         return name
-    return parts[1] + ("" if parts[2] else "_") + parts[3]
+    letters, underscore, index = parts.groups()
+    return letters + index if underscore else f"{letters}_{index}"
 
 
 def respelt(text: str, known: Collection[str]) -> str:

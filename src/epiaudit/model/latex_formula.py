@@ -3,22 +3,11 @@
 import re
 from collections.abc import Collection
 
-from epiaudit import limits
-from epiaudit.errors import InputError
+from epiaudit.errors import InputError, require_short
 from epiaudit.model.latex_meaning import Vocabulary
-from epiaudit.model.latex_names import (
-    differentiated,
-    full_name,
-    split_call,
-    whole_name,
-)
+from epiaudit.model.latex_names import differentiated, full_name, split_call, whole_name
 from epiaudit.model.latex_rewriter import plain_from_tokens
-from epiaudit.model.latex_tokens import (
-    Token,
-    Tokens,
-    bare,
-    tokens_of,
-)
+from epiaudit.model.latex_tokens import Token, Tokens, bare, tokens_of
 
 _DELIMITERS = ("$", "$$", r"\(", r"\)", r"\[", r"\]", "&", r"\\", r"\quad")
 
@@ -54,7 +43,8 @@ def name_from_latex(text: str) -> str:
     """
     tokens = _formula_tokens(text)
     if derivative := differentiated(tokens):
-        return full_name(derivative[0])
+        state, _ = derivative
+        return full_name(state)
     head, arguments = split_call(tokens)
     letter = whole_name(head)
     if letter is None or arguments not in ("", "t"):
@@ -63,8 +53,11 @@ def name_from_latex(text: str) -> str:
 
 
 def _formula_tokens(text: str) -> Tokens:
-    if len(text) > limits.FORMULA_CHARACTERS:
-        raise InputError(f"the formula is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters.")
+    require_short(text)
     if re.search(r"(?<!\\)%", text):
         raise InputError(r"% is ambiguous in LaTeX: it may start a comment or mean per cent. Remove it, or write \%.")
-    return [Token(" ") if token in _DELIMITERS else token for token in bare(tokens_of(text))]
+    tokens = bare(tokens_of(text))
+    for position, token in enumerate(tokens):
+        if token in _DELIMITERS:
+            tokens[position] = Token(" ")
+    return tokens

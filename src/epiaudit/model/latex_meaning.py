@@ -37,6 +37,11 @@ class Vocabulary:
     def _heads(self) -> set[str]:
         return {name.split("_")[0] for name in self.declared}
 
+    @property
+    def state_heads(self) -> set[str]:
+        """The states without their subscripts."""
+        return {state.split("_")[0] for state in self.states}
+
     def is_known(self, name: str) -> bool:
         return name in self.declared or name in self.mentioned or name == "t"
 
@@ -68,7 +73,8 @@ class Vocabulary:
         if len(words) == 1 or not strangers:
             return words
         has_long_states = any(re.match("[A-Za-z]{2}", state) and state not in GREEK.values() for state in self.states)
-        is_acronym = sum(map(str.isupper, strangers)) > 1 or len(set(words)) < len(words)
+        capitals = [word for word in strangers if word.isupper()]
+        is_acronym = len(capitals) > 1 or len(set(words)) < len(words)
         if len(strangers) > 2 or is_acronym or (has_long_states and not self._is_rate_times_state(words)):
             raise _word_or_product(run, words)
         if not self._is_rate_times_state(words):
@@ -76,8 +82,7 @@ class Vocabulary:
         return words
 
     def _is_rate_times_state(self, words: list[str]) -> bool:
-        heads = {state.split("_")[0] for state in self.states}
-        return all(word in heads for word in words[1:])
+        return self.state_heads.issuperset(words[1:])
 
     def _first_word(self, run: str) -> str:
         for length in range(min(len(run), 40), 1, -1):
@@ -86,7 +91,8 @@ class Vocabulary:
                 if all(letter in self.declared for letter in word):
                     raise _word_or_product(word, list(word))
                 return word
-        return run[: len(run) - len(run[1:].lstrip("0123456789"))]  # k1 is one name
+        after_digits = run[1:].lstrip("0123456789")  # k1 is one name
+        return run.removesuffix(after_digits)
 
     def name_of(self, letter: Lettered) -> tuple[str, bool]:
         """The plain text for a name, and whether what is raised after it is a power that is still to be applied."""
@@ -107,6 +113,7 @@ class Vocabulary:
         return whole, False
 
     def _is_label(self, letter: Lettered, name: str, label: str) -> bool:
+        """Whether what is raised is part of the name, and not a power. If it may be either, it is refused."""
         raised = [token for token in letter.raised or [] if token not in ("{", "}")]
         whole = f"{letter.name}_{label}"
         if label in _AT_EQUILIBRIUM or raised[0] == "(" or raised[0].font in ("upright", "prose"):

@@ -22,6 +22,8 @@ _ACCENTS |= {r"\overline": "bar", r"\widehat": "hat", r"\widetilde": "tilde"}
 _DIFFERENTIALS = ("d", r"\partial")
 _DERIVATIVE_COMMANDS = commands("dv odv pdv diff deriv derivative")
 _TIMES = ("t", "tau")
+_IN_SUBSCRIPTS = {",": "_", r"\_": "_", r"\to": "_to_", r"\rightarrow": "_to_", "{": "", "}": "", " ": ""}
+_IN_SUBSCRIPTS |= {"*": "star", r"\infty": "inf", r"\max": "max", r"\min": "min"}
 
 
 @dataclass(frozen=True)
@@ -35,16 +37,17 @@ class Lettered:
 
     @property
     def name(self) -> str:
-        return "_".join(filter(None, (self.head, self.lowered, *self.accents)))
+        return _joined(self.head, self.lowered, *self.accents)
 
     @property
     def label(self) -> str:
         """What is raised, as it would end a name. Empty if it can only be a power."""
-        written = "".join(token for token in self.raised or [] if token not in ("{", "}", " "))
-        if re.fullmatch(r"\*{1,2}", written):
+        written = _printed(self.raised or [])
+        if written in ("*", "**"):
             return "star" * len(written)
-        found = re.fullmatch(r"([^\W_]+)|\(([^\W_]+)\)", written)
-        return (found[1] or found[2]) if found else ""
+        if re.fullmatch(r"[^\W_]+|\([^\W_]+\)", written):
+            return written.strip("()")
+        return ""
 
 
 def lettered(tokens: Tokens, position: int, depth: int = 0) -> tuple[Lettered, int] | None:
@@ -57,11 +60,15 @@ def lettered(tokens: Tokens, position: int, depth: int = 0) -> tuple[Lettered, i
         return with_scripts(Lettered(token), tokens, position + 1)
     if token != "{" and token not in _ACCENTS:
         return None
-    content, position = argument(tokens, position if token == "{" else position + 1)
+    if token in _ACCENTS:
+        position += 1
+    content, position = argument(tokens, position)
     inner = lettered(content, 0, depth + 1)
-    if inner is None or token_at(content, inner[1]):
+    if inner is None:
         return None
-    letter = inner[0]
+    letter, end = inner
+    if token_at(content, end):
+        return None
     if token in _ACCENTS:
         letter = replace(letter, accents=(*letter.accents, _ACCENTS[token]))
     elif letter.raised is not None and token_at(tokens, position) == "^":
@@ -81,7 +88,7 @@ def with_scripts(letter: Lettered, tokens: Tokens, position: int) -> tuple[Lette
         if without_spaces(content) == ["'"]:
             letter = replace(letter, accents=(*letter.accents, "prime"))
         elif mark == "_":
-            letter = replace(letter, lowered="_".join(filter(None, (letter.lowered, _subscript(content)))))
+            letter = replace(letter, lowered=_joined(letter.lowered, _subscript(content)))
         elif letter.raised is not None:
             raise InputError(f"{letter.name} has two superscripts, which is ambiguous. Add braces.")
         elif without_spaces(content):
@@ -89,19 +96,12 @@ def with_scripts(letter: Lettered, tokens: Tokens, position: int) -> tuple[Lette
     return letter, position
 
 
+def _joined(*parts: str) -> str:
+    return "_".join(part for part in parts if part)
+
+
 def _subscript(tokens: Tokens) -> str:
-    joints = {
-        ",": "_",
-        r"\to": "_to_",
-        r"\rightarrow": "_to_",
-        "*": "star",
-        "{": "",
-        "}": "",
-        " ": "",
-        r"\infty": "inf",
-    }
-    joints |= {r"\max": "max", r"\min": "min", r"\_": "_"}
-    written = "".join(joints.get(token, token) for token in tokens)
+    written = "".join(_IN_SUBSCRIPTS.get(token, token) for token in tokens)
     if not re.fullmatch(r"\w*", written):
         raise InputError(f"the subscript '{text_of(tokens)[:40]}' cannot be part of a name. Write each equation out.")
     return written
@@ -119,9 +119,11 @@ def whole_name(tokens: Tokens) -> Lettered | None:
         found = lettered(tokens, 0)
     except InputError:
         return None
-    if found is None or found[1] < len(tokens) or (found[0].raised and not found[0].label):
+    if found is None:
         return None
-    return found[0]
+    letter, end = found
+    is_power = letter.raised and not letter.label
+    return None if end < len(tokens) or is_power else letter
 
 
 def full_name(letter: Lettered) -> str:
@@ -130,7 +132,7 @@ def full_name(letter: Lettered) -> str:
 
 
 def split_call(tokens: Tokens) -> tuple[Tokens, str]:
-    """f and 'S,I' for f(S, I). Without a last bracket, the tokens and nothing."""
+    """Split f(S, I) into the tokens of f and the text 'S,I'. The text is empty if no bracket ends the tokens."""
     tokens = _ungrouped(without_spaces(tokens))
     if tokens[-1:] != [")"] or "(" not in tokens[1:]:
         return tokens, ""
@@ -142,7 +144,12 @@ def split_call(tokens: Tokens) -> tuple[Tokens, str]:
 
 def arguments_of(tokens: Tokens) -> str:
     """What stands in a function's brackets, in a form that can be compared."""
-    return "".join(token for token in tokens if token not in ("{", "}", " ")).replace("(t)", "")
+    return _printed(tokens).replace("(t)", "")
+
+
+def _printed(tokens: Tokens) -> str:
+    """The tokens as text, without the braces and spaces that TeX does not print."""
+    return "".join(token for token in tokens if token not in ("{", "}", " "))
 
 
 def differentiated(tokens: Tokens) -> tuple[Lettered, str] | None:
@@ -151,10 +158,12 @@ def differentiated(tokens: Tokens) -> tuple[Lettered, str] | None:
         found = _operand(_ungrouped(without_spaces(tokens)))
     except InputError:
         return None
-    if found is None or found[1] not in _TIMES:
+    if found is None:
         return None
     operand, time = found
-    if (operand[:1], operand[-1:]) in ((["("], [")"]), (["["], ["]"])):
+    if time not in _TIMES:
+        return None
+    if operand and (operand[0], operand[-1]) in (("(", ")"), ("[", "]")):
         operand = operand[1:-1]
     operand, arguments = split_call(operand)
     letter = whole_name(operand)
@@ -164,6 +173,7 @@ def differentiated(tokens: Tokens) -> tuple[Lettered, str] | None:
 
 
 def _operand(tokens: Tokens) -> tuple[Tokens, str] | None:
+    """What is differentiated and by which variable, if the tokens are written as a derivative."""
     if tokens[:1] == [r"\frac"] or (tokens and tokens[0] in _DERIVATIVE_COMMANDS):
         above, position = argument(tokens, 1)
         below, position = argument(tokens, position)

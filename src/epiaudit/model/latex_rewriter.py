@@ -2,29 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 
-from epiaudit import limits
-from epiaudit.errors import InputError
+from epiaudit.errors import InputError, require_shallow
 from epiaudit.model.grammar import CONDITIONAL_NAMES, FUNCTION_NAMES
 from epiaudit.model.latex_meaning import Vocabulary
-from epiaudit.model.latex_names import (
-    Lettered,
-    arguments_of,
-    differentiated,
-    full_name,
-    lettered,
-    with_scripts,
-)
-from epiaudit.model.latex_tokens import (
-    BRACKETS,
-    Token,
-    Tokens,
-    after_spaces,
-    argument,
-    enclosed,
-    text_of,
-    token_at,
-)
+from epiaudit.model.latex_names import Lettered, arguments_of, differentiated, full_name, lettered, with_scripts
+from epiaudit.model.latex_tokens import BRACKETS, Token, Tokens, after_spaces, argument, enclosed, text_of, token_at
 
 _FUNCTIONS = (*FUNCTION_NAMES, *CONDITIONAL_NAMES)
 _OPERATORS = {sign: f" {sign} " for sign in ("+", "-", "<", ">", "<=", ">=", "!=")}
@@ -51,6 +35,10 @@ def _as_one_factor(text: str) -> str:
     return f"({text})" if re.search(r"[-+*/ ]", _outside_brackets(text)) else text
 
 
+def _is_character(token: str) -> bool:
+    return len(token) == 1
+
+
 def _is_sum(text: str) -> bool:
     return bool(re.search(r"[-+]", _outside_brackets(text)))
 
@@ -66,17 +54,16 @@ class _Rewriter:
     position: int = 0
 
     def text(self) -> str:
-        if self.depth > limits.BRACKET_NESTING:
-            raise InputError(f"brackets are nested deeper than the limit of {limits.BRACKET_NESTING}.")
-        text, operator = "", "start"
+        require_shallow(self.depth)
+        text, operator = "", "start"  # the operator is empty straight after a factor
         divided = False
         while token := self._next():
             if token == r"\over":
                 return f"{_as_one_factor(text)}/{_as_one_factor(self._inner(self.tokens[self.position + 1 :]))}"
             if token in _OPERATORS and not (token == "and" and operator):  # and(a, b) is a function
-                is_leading_sign = operator and token in "+-"
+                is_leading_sign = operator != "" and token in ("+", "-")
                 text += token if is_leading_sign else _OPERATORS[token]
-                divided = token == "/" or (divided and bool(is_leading_sign))
+                divided = token == "/" or (divided and is_leading_sign)
                 operator = token
                 self.position += 1
                 continue
@@ -121,9 +108,6 @@ class _Rewriter:
         content, self.position = enclosed(self.tokens, self.position, closing)
         return content
 
-    def _is_call(self, position: int) -> bool:
-        return token_at(self.tokens, position) in BRACKETS
-
     def _factor(self, stands_alone: bool) -> str:
         token = self.tokens[self.position]
         if token.removeprefix("\\") in _FUNCTIONS:
@@ -146,31 +130,36 @@ class _Rewriter:
             return self._with_power(self._group(stands_alone))
         if token in (r"\frac", r"\dot"):
             return self._with_power(self._fraction())
+        raise self._unreadable(token)
+
+    def _unreadable(self, token: str) -> InputError:
         advice = _ADVICE.get(token, "")
         if token[1:].isalpha() and token[0] == "\\" and not advice:
             advice = r"If it is a macro, give its \newcommand."
         around = text_of(self.tokens[max(self.position - 15, 0) : self.position + 15])
-        raise InputError(f"'{token[:40]}' cannot be read in '{around[:120]}'. {advice}".strip())
+        return InputError(f"'{token[:40]}' cannot be read in '{around[:120]}'. {advice}".strip())
 
     def _with_power(self, base: str) -> str:
         if self._next() != "^":
             return base
         self.position += 1
-        exponent = self._inner(self._bracketed() if self._next() == "(" else self._argument())
+        raised = self._bracketed() if self._next() == "(" else self._argument()
+        exponent = self._inner(raised)
         if "^" in _outside_brackets(base):
             base = f"({base})"
         return f"{_as_one_factor(base)}^{_as_one_factor(exponent)}"
 
     def _number(self) -> str:
         nearby = self.tokens[self.position : self.position + 100]
-        ahead = "".join(token if len(token) == 1 else "?" for token in nearby)
+        ahead = "".join(takewhile(_is_character, nearby))
         if not self.vocabulary.is_known("E"):
             ahead = ahead.replace("E", "e")
         number = _NUMBER.match(ahead)
         if number is None:
             raise InputError(r"a point between factors is ambiguous: it may be a product or a full stop. Write \cdot.")
         self.position += number.end()
-        if ahead[number.end() :].startswith(",") and ahead[number.end() + 1 :][:1].isdigit() and not self.in_function:
+        rest = ahead[number.end() :]
+        if rest.startswith(",") and rest[1:2].isdigit() and not self.in_function:
             raise InputError(f"the comma after {number[0]} is ambiguous: it may be a decimal comma or mark thousands.")
         if self._next() == r"\%":
             self.position += 1
@@ -183,7 +172,7 @@ class _Rewriter:
         while end < len(self.tokens) and re.fullmatch(r"[^\W_]", self.tokens[end]) and not self.tokens[end].font:
             end += 1
         run = "".join(self.tokens[self.position : end])
-        if run in _FUNCTIONS and self._is_call(end):
+        if run in _FUNCTIONS and token_at(self.tokens, end) in BRACKETS:
             words = [run]
         else:
             words = self.vocabulary.words(run, has_subscript=token_at(self.tokens, end) in ("_", "^"))
@@ -250,12 +239,14 @@ class _Rewriter:
             return True
         if re.match(r"t[-+]", written):
             return name in self.vocabulary.states or not self.in_function
-        first = lettered(content, 0)
-        if first and not token_at(content, first[1]):
-            return not (first[0].raised and token_at(self.tokens, end) == "^")  # k (S^*)^2 is a product
-        heads = {state.split("_")[0] for state in self.vocabulary.states}
-        is_functional = name in _FUNCTION_LETTERS and not self.vocabulary.is_known(name) and heads & set(content)
-        return bool(is_functional) or written in self.vocabulary.declared
+        if found := lettered(content, 0):
+            letter, after_letter = found
+            if not token_at(content, after_letter):
+                return not (letter.raised and token_at(self.tokens, end) == "^")  # k (S^*)^2 is a product
+        looks_like_function = name in _FUNCTION_LETTERS and not self.vocabulary.is_known(name)
+        if looks_like_function and self.vocabulary.state_heads & set(content):
+            return True
+        return written in self.vocabulary.declared
 
     def _function(self, name: str) -> str:
         if name == "sqrt" and self._next() == "[":
@@ -276,9 +267,9 @@ class _Rewriter:
         """Braces print nothing, so {a + b} c is set as a + b c, whatever was meant."""
         content = self._inner(self._argument())
         ends_term = self._next() in ("", "+", "-")
-        if (_is_sum(content) and not (stands_alone and ends_term)) or (
-            self._next() == "^" and "*" in _outside_brackets(content)
-        ):
+        is_sum_in_term = _is_sum(content) and not (stands_alone and ends_term)
+        is_raised_product = self._next() == "^" and "*" in _outside_brackets(content)
+        if is_sum_in_term or is_raised_product:
             raise InputError(
                 f"the braces around '{content[:60]}' are ambiguous: they may be brackets, but TeX prints none. "
                 "Write ( ), or remove them."
@@ -286,6 +277,7 @@ class _Rewriter:
         return content
 
     def _fraction(self) -> str:
+        r"""A quotient, or a derivative that is written with \frac or \dot."""
         start = self.position
         self.position += 1
         above = self._argument()
@@ -301,4 +293,5 @@ class _Rewriter:
         derivative = differentiated(self.tokens[start : self.position])
         if derivative is None or self.vocabulary.in_system:
             raise InputError("a derivative stands inside the formula. Write it out.")
-        return f"rate({self.vocabulary.spelling(full_name(derivative[0]))})"
+        state, _ = derivative
+        return f"rate({self.vocabulary.spelling(full_name(state))})"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from epiaudit import limits
-from epiaudit.errors import InputError
+from epiaudit.errors import InputError, require_shallow
 from epiaudit.model.notation import GREEK, plain
 
 PARAGRAPH = r"\par"
@@ -16,9 +16,9 @@ def commands(names: str) -> frozenset[str]:
     return frozenset("\\" + name for name in names.split())
 
 
-_SIZES = commands("left right middle mleft mright") | {
-    f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
-}
+_SIZES = commands(
+    "left right middle mleft mright big bigl bigr bigm Big Bigl Bigr Bigm bigg biggl biggr biggm Bigg Biggl Biggr Biggm"
+)
 _SPACES = commands(", ; : ! > / thinspace medspace thickspace enspace xspace space") | {"\\ ", "\\\n", "~", PARAGRAPH}
 _INVISIBLE = commands(
     "displaystyle textstyle scriptstyle nonumber notag limits nolimits allowbreak displaybreak small footnotesize "
@@ -33,35 +33,44 @@ _FONTS |= dict.fromkeys(commands("mathcal mathscr mathfrak mathbb"), "script")
 _TEXT = commands("text textrm textnormal textup mbox hbox textit textbf emph intertext shortintertext")
 _SWITCHES = {r"\rm": r"\mathrm", r"\it": r"\mathit", r"\bf": r"\mathbf", r"\cal": r"\mathcal", r"\sf": r"\mathsf"}
 _PROSE = re.compile(r"(?i)and|or|where|with|for|if|when|otherwise|(day|week|month|year|hour|yr)s?")
-_SAME = {
-    "\\" + other: token
-    for token, others in {
-        r"\frac": "dfrac tfrac cfrac nicefrac sfrac",
-        "*": "cdot times ast star bullet centerdot cdotp",
-        "/": "div slash",
-        "<=": "le leq leqslant leqq",
-        ">=": "ge geq geqslant geqq",
-        "!=": "ne neq",
-        "<": "lt",
-        ">": "gt",
-        "=": "equiv coloneqq triangleq doteq eqqcolon",
-        "'": "prime",
-        "|": "vert lvert rvert",
-        "[": "lbrack",
-        "]": "rbrack",
-        r"\{": "lbrace",
-        r"\}": "rbrace",
-        r"\quad": "qquad",
-        r"\\": "cr newline",
-        "d": "dd dif",
-        "R": "Re",
-        "ell": "ell",
-        r"\dot": "Dot",
-    }.items()
-    for other in others.split()
+# The commands that mean the same as a plain token.
+_SYNONYMS = {
+    r"\frac": "dfrac tfrac cfrac nicefrac sfrac",
+    "*": "cdot times ast star bullet centerdot cdotp",
+    "/": "div slash",
+    "<=": "le leq leqslant leqq",
+    ">=": "ge geq geqslant geqq",
+    "!=": "ne neq",
+    "<": "lt",
+    ">": "gt",
+    "=": "equiv coloneqq triangleq doteq eqqcolon",
+    "'": "prime",
+    "|": "vert lvert rvert",
+    "[": "lbrack",
+    "]": "rbrack",
+    r"\{": "lbrace",
+    r"\}": "rbrace",
+    r"\quad": "qquad",
+    r"\\": "cr newline",
+    "d": "dd dif",
+    "R": "Re",
+    "ell": "ell",
+    r"\dot": "Dot",
 }
-_SAME |= GREEK | {f"\\{prefix}{name}": name for name in GREEK.values() for prefix in ("", "up")}
-_SAME |= {f"\\var{name}": name for name in GREEK.values() if name.istitle()} | {"--": "-"}
+
+
+def _plain_spellings() -> dict[str, str]:
+    spellings = GREEK | {"--": "-"}
+    for token, names in _SYNONYMS.items():
+        spellings |= dict.fromkeys(commands(names), token)
+    for name in GREEK.values():
+        spellings[rf"\{name}"] = spellings[rf"\up{name}"] = name
+        if name.istitle():
+            spellings[rf"\var{name}"] = name
+    return spellings
+
+
+_PLAIN_SPELLINGS = _plain_spellings()
 
 
 class Token(str):
@@ -115,8 +124,10 @@ def tokens_of(text: str) -> Tokens:
 
 def text_of(tokens: Tokens) -> str:
     """The tokens as text, for a message."""
-    words = (f"\\{token} " if token in GREEK.values() else token for token in tokens)
-    return " ".join("".join(words).split())
+    text = ""
+    for token in tokens:
+        text += f"\\{token} " if token in GREEK.values() else token
+    return " ".join(text.split())
 
 
 def after_spaces(tokens: Tokens, position: int) -> int:
@@ -139,10 +150,9 @@ def enclosed(tokens: Tokens, start: int, closing: str) -> tuple[Tokens, int]:
             depth -= 1
         elif tokens[position] == tokens[start]:
             depth += 1
+            require_shallow(depth)
         if depth == 0:
             return tokens[start + 1 : position], position + 1
-        if depth > limits.BRACKET_NESTING:
-            raise InputError(f"brackets are nested deeper than the limit of {limits.BRACKET_NESTING}.")
     raise InputError(f"unclosed bracket '{tokens[start]}' in '{text_of(tokens[start : start + 30])}'. Add '{closing}'.")
 
 
@@ -208,8 +218,8 @@ def bare(tokens: Tokens, depth: int = 0) -> Tokens:
 def _plain_tokens(token: Token) -> Tokens:
     if token in _SPACES:
         return [Token(" ", token.line)]
-    if token in _SAME:
-        return [Token(_SAME[token], token.line)]
+    if token in _PLAIN_SPELLINGS:
+        return [Token(_PLAIN_SPELLINGS[token], token.line)]
     if token.isascii() or len(token) > 1:
         return [token]
     # Pasted signs: a minus, a raised digit, a styled letter.

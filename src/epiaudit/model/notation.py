@@ -4,21 +4,18 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from epiaudit import limits
-from epiaudit.errors import InputError
+from epiaudit.errors import InputError, require_short
 
 _SMALL = re.findall(
     r"\w+",
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau "
     "upsilon phi chi psi omega",
 )
-GREEK = (
-    {chr(ord("α") + offset): name for offset, name in enumerate(_SMALL)}
-    | {chr(ord("Α") + offset): name.title() for offset, name in enumerate(_SMALL) if name != "varsigma"}
-    | {"µ": "mu", "∆": "Delta", "ϐ": "beta", "ß": "beta"}
-    # A paper that uses both shapes of a letter means two things by them.
-    | {"ϑ": "vartheta", "ϕ": "varphi", "ϵ": "varepsilon", "ϱ": "varrho", "ϖ": "varpi", "ϰ": "varkappa"}
-)
+GREEK = {chr(ord("α") + offset): name for offset, name in enumerate(_SMALL)}
+GREEK |= {chr(ord("Α") + offset): name.title() for offset, name in enumerate(_SMALL) if name != "varsigma"}
+GREEK |= {"µ": "mu", "∆": "Delta", "ϐ": "beta", "ß": "beta"}
+# A paper that uses both shapes of a letter means two things by them.
+GREEK |= {"ϑ": "vartheta", "ϕ": "varphi", "ϵ": "varepsilon", "ϱ": "varrho", "ϖ": "varpi", "ϰ": "varkappa"}
 _SIGNS = (
     dict.fromkeys("−–—‐‑‒﹣", "-")
     | dict.fromkeys("·⋅∙×∗•✕", "*")
@@ -27,6 +24,7 @@ _SIGNS = (
     | dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\u00ad", "")
     | {"≤": "<=", "≥": ">=", "√": " sqrt ", "ˆ": "^", "\u2062": "*", "∞": "inf"}
 )
+_SPELLINGS = str.maketrans(GREEK)
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _NAME = re.compile(r"[^\W\d]\w*")
 NUMBER = r"[0-9]++\.?[0-9]*+(?:[eE][+-]?[0-9]+)?"
@@ -45,8 +43,7 @@ def plain(text: str) -> str:
     >>> plain("β₁·S² − μ_{H}")
     'β1*S^(2) - μ_H'
     """
-    if len(text) > limits.FORMULA_CHARACTERS:
-        raise InputError(f"the formula is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters.")
+    require_short(text)
     if not text.isascii():
         _refuse_raised_point(r"(?<![\w.^])[01]", text)
         text = re.sub(r"(?<![\w.])([0-9]+) ?([¼-¾⅐-⅞])", r"(\1 +\2)", text)
@@ -90,7 +87,7 @@ def refuse_garbled_number(text: str) -> None:
 
 def spelt(text: str) -> str:
     """The text with Greek letters spelt out."""
-    return text if text.isascii() else "".join(GREEK.get(character, character) for character in text)
+    return text if text.isascii() else text.translate(_SPELLINGS)
 
 
 def subscripted(text: str) -> str:
@@ -128,7 +125,8 @@ def differentiated(key: str) -> str | None:
         return None
     text = plain(key[:300]).replace("[t]", "(t)").replace("∂", "d")
     text = re.sub(r"(?<=\w)[(\[]([1-9][0-9]*)[)\]]", r"_\1", text)
-    if "\u0307" in (apart := unicodedata.normalize("NFD", text)):
-        text = apart
+    decomposed = unicodedata.normalize("NFD", text)
+    if "\u0307" in decomposed:  # a dot above a letter
+        text = decomposed
     derivative = _DERIVATIVE.fullmatch(text)
-    return "".join(filter(None, derivative.groups())) if derivative else None
+    return "".join(derivative.groups(default="")) if derivative else None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import sympy as sp
@@ -17,7 +18,7 @@ from epiaudit.model.notation import GREEK
 
 LINE_WIDTH = 60  # visible characters
 _LATIN_LOOKING = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron omicron Rho Tau Chi"
-_LETTERS = set(GREEK.values()) - set(_LATIN_LOOKING.split())
+_LETTERS = {name: rf"\{name}" for name in GREEK.values() if name not in _LATIN_LOOKING.split()}
 _BRACKETS = {"round": ("(", ")"), "square": ("[", "]"), "curly": (r"\{", r"\}")}
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 
@@ -46,11 +47,21 @@ def _monomial_text(expression: Any) -> str | None:
             return None
     if number <= 0 or not above:
         return None
-    top = "*".join(sorted(above) if number.p == 1 else [str(number.p), *sorted(above)])
-    below = sorted(below) if number.q == 1 else [str(number.q), *sorted(below)]
+    above.sort()
+    below.sort()
+    if number.p != 1:
+        above.insert(0, str(number.p))
+    if number.q != 1:
+        below.insert(0, str(number.q))
+    return _slashed(above, below, "*")
+
+
+def _slashed(above: list[str], below: list[str], times: str) -> str:
+    """A quotient of two products on one line, as in a*b/(c*d)."""
+    top, bottom = times.join(above), times.join(below)
     if len(below) > 1:
-        return f"{top}/({'*'.join(below)})"
-    return "/".join([top, *below])
+        return f"{top}/({bottom})"
+    return f"{top}/{bottom}" if below else top
 
 
 def as_latex(expression: Any, names: Mapping[str, str] | None = None) -> str:
@@ -83,7 +94,8 @@ def rounded(number: Any, digits: int = 4) -> str:
     """
     value = complex(number)
     if value.imag:
-        return f"{rounded(value.real, digits)}{'+' if value.imag > 0 else '-'}{rounded(abs(value.imag), digits)}i"
+        sign = "+" if value.imag > 0 else "-"
+        return f"{rounded(value.real, digits)}{sign}{rounded(abs(value.imag), digits)}i"
     if 10**digits <= abs(value.real) + 0.5 < 1e7:
         return f"{value.real:.0f}"
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value.real + 0.0:.{digits}g}")
@@ -93,11 +105,20 @@ def latex_lines(written: Formula, names: Mapping[str, str] | None = None) -> lis
     """A formula as LaTeX, broken between its terms into lines that fit a page."""
     lines, width = [""], 0
     for term in map(_words_apart, _LatexPrinter(names or {}).terms(syntax_tree(written.text))):
-        visible = len(re.sub(r"[{}_^ ]", "", re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"\\(left|right)", "", term))))
+        visible = _visible_width(term)
         if width and width + visible > LINE_WIDTH:
-            lines, width = [*lines, ""], 0
-        lines[-1], width = f"{lines[-1]} {term}", width + visible + 1
+            lines.append("")
+            width = 0
+        lines[-1] += f" {term}"
+        width += visible + 1
     return lines
+
+
+def _visible_width(latex: str) -> int:
+    """Roughly how many characters LaTeX prints. A command counts as one."""
+    latex = re.sub(r"\\(left|right)", "", latex)
+    latex = re.sub(r"\\[a-zA-Z]+", "x", latex)
+    return len(re.sub(r"[{}_^ ]", "", latex))
 
 
 def latex_name(name: str) -> str:
@@ -111,17 +132,22 @@ def latex_name(name: str) -> str:
     >>> print(latex_name("S_h*"), latex_name("N^0"), latex_name("R0"), latex_name("R0(I_h)"))
     S_{h}^{*} N^{0} R_{0} R_{0}(I_{h})
     """
-    if marked := re.fullmatch(r"(\w+)(?:(\*)|\^(0))", name):
-        return f"{latex_name(marked[1])}^{{{marked[2] or marked[3]}}}"
+    if marked := re.fullmatch(r"(\w+)(\*|\^0)", name):
+        mark = marked[2].removeprefix("^")
+        return f"{latex_name(marked[1])}^{{{mark}}}"
     if of_state := re.fullmatch(r"R0\((\w+)\)", name):
         return f"R_{{0}}({latex_name(of_state[1])})"
     head, *subscripts = name.split("_")
-    if not head or "" in subscripts or (len(head) > 2 and head.rstrip("0123456789") not in _LETTERS and subscripts):
+    is_word = len(head) > 2 and head.rstrip("0123456789") not in _LETTERS
+    if not head or "" in subscripts or (is_word and subscripts):
         return r"\mathit{" + name.replace("_", r"\_") + "}"
     if numbered := re.fullmatch(r"(\D+)(\d+)", head):
         head, subscripts = numbered[1], [numbered[2], *subscripts]
-    head = f"\\{head}" if head in _LETTERS else head if len(head) == 1 else rf"\mathit{{{head}}}"
-    lowered = ",".join(f"\\{part}" if part in _LETTERS else part for part in subscripts)
+    if head in _LETTERS:
+        head = _LETTERS[head]
+    elif len(head) > 1:
+        head = rf"\mathit{{{head}}}"
+    lowered = ",".join(_LETTERS.get(part, part) for part in subscripts)
     return f"{head}_{{{lowered}}}" if lowered else head
 
 
@@ -132,10 +158,16 @@ def _words_apart(latex: str) -> str:
 
 
 def _side_by_side(factors: list[str]) -> str:
-    factors = [rf"\left({factor}\right)" if factor[0] in "+-" else factor for factor in factors]
-    return factors[0] + "".join(
-        (r" \cdot " if re.match(r"\{?[\d.]|\\frac\{\d+\}\{\d+\}", f) else " ") + f for f in factors[1:]
-    )
+    """A product, with brackets around a signed factor and a dot before a number."""
+    latex = ""
+    for factor in factors:
+        if factor[0] in "+-":
+            factor = rf"\left({factor}\right)"
+        if latex:
+            is_number = re.match(r"\{?[\d.]|\\frac\{\d+\}\{\d+\}", factor)
+            latex += r" \cdot " if is_number else " "
+        latex += factor
+    return latex
 
 
 class _GainsFirst(Printer):
@@ -146,7 +178,12 @@ class _GainsFirst(Printer):
 @lru_cache(maxsize=4096)  # ordering takes most of the time of printing, and a sum is printed as text and as LaTeX
 def _gains_first(total: sp.Expr) -> tuple[sp.Expr, ...]:
     """The terms in sympy's order, but so that a sum reads a - b, and not -b + a."""
-    return tuple(sorted(total.as_ordered_terms(), key=lambda term: bool(term.as_coeff_Mul()[0] < 0)))
+    return tuple(sorted(total.as_ordered_terms(), key=_is_loss))
+
+
+def _is_loss(term: sp.Expr) -> bool:
+    coefficient, _ = term.as_coeff_Mul()
+    return bool(coefficient < 0)
 
 
 class _LatexPrinter(_GainsFirst, LatexPrinter):
@@ -214,9 +251,10 @@ class _LatexPrinter(_GainsFirst, LatexPrinter):
             if isinstance(part, Token) and part.type == "OPERATOR":
                 dividing = part == "/"
             elif dividing:
-                above = _side_by_side([self._written(factor) for factor in run] or ["1"])
                 if len(run) == 1:
                     above = self._written(run[0], bare=True)
+                else:
+                    above = _side_by_side([self._written(factor) for factor in run]) or "1"
                 done.append(rf"\frac{{{above}}}{{{self._written(part, bare=True)}}}")
                 run = []
             else:
@@ -232,18 +270,24 @@ class _LatexPrinter(_GainsFirst, LatexPrinter):
             return decimal if sp.Rational(decimal) == node else str(node)
         if not node.is_Mul and not _is_divisor(node):
             return self.doprint(node)
+        return self._inline_product(node, varies)
+
+    def _inline_product(self, node: sp.Expr, varies: Callable[[sp.Expr], bool]) -> str:
+        def shown(factor: sp.Expr) -> str:
+            latex = self.inline(factor, varies)
+            return f"({latex})" if factor.is_Add else latex
+
         number, factors = node.as_coeff_mul()
-        above: list[str] = []
-        below: list[str] = []
+        above, below = [], []
         for factor in sorted(factors, key=lambda factor: (varies(factor), not factor.is_Add)):
-            side, shown = (below, 1 / factor) if _is_divisor(factor) else (above, factor)
-            side.append(f"({self.inline(shown, varies)})" if shown.is_Add else self.inline(shown, varies))
+            if _is_divisor(factor):
+                below.append(shown(1 / factor))
+            else:
+                above.append(shown(factor))
         if abs(number) != 1 or not above:
-            above.insert(0, self.inline(abs(number), varies))
-        line = ("-" if number < 0 else "") + r"\,".join(above)
-        if len(below) > 1:
-            return line + "/(" + r"\,".join(below) + ")"
-        return "/".join([line, *below])
+            above.insert(0, shown(abs(number)))
+        sign = "-" if number < 0 else ""
+        return sign + _slashed(above, below, r"\,")
 
 
 def _is_divisor(factor: sp.Expr) -> bool:
@@ -251,8 +295,11 @@ def _is_divisor(factor: sp.Expr) -> bool:
 
 
 class _TextPrinter(_GainsFirst, StrPrinter):
+    def _listed(self, items: Any) -> str:
+        return ", ".join(self._print(item) for item in items)
+
     def _call(self, name: str, arguments: Any) -> str:
-        return f"{name}({', '.join(map(self._print, arguments))})"
+        return f"{name}({self._listed(arguments)})"
 
     def _print_Function(self, call: sp.Function) -> str:
         name = call.func.__name__.lower()
@@ -261,7 +308,8 @@ class _TextPrinter(_GainsFirst, StrPrinter):
     _print_Max = _print_Min = _print_And = _print_Or = _print_Not = _print_Function
 
     def _print_Piecewise(self, cases: sp.Piecewise) -> str:
-        return self._call("piecewise", [part for case in cases.args for part in case][:-1])
+        *arguments, _otherwise = chain.from_iterable(cases.args)
+        return self._call("piecewise", arguments)
 
     def _print_Relational(self, relation: sp.Rel) -> str:
         return f"{self._print(relation.lhs)} {relation.rel_op} {self._print(relation.rhs)}"
@@ -270,4 +318,5 @@ class _TextPrinter(_GainsFirst, StrPrinter):
         return "exp(1)"
 
     def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
-        return "[" + ", ".join("[" + ", ".join(map(self._print, row)) + "]" for row in matrix.tolist()) + "]"
+        rows = [f"[{self._listed(row)}]" for row in matrix.tolist()]
+        return f"[{', '.join(rows)}]"

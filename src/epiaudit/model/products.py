@@ -1,9 +1,10 @@
 """Products that are written without signs, such as βSI or mS, told from names such as bI by the states."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from typing import NamedTuple
 
 from epiaudit import limits
 from epiaudit.errors import InputError
@@ -17,6 +18,14 @@ _LONGEST_PRODUCT = 30  # characters
 _MOST_READINGS = 8  # kept for each beginning of a word
 
 
+class _Cost(NamedTuple):
+    factors: int
+    new_names: int
+
+    def beats(self, other: "_Cost") -> bool:
+        return self != other and self.factors <= other.factors and self.new_names <= other.new_names
+
+
 @dataclass(frozen=True)
 class _Vocabulary:
     known: set[str]
@@ -25,37 +34,41 @@ class _Vocabulary:
 
     def readings(self, word: str) -> list[Factors]:
         """The word's best splits: those that no other beats both in factors and in new names."""
-        splits: list[list[Factors]] = [[()]]
+        splits_up_to: list[list[Factors]] = [[()]]
         for end in range(1, len(word) + 1):
-            found = []
+            splits = []
             for start in range(end):
-                if splits[start] and self._is_factor(word[start:end]):
-                    found += [(*head, word[start:end]) for head in splits[start]]
-            splits.append(self._unbeaten(found)[:_MOST_READINGS])
-        return [factors for factors in splits[-1] if len(factors) > 1]
+                if splits_up_to[start] and self._is_factor(word[start:end]):
+                    splits += [(*head, word[start:end]) for head in splits_up_to[start]]
+            splits_up_to.append(self._unbeaten(splits)[:_MOST_READINGS])
+        return [factors for factors in splits_up_to[-1] if len(factors) > 1]
 
     def _is_factor(self, piece: str) -> bool:
         return spelt(piece) in self.known or bool(self.new_name.fullmatch(piece))
 
-    def new_names(self, factors: Factors) -> int:
-        return sum(spelt(factor) not in self.known for factor in factors)
+    def is_varying(self, factor: str) -> bool:
+        return spelt(factor) in self.varying
+
+    def new_names(self, factors: Factors) -> list[str]:
+        return [factor for factor in factors if spelt(factor) not in self.known]
 
     def _unbeaten(self, splits: list[Factors]) -> list[Factors]:
-        costs = {factors: (len(factors), self.new_names(factors)) for factors in splits}
+        costs = {factors: _Cost(len(factors), len(self.new_names(factors))) for factors in splits}
+        distinct = set(costs.values())
         kept = []
         for factors, cost in costs.items():
-            if not any(other != cost and other[0] <= cost[0] and other[1] <= cost[1] for other in costs.values()):
+            if not any(other.beats(cost) for other in distinct):
                 kept.append(factors)
         return kept
 
     def states_in(self, factors: Factors) -> list[str]:
-        return [spelt(factor) for factor in factors if spelt(factor) in self.varying]
+        return [spelt(factor) for factor in factors if self.is_varying(factor)]
 
     def has_loose_letter(self, factors: Factors) -> bool:
         """Whether a letter that is met nowhere else may be part of the name before it, as the c of βcS."""
         for before, factor in pairwise(factors):
             is_greek = factor[0] in GREEK or factor in GREEK.values()
-            if not is_greek and factor not in self.known and spelt(before) not in self.varying:
+            if not is_greek and factor not in self.known and not self.is_varying(before):
                 return True
         return False
 
@@ -88,21 +101,32 @@ def products(
             vocabulary.known.add(spelt(word))
         elif len(word) <= _LONGEST_PRODUCT:
             candidates.append(word)
-    found = {f"{letter}t": (letter, "t") for text in texts for letter in _GREEK_TIMES_T.findall(text)}
-    found = {word: factors for word, factors in found.items() if word in candidates and "t" not in declared}
-    terms = [term for text in texts for _, term in signed_terms(text)]
+    frequencies = {} if "t" in declared else _greek_times_t(texts, candidates)
+    terms: list[str] = []
+    for text in texts:
+        terms += [term for _, term in signed_terms(text)]
     stateless = _in_stateless_terms(equations, set(candidates), varying)
     greek = [word for word in candidates if not word.isascii()]
     if not _omits_signs(greek, stateless, terms, vocabulary):
         joined_letters = [word for word in greek if re.search(f"[^_][{''.join(GREEK)}]", word)]
-        return _among_known(joined_letters, vocabulary) | found
+        return _among_known(joined_letters, vocabulary) | frequencies
     if len(candidates) > limits.GLUED_WORDS:
         raise InputError(f"there are more than the limit of {limits.GLUED_WORDS} products without signs. Write *.")
-    return _with_states(candidates, terms, vocabulary) | _among_known(candidates, vocabulary) | found
+    return _with_states(candidates, terms, vocabulary) | _among_known(candidates, vocabulary) | frequencies
 
 
 def _words(texts: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(word for text in texts for word in WORD.findall(text) if word))
+    return [word for word in dict.fromkeys(WORD.findall(" ".join(texts))) if word]
+
+
+def _greek_times_t(texts: list[str], candidates: list[str]) -> dict[str, Factors]:
+    """The candidates, such as the ωt of cos(ωt), that are a Greek letter times the time."""
+    factors_of: dict[str, Factors] = {}
+    for text in texts:
+        for letter in _GREEK_TIMES_T.findall(text):
+            if f"{letter}t" in candidates:
+                factors_of[f"{letter}t"] = (letter, "t")
+    return factors_of
 
 
 def _holds(text: str, names: Collection[str]) -> bool:
@@ -117,23 +141,24 @@ def _in_stateless_terms(
     def is_inflow(word: str, state: str) -> bool:  # as LambdaV in the equation of V may be
         return word.endswith(state) and not word.removesuffix(state).endswith(tuple(equations))
 
-    found = []
+    signed_words = []
     for state, text in equations.items():
         for sign, term in signed_terms(text):
             if not _holds(term, varying):
-                found += [(sign, word) for word in _words([term]) if sign == "-" or not is_inflow(word, state)]
-    return [(sign, word) for sign, word in dict.fromkeys(found) if word in words]
+                signed_words += [(sign, word) for word in _words([term]) if sign == "-" or not is_inflow(word, state)]
+    return [(sign, word) for sign, word in dict.fromkeys(signed_words) if word in words]
 
 
 def _omits_signs(greek: list[str], stateless: list[tuple[str, str]], terms: list[str], vocabulary: _Vocabulary) -> bool:
+    """Whether some word shows that the file leaves signs out."""
     for word in greek[: limits.GLUED_WORDS]:
         for factors in vocabulary.readings(word):
             is_letter = factors[0].rstrip("0123456789") in GREEK
-            if is_letter and spelt(factors[1]) in vocabulary.varying and not _repeats(word, factors, terms, vocabulary):
+            if is_letter and vocabulary.is_varying(factors[1]) and not _repeats(word, factors, terms, vocabulary):
                 return True
     for sign, word in stateless[: limits.GLUED_WORDS]:
         for factors in vocabulary.readings(word):
-            if spelt(factors[-1]) not in vocabulary.varying or _repeats(word, factors, terms, vocabulary):
+            if not vocabulary.is_varying(factors[-1]) or _repeats(word, factors, terms, vocabulary):
                 continue
             if vocabulary.has_loose_letter(factors) and not (sign == "-" and factors[-1][0].isupper()):
                 continue
@@ -148,7 +173,7 @@ def _with_states(words: list[str], terms: list[str], vocabulary: _Vocabulary) ->
         readings = vocabulary.readings(word)
         if len(readings) == 1 and vocabulary.states_in(readings[0]) and not vocabulary.has_loose_letter(readings[0]):
             vocabulary.known.update(map(spelt, readings[0]))
-    found = {}
+    factors_of = {}
     for word in words:
         readings = [factors for factors in vocabulary.readings(word) if vocabulary.states_in(factors)]
         _refuse_dropped_power(word, vocabulary)
@@ -158,14 +183,13 @@ def _with_states(words: list[str], terms: list[str], vocabulary: _Vocabulary) ->
         if len(readings) > 1:
             raise _two_readings(word, "*".join(factors), "*".join(readings[1]))
         if vocabulary.has_loose_letter(factors):
-            if spelt(factors[-1]) not in vocabulary.varying:
+            if not vocabulary.is_varying(factors[-1]):
                 continue  # a long name with the letter of a state inside it
-            states = list(_final_states(factors, vocabulary))[::-1]
-            raise _two_readings(word, "*".join(factors), "*".join(["".join(factors[: -len(states)]), *states]))
+            raise _two_readings(word, "*".join(factors), _with_one_rate(factors, vocabulary))
         if _repeats(word, factors, terms, vocabulary):
             raise _two_readings(word, "*".join(factors), "one name")
-        found[word] = factors
-    return found
+        factors_of[word] = factors
+    return factors_of
 
 
 def _refuse_dropped_power(word: str, vocabulary: _Vocabulary) -> None:
@@ -174,25 +198,25 @@ def _refuse_dropped_power(word: str, vocabulary: _Vocabulary) -> None:
     if base == word or any(spelt(factors[-1]) in vocabulary.known for factors in vocabulary.readings(word)):
         return
     for factors in vocabulary.readings(base):
-        if spelt(factors[-1]) in vocabulary.varying:
+        if vocabulary.is_varying(factors[-1]):
             raise _two_readings(word, f"{'*'.join(factors)}^{word[len(base) :]}", "one name")
 
 
-def _final_states(factors: Factors, vocabulary: _Vocabulary) -> Iterator[str]:
-    for factor in reversed(factors):
-        if spelt(factor) not in vocabulary.varying:
-            return
-        yield factor
+def _with_one_rate(factors: Factors, vocabulary: _Vocabulary) -> str:
+    """The product in which all that comes before the final states is one name."""
+    final_states = list(takewhile(vocabulary.is_varying, reversed(factors)))
+    cut = len(factors) - len(final_states)
+    return "*".join(["".join(factors[:cut]), *factors[cut:]])
 
 
 def _among_known(words: list[str], vocabulary: _Vocabulary) -> dict[str, Factors]:
     """The words, such as σβ, that split in one way into names that are all met elsewhere."""
-    found = {}
+    factors_of = {}
     for word in words[: limits.GLUED_WORDS]:
         readings = vocabulary.readings(word)
         if len(readings) == 1 and not vocabulary.new_names(readings[0]):
-            found[word] = readings[0]
-    return found
+            factors_of[word] = readings[0]
+    return factors_of
 
 
 def _repeats(word: str, factors: Factors, terms: list[str], vocabulary: _Vocabulary) -> bool:
@@ -201,7 +225,8 @@ def _repeats(word: str, factors: Factors, terms: list[str], vocabulary: _Vocabul
     if len(set(states)) < len(states):
         return True
     for term in terms:
-        if word in term and word in WORD.findall(numerator := term.partition("/")[0]):
+        numerator, _, _ = term.partition("/")
+        if word in numerator and word in WORD.findall(numerator):
             outside = re.sub(r"[(\[][^][()]*(?:[)\]]|$)", " ", numerator)
             if _holds(outside, states):
                 return True

@@ -8,16 +8,15 @@ from functools import lru_cache
 from epiaudit.errors import InputError
 from epiaudit.model.notation import NUMBER, plain
 
-_TIMES = {
-    "second": "s sec secs second seconds",
-    "minute": "mins minute minutes",
-    "hour": "h hr hrs hour hours",
-    "day": "d day days",
-    "week": "wk wks week weeks",
-    "month": "mo month months",
-    "year": "y yr yrs year years annum",
-}
-_TIME_OF = {word: unit for unit, words in _TIMES.items() for word in words.split()}
+_TIME_OF = (
+    dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "second")
+    | dict.fromkeys(("mins", "minute", "minutes"), "minute")
+    | dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hour")
+    | dict.fromkeys(("d", "day", "days"), "day")
+    | dict.fromkeys(("wk", "wks", "week", "weeks"), "week")
+    | dict.fromkeys(("mo", "month", "months"), "month")
+    | dict.fromkeys(("y", "yr", "yrs", "year", "years", "annum"), "year")
+)
 # A closed list, so that neither a misspelt name nor a word such as million is dropped from a value.
 _OTHER_WORDS = re.compile(
     r"per|capita|people|(person|human|individual|host|vector|mosquito|animal|bird|bite|contact|partner|birth|death"
@@ -64,12 +63,15 @@ def _without_markup(text: str) -> str:
 
 
 def _split(text: str, names: Collection[str]) -> tuple[str, str]:
-    if (rate := _RATE_OF_DURATION.fullmatch(text)) and _is_unit(rate[3], names):
-        return f"{rate[1]}/({rate[2]})", f"per {_TIME_OF.get(rate[3], rate[3])}"
+    if rate := _RATE_OF_DURATION.fullmatch(text):
+        numerator, duration, unit = rate.groups()
+        if _is_unit(unit, names):
+            return f"{numerator}/({duration})", f"per {_TIME_OF.get(unit, unit)}"
     for start in _UNIT_START.finditer(text):
         number, unit = text[: start.start()], text[start.start() :].strip()
         if _is_unit(unit, names):
-            unit = unit[1:-1] if re.fullmatch(r"\([^()]*\)|\[.*\]", unit) else unit
+            if re.fullmatch(r"\([^()]*\)|\[.*\]", unit):
+                unit = unit[1:-1]
             return number, re.sub(r"^1? ?/ ?", "per ", unit)
     return text, ""
 

@@ -3,6 +3,7 @@ from itertools import islice
 import sympy as sp
 
 from epiaudit import from_yaml, sign_certificate
+from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.signs import certify_sign
 
 a, b, p = sp.symbols("a b p")
@@ -32,3 +33,8 @@ def test_a_comparison_with_a_number_narrows_the_range():
 
 def test_assumptions_that_exclude_each_other_prove_nothing():
     assert certify_sign(b - a, ">", assuming("a > b, b > a").domain).proved is None
+
+
+def test_an_end_of_a_range_may_be_either_kind_of_infinity():
+    domain = Domain().with_bounds(a=(1, sp.oo), b=(-float("inf"), 0.5))
+    assert (domain.bounds_of(a), domain.bounds_of(b)) == ((1, sp.oo), (-sp.oo, sp.Rational(1, 2)))

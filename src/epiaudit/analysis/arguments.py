@@ -22,7 +22,8 @@ def float_range(name: str, ends: Span, positive: bool = False) -> Span:
         low, high = map(float, ends)
     except (TypeError, ValueError):
         low = high = math.nan
-    if not (0 < high - low < math.inf and (low > 0 or not positive)):
+    is_ordered = 0 < high - low < math.inf
+    if not is_ordered or (positive and low <= 0):
         order = "0 < low < high" if positive else "low < high"
         raise InputError(f"the range of {name} must be (low, high), with {order}.")
     return low, high
@@ -30,7 +31,8 @@ def float_range(name: str, ends: Span, positive: bool = False) -> Span:
 
 def exact_range(name: str, ends: tuple[Value, Value]) -> tuple[sp.Rational, sp.Rational]:
     """The ends of a range as rationals, the lower first. They may be given as text, such as "1/70"."""
-    exact = [constant(end).expression for end in ends] if isinstance(ends, tuple | list) else []
-    if len(exact) != 2 or not exact[0] < exact[1]:
-        raise InputError(f"the range of {name} must run from a lower value to a higher one.")
-    return exact[0], exact[1]
+    if isinstance(ends, tuple | list):
+        exact = [constant(end).expression for end in ends]
+        if len(exact) == 2 and exact[0] < exact[1]:
+            return exact[0], exact[1]
+    raise InputError(f"the range of {name} must run from a lower value to a higher one.")

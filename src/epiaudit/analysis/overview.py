@@ -37,7 +37,7 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Overview:
-    """Each step's result, or None with the reason under the same name in `skipped`.
+    """The result of each step. One that did not run is None, and `skipped` has the reason under its name.
 
     `endemic` has the formulas of each disease alone under the name of its part of R0, or of the only one under "".
     """
@@ -111,14 +111,16 @@ def _endemic_by_disease(model: Model) -> dict[str, EndemicFormulas]:
         return {"": endemic_formulas(model)}
     if len(r0.parts) < 2:
         return {"": endemic_formulas(model)}
-    free, found = r0.matrices.disease_free, {}
+    free = r0.matrices.disease_free
     hosts = [state.name for state, size in free.state.items() if size != 0]
+    by_disease = {}
     for part in r0.parts:
         with suppress(NotApplicable):
-            found[part.name] = endemic_formulas(restrict(free.model, filled_from(free.model, [*hosts, *part.states])))
-    if not found:
+            present = filled_from(free.model, [*hosts, *part.states])
+            by_disease[part.name] = endemic_formulas(restrict(free.model, present))
+    if not by_disease:
         raise NotApplicable("no disease's equilibrium equations reduce to one polynomial of practical size.")
-    return found
+    return by_disease
 
 
 def _transmission_parameter(model: Model) -> str:
@@ -132,12 +134,17 @@ def _transmission_parameter(model: Model) -> str:
         raise NotApplicable("R0 is zero whatever the parameters.")
     leading = max(r0.parts, key=lambda part: part.value or 0)
     indices = elasticities(model, leading)
-    others = [*r0.matrices.transitions.values(), *r0.matrices.disease_free.state.values()]
-    elsewhere = set().union(*(entry.free_symbols for entry in others))
+    other_formulas = [*r0.matrices.transitions.values(), *r0.matrices.disease_free.state.values()]
+    acting_elsewhere = set().union(*(formula.free_symbols for formula in other_formulas))
+
+    def preference(name: str) -> tuple[bool, float, bool]:
+        """Those of new infections alone come first, then the larger elasticity, then the usual name."""
+        return sp.Symbol(name) in acting_elsewhere, -round(indices[name], 9), not name.startswith("beta")
+
     raising = [name for name, index in indices.items() if index > 0]
     if not raising:
         raise NotApplicable("no parameter raises R0 at these values.")
-    raising.sort(key=lambda n: (sp.Symbol(n) in elsewhere, -round(indices[n], 9), not n.startswith("beta")))
+    raising.sort(key=preference)
     for name in raising[:MOST_TRIED]:
         with suppress(NotApplicable):
             threshold(r0.matrices.disease_free.model, name, leading)

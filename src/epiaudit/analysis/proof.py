@@ -44,6 +44,12 @@ def listed(expressions: Collection[sp.Basic], conjunction: str = "and") -> str:
     return f"{', '.join(first)} {conjunction} {last}" if first else last
 
 
+def as_factor(expression: sp.Expr) -> str:
+    """LaTeX that can stand in a product: a sum gets brackets."""
+    latex = as_latex(expression)
+    return rf"\left({latex}\right)" if expression.is_Add else latex
+
+
 def shown(expression: sp.Expr, otherwise: str) -> str:
     """A formula for a sentence, or some words if it is long."""
     return f"`{as_text(expression)}`" if length(expression) <= LONGEST_SHOWN else otherwise

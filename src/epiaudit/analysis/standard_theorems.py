@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import sympy as sp
 
 from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.analysis.equilibria.counting import prove_endemic_count
-from epiaudit.analysis.proof import Proof, Side
+from epiaudit.analysis.proof import Proof, Side, relation
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.stability.certificates import presupposed
@@ -18,31 +19,40 @@ from epiaudit.model.model import Model
 
 WORK = 60_000  # for each theorem
 
-# Each statement as a claim would write it, with its words and its prover.
-STATEMENTS: dict[str, tuple[str, Callable[..., Proof]]] = {
-    "locally_stable(disease_free)": (
+
+class Statement(NamedTuple):
+    words: str
+    prove: Callable[..., Proof]
+
+
+# The keys are the statements as a claim would write them.
+STATEMENTS = {
+    "locally_stable(disease_free)": Statement(
         "the disease-free state is locally asymptotically stable",
         partial(prove_locally_stable, state="disease_free"),
     ),
-    "globally_stable(disease_free)": (
+    "globally_stable(disease_free)": Statement(
         "the disease-free state is globally asymptotically stable",
         partial(prove_globally_stable, state="disease_free"),
     ),
-    "not exists(endemic)": ("there is no endemic state", partial(prove_endemic_count, least=0, most=0)),
-    "unstable(disease_free)": ("the disease-free state is unstable", partial(prove_unstable, state="disease_free")),
-    "exists(endemic)": ("there is an endemic state", partial(prove_endemic_count, least=1, most=None)),
-    "unique(endemic)": ("there is exactly one endemic state", partial(prove_endemic_count, least=1, most=1)),
-    "locally_stable(endemic)": (
+    "not exists(endemic)": Statement("there is no endemic state", partial(prove_endemic_count, least=0, most=0)),
+    "unstable(disease_free)": Statement(
+        "the disease-free state is unstable", partial(prove_unstable, state="disease_free")
+    ),
+    "exists(endemic)": Statement("there is an endemic state", partial(prove_endemic_count, least=1, most=None)),
+    "unique(endemic)": Statement("there is exactly one endemic state", partial(prove_endemic_count, least=1, most=1)),
+    "locally_stable(endemic)": Statement(
         "the endemic state is locally asymptotically stable",
         partial(prove_locally_stable, state="endemic"),
     ),
-    "globally_stable(endemic)": (
+    "globally_stable(endemic)": Statement(
         "the endemic state is globally asymptotically stable",
         partial(prove_globally_stable, state="endemic"),
     ),
 }
 BELOW = ("locally_stable(disease_free)", "not exists(endemic)", "globally_stable(disease_free)")
 ENDEMIC = ("exists(endemic)", "unique(endemic)", "locally_stable(endemic)", "globally_stable(endemic)")
+IMPLIED_BY_GLOBAL_STABILITY = ("not exists(endemic)", "exists(endemic)", "locally_stable(endemic)")
 
 
 @dataclass(frozen=True)
@@ -59,11 +69,11 @@ class Theorem:
 
     @property
     def condition(self) -> str | None:
-        return self.side and f"R0 {self.side} 1"
+        return f"R0 {self.side} 1" if self.side else None
 
     @property
     def says(self) -> str:
-        words = STATEMENTS[self.then][0]
+        words = STATEMENTS[self.then].words
         return f"If {self.condition}, {words}." if self.side else f"For all parameters, {words}."
 
 
@@ -80,31 +90,36 @@ def standard_theorems(model: Model) -> tuple[Theorem, ...]:
     except NoDiseaseFreeState as absence:
         if not absence.terms:
             raise
-        return _in_turn(model, None, ENDEMIC)
+        return _attempt_all(model, None, ENDEMIC)
     if not all(reproduction_number(model).matrices.hypotheses.values()):
         raise NotApplicable("a hypothesis of the next-generation method is not met, so R0 may be no threshold.")
-    return (*_in_turn(model, "<", BELOW), *_in_turn(model, ">", ("unstable(disease_free)", *ENDEMIC)))
+    return (*_attempt_all(model, "<", BELOW), *_attempt_all(model, ">", ("unstable(disease_free)", *ENDEMIC)))
 
 
-def _in_turn(model: Model, side: Side | None, statements: Sequence[str]) -> tuple[Theorem, ...]:
-    """Global stability is tried first, since the rest then follows."""
-    *weaker, strongest = statements
-    last, theorems = _tried(model, side, strongest), []
+def _attempt_all(model: Model, side: Side | None, statements: Sequence[str]) -> tuple[Theorem, ...]:
+    """The last statement is global stability. It is tried first, since some of the others follow from it."""
+    *weaker, last = statements
+    strongest = _attempt(model, side, last)
+    corollary = Proof(True, ("This follows from global stability.",))
+    theorems = []
     for then in weaker:
-        if last.proof.proved and then in ("not exists(endemic)", "exists(endemic)", "locally_stable(endemic)"):
-            theorems.append(replace(last, then=then, proof=Proof(True, ("This follows from global stability.",))))
+        if strongest.proof.proved and then in IMPLIED_BY_GLOBAL_STABILITY:
+            theorems.append(replace(strongest, then=then, proof=corollary))
         else:
-            theorems.append(_tried(model, side, then))
-    return (*theorems, last)
+            theorems.append(_attempt(model, side, then))
+    return (*theorems, strongest)
 
 
-def _tried(model: Model, side: Side | None, then: str) -> Theorem:
-    formula = reproduction_number(model).formula if side else None
-    given = [] if formula is None else [sp.Rel(formula, 1, side, evaluate=False)]
-    provisos = presupposed(model) if side else []
+def _attempt(model: Model, side: Side | None, then: str) -> Theorem:
+    given, provisos = [], []
+    if side:
+        formula = reproduction_number(model).formula
+        if formula is not None:
+            given.append(relation(formula, side, sp.S.One))
+        provisos = presupposed(model)
     try:
         with budget(WORK):
-            proof = STATEMENTS[then][1](model, given=(*given, *provisos), side=side)
+            proof = STATEMENTS[then].prove(model, given=(*given, *provisos), side=side)
     except OutOfWork:
         proof = Proof(False, tried=("The budget of work ran out. As a claim, the theorem would get more.",))
     return Theorem(side, then, proof, tuple(provisos))

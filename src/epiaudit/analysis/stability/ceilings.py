@@ -1,5 +1,7 @@
 """Bounds that every solution approaches, and that those bounded for all time obey."""
 
+from typing import NamedTuple
+
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
@@ -7,14 +9,21 @@ from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.rational import factored, is_zero, tidy
 from epiaudit.analysis.proof import relation
 from epiaudit.analysis.stability.orbits import is_drawn_back
-from epiaudit.analysis.stability.system import Field, System, linearised
+from epiaudit.analysis.stability.system import Field, System, linearised, total_rate
 
 
-def eventual_bounds(system: System) -> tuple[list[sp.Rel], list[sp.Rel], list[sp.Rel]]:
-    """The bounds on totals, those on single states, and the latter where every state is positive."""
+class Ceilings(NamedTuple):
+    """Bounds on single states. The `strict` ones hold while every state is positive."""
+
+    weak: list[sp.Rel]
+    strict: list[sp.Rel]
+
+
+def eventual_bounds(system: System) -> tuple[list[sp.Rel], Ceilings]:
+    """The bounds on totals, and those on as many single states as possible."""
     totals = _bounds_on_totals(system)
     options = [_ceilings(system, rates) for rates in (system.rates, _with_returns_bounded(system, totals))]
-    return totals, *max(options, key=lambda option: len(option[0]))
+    return totals, max(options, key=lambda ceilings: len(ceilings.weak))
 
 
 def _bounds_on_totals(system: System) -> list[sp.Rel]:
@@ -26,7 +35,7 @@ def _bounds_on_totals(system: System) -> list[sp.Rel]:
         level = tidy(substituted(total, system.disease_free))
         if group in known or level == 0:
             continue
-        change = sp.Add(*(system.rates[state] for state in group))
+        change = total_rate(system.rates, group)
         terms = terms_in(change, system.rates)
         for loss in dict.fromkeys(-terms[state] for state in group if state in terms):
             if system.facts.holds(loss, ">") and system.facts.holds(change - loss * (level - total), "<="):
@@ -39,7 +48,7 @@ def _with_returns_bounded(system: System, totals: list[sp.Rel]) -> Field:
     """Upper bounds on the rates, in which a return such as w*R is w times what the others leave of the total."""
     rates = dict(system.rates)
     for bound in totals:
-        members = [state for state in system.uninfected if bound.lhs.has(state)]
+        members = system.uninfected_in(bound.lhs)
         for state in members:
             terms = terms_in(rates[state], rates)
             returns = [terms[other] for other in members if other != state and other in terms]
@@ -49,11 +58,11 @@ def _with_returns_bounded(system: System, totals: list[sp.Rel]) -> Field:
     return rates
 
 
-def _ceilings(system: System, rates: Field) -> tuple[list[sp.Rel], list[sp.Rel]]:
+def _ceilings(system: System, rates: Field) -> Ceilings:
     """X <= X0 for uninfected states that the others only deplete, and X = X0 for those that they leave alone.
 
-    `rates` bound the true ones from above. The second list holds while every state is positive: one that infection
-    always draws on cannot rest at its ceiling.
+    `rates` bound the true ones from above. A state that infection always draws on cannot rest at its ceiling, so its
+    bound is strict.
     """
     facts, free = system.facts, system.disease_free
     states = [state for state in system.uninfected if free[state] != 0]
@@ -65,17 +74,19 @@ def _ceilings(system: System, rates: Field) -> tuple[list[sp.Rel], list[sp.Rel]]
             break
         states = kept
     if not _is_comparison_system(system, field):
-        return [], []
+        return Ceilings([], [])
     linear = [state for state in states if not field[state].diff(state).has(state)]  # a logistic one may stay at zero
     settled = [state for state in linear if is_zero(system.rates[state] - field[state])]
-    for _ in states:
+    for _ in states:  # a state settles only if all those that it reads do
         settled = [state for state in settled if field[state].free_symbols & set(states) <= set(settled)]
     weak, strict = [], []
     for state in states:
         sign = "==" if state in settled else "<="
         weak.append(relation(state, sign, free[state]))
-        strict.append(relation(state, "<" if facts.holds(rates[state] - field[state], "<") else sign, free[state]))
-    return weak, strict
+        if facts.holds(rates[state] - field[state], "<"):
+            sign = "<"
+        strict.append(relation(state, sign, free[state]))
+    return Ceilings(weak, strict)
 
 
 def _is_comparison_system(system: System, field: Field) -> bool:

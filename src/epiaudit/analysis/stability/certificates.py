@@ -45,19 +45,25 @@ def relations(model: Model, given: Conditions, about: str | sp.Expr = "") -> lis
 
     If one of them, or the formula that they are `about`, names R0, then what R0 presupposes is among them.
     """
-    conditions = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    found = []
+    is_single = isinstance(given, str) or not isinstance(given, Iterable)
+    conditions: list[Any] = [given] if is_single else list(given)
+    stated = []
     for condition in conditions:
         parts = _sides_and_signs(condition)
         sides = [with_r0(model, side) for side in parts[::2]]
         for left, sign, right in zip(sides, parts[1::2], sides[1:], strict=False):
-            found.append(relation(left, sign, right))
+            stated.append(relation(left, sign, right))
     texts = [each for each in [*conditions, about] if isinstance(each, str)]
-    return [*presupposed(model), *found] if any(_names_of_r0(model, text) for text in texts) else found
+    if any(_names_of_r0(model, text) for text in texts):
+        return [*presupposed(model), *stated]
+    return stated
 
 
 def presupposed(model: Model) -> list[sp.Rel]:
-    """What makes R0 a threshold, where that is not always so: no negative class or rate, and infection that ends."""
+    """The conditions that make R0 a threshold: no class or rate is negative, and infection ends.
+
+    Those that hold for all admissible parameters are left out.
+    """
     matrices = next_generation(model)
     rates = list(matrices.gains.values())
     rates += [-entry for (row, column), entry in matrices.transitions.items() if row != column]
@@ -71,7 +77,7 @@ def presupposed(model: Model) -> list[sp.Rel]:
 
 
 def existence(model: Model, at: State) -> list[sp.Rel]:
-    """That each coordinate which is not zero is positive, unless that is always so."""
+    """The conditions that each non-zero coordinate is positive, without those that always hold."""
     return _not_always(model, [relation(size, ">") for size in coordinates(model, at).values() if size != 0])
 
 
@@ -81,6 +87,7 @@ def _not_always(model: Model, conditions: list[sp.Rel]) -> list[sp.Rel]:
 
 
 def _sides_and_signs(condition: str | sp.Rel) -> list[Any]:
+    """A chain such as a < b <= c, as [a, "<", b, "<=", c]."""
     if isinstance(condition, sp.Rel) and condition.rel_op != "!=":
         return [condition.lhs, condition.rel_op, condition.rhs]
     parts = re.split("(<=|>=|==|<|>)", condition) if isinstance(condition, str) else []

@@ -29,6 +29,7 @@ def volterra_function(system: System) -> list[str]:
     core, facts = core_of(system), system.facts
     require(len(core.rates) <= MOST_STATES, f"weights are sought for at most {MOST_STATES} states.")
     ratios = Ratios(core.rates, facts)
+    # Each state's part of V' has equal forms: as written, and with its linear loss put as the sum of its other terms.
     written, balanced, mixed, scales = {}, {}, {}, {}
     for state, rate in core.rates.items():
         fluxes = _fluxes(rate, ratios)
@@ -36,22 +37,22 @@ def volterra_function(system: System) -> list[str]:
         written[state] = _change(fluxes, fluxes, scales[state], ratios)
         others = {carrier: flux for carrier, flux in fluxes.items() if carrier != state}
         balanced[state] = _change(others | {state: -sp.Add(*others.values())}, fluxes, scales[state], ratios)
-        # The balance gives a linear loss as the sum of the gains. Beside other losses it would hide the sign.
+        # Beside other losses, the balanced form would hide the sign.
         is_only_loss = all(facts.holds(flux, ">=") for flux in others.values())
         mixed[state] = balanced[state] if is_only_loss else written[state]
 
     weights, balances = cancelling_weights(mixed, system)
     require(all(facts.holds(weight, ">") for weight in weights.values()), "no positive weights were found.")
-    forms = [_weighted(form, weights, ratios, cancelled=balances) for form in (written, mixed, balanced)]
+    forms = [_weighted_sum(form, weights, ratios, cancelled=balances) for form in (written, mixed, balanced)]
     terms = signed_terms(forms, facts)
     gaps = [shape.gap for shape, coefficient in terms.items() if facts.holds(coefficient, "<")]
     listing = ", ".join(f"$c_{{{as_latex(state)}}} = {as_latex(weight)}$" for state, weight in weights.items())
     return [
         *core.opening,
-        f"Let a star mark the equilibrium, and take $V = {_function(scales, ratios)}$. {H} "
+        f"Let a star mark the equilibrium, and take $V = {_function_latex(scales, ratios)}$. {H} "
         "So $V$ is positive except at the equilibrium, and grows without bound as a state tends to zero.",
         f"The weights are positive: {listing}.",
-        *_kirchhoff(balances),
+        *_kirchhoff_step(balances),
         f"By the equations that the equilibrium satisfies, $V' = {written_sum(terms, facts)}$. {why_signed(terms)}",
         lasalle(core.rates, gaps, ratios),
         *core.closing,
@@ -68,7 +69,9 @@ def _fluxes(rate: sp.Expr, ratios: Ratios) -> Fluxes:
 
 def _scale(state: sp.Symbol, fluxes: Fluxes, system: System, ratios: Ratios) -> sp.Expr:
     """The u in V_i = integral of 1 - u*/u. It is the state, unless incidence saturates in it (Korobeinikov's form)."""
-    for carrier in fluxes if state not in system.infected else ():
+    if state in system.infected:
+        return state
+    for carrier in fluxes:
         if carrier.has(state) and (carrier / state).has(state) and carrier.has(*system.infected):
             others = {other: star for other, star in ratios.stars.items() if other != state}
             scale = carrier.xreplace(others).as_independent(state, as_Add=False)[1]
@@ -88,7 +91,7 @@ def _change(fluxes: Fluxes, written: Fluxes, scale: sp.Expr, ratios: Ratios) -> 
     return change
 
 
-def _weighted(
+def _weighted_sum(
     changes: dict[sp.Symbol, Sum], weights: Field, ratios: Ratios, cancelled: Collection[sp.Symbol]
 ) -> dict[Shape, sp.Expr]:
     """V', without the terms in h(x/x*) of the states x for which the weights are defined to cancel them."""
@@ -102,7 +105,7 @@ def _weighted(
     return total.by_shape(ratios)
 
 
-def _function(scales: Field, ratios: Ratios) -> str:
+def _function_latex(scales: Field, ratios: Ratios) -> str:
     parts = []
     for state, scale in scales.items():
         name, star = as_latex(state), as_latex(ratios.stars[state])
@@ -114,7 +117,7 @@ def _function(scales: Field, ratios: Ratios) -> str:
     return " + ".join(parts)
 
 
-def _kirchhoff(balances: Field) -> list[str]:
+def _kirchhoff_step(balances: Field) -> list[str]:
     if not balances:
         return []
     equations = listed([relation(balance, "==") for balance in balances.values()])

@@ -23,7 +23,7 @@ from epiaudit.analysis.stability.threshold import is_on_side, spreading_states
 
 @dataclass(frozen=True)
 class Core:
-    """The `rates` of the deciding states, which have a positive equilibrium, as has every endemic one of the system.
+    """The `rates` of the deciding states. There is an endemic equilibrium, and at every one these are all positive.
 
     `opening` holds the steps that show it, and `closing` those that carry a global result back to the whole system.
     """
@@ -42,7 +42,7 @@ def core_of(system: System) -> Core:
     followers = _followers(system, rates)
     deciding = {state: rate for state, rate in rates.items() if state not in followers}
     is_rewritten = any(not is_zero(rate - system.rates[state]) for state, rate in deciding.items())
-    totals = [total for total in system.totals if is_rewritten or deciding.keys() >= set(total.states)]
+    totals = system.totals if is_rewritten else system.totals_among(deciding)
     kept = [total.equation for total in totals if total.conserved]
     approached = [total.equation for total in totals if not total.conserved]
     if kept:
@@ -58,15 +58,17 @@ def core_of(system: System) -> Core:
 
 
 def _followers(system: System, rates: Field) -> list[sp.Symbol]:
+    """The states that follow stable linear equations, and that only other such states read."""
     reads = dependencies(rates)
-    found: list[sp.Symbol] = []
+    followers: set[sp.Symbol] = set()
     for block in reversed(strong_blocks(rates, reads)[1:]):
-        if any(read in block and state not in block and state not in found for state, read in reads):
+        readers = {state for state, read in reads if read in block}
+        if not readers <= followers.union(block):
             continue
         matrix = linearised({state: rates[state] for state in block}, {})
         if not matrix.has(*rates) and system.facts.is_stable(matrix):
-            found += block
-    return [state for state in rates if state in found]
+            followers.update(block)
+    return [state for state in rates if state in followers]
 
 
 def _persistence(system: System) -> tuple[str, str]:
@@ -80,15 +82,18 @@ def _persistence(system: System) -> tuple[str, str]:
     unfed, spreading = require_recovery(system), spreading_states(system)
     for state in spreading:
         require(filled_by(system, [state, *unfed]) == system.rates.keys(), doubt)
-    for empty in [spreading, *([state] for state in unfed)]:
-        require(_infection_ends(system, empty), doubt)
+    require(_infection_ends(system, spreading), doubt)
+    for state in unfed:
+        require(_infection_ends(system, [state]), doubt)
     step = (
         "Solutions stay non-negative and bounded, and without infection they tend to the disease-free state. "
         "As $R_0 > 1$, that state repels infection. So infection persists uniformly, and there is an equilibrium with "
         "every state positive."
     )
     starts = f" with some infection in {listed(spreading, 'or')}"
-    return step, starts + (f" and with {listed(unfed)} positive" if unfed else "")
+    if unfed:
+        starts += f" and with {listed(unfed)} positive"
+    return step, starts
 
 
 def _infection_ends(system: System, empty: list[sp.Symbol]) -> bool:

@@ -2,17 +2,16 @@
 
 from itertools import product
 
-import numpy as np
 import sympy as sp
 
 from epiaudit.algebra.expansion import terms_in
-from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.hurwitz import characteristic_polynomial, routh_hurwitz
 from epiaudit.algebra.region import Region
 from epiaudit.analysis.proof import listed, relation, require
 from epiaudit.analysis.stability.core import core_of
 from epiaudit.analysis.stability.facts import Facts
-from epiaudit.analysis.stability.for_all_parameters import LARGEST_BLOCK
+from epiaudit.analysis.stability.for_all_parameters import LARGEST_BLOCK, largest_block
+from epiaudit.analysis.stability.local import on_level
 from epiaudit.analysis.stability.system import Field, System, linearised
 from epiaudit.errors import NotApplicable
 from epiaudit.model.printing import as_latex
@@ -25,7 +24,8 @@ def meets_routh_hurwitz(system: System) -> list[str]:
     lumped = _lumped(core.rates, system.facts)
     conditions = _conditions(system, lumped)
     if not all(system.facts.always(condition, ">") for condition in conditions.values()):
-        conditions = conditions if lumped == core.rates else _conditions(system, core.rates)
+        if lumped != core.rates:
+            conditions = _conditions(system, core.rates)
         for name, condition in conditions.items():
             is_met = system.facts.holds(condition, ">", _balances(core.rates))
             require(is_met, f"the condition {name} > 0 was not proved.")
@@ -73,12 +73,12 @@ def dulac(system: System) -> list[str]:
 
 def _planes(system: System, rates: Field) -> list[Field]:
     """Each way to write the system in two states, with a known total in place of a third."""
-    totals = [total for total in system.totals if set(total.states) <= rates.keys()]
+    totals = system.totals_among(rates)
     if len(rates) - len(totals) != 2:
         return []
     planes = []
     for removed in product(*(total.states for total in totals)):
-        remainders = {state: state - total.excess for state, total in zip(removed, totals, strict=True)}
+        remainders = {state: total.remainder(state) for state, total in zip(removed, totals, strict=True)}
         plane = {state: rate.xreplace(remainders) for state, rate in rates.items() if state not in removed}
         if len(plane) == 2 and not any(rate.has(*removed) for rate in plane.values()):
             planes.append(plane)
@@ -87,10 +87,10 @@ def _planes(system: System, rates: Field) -> list[Field]:
 
 def _conditions(system: System, rates: Field) -> dict[str, sp.Expr]:
     """The Routh-Hurwitz conditions on the level of each total, with the equilibrium equations solved for parameters."""
-    inside = [total.states for total in system.totals if set(total.states) <= rates.keys()]
-    totals = Totals.among(list(map(str, rates)), [dict.fromkeys(map(str, states), sp.S.One) for states in inside])
-    matrix = sp.Matrix(totals.on_level(np.array(linearised(rates, {}), dtype=object)))
-    size = max(map(len, strong_blocks(range(matrix.rows), matrix.todok())))
+    weights = [dict.fromkeys(map(str, total.states), sp.S.One) for total in system.totals_among(rates)]
+    totals = Totals.among([state.name for state in rates], weights)
+    matrix = on_level(linearised(rates, {}), totals)
+    size = largest_block(matrix)
     require(size <= LARGEST_BLOCK, f"{size} coupled states are too many for a symbolic proof.")
     # Recruitment is not in the Jacobian, so an equation that has it tells little, and is hard to solve with signs kept.
     unrecruited = {state: rate for state, rate in rates.items() if 1 not in terms_in(rate, rates)}
@@ -99,13 +99,14 @@ def _conditions(system: System, rates: Field) -> dict[str, sp.Expr]:
 
 
 def _lumped(rates: Field, facts: Facts) -> Field:
-    """The rates with a symbol for each positive product of parameters. These include the model, and are simpler."""
+    """The rates with one symbol for each positive product of parameters. The model is a special case of these."""
     lumps: dict[sp.Expr, sp.Symbol] = {}
     lumped = {}
     for state, rate in rates.items():
         terms = []
         for carrier, coefficient in terms_in(rate, rates).items():
-            for number, factor in (summand.as_coeff_Mul() for summand in sp.Add.make_args(coefficient)):
+            for summand in sp.Add.make_args(coefficient):
+                number, factor = summand.as_coeff_Mul()
                 if factor.is_Mul and facts.always(factor, ">"):
                     factor = lumps.setdefault(factor, sp.Symbol(f"product {len(lumps)}"))
                 terms.append(number * factor * carrier)

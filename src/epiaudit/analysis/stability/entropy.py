@@ -6,11 +6,12 @@ Each m is a function of the states divided by its value at an equilibrium, so no
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import sympy as sp
 
 from epiaudit.algebra.rational import factored, tidy
-from epiaudit.analysis.proof import endemic_symbol, require
+from epiaudit.analysis.proof import as_factor, endemic_symbol, require
 from epiaudit.analysis.stability.facts import Facts
 from epiaudit.model.printing import as_latex
 
@@ -58,7 +59,10 @@ class Sum:
     others: dict[Shape, sp.Expr] = field(default_factory=lambda: defaultdict(lambda: sp.S.Zero))
 
     def add(self, coefficient: sp.Expr, carrier: sp.Expr, ratios: Ratios, is_loss: bool) -> None:
-        """Add coefficient*h(ratio). A square, or a saturating term that is no loss, is traded for that of its state."""
+        """Add the coefficient times h of the carrier's ratio.
+
+        For a square, or a saturating term that is no loss, that is written as h of its state's ratio and another shape.
+        """
         if not carrier.has(*ratios.stars):
             return
         ratio = ratios.of(carrier)
@@ -66,12 +70,15 @@ class Sum:
             gap = ratios.of(carrier.base) - 1
             self.terms[carrier.base] += 2 * coefficient
             self.others[Shape(rf"\left({as_latex(gap + 1)} - 1\right)^2", gap)] += coefficient
-        elif not is_loss and (state := ratios.outrunning_state(carrier)):
-            larger = ratios.of(state)
-            self.terms[state] += coefficient
-            self.others[Shape(rf"\left[{_h(larger)} - {_h(ratio)}\right]", larger - ratio, True)] -= coefficient
-        else:
+            return
+        state = None if is_loss else ratios.outrunning_state(carrier)
+        if state is None:
             self.terms[carrier] += coefficient
+            return
+        larger = ratios.of(state)
+        difference = Shape(rf"\left[{_h(larger)} - {_h(ratio)}\right]", larger - ratio, is_difference=True)
+        self.terms[state] += coefficient
+        self.others[difference] -= coefficient
 
     def by_shape(self, ratios: Ratios) -> dict[Shape, sp.Expr]:
         """Every term's coefficient."""
@@ -85,25 +92,35 @@ def signed_terms(
     forms: list[dict[Shape, sp.Expr]], facts: Facts, sign: str = "<=", where: Sequence[sp.Rel] = ()
 ) -> dict[Shape, sp.Expr]:
     """The terms that are not zero. Each coefficient must have the sign in one of some equal forms of the sum."""
-    found = {}
-    for shape in dict.fromkeys(shape for form in forms for shape in form):
+    terms = {}
+    for shape in dict.fromkeys(chain.from_iterable(forms)):
         options = list(dict.fromkeys(factored(form.get(shape, sp.S.Zero), facts.domain) for form in forms))
-        if 0 in options:
-            continue
-        proved = next((option for option in options if facts.always(option, sign)), None)
-        proved = proved or next((option for option in options if facts.holds(option, sign, where)), None)
-        require(proved, f"the coefficient of ${shape.latex}$ is not shown to have the right sign.")
-        found[shape] = proved
-    return found
+        if 0 not in options:
+            coefficient = _first_with_sign(options, facts, sign, where)
+            require(coefficient, f"the coefficient of ${shape.latex}$ is not shown to have the right sign.")
+            terms[shape] = coefficient
+    return terms
 
 
-def written_sum(terms: dict[Shape, sp.Expr], facts: Facts, sign: int = -1) -> str:
+def _first_with_sign(options: list[sp.Expr], facts: Facts, sign: str, where: Sequence[sp.Rel]) -> sp.Expr | None:
+    """The quick test is tried on every option before the slow one is on any."""
+    for option in options:
+        if facts.always(option, sign):
+            return option
+    for option in options:
+        if facts.holds(option, sign, where):
+            return option
+    return None
+
+
+def written_sum(terms: dict[Shape, sp.Expr], facts: Facts, sign: str = "<=") -> str:
     """The sum as LaTeX, with the sign that its coefficients share in front of each term."""
+    operator, unit = ("-", -1) if sign == "<=" else ("+", 1)
     parts = []
     for shape, coefficient in terms.items():
-        size = tidy(sign * coefficient, facts.domain)
-        factor = rf"\left({as_latex(size)}\right)" if size.is_Add else as_latex(size)
-        parts.append(f"{'-' if sign < 0 else '+'} {'' if size == 1 else factor} \\, {shape.latex}")
+        size = tidy(unit * coefficient, facts.domain)
+        factor = "" if size == 1 else as_factor(size)
+        parts.append(rf"{operator} {factor} \, {shape.latex}")
     return " ".join(parts).removeprefix("+ ") or "0"
 
 

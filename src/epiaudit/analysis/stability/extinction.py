@@ -30,13 +30,13 @@ def dies_out(system: System) -> list[str]:
     is_below = system.side not in ("<=", "==") and is_on_side(system, "<")
     require(is_below or is_on_side(system, "<="), r"the hypothesis is not shown to give $R_0 \le 1$.")
     ending = _ending(system)
-    totals, ceilings, strict_ceilings = eventual_bounds(system)
+    totals, ceilings = eventual_bounds(system)
     shortfalls = _shortfalls(system, invasion_matrix(system), totals)
-    steps = _comparison(system, shortfalls, totals, ceilings, "(F - V)")
+    steps = _comparison(system, shortfalls, totals, ceilings.weak, "(F - V)")
     if is_below:
         steps.append("As $R_0 < 1$, solutions of $x' = (F - V)x$ tend to zero, and by comparison so does $x$.")
     else:
-        _require_strict(system, shortfalls, totals, strict_ceilings)
+        _require_strict(system, shortfalls, totals, ceilings.strict)
         steps.append(
             r"For the leading left eigenvector $w \ge 0$ of $F - V$, the function $L = w \cdot x$ has "
             r"$L' \le -w \cdot \hat G$ when $R_0 \le 1$. That is negative along any solution that keeps some "
@@ -49,14 +49,14 @@ def dies_out_at_worst(system: System) -> list[str]:
     """The same under a stronger hypothesis: that infection declines even when all the hosts are in one class."""
     require(system.free, "the model has no disease-free state.")
     ending = _ending(system)
-    totals, ceilings, _ = eventual_bounds(system)
+    totals, ceilings = eventual_bounds(system)
     generous = {state: _without_nonlinear_losses(system, system.rates[state]) for state in system.infected}
     for point in islice(_worst_cases(system, totals), MOST_WORST_CASES):
         matrix = linearised(generous, point)
         if not (system.facts.is_cooperative(matrix) and system.facts.is_stable(matrix)):
             continue
         with suppress(NotApplicable):
-            steps = _comparison(system, _shortfalls(system, matrix, totals), totals, ceilings, "A")
+            steps = _comparison(system, _shortfalls(system, matrix, totals), totals, ceilings.weak, "A")
             decay = (
                 f"Here $A = {as_latex(matrix)}$. By the hypothesis its eigenvalues have negative real parts, so "
                 "solutions of $x' = Ax$ tend to zero, and by comparison so does $x$."
@@ -69,9 +69,10 @@ def _ending(system: System) -> list[str]:
     """The last steps, once infection is gone."""
     require_well_posed(system)
     unfed = require_recovery(system)
+    starts = f" with {listed(unfed)} positive" if unfed else ""
     return [
         "Without infection the other states tend to the disease-free state, so they do so here as well.",
-        scope(system, f" with {listed(unfed)} positive" if unfed else ""),
+        scope(system, starts),
     ]
 
 
@@ -89,16 +90,17 @@ def _comparison(
     """The steps that show that no shortfall is negative."""
     used = []
     for state, shortfall in shortfalls.items():
-        bounds = _sufficient(system, shortfall, ">=", totals, ceilings)
+        bounds = _sufficient_bounds(system, shortfall, ">=", totals, ceilings)
         require(bounds is not None, f"the rate of {listed([state])} is not shown to stay below its linearisation.")
         used += [bound for bound in totals if bound.is_Equality and system.rates[state].has(bound.lhs)]
         used += bounds or []
     steps = ["Solutions that start non-negative stay so, and are bounded."]
+    opening = "There the" if used else "The"
     if used:
         region = listed(dict.fromkeys(used))
         steps.append(f"By comparison with linear or scalar equations, they approach the region where {region}.")
     steps.append(
-        rf"{'There the' if used else 'The'} vector $x$ of infected states has $x' = {matrix_name}x - \hat G$ with "
+        rf"{opening} vector $x$ of infected states has $x' = {matrix_name}x - \hat G$ with "
         r"$\hat G \ge 0$, and the matrix has no negative entry off its diagonal."
     )
     return steps
@@ -115,7 +117,7 @@ def _without_nonlinear_losses(system: System, rate: sp.Expr) -> sp.Expr:
 def _worst_cases(system: System, totals: list[sp.Rel]) -> Iterator[Field]:
     """The disease-free state, and each state without infection that has every bounded total in one class."""
     yield system.disease_free
-    members = [[state for state in system.uninfected if bound.lhs.has(state)] for bound in totals]
+    members = [system.uninfected_in(bound.lhs) for bound in totals]
     for chosen in product(*members):
         point = dict(system.disease_free)
         for bound, states, full in zip(totals, members, chosen, strict=True):
@@ -123,7 +125,7 @@ def _worst_cases(system: System, totals: list[sp.Rel]) -> Iterator[Field]:
         yield point
 
 
-def _sufficient(
+def _sufficient_bounds(
     system: System, expression: sp.Expr, sign: str, totals: list[sp.Rel], ceilings: list[sp.Rel]
 ) -> list[sp.Rel] | None:
     """Some of the bounds under which a sign is proved, or None."""
@@ -133,7 +135,8 @@ def _sufficient(
     near_ceilings = [bound for bound in ceilings if expression.has(bound.lhs)]
     equalities = [bound for bound in [*totals, *ceilings] if bound.is_Equality]
     choices = [near_ceilings, near_totals, [*equalities, *near_totals], [*equalities, *near_ceilings]]
-    for bounds in dict.fromkeys(tuple(dict.fromkeys(choice)) for choice in choices):
+    without_repeats = [tuple(dict.fromkeys(choice)) for choice in choices]
+    for bounds in dict.fromkeys(without_repeats):
         if system.facts.holds(expression, sign, bounds):
             return list(bounds)
     return None
@@ -144,5 +147,5 @@ def _require_strict(system: System, shortfalls: Field, totals: list[sp.Rel], cei
     doubt = "at $R_0 = 1$, infection is not shown to fall short of its linearisation."
     spreading = spreading_states(system)
     require(filled_by(system, spreading) == system.rates.keys(), doubt)
-    proofs = (_sufficient(system, shortfalls[state], ">", totals, ceilings) for state in spreading)
+    proofs = (_sufficient_bounds(system, shortfalls[state], ">", totals, ceilings) for state in spreading)
     require(any(bounds is not None for bounds in proofs), doubt)

@@ -8,10 +8,10 @@ import sympy as sp
 
 from epiaudit.algebra.expansion import terms_in
 from epiaudit.algebra.rational import factored, tidy
-from epiaudit.analysis.proof import endemic_symbol, require
+from epiaudit.analysis.proof import as_factor, endemic_symbol, require
 from epiaudit.analysis.stability.core import core_of
 from epiaudit.analysis.stability.orbits import emptied
-from epiaudit.analysis.stability.system import Field, System, unused
+from epiaudit.analysis.stability.system import Field, System, is_affine, unused
 from epiaudit.model.printing import as_latex
 
 SHAPE = "the model is not one infectious and one susceptible class beside linear equations."
@@ -21,14 +21,17 @@ def feedback_function(system: System) -> list[str]:
     """The steps of a proof that the endemic equilibrium is globally asymptotically stable."""
     core, facts = core_of(system), system.facts
     rates = core.rates
-    curved = [state for state, rate in rates.items() if not terms_in(rate, rates).keys() <= {*rates, sp.S.One}]
-    require(len(curved) == 2 and sum(state in system.infected for state in curved) == 1, SHAPE)
-    susceptible, infectious = sorted(curved, key=system.infected.__contains__)
+    nonlinear = [state for state, rate in rates.items() if not is_affine(rate, rates)]
+    require(len(nonlinear) == 2, SHAPE)
+    susceptible, infectious = nonlinear
+    if susceptible in system.infected:
+        susceptible, infectious = infectious, susceptible
+    require(infectious in system.infected and susceptible not in system.infected, SHAPE)
 
     # I' = I*force*(S - threshold), where the force and the threshold depend on I alone.
     growth = factored(rates[infectious] / infectious)
     force = factored(growth.diff(susceptible))
-    require(force != 0 and growth.free_symbols & rates.keys() <= set(curved) and not force.has(susceptible), SHAPE)
+    require(force != 0 and growth.free_symbols & rates.keys() <= set(nonlinear) and not force.has(susceptible), SHAPE)
     require(facts.holds(force, ">") and facts.holds(emptied(force, [infectious]), ">"), SHAPE)
     threshold = tidy(-emptied(growth, [susceptible]) / force, facts.domain)
     brake = infectious + threshold
@@ -43,8 +46,8 @@ def feedback_function(system: System) -> list[str]:
         loss = factored(-weight * terms[state], facts.domain)
         require(facts.holds(weight, ">") and facts.holds(loss, ">"), "no positive weights were found.")
         square = rf"\left({as_latex(state)} - {as_latex(endemic_symbol(state.name))}\right)^2"
-        squares.append(f" + {_factor(weight / 2)} {square}")
-        losses.append(f" - {_factor(loss)} {square}")
+        squares.append(f" + {as_factor(weight / 2)} {square}")
+        losses.append(f" - {as_factor(loss)} {square}")
 
     name, star = as_latex(infectious), as_latex(endemic_symbol(infectious.name))
     slope = as_latex((infectious - endemic_symbol(infectious.name)) / (infectious * force))
@@ -64,13 +67,11 @@ def feedback_function(system: System) -> list[str]:
 def _linear_part(system: System, rates: Field, susceptible: sp.Symbol, infectious: sp.Symbol) -> tuple[sp.Expr, Field]:
     """The susceptibles as what is left of the total, and the rates of the rest, with the total's if that varies."""
     linear = {state: rate for state, rate in rates.items() if state not in (susceptible, infectious)}
-    total = next((total.level for total in system.totals if set(total.states) == rates.keys()), None)
-    if total is None:
+    levels = [total.level for total in system.totals if set(total.states) == rates.keys()]
+    if levels:
+        total = levels[0]
+    else:
         total = unused("N", system.model.names)
         linear[total] = sp.Add(*rates.values())
     remainder = total - sp.Add(*rates) + susceptible
     return remainder, {state: rate.xreplace({susceptible: remainder}) for state, rate in linear.items()}
-
-
-def _factor(size: sp.Expr) -> str:
-    return rf"\left({as_latex(size)}\right)" if size.is_Add else as_latex(size)

@@ -14,7 +14,7 @@ from epiaudit.algebra.signs import Certificate
 from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.proof import relation
 from epiaudit.analysis.stability.certificates import Conditions, existence, relations
-from epiaudit.analysis.stability.local import State, analysed, coordinates, jacobian, without_totals
+from epiaudit.analysis.stability.local import State, coordinates, jacobian, model_and_rates, without_totals
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model, Parameter
 
@@ -49,7 +49,7 @@ def stability_certificate(model: Model, at: State | None = None, given: Conditio
     >>> [stability_certificate(sir, disease_free_state(sir), given).holds for given in ("R0 < 1", "R0 > 1")]
     [True, False]
     """
-    model, rates = analysed(model, at)
+    model, rates = model_and_rates(model, at)
     if any(rate.has(*BRANCHING) for rate in model.rates.values()):
         raise NotApplicable("with min, max or piecewise, the Jacobian depends on a branch. Use local_stability.")
     balances, exists = [], []
@@ -61,7 +61,7 @@ def stability_certificate(model: Model, at: State | None = None, given: Conditio
     matrix = without_totals(without_values(model), jacobian(model, at), model.states)
     if not matrix.rows:
         raise NotApplicable("every state is conserved, so nothing moves.")
-    size = max(map(len, strong_blocks(range(matrix.rows), matrix.todok())))
+    size = largest_block(matrix)
     if at is None and size > LARGEST_BLOCK:
         raise NotApplicable(f"{size} coupled states are too many for a symbolic proof. Use local_stability.")
     region = Region(model.domain, [*balances, *relations(model, given), *exists])
@@ -73,6 +73,11 @@ def hurwitz_certificate(matrix: sp.MatrixBase, region: Region) -> StabilityCerti
     polynomial = characteristic_polynomial(matrix)
     conditions = {name: region.certify(condition, ">") for name, condition in routh_hurwitz(polynomial).items()}
     return StabilityCertificate(polynomial, conditions)
+
+
+def largest_block(matrix: sp.MatrixBase) -> int:
+    """The largest number of states that all act on one another."""
+    return max(len(block) for block in strong_blocks(range(matrix.rows), matrix.todok()))
 
 
 def _require_equilibrium(model: Model, rates: list[sp.Expr], at: State) -> None:

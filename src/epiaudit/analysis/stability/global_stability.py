@@ -64,18 +64,18 @@ def global_stability(model: Model, given: Conditions = ()) -> GlobalStability:
     (True, True, beta1*c1*eta1*theta1*x4*(-x1 + xi1/mu))
     """
     free = disease_free_state(model)
-    stated = list(map(free.model.expression, relations(model, given)))
+    stated = [free.model.expression(condition) for condition in relations(model, given)]
     model = free.model
     if None in free.formulas.values():
         raise NotApplicable("H1 and H2 need the disease-free state in closed form. Give disease_free or initial.")
     if any(rate.has(*BRANCHING) for rate in model.rates.values()):
         raise NotApplicable("H1 and H2 need smooth equations, without min, max or piecewise.")
-    conditions = [*existence(model, free), *_invariant(free), *stated]
+    conditions = [*existence(model, free), *_invariant_bounds(free), *stated]
     region = Region(model.domain, conditions)
     parameters = Region(model.domain, [condition for condition in conditions if not condition.has(*free.state)])
 
     names = model.infected
-    positions = list(map(model.states.index, names))
+    positions = [model.states.index(name) for name in names]
     A = jacobian(model, free).extract(positions, positions).applyfunc(lambda entry: tidy(entry, model.domain))
     metzler = {}
     for (row, column), entry in sorted(A.todok().items()):
@@ -89,15 +89,16 @@ def global_stability(model: Model, given: Conditions = ()) -> GlobalStability:
     return GlobalStability(h1, reason, A, g_hat, rows, metzler, tuple(conditions))
 
 
-def _invariant(free: DiseaseFree) -> list[sp.Rel]:
-    found = []
+def _invariant_bounds(free: DiseaseFree) -> list[sp.Rel]:
+    bounds = []
     for population in invariant_region(free.model).populations:
         total = sp.Add(*map(sp.Symbol, population.states))
         if population.bound is not None:
-            found.append(relation(total, "<=", population.bound))
+            bounds.append(relation(total, "<=", population.bound))
         elif population.bounded:  # it never increases, so every level bounds an invariant region
-            found.append(relation(total, "==" if population.conserved else "<=", free.at(total)))
-    return found
+            sign = "==" if population.conserved else "<="
+            bounds.append(relation(total, sign, free.at(total)))
+    return bounds
 
 
 def _g_hat(free: DiseaseFree, state: str) -> sp.Expr:

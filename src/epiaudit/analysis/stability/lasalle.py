@@ -10,6 +10,8 @@ from epiaudit.analysis.stability.entropy import Ratios
 from epiaudit.analysis.stability.system import Field
 from epiaudit.model.printing import as_latex
 
+UNFINISHED = "its derivative is never positive, but LaSalle's step was not completed."
+
 
 def lasalle(rates: Field, gaps: Sequence[sp.Expr], ratios: Ratios) -> str:
     """Prove that a positive solution along which the `gaps` vanish is the equilibrium, and say how.
@@ -26,16 +28,18 @@ def lasalle(rates: Field, gaps: Sequence[sp.Expr], ratios: Ratios) -> str:
             if known[state] == 1 and _deduce([rates[state] - ratios.at_rest(rates[state]), *gaps], known, ratios):
                 name, findings = as_latex(state), _findings(known, ratios)
                 sentences.append(f"A solution that stays there has ${name}' = 0$, so {findings}.")
-        require(known != before, "its derivative is never positive, but LaSalle's step was not completed.")
+        require(known != before, UNFINISHED)
     return " ".join([*sentences, "By LaSalle's principle, every positive solution tends to the equilibrium."])
 
 
 def _deduce(gaps: Sequence[sp.Expr], known: Field, ratios: Ratios) -> bool:
-    """Add to what is known all that follows from the gaps, one at a time. Returns whether there was anything."""
+    """Add to what is known all that follows from the gaps, one at a time. Returns whether anything was added."""
     for gap in gaps:
         scaled = gap.xreplace({state: star * known[state] for state, star in ratios.stars.items()})
-        if equal := _only_root(scaled, ratios):
-            known.update({state: equal[1] for state, value in known.items() if value == equal[0]})
+        root = _only_root(scaled, ratios)
+        if root:
+            old, new = root
+            known.update({state: new for state, value in known.items() if value == old})
             _deduce(gaps, known, ratios)
             return True
     return False
@@ -49,20 +53,21 @@ def _only_root(gap: sp.Expr, ratios: Ratios) -> tuple[sp.Symbol, sp.Expr] | None
         states = [state for state in ratios.stars if base.has(state)]
         if len(states) not in (1, 2):
             continue
+        state = states[-1]
         other = states[0] if len(states) == 2 else sp.S.One
-        if base in (states[-1] - other, other - states[-1]):
+        if base in (state - other, other - state):
             rest = sp.Mul(*(each for each in bases if each != base))
             if ratios.facts.always(rest, "<") or ratios.facts.holds(rest, ">") or ratios.facts.holds(rest, "<"):
-                return states[-1], other
+                return state, other
     return None
 
 
 def _findings(known: Field, ratios: Ratios) -> str:
-    found = []
+    equalities = []
     for state, value in known.items():
         if value == 1:
-            found.append(relation(state, "==", ratios.stars[state]))
+            equalities.append(relation(state, "==", ratios.stars[state]))
         elif value != state:
-            found.append(relation(ratios.of(state), "==", ratios.of(value)))
-    require(found, "its derivative is never positive, but LaSalle's step was not completed.")
-    return listed(found)
+            equalities.append(relation(ratios.of(state), "==", ratios.of(value)))
+    require(equalities, UNFINISHED)
+    return listed(equalities)

@@ -60,8 +60,9 @@ def jacobian(model: Model, at: State | None = None) -> sp.ImmutableMatrix:
     [0,        -beta],
     [0, beta - gamma]])
     """
-    model, rates = analysed(model, at)
-    return _linearised(model, rates, {} if at is None else coordinates(model, at))
+    model, rates = model_and_rates(model, at)
+    point = {} if at is None else coordinates(model, at)
+    return _jacobian_at(model, rates, point)
 
 
 def local_stability(model: Model, at: State, tolerance: float | None = None) -> LocalStability:
@@ -78,7 +79,7 @@ def local_stability(model: Model, at: State, tolerance: float | None = None) -> 
     >>> local_stability(sis, {"S": "1/2", "I": "1/2"}).verdict
     'not an equilibrium'
     """
-    model, rates = analysed(model, at)
+    model, rates = model_and_rates(model, at)
     state = coordinates(model, at)
     model.require_values([*rates, *state.values()])
     known = at.point if isinstance(at, DiseaseFree) else model.values
@@ -87,14 +88,13 @@ def local_stability(model: Model, at: State, tolerance: float | None = None) -> 
     if left_open:
         raise NotApplicable(f"the point gives no number for {', '.join(left_open)}.")
     if tolerance is None:
-        is_relaxed = any(symbol in known for symbol in state)  # a disease-free state that was found numerically
-        has_floats = isinstance(at, Mapping) and any(isinstance(value, float) for value in at.values())
-        tolerance = TOLERANCE if is_relaxed or has_floats else 0
-    evaluator = Evaluator({**known, **point})
-    residual = dict(zip(model.states, map(evaluator.value, rates), strict=True))
+        tolerance = _default_tolerance(at, state, known)
+    everything = {**known, **point}
+    evaluator = Evaluator(everything)
+    residual = {name: evaluator.value(rate) for name, rate in zip(model.states, rates, strict=True)}
     if not tolerance and any(residual.values()):
         return LocalStability("not an equilibrium", residual, (), 0, exact=True)
-    matrix = _linearised(model, _on_one_branch(model, rates, {**known, **point}), {**known, **point})
+    matrix = _jacobian_at(model, _on_one_branch(model, rates, everything), everything)
     sizes = np.abs([evaluator.value(value) for value in point.values()])
     flows = np.abs(_floats(matrix)) @ (sizes + 1e-6 * sizes.max())
     if not all(np.abs(list(residual.values())) <= tolerance * flows):
@@ -104,7 +104,7 @@ def local_stability(model: Model, at: State, tolerance: float | None = None) -> 
     return LocalStability(verdict, residual, eigenvalues, matrix.rows - reduced.rows, exact)
 
 
-def analysed(model: Model, at: State | None) -> tuple[Model, list[sp.Expr]]:
+def model_and_rates(model: Model, at: State | None) -> tuple[Model, list[sp.Expr]]:
     """The model that the state belongs to, and its rates there."""
     if isinstance(at, DiseaseFree):
         return at.model, [at.smooth(rate) for rate in at.model.rates.values()]
@@ -128,8 +128,25 @@ def coordinates(model: Model, at: State) -> dict[sp.Symbol, sp.Expr]:
 
 def without_totals(model: Model, matrix: sp.MatrixBase, states: Sequence[str]) -> sp.ImmutableMatrix:
     """The Jacobian of these states on a level set of the conserved totals, each of which eliminates one state."""
-    rows = Totals.among(states, conserved_totals(model)).on_level(np.array(matrix, dtype=object).reshape(matrix.shape))
+    return on_level(matrix, Totals.among(states, conserved_totals(model)))
+
+
+def on_level(matrix: sp.MatrixBase, totals: Totals) -> sp.ImmutableMatrix:
+    """`Totals.on_level` for a symbolic matrix, which may be empty."""
+    rows = totals.on_level(np.array(matrix, dtype=object).reshape(matrix.shape))
     return sp.ImmutableMatrix(*rows.shape, list(rows.flat))
+
+
+def exact_rows(matrix: sp.MatrixBase) -> list[list[fmpq]]:
+    """The rows of a rational matrix, in FLINT's numbers."""
+    return [[fmpq(entry.p, entry.q) for entry in row] for row in matrix.tolist()]
+
+
+def _default_tolerance(at: State, state: Mapping[sp.Symbol, sp.Expr], known: Point) -> float:
+    """Zero, unless the point was found numerically or is given in floats."""
+    is_numerical = any(symbol in known for symbol in state)
+    has_floats = isinstance(at, Mapping) and any(isinstance(value, float) for value in at.values())
+    return TOLERANCE if is_numerical or has_floats else 0
 
 
 def _spectrum(matrix: sp.MatrixBase, tolerance: float) -> tuple[Verdict, tuple[complex, ...], bool]:
@@ -138,7 +155,7 @@ def _spectrum(matrix: sp.MatrixBase, tolerance: float) -> tuple[Verdict, tuple[c
     for places in strong_blocks(range(matrix.rows), matrix.todok()):
         block = matrix.extract(places, places)
         blocks.append(block)
-        roots += list(map(complex, np.linalg.eigvals(_floats(block))))
+        roots += [complex(root) for root in np.linalg.eigvals(_floats(block))]
         exact = exact and block.rows <= LARGEST_EXACT_BLOCK and all(entry.is_Rational for entry in block)
     roots.sort(key=lambda root: (-root.real, -root.imag))
     growth = 0
@@ -150,7 +167,7 @@ def _spectrum(matrix: sp.MatrixBase, tolerance: float) -> tuple[Verdict, tuple[c
     return verdicts[growth], tuple(roots), exact
 
 
-def _linearised(model: Model, rates: list[sp.Expr], point: Mapping[sp.Symbol, sp.Expr]) -> sp.ImmutableMatrix:
+def _jacobian_at(model: Model, rates: list[sp.Expr], point: Mapping[sp.Symbol, sp.Expr]) -> sp.ImmutableMatrix:
     expansion, rows = Expansion(point, model.state_symbols), []
     for name, rate in zip(model.states, rates, strict=True):
         gradient = expansion.gradient(rate)
@@ -175,16 +192,16 @@ def _on_one_branch(model: Model, rates: list[sp.Expr], point: Point) -> list[sp.
 
 
 def _floats(matrix: sp.MatrixBase) -> np.typing.NDArray[np.float64]:
-    found = np.array([list(map(Evaluator({}).value, row)) for row in matrix.tolist()])
-    if not np.isfinite(found).all():
+    values = np.array([list(map(Evaluator({}).value, row)) for row in matrix.tolist()])
+    if not np.isfinite(values).all():
         raise NotApplicable("the equations have no derivative at this point.")
-    return found
+    return values
 
 
 def _growth(block: sp.MatrixBase) -> int:
     """-1 if all eigenvalues certainly have negative real parts, 1 if one certainly has a positive one, or else 0."""
-    polynomial = fmpq_mat([[fmpq(entry.p, entry.q) for entry in row] for row in block.tolist()]).charpoly()
+    polynomial = fmpq_mat(exact_rows(block)).charpoly()
     if passes_routh(polynomial):
         return -1
     roots: list[Any] = polynomial.complex_roots()
-    return int(any(root.real > 0 for root, _ in roots))
+    return 1 if any(root.real > 0 for root, _ in roots) else 0

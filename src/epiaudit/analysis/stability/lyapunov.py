@@ -12,7 +12,7 @@ from epiaudit.algebra.signs import Certificate
 from epiaudit.analysis.bookkeeping.classes import without_infection
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.stability.certificates import Conditions, existence, relations, with_r0
-from epiaudit.analysis.stability.local import State, analysed, coordinates
+from epiaudit.analysis.stability.local import State, coordinates, model_and_rates
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 
@@ -49,7 +49,7 @@ def lyapunov(model: Model, function: str | sp.Expr, given: Conditions = (), at: 
     """
     at = disease_free_state(model) if at is None else at
     candidate, conditions = with_r0(model, function), relations(model, given, function)
-    model, _ = analysed(model, at)
+    model, _ = model_and_rates(model, at)
     conditions = [*existence(model, at), *conditions]
     candidate, centre = model.expression(candidate), coordinates(model, at)
     if any(part.has(*centre) for part in candidate.atoms(*BRANCHING)):
@@ -67,17 +67,19 @@ def lyapunov(model: Model, function: str | sp.Expr, given: Conditions = (), at: 
     definite: tuple[str, ...] = ()
     if is_zero(height, model.values) and all(_rises_away(x, slopes[x], centre, parameters) for x in slopes):
         definite = tuple(state.name for state in centre if state in slopes)
-    flat = []
-    for state in centre:
-        others = {other: value for other, value in centre.items() if other != state}
-        if is_zero(Expansion(others).value(candidate), model.values):
-            flat.append(state.name)
-    verdict = None
+    flat = tuple(state.name for state in centre if _is_flat(candidate, state, centre, model))
+    is_definite = None
     if definite == model.states:
-        verdict = True
+        is_definite = True
     elif flat or _can_be_nonzero(height, parameters):
-        verdict = False
-    return Lyapunov(candidate, derivative, decreasing, verdict, definite, tuple(flat))
+        is_definite = False
+    return Lyapunov(candidate, derivative, decreasing, is_definite, definite, flat)
+
+
+def _is_flat(function: sp.Expr, state: sp.Symbol, centre: dict[sp.Symbol, sp.Expr], model: Model) -> bool:
+    """Whether the function stays zero when this state alone leaves the centre."""
+    others = {other: value for other, value in centre.items() if other != state}
+    return bool(is_zero(Expansion(others).value(function), model.values))
 
 
 def _rises_away(state: sp.Symbol, slope: sp.Expr, centre: dict[sp.Symbol, sp.Expr], parameters: Region) -> bool:

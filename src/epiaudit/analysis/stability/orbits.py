@@ -5,11 +5,13 @@ from collections.abc import Collection, Iterable
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
+from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.graphs import dependencies, strong_blocks
 from epiaudit.algebra.rational import factored, is_zero
 from epiaudit.analysis.proof import listed, relation, require
-from epiaudit.analysis.stability.system import Field, System, Total, linearised, require_smooth
+from epiaudit.analysis.stability.system import Field, System, Total, linearised, total_rate
+from epiaudit.errors import NotApplicable
 
 
 def emptied(expression: sp.Expr, states: Iterable[sp.Symbol]) -> sp.Expr:
@@ -19,22 +21,23 @@ def emptied(expression: sp.Expr, states: Iterable[sp.Symbol]) -> sp.Expr:
 
 def require_well_posed(system: System) -> None:
     """Prove that non-negative solutions stay non-negative, bounded and away from any zero of a denominator."""
-    require_smooth(system)
+    require(not _parts_with_states(system, *BRANCHING), "the equations switch between branches.")
     for state, rate in system.rates.items():
-        levels = [relation(emptied(total.excess, [state]), "==") for total in system.totals if total.conserved]
+        levels = [relation(emptied(total.excess, [state]), "==") for total in system.conserved_totals]
         inflow = emptied(rate, [state])
         is_kept = system.facts.holds(inflow, ">=") or (levels and system.facts.holds(inflow, ">=", levels))
         require(is_kept, f"{listed([state])} is not shown to stay non-negative.")
-    for node in set().union(*(rate.atoms(sp.Pow, sp.Function) for rate in system.rates.values())):
-        if node.has(*system.rates) and not isinstance(node, sp.exp):
+    for node in _parts_with_states(system, sp.Pow, sp.Function):
+        if not isinstance(node, sp.exp):
             require(node.is_Pow and node.exp.is_Integer, "a root, logarithm or other function of the states appears.")
             require(node.exp > 0 or _stays_positive(system, node.base), "a denominator may tend to zero.")
-    loose = _not_bounded(system)
-    require(not loose, f"no bound was found for {listed(loose or system.rates)}.")
+    unbounded = _not_bounded(system)
+    if unbounded:
+        raise NotApplicable(f"no bound was found for {listed(unbounded)}.")
 
 
 def filled_by(system: System, seeds: Collection[sp.Symbol]) -> set[sp.Symbol]:
-    """The states that become positive in every solution, and are so at every equilibrium, where the seeds are."""
+    """The states that are positive whenever the seeds are: at every equilibrium, and in every solution after a time."""
     rates, filled = on_levels(system, only_conserved=True), set(seeds)
     for _ in rates:
         before = len(filled)
@@ -52,9 +55,8 @@ def on_levels(system: System, only_conserved: bool = False) -> Field:
     A return to the susceptibles then drops out: with S + I = N, the term gamma*I is gamma*N - gamma*S.
     """
     rates = dict(system.rates)
-    for total in system.totals:
-        if only_conserved and not total.conserved:
-            continue
+    totals = system.conserved_totals if only_conserved else system.totals
+    for total in totals:
         for state, rate in rates.items():
             if total.states != (state,):
                 rates[state] = total.put_in(rate)
@@ -67,12 +69,11 @@ def on_levels(system: System, only_conserved: bool = False) -> Field:
 def healthy_field(system: System, rates: Field) -> Field:
     """The uninfected states' rates without infection. Each conserved total takes the place of one of its states."""
     point = dict.fromkeys(system.infected, sp.S.Zero)
-    for total in system.totals:
-        if total.conserved:
-            options = [state for state in total.states if state not in point]
-            require(options, "a conserved total has no uninfected state.")
-            replaced = {options[0]: substituted(options[0] - total.excess, point)}
-            point = {state: substituted(value, replaced) for state, value in point.items()} | replaced
+    for total in system.conserved_totals:
+        options = [state for state in total.states if state not in point]
+        require(options, "a conserved total has no uninfected state.")
+        replaced = {options[0]: substituted(total.remainder(options[0]), point)}
+        point = {state: substituted(value, replaced) for state, value in point.items()} | replaced
     healthy = Expansion(point)
     return {state: factored(healthy.value(rate)) for state, rate in rates.items() if state not in point}
 
@@ -80,7 +81,8 @@ def healthy_field(system: System, rates: Field) -> Field:
 def require_recovery(system: System) -> list[sp.Symbol]:
     """Prove that without infection solutions tend to the disease-free state.
 
-    A state that grows logistically stays at zero if it starts there. Those are returned, and are shown to leave zero.
+    A state that grows logistically stays at zero if it starts there. Such "unfed" states are returned, and are shown
+    to grow while they are small.
     """
     field, free, facts = healthy_field(system, system.rates), system.disease_free, system.facts
     doubt = "without infection, solutions are not shown to tend to the disease-free state."
@@ -117,9 +119,15 @@ def is_drawn_back(system: System, state: sp.Symbol, rate: sp.Expr) -> bool:
 
 def scope(system: System, starts: str) -> str:
     """The sentence that says which starts a global result covers."""
-    levels = [total.equation for total in system.totals if total.conserved]
+    levels = [total.equation for total in system.conserved_totals]
     region = f", on the set where {listed(levels)}" if levels else ", however large"
     return f'"Globally" covers every non-negative start{starts}{region}.'
+
+
+def _parts_with_states(system: System, *kinds: type) -> list[sp.Expr]:
+    """The parts of the rates that are of these kinds and hold a state."""
+    parts = set().union(*(rate.atoms(*kinds) for rate in system.rates.values()))
+    return [part for part in parts if part.has(*system.rates)]
 
 
 def _simplest(rate: sp.Expr, state: sp.Symbol, total: Total, states: Collection[sp.Symbol]) -> sp.Expr:
@@ -147,19 +155,23 @@ def _stays_positive(system: System, denominator: sp.Expr) -> bool:
     facts, terms = system.facts, terms_in(denominator, system.rates)
     if not all(facts.holds(coefficient, ">") and facts.always(carrier, ">") for carrier, coefficient in terms.items()):
         return False
-    if sp.S.One in terms or any(set(total.states) <= terms.keys() for total in system.totals):
+    if sp.S.One in terms or system.totals_among(terms):
         return True
     if not terms.keys() <= system.rates.keys():
         return False
-    growth = factored(sp.Add(*(system.rates[state] for state in terms)))
+    growth = factored(total_rate(system.rates, terms))
     return facts.holds(emptied(growth, terms), ">") and facts.holds(emptied(growth, system.rates), ">")
 
 
 def _not_bounded(system: System) -> list[sp.Symbol]:
-    bounded = {state for total in system.totals for state in total.states}
+    """The states for which no bound is found. Each bound may help to prove the next."""
+    bounded: set[sp.Symbol] = set()
+    for total in system.totals:
+        bounded.update(total.states)
     candidates = [*system.groups, *((state,) for state in system.rates)]
     for group in system.groups:  # a virus that infection uses up is linked to the cells, but is not bounded with them
-        candidates += [tuple(state for state in group if state != left_out) for left_out in group]
+        for left_out in group:
+            candidates.append(tuple(state for state in group if state != left_out))
     for _ in system.rates:
         before = len(bounded)
         for group in candidates:
@@ -172,7 +184,7 @@ def _not_bounded(system: System) -> list[sp.Symbol]:
 
 def _is_bounded(system: System, group: tuple[sp.Symbol, ...], bounded: set[sp.Symbol]) -> bool:
     """Whether the total N of a group has N' <= constant - rate*N, given that some states are bounded."""
-    facts, terms = system.facts, terms_in(sp.Add(*(system.rates[state] for state in group)), system.rates)
+    facts, terms = system.facts, terms_in(total_rate(system.rates, group), system.rates)
     for state in group:
         if state in bounded:
             continue

@@ -10,13 +10,14 @@ from math import prod
 
 import numpy as np
 import sympy as sp
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 from numpy.typing import NDArray
 
 from epiaudit.algebra.expansion import terms_in
 from epiaudit.analysis.proof import listed, relation, require
 from epiaudit.analysis.stability.core import core_of
-from epiaudit.analysis.stability.system import Field, System, linearised, system_of
+from epiaudit.analysis.stability.local import exact_rows
+from epiaudit.analysis.stability.system import Field, System, is_affine, linearised, system_of, total_rate
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
@@ -34,12 +35,12 @@ def quadratic_function(system: System) -> list[str]:
         raise NotApplicable(" ".join(["it is sought only at given values.", *_at_own_values(system.model)]))
     require(len(rates) <= MOST_STATES, f"it is sought for at most {MOST_STATES} states.")
     core, jacobian = core_of(system), linearised(rates, {})
-    is_linear = all(terms_in(entry, rates).keys() <= {*rates, sp.S.One} for entry in jacobian)
-    require(is_linear, "it is sought only for mass action.")
+    require(all(is_affine(entry, rates) for entry in jacobian), "it is sought only for mass action.")
     bounds = {group: _bound(system, group) for group in system.groups}
-    require({state for group in bounds for state in group} == rates.keys(), "a state has no linear bound.")
+    require(set().union(*bounds) == rates.keys(), "a state has no linear bound.")
     slopes = [jacobian.xreplace(corner) for corner in _corners(bounds)]
-    require(all(entry.is_Rational for matrix in slopes for entry in matrix), "a value is not rational.")
+    for matrix in slopes:
+        require(all(entry.is_Rational for entry in matrix), "a value is not rational.")
     form = _verified(_search([np.array(matrix, dtype=float) for matrix in slopes]), slopes)
     region = listed([relation(sp.Add(*group), "<=", bound) for group, bound in bounds.items()])
     return [
@@ -69,7 +70,7 @@ def _at_own_values(model: Model) -> list[str]:
 
 def _bound(system: System, group: tuple[sp.Symbol, ...]) -> sp.Expr:
     """The N0 in N' <= rate*(N0 - N)."""
-    terms = terms_in(sp.Add(*(system.rates[state] for state in group)), system.rates)
+    terms = terms_in(total_rate(system.rates, group), system.rates)
     recruitment = terms.pop(sp.S.One, sp.S.Zero)
     is_linear = terms.keys() == set(group) and all(slope < 0 for slope in terms.values())
     require(is_linear and recruitment > 0, "a population has no linear bound.")
@@ -79,10 +80,12 @@ def _bound(system: System, group: tuple[sp.Symbol, ...]) -> sp.Expr:
 def _corners(bounds: dict[tuple[sp.Symbol, ...], sp.Expr]) -> list[Field]:
     require(prod(len(group) + 1 for group in bounds) <= MOST_CORNERS, "the region has too many corners.")
     corners = []
-    for full in product(*([None, *group] for group in bounds)):
+    for choice in product(*([None, *group] for group in bounds)):  # each population is empty, or all in one class
         corner: Field = {}
-        for (group, bound), chosen in zip(bounds.items(), full, strict=True):
-            corner |= {state: bound if state == chosen else sp.S.Zero for state in group}
+        for (group, bound), full in zip(bounds.items(), choice, strict=True):
+            corner |= dict.fromkeys(group, sp.S.Zero)
+            if full is not None:
+                corner[full] = bound
         corners.append(corner)
     return corners
 
@@ -101,8 +104,8 @@ def _search(slopes: list[NDArray[np.float64]]) -> NDArray[np.float64]:
         slope = 2 * (over @ stack.mT + stack @ over).sum(axis=0)
         return float((over**2).sum()), slope.ravel()
 
-    found = minimize(excess, np.eye(size).ravel(), jac=True, method="L-BFGS-B", options={"maxiter": SEARCH_STEPS})
-    return np.asarray(found.x).reshape(size, size)
+    result = minimize(excess, np.eye(size).ravel(), jac=True, method="L-BFGS-B", options={"maxiter": SEARCH_STEPS})
+    return np.asarray(result.x).reshape(size, size)
 
 
 def _verified(guess: NDArray[np.float64], slopes: list[sp.MatrixBase]) -> sp.MatrixBase:
@@ -117,5 +120,5 @@ def _verified(guess: NDArray[np.float64], slopes: list[sp.MatrixBase]) -> sp.Mat
 
 def _is_positive_definite(matrix: sp.MatrixBase) -> bool:
     """Sylvester's criterion."""
-    rows = [[fmpq(entry.p, entry.q) for entry in row] for row in matrix.tolist()]
-    return all(fmpq_mat([row[:size] for row in rows[:size]]).det() > 0 for size in range(1, len(rows) + 1))
+    minors = (fmpq_mat(exact_rows(matrix[:size, :size])).det() for size in range(1, matrix.rows + 1))
+    return all(minor > 0 for minor in minors)

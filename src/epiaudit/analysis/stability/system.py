@@ -1,13 +1,12 @@
 """A model as the stability proofs see it: without counters, and with its totals and hidden classes named."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.rational import factored, is_zero, length, tidy
 from epiaudit.analysis.bookkeeping.classes import counters, populations
@@ -39,15 +38,25 @@ class Total:
     def equation(self) -> sp.Rel:
         return relation(sp.Add(*self.states), "==", self.level)
 
+    def remainder(self, state: sp.Symbol) -> sp.Expr:
+        """One of the states, written as the level less the others."""
+        return state - self.excess
+
     def put_in(self, expression: sp.Expr) -> sp.Expr:
         """The expression with the level in place of the total, wherever a sum holds all of it."""
         sums = [node for node in expression.atoms(sp.Add) if set(self.states) <= set(node.args)]
-        return expression.xreplace({node: node - self.excess for node in sums} | {sp.Add(*self.states): self.level})
+        replacements = {node: node - self.excess for node in sums}
+        replacements[sp.Add(*self.states)] = self.level
+        return expression.xreplace(replacements)
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`free` is the disease-free state, if there is one. `remarks` are the first steps of every proof."""
+    """The equations and what is known of them.
+
+    `free` is the disease-free state, if there is one. `side` is what the hypothesis says of R0 against 1, and `remarks`
+    are the first steps of every proof.
+    """
 
     model: Model
     rates: Field
@@ -68,6 +77,17 @@ class System:
         require(self.free, "the model has no disease-free state.")
         return self.free or {}
 
+    @property
+    def conserved_totals(self) -> list[Total]:
+        return [total for total in self.totals if total.conserved]
+
+    def uninfected_in(self, total: sp.Expr) -> list[sp.Symbol]:
+        return [state for state in self.uninfected if total.has(state)]
+
+    def totals_among(self, states: Collection[sp.Symbol]) -> list[Total]:
+        """The totals that hold no state but these."""
+        return [total for total in self.totals if set(total.states) <= set(states)]
+
 
 def system_of(model: Model, given: Sequence[sp.Rel], side: Side | None) -> System:
     """The system for a claim with this hypothesis. Raises `NotApplicable` if the proofs cannot take the model."""
@@ -75,11 +95,11 @@ def system_of(model: Model, given: Sequence[sp.Rel], side: Side | None) -> Syste
     free, needed = None, []
     remarks: list[str] = []
     with suppress(NoDiseaseFreeState):
-        found = disease_free_state(model)
-        if found.model.parameters.keys() != model.parameters.keys():
-            remarks += found.notices
-        model, free = found.model, _formulas(found)
-        needed = presupposed(model) if side else existence(model, found)
+        disease_free = disease_free_state(model)
+        if disease_free.model.parameters.keys() != model.parameters.keys():
+            remarks += disease_free.notices
+        model, free = disease_free.model, _closed_form(disease_free)
+        needed = presupposed(model) if side else existence(model, disease_free)
     shares = share_bounds(model) if side else []
     within_shares = Facts(model.domain.assuming(shares))
     standing = [each for each in needed if not within_shares.holds(each.lhs, each.rel_op)]
@@ -92,12 +112,15 @@ def system_of(model: Model, given: Sequence[sp.Rel], side: Side | None) -> Syste
     if counting:
         remarks.append(f"We leave out {listed(list(map(sp.Symbol, counting)))}, on which no rate depends.")
     infected = tuple(map(sp.Symbol, model.infected))
-    groups = [tuple(s for s in map(sp.Symbol, group) if s in rates) for group in populations(model)]
-    groups = [group for group in groups if group]
-    totals = [total for group in groups if (total := _total(group, rates, free, facts))]
+    groups = _groups(model, rates)
+    totals = []
+    for group in groups:
+        total = _total(group, rates, free, facts)
+        if total:
+            totals.append(total)
     hidden = _name_remainders(rates, infected, model.names, facts)
     totals += hidden.values()
-    remainders = {symbol: symbol - total.excess for symbol, total in hidden.items()}
+    remainders = {symbol: total.remainder(symbol) for symbol, total in hidden.items()}
     if free:
         free |= {symbol: substituted(remainder, free) for symbol, remainder in remainders.items()}
     if hidden:
@@ -128,34 +151,48 @@ def linearised(field: Mapping[sp.Symbol, sp.Expr], point: Mapping[sp.Symbol, sp.
     return matrix
 
 
-def require_smooth(system: System) -> None:
-    """Refuse a min, max, abs or piecewise of the states."""
-    corners = set().union(*(rate.atoms(*BRANCHING) for rate in system.rates.values()))
-    require(not any(corner.has(*system.rates) for corner in corners), "the equations switch between branches.")
+def total_rate(rates: Field, states: Iterable[sp.Symbol]) -> sp.Expr:
+    """The rate at which the sum of these states changes."""
+    return sp.Add(*(rates[state] for state in states))
+
+
+def is_affine(expression: sp.Expr, states: Collection[sp.Symbol]) -> bool:
+    """Whether the expression is a constant plus multiples of the states."""
+    return terms_in(expression, states).keys() <= {*states, sp.S.One}
 
 
 def share_bounds(model: Model) -> list[sp.Rel]:
     """p < 1 for each factor 1 - p of a rate, and likewise for 1 - p - q, unless the ranges say so already."""
-    facts, found = Facts(model.domain), []
-    for factor in sorted(set().union(*map(_factors, model.rates.values())), key=str):
+    facts, bounds = Facts(model.domain), []
+    for factor in _bracketed_factors(model.rates.values()):
         parts = sp.Add.make_args(1 - factor)
         is_share = all(part.is_Symbol and part.name in model.parameters for part in parts)
         if is_share and not facts.holds(factor, ">=") and substituted(factor, model.domain.typical(parts)) > 0:
-            found.append(relation(1 - factor, "<", sp.S.One))
-    return found
+            bounds.append(relation(1 - factor, "<", sp.S.One))
+    return bounds
+
+
+def _groups(model: Model, states: Collection[sp.Symbol]) -> list[tuple[sp.Symbol, ...]]:
+    """The model's populations, kept to these states."""
+    groups = []
+    for population in populations(model):
+        group = tuple(state for state in map(sp.Symbol, population) if state in states)
+        if group:
+            groups.append(group)
+    return groups
 
 
 def _on_parameters(model: Model, given: Sequence[sp.Rel], side: Side | None) -> list[sp.Rel]:
     """The conditions that a proof can use. A long one, such as R0 < 1 written out, is left to `side`."""
-    found = []
+    usable = []
     for condition in map(model.expression, given):
         is_short = side is None or length(condition) <= LONGEST_CONDITION
         if is_short and condition.is_Relational and not condition.has(*model.state_symbols):
-            found.append(condition)
-    return found
+            usable.append(condition)
+    return usable
 
 
-def _formulas(free: DiseaseFree) -> Field:
+def _closed_form(free: DiseaseFree) -> Field:
     counting = counters(free.model.rates, keep=free.model.infected)
     state = {symbol: formula for symbol, formula in free.state.items() if symbol.name not in counting}
     require(not any(formula.has(*free.state) for formula in state.values()), "the disease-free state has no formula.")
@@ -165,7 +202,7 @@ def _formulas(free: DiseaseFree) -> Field:
 def _total(group: tuple[sp.Symbol, ...], rates: Field, free: Field | None, facts: Facts) -> Total | None:
     """The group's total, if it is conserved or follows N' = recruitment - loss*N."""
     total = sp.Add(*group)
-    change = factored(sp.Add(*(rates[state] for state in group)))
+    change = factored(total_rate(rates, group))
     if change == 0:
         return Total(group, tidy(substituted(total, free)), conserved=True) if free else None
     terms = terms_in(change, rates)
@@ -182,7 +219,7 @@ def _name_remainders(
     """Give a class that is written as a remainder, such as 1 - I - R, a state of its own. This changes `rates`."""
     hidden: dict[tuple[sp.Expr, tuple[sp.Symbol, ...]], sp.Symbol] = {}
     replacements = {}
-    for node in sorted(set().union(*(_factors(rates[state]) for state in infected)), key=str):
+    for node in _bracketed_factors(rates[state] for state in infected):
         terms = terms_in(node, rates)
         constant = terms.pop(sp.S.One, sp.S.Zero)
         slopes = set(terms.values())
@@ -197,12 +234,19 @@ def _name_remainders(
         rates[state] = rates[state].xreplace(replacements)
     totals = {}
     for (level, members), symbol in hidden.items():
-        rates[symbol] = -sp.Add(*(rates[state] for state in members))
+        rates[symbol] = -total_rate(rates, members)
         totals[symbol] = Total((symbol, *members), level, conserved=True)
     return totals
 
 
-def _factors(node: sp.Expr) -> set[sp.Expr]:
-    """The sums that multiply something in a rate."""
-    found = {factor for factor in node.args if factor.is_Add} if node.is_Mul else set()
-    return found.union(*map(_factors, node.args)) if node.is_Add or node.is_Mul else found
+def _bracketed_factors(rates: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """The sums that multiply something in these rates, outside powers and functions, in a fixed order."""
+    sums: set[sp.Expr] = set()
+    waiting = list(rates)
+    while waiting:
+        node = waiting.pop()
+        if node.is_Mul:
+            sums.update(factor for factor in node.args if factor.is_Add)
+        if node.is_Add or node.is_Mul:
+            waiting += node.args
+    return sorted(sums, key=str)

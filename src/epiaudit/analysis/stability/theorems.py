@@ -24,6 +24,7 @@ from epiaudit.model.model import Model
 
 Methods = dict[str, Callable[[System], list[str]]]  # by name; each returns its steps, or raises NotApplicable
 
+GIVING_UP = (InputError, TooLarge, ZeroDivisionError)
 LYAPUNOV: Methods = {
     "A Lyapunov function of Volterra's type": volterra_function,
     "A Lyapunov function with squares for the classes that return": feedback_function,
@@ -96,12 +97,12 @@ def _first_proof(model: Model, state: str, given: Sequence[sp.Rel], side: Side |
         system = system_of(model, given, side)
         if state == "endemic":
             core_of(system)  # every method starts from this
-    except (InputError, TooLarge, ZeroDivisionError) as error:
+    except GIVING_UP as error:
         return Proof(False, tried=(f"No method applies: {_reason(error)}",))
     for name, method in methods.items():
         try:
             return Proof(True, (*system.remarks, *method(system)))
-        except (InputError, TooLarge, ZeroDivisionError) as error:
+        except GIVING_UP as error:
             tried.append(f"{name}: {_reason(error)}")
     return Proof(False, tried=tuple(tried))
 

@@ -10,7 +10,7 @@ from epiaudit.algebra.hurwitz import leading_minors
 from epiaudit.algebra.rational import is_zero
 from epiaudit.analysis.proof import require
 from epiaudit.analysis.reproduction.next_generation import next_generation
-from epiaudit.analysis.reproduction.number import reproduction_number
+from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.stability.orbits import healthy_field
 from epiaudit.analysis.stability.system import Field, System, linearised
 
@@ -57,28 +57,31 @@ def is_on_side(system: System, side: str) -> bool:
     require(is_split and facts.is_stable(-matrices.V), "$F$ is not shown to be non-negative and $V$ to be an M-matrix.")
     if system.side in IMPLIED_BY[side]:
         return True
-    verdicts = []
-    for part in reproduction_number(system.model).parts:
-        if part.formula is not None and facts.holds(part.formula - 1, side):
-            verdicts.append(True)
-            continue
-        positions = [system.model.infected.index(state) for state in part.states]
-        *minors, determinant = leading_minors(-invasion_matrix(system).extract(positions, positions))
-        if side == ">":
-            verdicts.append(any(facts.holds(minor, "<") for minor in [determinant, *minors]))
-        else:
-            is_last_met = facts.holds(-determinant, side)
-            verdicts.append(is_last_met and all(facts.holds(minor, ">") for minor in minors))
+    verdicts = [_is_part_on_side(system, part, side) for part in reproduction_number(system.model).parts]
     return any(verdicts) if side == ">" else all(verdicts)
 
 
+def _is_part_on_side(system: System, part: Part, side: str) -> bool:
+    """From the part's formula, or else from the leading minors of its block of V - F."""
+    facts = system.facts
+    if part.formula is not None and facts.holds(part.formula - 1, side):
+        return True
+    positions = [system.model.infected.index(state) for state in part.states]
+    *minors, determinant = leading_minors(-invasion_matrix(system).extract(positions, positions))
+    if side == ">":
+        return any(facts.holds(minor, "<") for minor in [determinant, *minors])
+    return facts.holds(-determinant, side) and all(facts.holds(minor, ">") for minor in minors)
+
+
 def spreading_states(system: System) -> list[sp.Symbol]:
-    """The infected states of the model's one disease that all lead to one another, as seen from F - V."""
+    """The infected states of the model's only disease. F - V must show that each of them leads to every other."""
     parts = reproduction_number(system.model).parts
     require(len(parts) == 1, "the model has several diseases or strains.")
     states = list(map(sp.Symbol, parts[0].states))
-    entries = invasion_matrix(system).todok().items()
-    links = [(system.infected[i], system.infected[j]) for (i, j), e in entries if i != j and system.facts.holds(e, ">")]
+    links = []
+    for (row, column), entry in invasion_matrix(system).todok().items():
+        if row != column and system.facts.holds(entry, ">"):
+            links.append((system.infected[row], system.infected[column]))
     require(len(strong_blocks(states, links)) == 1, "the infected states are not shown to lead to one another.")
     return states
 

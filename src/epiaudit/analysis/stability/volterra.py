@@ -19,6 +19,7 @@ from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
 
 USING = "By the equations that a positive equilibrium satisfies,"
+NOT_STRICT = "such a sum is zero at the equilibrium, so it has no strict sign."
 
 
 def prove_sign_at_endemic(
@@ -51,8 +52,8 @@ def prove_sign_at_endemic(
 
 def _as_entropies(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
     """A term a*m is a*h(m) + a + a*ln(m). What is left beside the terms in h must cancel."""
-    require(sign in ("<=", ">="), "such a sum is zero at the equilibrium, so it has no strict sign.")
-    balanced = _for_parameters(balances, ratios)
+    require(sign in ("<=", ">="), NOT_STRICT)
+    balanced = _balancer(balances, ratios)
     whole, logarithms = Sum(), defaultdict(list)
     for carrier, coefficient in terms_in(expression, ratios.stars).items():
         if isinstance(carrier, sp.log):
@@ -66,14 +67,14 @@ def _as_entropies(expression: sp.Expr, sign: str, ratios: Ratios, balances: list
     leftovers = [ratios.at_rest(expression), *(sp.Add(*parts) for parts in logarithms.values())]
     require(all(is_zero(balanced(each)) for each in leftovers), "its constants and logarithms do not cancel.")
     written = whole.by_shape(ratios)
-    solved = {shape: balanced(coefficient) for shape, coefficient in written.items()}
-    return f"{_as_sum([written, solved], sign, ratios.facts, balances)} {H}"
+    rewritten = {shape: balanced(coefficient) for shape, coefficient in written.items()}
+    return f"{_as_sum([written, rewritten], sign, ratios.facts, balances)} {H}"
 
 
 def _as_squares(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
     """A quadratic in the states that is flat at the equilibrium, by completing the squares."""
-    require(sign in ("<=", ">="), "such a sum is zero at the equilibrium, so it has no strict sign.")
-    balanced, states = _for_parameters(balances, ratios), list(ratios.stars)
+    require(sign in ("<=", ">="), NOT_STRICT)
+    balanced, states = _balancer(balances, ratios), list(ratios.stars)
     polynomial = factored(balanced(expression))
     slopes = Expansion({}, states).gradient(polynomial)
     curvature = linearised({state: slopes.get(state, sp.S.Zero) for state in states}, {})
@@ -95,7 +96,7 @@ def _as_squares(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[s
 
 def _directly(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
     if sign == "==":
-        require(is_zero(_for_parameters(balances, ratios)(expression)), "it is not shown to vanish.")
+        require(is_zero(_balancer(balances, ratios)(expression)), "it is not shown to vanish.")
         return f"{USING} it is identically zero."
     require(ratios.facts.holds(expression, sign, balances), "they are not shown to have this sign.")
     return f"{USING} it is a product of squares and of factors whose terms all have one sign."
@@ -103,24 +104,27 @@ def _directly(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.
 
 def _as_sum(forms: list[dict[Shape, sp.Expr]], sign: str, facts: Facts, balances: list[sp.Rel]) -> str:
     terms = signed_terms(forms, facts, sign, balances)
-    return f"{USING} it equals ${written_sum(terms, facts, -1 if sign == '<=' else 1)}$. {why_signed(terms, sign)}"
+    return f"{USING} it equals ${written_sum(terms, facts, sign)}$. {why_signed(terms, sign)}"
 
 
-def _for_parameters(balances: list[sp.Rel], ratios: Ratios) -> Callable[[sp.Expr], sp.Expr]:
-    """What puts in the equilibrium equations, each solved for a parameter if it can be, and otherwise for a state."""
-    solved: dict[sp.Symbol, sp.Expr] = {}
+def _balancer(balances: list[sp.Rel], ratios: Ratios) -> Callable[[sp.Expr], sp.Expr]:
+    """A function that simplifies a formula by the equilibrium equations.
+
+    Each equation is solved for a parameter if it can be, and otherwise for a state.
+    """
+    solutions: dict[sp.Symbol, sp.Expr] = {}
     stars = set(ratios.stars.values())
     for balance in reversed(balances):
-        gap = factored(substituted(balance.lhs, solved))
+        gap = factored(substituted(balance.lhs, solutions))
         for symbol in sorted(gap.free_symbols, key=lambda each: (each in stars, each.name)):
             terms = terms_in(sp.numer(gap), [symbol])
             slope = terms.get(symbol, sp.S.Zero)
             is_signed = ratios.facts.always(slope, ">") or ratios.facts.always(slope, "<")
             if terms.keys() == {symbol, 1} and is_signed:
                 step = {symbol: -terms[sp.S.One] / slope}
-                solved = {earlier: substituted(value, step) for earlier, value in solved.items()} | step
+                solutions = {earlier: substituted(value, step) for earlier, value in solutions.items()} | step
                 break
-    return partial(substituted, replacements=solved)
+    return partial(substituted, replacements=solutions)
 
 
 def _powers(carrier: sp.Expr, ratios: Ratios) -> dict[sp.Expr, sp.Expr]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -19,16 +20,32 @@ KINK = 1e-4  # the step across a corner
 SAMPLES = (0.503, 0.011, 0.247, 0.751, 0.989)  # where in the range to search for equilibria
 
 
+class Start(NamedTuple):
+    """An equilibrium from which a branch can be followed."""
+
+    face: Face
+    point: Array
+
+
+class Heading(NamedTuple):
+    """A point of a branch, and the unit tangent there."""
+
+    point: Array
+    tangent: Array
+
+
 class Family:
     """The equations along the range. A point is the logarithms of a face's states, then the stretched parameter."""
 
     def __init__(self, model: Model, parameter: str, low: float, high: float) -> None:
-        self.system, self.parameter, self.low, self.width = steady(model), parameter, low, high - low
+        self.system = steady(model)
+        self.parameter, self.low, self.width = parameter, low, high - low
         self.model = self.system.model
         if parameter not in self.model.parameters:
             raise NotApplicable(f"{parameter} only chooses between cases, so it cannot vary.")
         self.model.require_values()
-        self.functions, self.moving = compiled(self.model), np.array(list(self.model.parameters)) == parameter
+        self.functions = compiled(self.model)
+        self.moving = np.array(list(self.model.parameters)) == parameter
 
     def parameter_at(self, place: float | Array) -> Array:
         return np.asarray(self.low + self.width * place / STRETCH)
@@ -39,18 +56,19 @@ class Family:
     def jacobian(self, face: Face, point: Array) -> Array:
         return self.functions.jacobian(on_face(face, point[:-1]), self.values(point[-1]))
 
-    def searched(self) -> Iterator[tuple[Face, Array]]:
+    def starts(self) -> Iterator[Start]:
+        """The equilibria that a seeded search finds at a few values of the parameter."""
         if self._rests_at_origin():
-            yield np.zeros(len(self.model.states), dtype=bool), np.array([STRETCH * SAMPLES[0]])
+            yield Start(np.zeros(len(self.model.states), dtype=bool), np.array([STRETCH * SAMPLES[0]]))
         faces = invariant_faces(self.model)
         for place in STRETCH * np.array(SAMPLES):
             for state in search(self.model, self.functions.field(self.values(place)), faces, self.system.size, 0, 16):
-                yield state > 0, np.append(np.log(state[state > 0]), place)
+                yield Start(state > 0, np.append(np.log(state[state > 0]), place))
 
-    def corrected(self, face: Face, point: Array, normal: Array) -> tuple[Array, Array] | None:
-        """The equilibrium in the plane through `point` with this normal, and the unit tangent there."""
+    def corrected(self, face: Face, point: Array, normal: Array) -> Heading | None:
+        """The equilibrium in the plane through `point` with this normal, by Newton's method."""
         if not face.any():  # the origin stays where it is, and only the parameter moves
-            return point, np.sign(normal)
+            return Heading(point, np.sign(normal))
         with np.errstate(all="ignore"):
             for _ in range(8):
                 state, place = on_face(face, point[:-1]), point[-1]
@@ -64,7 +82,7 @@ class Family:
                     return None
                 point = point + step
                 if np.abs(step).max() < 1e-7:
-                    return point, tangent / np.linalg.norm(tangent)
+                    return Heading(point, tangent / np.linalg.norm(tangent))
         return None
 
     def _rests_at_origin(self) -> bool:
@@ -79,46 +97,51 @@ class Curve:
     """The branch through one point of a face, followed both ways."""
 
     def __init__(self, family: Family, face: Face, start: Array) -> None:
-        self.family, self.face, self.whole, self.closed = family, face, True, False
+        self.family, self.face = family, face
+        self.whole, self.closed = True, False
         self.folds: list[Array] = []
         self.points = [start]
         # Any plane that the branch crosses will do, and a random one is crossed.
-        if found := family.corrected(face, start, np.random.default_rng(0).normal(size=len(start))):
-            onward = self._followed(*found)
-            back = [] if self.closed else self._followed(found[0], -found[1])
-            self.points = [*reversed(back), found[0], *onward]
+        first = family.corrected(face, start, np.random.default_rng(0).normal(size=len(start)))
+        if first:
+            onward = self._followed(first.point, first.tangent)
+            back = [] if self.closed else self._followed(first.point, -first.tangent)
+            self.points = [*reversed(back), first.point, *onward]
         else:
             self.whole = False
         if self.points[0][-1] > self.points[-1][-1]:
             self.points.reverse()
 
     def _followed(self, point: Array, tangent: Array) -> list[Array]:
-        points, start, peak, step = list[Array](), point, point[:-1], STEP
+        """The points in one direction. This also records the folds, and whether the curve is closed and whole."""
+        points: list[Array] = []
+        start, peak, step = point, point[:-1], STEP
         for _ in range(MOST_POINTS):
             # Long steps are allowed in states that have become too small to see.
             visible = np.append(np.exp((point[:-1] - peak) / 2), 1)
-            found, step = self._stepped(
-                point, tangent, min(2 * step, STEP / np.abs(visible * tangent).max(), 10 * STEP)
-            )
-            is_kink = found is None
-            if not (found := found or self._past_kink(point, tangent)):
+            longest = min(2 * step, STEP / np.abs(visible * tangent).max(), 10 * STEP)
+            ahead, step = self._stepped(point, tangent, longest)
+            is_kink = ahead is None
+            ahead = ahead or self._past_kink(point, tangent)
+            if ahead is None:
                 break
-            if found[1][-1] * tangent[-1] < 0 and abs(found[1][-1] - tangent[-1]) > 1e-9:
+            turns_back = ahead.tangent[-1] * tangent[-1] < 0 and abs(ahead.tangent[-1] - tangent[-1]) > 1e-9
+            if turns_back:
                 fold = point if is_kink else self._fold(point, tangent, step)
-                if not 0 <= fold[-1] <= STRETCH:
-                    found = fold, tangent
+                if not _is_in_range(fold):
+                    ahead = Heading(fold, tangent)
                 else:
                     self.folds.append(fold)
                     if not is_kink:
-                        points.append(point := fold)
-            if not 0 <= found[0][-1] <= STRETCH:
-                share = (np.clip(found[0][-1], 0, STRETCH) - point[-1]) / (found[0][-1] - point[-1])
-                edge = self.family.corrected(self.face, point + share * (found[0] - point), np.eye(len(point))[-1])
-                return [*points, edge[0]] if edge else points
-            if len(points) > 3 and self._passes(start, np.array([point, found[0]])):
+                        point = fold
+                        points.append(fold)
+            if not _is_in_range(ahead.point):
+                edge = self._at_edge(point, ahead.point)
+                return [*points, edge.point] if edge else points
+            if len(points) > 3 and self._passes(start, np.array([point, ahead.point])):
                 self.closed = True
                 return [*points, start]
-            point, tangent = found
+            point, tangent = ahead
             points.append(point)
             peak = np.maximum(peak, point[:-1])
             fallen = (peak - point[:-1]).max(initial=0)
@@ -129,46 +152,56 @@ class Curve:
         self.whole = False
         return points
 
-    def _stepped(self, point: Array, tangent: Array, step: float) -> tuple[tuple[Array, Array] | None, float]:
+    def _at_edge(self, inside: Array, outside: Array) -> Heading | None:
+        """Where the curve leaves the parameter's range, between two of its points."""
+        share = (np.clip(outside[-1], 0, STRETCH) - inside[-1]) / (outside[-1] - inside[-1])
+        return self.family.corrected(self.face, inside + share * (outside - inside), np.eye(len(inside))[-1])
+
+    def _stepped(self, point: Array, tangent: Array, step: float) -> tuple[Heading | None, float]:
         """The next point with its tangent, by the longest step that does not bend much, and that step."""
         while step >= 1e-7:
             found = self.family.corrected(self.face, point + step * tangent, tangent)
-            if found and found[1] @ tangent > 0.98 and np.linalg.norm(found[0] - point) < 1.1 * step:
+            if found and found.tangent @ tangent > 0.98 and np.linalg.norm(found.point - point) < 1.1 * step:
                 return found, step
             step /= 2
         return None, KINK
 
-    def _past_kink(self, point: Array, tangent: Array) -> tuple[Array, Array] | None:
+    def _past_kink(self, point: Array, tangent: Array) -> Heading | None:
         """Where a min, max or piecewise changes its case, the branch has a corner, which some coordinate passes."""
         for normal in np.diag(np.sign(tangent)):
             found = self.family.corrected(self.face, point + KINK * tangent, normal)
-            if found and abs(found[1] @ tangent) < 0.9999 and np.linalg.norm(found[0] - point) < 100 * KINK:
+            if found and abs(found.tangent @ tangent) < 0.9999 and np.linalg.norm(found.point - point) < 100 * KINK:
                 return found
         return None
 
     def _fold(self, point: Array, tangent: Array, step: float) -> Array:
-        def along(length: float) -> tuple[Array, Array]:
-            guess = point + length * tangent
-            return self.family.corrected(self.face, guess, tangent) or (guess, tangent)
+        """The point within a step at which the parameter stops moving."""
 
-        return along(brentq(lambda length: along(length)[1][-1] if length else tangent[-1], 0, step, xtol=1e-9))[0]
+        def along(length: float) -> Heading:
+            guess = point + length * tangent
+            return self.family.corrected(self.face, guess, tangent) or Heading(guess, tangent)
+
+        def parameter_speed(length: float) -> float:
+            return along(length).tangent[-1] if length else tangent[-1]
+
+        return along(brentq(parameter_speed, 0, step, xtol=1e-9)).point
 
     def between(self, before: Array, after: Array) -> Array:
         """The point of the curve halfway between two that are close."""
         middle = (before + after) / 2
         found = self.family.corrected(self.face, middle, after - before)
-        return found[0] if found else middle
+        return found.point if found else middle
 
     def state_at(self, point: Array) -> dict[str, float]:
         return dict(zip(self.family.model.states, on_face(self.face, point[:-1]).tolist(), strict=True))
 
-    def holds(self, face: Face, point: Array) -> bool:
+    def contains(self, face: Face, point: Array) -> bool:
         return bool((face == self.face).all()) and self._passes(point, np.array(self.points))
 
     def repeats(self, other: "Curve") -> bool:
         """Whether most of this curve lies on the other. Two branches may cross, but they share no stretch."""
         shares = (0.1, 0.3, 0.5, 0.7, 0.9)
-        return sum(other.holds(self.face, self.points[int(share * len(self.points))]) for share in shares) >= 3
+        return sum(other.contains(self.face, self.points[int(share * len(self.points))]) for share in shares) >= 3
 
     def _passes(self, point: Array, corners: Array) -> bool:
         """Whether the curve through these corners passes through the point, though its chords cut the bends."""
@@ -182,14 +215,14 @@ class Curve:
         if distances[nearest] > 0.2 * np.linalg.norm(sides[nearest]):
             return False
         found = self.family.corrected(self.face, feet[nearest], sides[nearest])
-        return found is not None and bool(np.linalg.norm(found[0] - point) < 1e-5)
+        return found is not None and bool(np.linalg.norm(found.point - point) < 1e-5)
 
     def _invaders(self, point: Array) -> int:
         """How many directions that lead off the face grow."""
         across = self.family.jacobian(self.face, point)[np.ix_(~self.face, ~self.face)]
         return int((np.linalg.eigvals(np.nan_to_num(across)).real > 0).sum())
 
-    def offshoots(self) -> Iterator[tuple[Face, Array]]:
+    def offshoots(self) -> Iterator[Start]:
         """A point on each branch that leaves this one, where an eigenvalue across the face passes through zero."""
         if self.face.all():
             return
@@ -198,15 +231,26 @@ class Curve:
                 continue
             for _ in range(12):
                 middle = self.between(before, after)
-                before, after = (middle, after) if self._invaders(middle) == count else (before, middle)
-            jacobian = np.nan_to_num(self.family.jacobian(self.face, middle))
-            eigenvalues, vectors = np.linalg.eig(jacobian)
-            direction = vectors[:, np.abs(eigenvalues).argmin()].real
-            entering = np.abs(direction) * ~self.face
-            face = closure(self.family.model, self.face | (entering > 1e-9))
-            state = on_face(self.face, middle[:-1])
-            state += 1e-5 * (state.max() or self.family.system.size) * np.maximum(entering, 1e-9) * ~self.face
-            normal = np.append(np.arange(len(face))[face] == entering.argmax(), 0)
-            found = self.family.corrected(face, np.append(np.log(state[face]), middle[-1]), normal)
-            if found and 0 <= found[0][-1] <= STRETCH:
-                yield face, found[0]
+                if self._invaders(middle) == count:
+                    before = middle
+                else:
+                    after = middle
+            start = self._offshoot_at(middle)
+            if start:
+                yield start
+
+    def _offshoot_at(self, junction: Array) -> Start | None:
+        """A small step off the face along the eigenvector of the eigenvalue that is nearest zero."""
+        eigenvalues, vectors = np.linalg.eig(np.nan_to_num(self.family.jacobian(self.face, junction)))
+        direction = vectors[:, np.abs(eigenvalues).argmin()].real
+        entering = np.abs(direction) * ~self.face
+        face = closure(self.family.model, self.face | (entering > 1e-9))
+        state = on_face(self.face, junction[:-1])
+        state += 1e-5 * (state.max() or self.family.system.size) * np.maximum(entering, 1e-9) * ~self.face
+        normal = np.append(np.arange(len(face))[face] == entering.argmax(), 0)
+        found = self.family.corrected(face, np.append(np.log(state[face]), junction[-1]), normal)
+        return Start(face, found.point) if found and _is_in_range(found.point) else None
+
+
+def _is_in_range(point: Array) -> bool:
+    return bool(0 <= point[-1] <= STRETCH)

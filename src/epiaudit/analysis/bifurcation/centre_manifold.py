@@ -24,6 +24,7 @@ from epiaudit.analysis.equilibria.implicit import (
     solved,
     with_free_parameter,
 )
+from epiaudit.analysis.proof import require
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.threshold import threshold
@@ -79,49 +80,46 @@ def centre_manifold(model: Model, parameter: str) -> CentreManifold:
     >>> centre_manifold(load("two_sex"), "beta1").direction
     'forward'
     """
-    critical, part = _at_threshold(freed(model, parameter), parameter)
+    critical, part = _at_threshold(with_varying(model, parameter), parameter)
     r0 = reproduction_number(critical)
     free, symbol = r0.matrices.disease_free, sp.Symbol(parameter)
-    if unmet := [hypothesis for hypothesis, met in r0.matrices.hypotheses.items() if not met]:
-        raise NotApplicable(f"at the threshold it is not true that {unmet[0]}.")
+    for hypothesis, is_met in r0.matrices.hypotheses.items():
+        require(is_met, f"at the threshold it is not true that {hypothesis}.")
     rates = {state: free.smooth(rate) for state, rate in free.model.rates.items()}
     system = reduced(rates, free.model.values, model.infected)
     with ctx.workprec(PRECISION):
         w, v = _null_vectors(system, free, part)
-        curvature = _curvature(system, free, w, v, STEP)
-        terms = [as_float(curvature[state] * w[state]) for state in w]
-        b = as_float(along_disease_free(curvature, free)[symbol])
-        # Another step shows a missing second derivative; another value shows a sign that hangs on the last digits.
-        nudged = {symbol: free.point[symbol] * (1 + sp.Rational(TOLERANCE))}
-        checks = [_curvature(system, free, w, v, 16 * STEP, change) for change in ({}, nudged)]
-        again, nearby = (sum(as_float(check[state] * w[state]) for state in w) for check in checks)
-    a, error = sum(terms), TOLERANCE * sum(map(abs, terms))
-    if not abs(a - again) <= error and not abs(again) > 3 * abs(a):
-        raise NotApplicable("the equations have no second derivative at the disease-free state.")
-    if abs(a) <= error + abs(a - nearby):
-        raise NotApplicable("a is zero within its error, so terms of higher order decide the direction.")
+        a, b = _coefficients(system, free, w, v, symbol)
     if not abs(b) > 0:
         raise NotApplicable(f"b is zero or undefined: {part.name} does not cross 1 smoothly as {parameter} changes.")
-    remarks = [f"{part.name} falls as {parameter} grows, so b is negative."] if b < 0 else []
-    if (ends := critical.parameters[parameter].range) and not ends[0] <= free.point[symbol] <= ends[1]:
-        remarks.append(f"The critical value is outside the range given for {parameter}.")
-    right, left = ({state.name: as_float(vector.get(state, arb(0))) for state in w} for vector in (w, v))
-    notices = (*dict.fromkeys((*disease_free_state(model).notices, *free.notices)), *reductions(system), *remarks)
-    return CentreManifold(parameter, float(free.point[symbol]), right, left, a, b, part.name, critical, notices)
+
+    notices = list(dict.fromkeys((*disease_free_state(model).notices, *free.notices)))
+    notices += reduction_notices(system)
+    if b < 0:
+        notices.append(f"{part.name} falls as {parameter} grows, so b is negative.")
+    ends, value = critical.parameters[parameter].range, free.point[symbol]
+    if ends and not ends[0] <= value <= ends[1]:
+        notices.append(f"The critical value is outside the range given for {parameter}.")
+    right = {state.name: as_float(w[state]) for state in w}
+    left = {state.name: as_float(v.get(state, arb(0))) for state in w}
+    return CentreManifold(parameter, float(value), right, left, a, b, part.name, critical, tuple(notices))
 
 
-def freed(model: Model, parameter: str) -> Model:
-    """The model as analysed, once it is known that the parameter can vary in it."""
+def with_varying(model: Model, parameter: str) -> Model:
+    """The model as analysed, with the parameter free to vary. Raises an `InputError` if it cannot."""
     if parameter in switch_names(model):
         raise NotApplicable(f"{parameter} only chooses between cases, so it cannot vary. Use --set to choose another.")
     model = scenario_of(model).model
-    if parameter in model.definitions and (value := value_at(model.expression(parameter), model.values)) is not None:
-        model = model.with_values({parameter: value})
+    if parameter in model.definitions:
+        value = value_at(model.expression(parameter), model.values)
+        if value is not None:
+            model = model.with_values({parameter: value})
     if parameter not in model.parameters:
         raise unknown("parameter", parameter, model.parameters)
-    if (released := with_free_parameter(model, parameter)) is None:
+    varying = with_free_parameter(model, parameter)
+    if varying is None:
         raise NotApplicable(f"the disease-free state exists only at the given value of {parameter}, so it cannot vary.")
-    return released
+    return varying
 
 
 def moving_parts(model: Model, parameter: str) -> list[Part]:
@@ -133,10 +131,12 @@ def moving_parts(model: Model, parameter: str) -> list[Part]:
     return parts
 
 
-def reductions(system: Reduced) -> list[str]:
+def reduction_notices(system: Reduced) -> list[str]:
     """Notices of what was done to remove the zero eigenvalues that have nothing to do with the disease."""
-    said = [f"The conserved total {total_text(system.equations[state])} is held fixed." for state in system.eliminated]
-    return said + [f"No equation reads {state}, so it is left out." for state in system.counters]
+    totals = [total_text(system.equations[state]) for state in system.eliminated]
+    held = [f"The conserved total {total} is held fixed." for total in totals]
+    left_out = [f"No equation reads {state}, so it is left out." for state in system.counters]
+    return held + left_out
 
 
 def _at_threshold(model: Model, parameter: str) -> tuple[Model, Part]:
@@ -147,7 +147,8 @@ def _at_threshold(model: Model, parameter: str) -> tuple[Model, Part]:
     free = disease_free_state(model)
     classes = acting_classes(free)
     model.require_values([*(model.rates[state.name] for state in classes), *classes.values()])
-    if left_open := [state for state, size in classes.items() if value_at(size, free.point) is None]:
+    left_open = [state for state, size in classes.items() if value_at(size, free.point) is None]
+    if left_open:
         raise NotApplicable(f"the equations leave {left_open[0]} open. Give initial values or disease_free to fix it.")
     refusals, crossings = [], []
     for part in moving_parts(model, parameter):
@@ -157,25 +158,36 @@ def _at_threshold(model: Model, parameter: str) -> tuple[Model, Part]:
             refusals.append(str(refusal))
     for critical, part in crossings:
         r0 = reproduction_number(critical)
-        own, place = r0.part(part.states[0]), f"at {parameter} = {float(critical.values[symbol]):.6g}"
-        rival = max((other for other in r0.parts if other is not own), key=lambda p: p.value or 0, default=None)
-        if abs((own.value or 0) - 1) > TOLERANCE:
-            refusals.insert(0, f"{own.name} jumps {place}, or the disease-free state is another one there.")
-        elif rival is None or (rival.value or 0) < 1 - TOLERANCE:
+        own = r0.part(part.states[0])
+        rivals = [other for other in r0.parts if other is not own]
+        objection = _objection(critical, symbol, own, rivals)
+        if objection is None:
             return critical, own
-        else:
-            tied = (rival.value or 0) < 1 + TOLERANCE
-            fault = "the zero eigenvalue is not simple" if tied else "the disease-free state is already unstable"
-            refusals.insert(
-                0,
-                f"{own.name} is 1 {place}, but there {rival.name} (of {', '.join(rival.states)}) is "
-                f"{rival.value:.6g}, so {fault}. {_advice(critical, own, rival)}",
-            )
+        refusals.insert(0, objection)
     raise NotApplicable(refusals[0])
 
 
+def _objection(critical: Model, symbol: sp.Symbol, own: Part, rivals: list[Part]) -> str | None:
+    """Why the theorem does not apply at this critical value of the part `own`, or None if it does."""
+    place = f"at {symbol} = {float(critical.values[symbol]):.6g}"
+    if abs((own.value or 0) - 1) > TOLERANCE:
+        return f"{own.name} jumps {place}, or the disease-free state is another one there."
+    rival = max(rivals, key=lambda part: part.value or 0, default=None)
+    if rival is None or (rival.value or 0) < 1 - TOLERANCE:
+        return None
+    is_tied = (rival.value or 0) < 1 + TOLERANCE
+    fault = "the zero eigenvalue is not simple" if is_tied else "the disease-free state is already unstable"
+    return (
+        f"{own.name} is 1 {place}, but there {rival.name} (of {', '.join(rival.states)}) is "
+        f"{rival.value:.6g}, so {fault}. {_advice(critical, own, rival)}"
+    )
+
+
 def _critical_value(model: Model, parameter: str, part: Part) -> float:
-    """Inside the parameter's range if possible. A range may give only the plausible values, unless it is a share's."""
+    """The value that makes the part 1, inside the parameter's range if possible.
+
+    A range may give only the plausible values, so the search goes on outside it, unless it is that of a share.
+    """
     try:
         return threshold(model, parameter, part)
     except NotApplicable:
@@ -190,17 +202,19 @@ def _advice(model: Model, own: Part, rival: Part) -> str:
     with suppress(NotApplicable):
         ours, theirs = elasticities(model, own), elasticities(model, rival)
         levers = [name for name in theirs if theirs[name] and not ours.get(name)]
-        for name in sorted(levers, key=lambda name: -round(theirs[name], 6))[:1]:
+        if levers:
+            name = max(levers, key=lambda name: round(theirs[name], 6))
             side = "below" if theirs[name] * model.values[sp.Symbol(name)] > 0 else "above"
             return f"Set {name} {side} {threshold(model, name, rival):.6g} to bring {rival.name} below 1."
     return f"Choose values that bring {rival.name} below 1."
 
 
 def _null_vectors(system: Reduced, free: DiseaseFree, part: Part) -> tuple[Vector, Vector]:
-    """With one infected state's entry set to 1, the other equations determine the rest."""
+    """The null vectors w and v. With one infected state's entry set to 1, the other equations determine the rest."""
     jacobian = gradients(system.equations, Evaluator({**free.state, **free.point}))
-    if not all(row[state].is_finite() for row in jacobian.values() for state in jacobian):
-        raise NotApplicable("the equations have no derivative at the disease-free state.")
+    for row in jacobian.values():
+        is_finite = all(row[state].is_finite() for state in jacobian)
+        require(is_finite, "the equations have no derivative at the disease-free state.")
     anchor, infected = sp.Symbol(part.states[0]), list(map(sp.Symbol, free.model.infected))
     pinned = {anchor: {anchor: arb(1)}}
     columns = {column: {row: jacobian[row][column] for row in infected} for column in infected}
@@ -209,11 +223,13 @@ def _null_vectors(system: Reduced, free: DiseaseFree, part: Part) -> tuple[Vecto
         raise NotApplicable(_why_singular(jacobian, infected))
     size = sum(w[state] for state in infected)
     product = sum(v[state] * w[state] for state in infected) / size
-    return {state: entry / size for state, entry in w.items()}, {state: entry / product for state, entry in v.items()}
+    right = {state: entry / size for state, entry in w.items()}
+    left = {state: entry / product for state, entry in v.items()}
+    return right, left
 
 
 def _why_singular(jacobian: Rows, infected: list[sp.Symbol]) -> str:
-    """An endemic branch would leave along a null vector with infected entries."""
+    """The reason to give when there is no single null vector. An endemic branch needs one with infected entries."""
     matrix = np.array([[as_float(row[state]) for state in jacobian] for row in jacobian.values()])
     matrix /= np.abs(matrix).max() or 1
     mask = np.array([state in infected for state in jacobian])
@@ -223,6 +239,27 @@ def _why_singular(jacobian: Rows, infected: list[sp.Symbol]) -> str:
             "replaces them. The zero eigenvalue is not simple."
         )
     return "the zero eigenvalue is not simple, even with the conserved totals held fixed."
+
+
+def _coefficients(system: Reduced, free: DiseaseFree, w: Vector, v: Vector, symbol: sp.Symbol) -> tuple[float, float]:
+    """The coefficients a and b. Raises `NotApplicable` unless the sign of a can be trusted."""
+
+    def terms_of_a(curvature: Slopes) -> list[float]:
+        return [as_float(curvature[state] * w[state]) for state in w]
+
+    curvature = _curvature(system, free, w, v, STEP)
+    terms = terms_of_a(curvature)
+    a, error = sum(terms), TOLERANCE * sum(map(abs, terms))
+    b = as_float(along_disease_free(curvature, free)[symbol])
+    # Another step shows a missing second derivative; another value shows a sign that hangs on the last digits.
+    nudged = {symbol: free.point[symbol] * (1 + sp.Rational(TOLERANCE))}
+    again = sum(terms_of_a(_curvature(system, free, w, v, 16 * STEP)))
+    nearby = sum(terms_of_a(_curvature(system, free, w, v, 16 * STEP, nudged)))
+    if not abs(a - again) <= error and not abs(again) > 3 * abs(a):
+        raise NotApplicable("the equations have no second derivative at the disease-free state.")
+    if abs(a) <= error + abs(a - nearby):
+        raise NotApplicable("a is zero within its error, so terms of higher order decide the direction.")
+    return a, b
 
 
 def _curvature(

@@ -13,7 +13,7 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.rational import factored, is_zero, length, tidy
 from epiaudit.algebra.solving import solve
-from epiaudit.analysis.bifurcation.centre_manifold import freed, moving_parts, reductions
+from epiaudit.analysis.bifurcation.centre_manifold import moving_parts, reduction_notices, with_varying
 from epiaudit.analysis.equilibria.implicit import Field, acting_classes, reduced
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
@@ -68,8 +68,11 @@ class Linearised:
         return _second_derivative(self.free, v, w)
 
     def b(self, v: Field, w: Field, parameter: sp.Symbol) -> sp.Expr:
-        slopes = {row: {column: entry.diff(parameter) for column, entry in self.jacobian[row].items()} for row in v}
-        return _dot(v, {row: _dot(slopes[row], w) for row in v})
+        changes = {}
+        for row in v:
+            slopes = {column: entry.diff(parameter) for column, entry in self.jacobian[row].items()}
+            changes[row] = _dot(slopes, w)
+        return _dot(v, changes)
 
     def _column(self, state: sp.Symbol) -> Field:
         rows = map(sp.Symbol, self.free.model.infected)
@@ -85,7 +88,7 @@ def linearised(model: Model) -> Linearised:
     expansion, jacobian = Expansion(free.state, system.equations), {}
     for row, equation in system.equations.items():
         jacobian[row] = {column: tidy(entry, model.domain) for column, entry in expansion.gradient(equation).items()}
-    return Linearised(free, jacobian, tuple(reductions(system)))
+    return Linearised(free, jacobian, tuple(reduction_notices(system)))
 
 
 def centre_manifold_formulas(model: Model, parameter: str, normalise: str | None = None) -> CentreManifoldFormulas:
@@ -101,7 +104,7 @@ def centre_manifold_formulas(model: Model, parameter: str, normalise: str | None
     >>> found.critical_value, found.w, found.a, found.b
     (g + 1, {'S': -1, 'I': 1}, -2*g - 2, 1)
     """
-    model = freed(model, parameter)
+    model = with_varying(model, parameter)
     symbol, domain = sp.Symbol(parameter), model.domain
     r0, parts = reproduction_number(model), moving_parts(model, parameter)
     if normalise is None and len(parts) > 1:
@@ -114,20 +117,21 @@ def centre_manifold_formulas(model: Model, parameter: str, normalise: str | None
     def there(expression: sp.Expr) -> sp.Expr:
         return _shortest(substituted(expression, {symbol: critical}), domain)
 
-    w, v = ({state: there(vector.get(state, sp.S.Zero)) for state in system.jacobian} for vector in (w, v))
+    w = {state: there(w.get(state, sp.S.Zero)) for state in system.jacobian}
+    v = {state: there(v.get(state, sp.S.Zero)) for state in system.jacobian}
     if normalise is None:
-        size = _shortest(sp.Add(*(w[sp.Symbol(state)] for state in model.infected)), domain)
-        product = _shortest(_dot(v, w), domain)
-        w, v = (
-            {s: tidy(x * factor, domain) for s, x in u.items()} for u, factor in ((w, 1 / size), (v, size / product))
-        )
+        w, v = _normalised(w, v, model)
     a, b = there(system.a(v, w)), there(system.b(v, w, symbol))
-    others = [f"{other.name} is assumed to be below 1." for other in r0.parts if other is not part]
-    (low, high), value = domain.bounds_of(symbol), value_at(critical, model.values)
+
+    notices = [*r0.notices, *system.notices]
+    notices += [f"{other.name} is assumed to be below 1." for other in r0.parts if other is not part]
+    low, high = domain.bounds_of(symbol)
+    value = value_at(critical, model.values)
     if value is not None and not float(low) <= value <= float(high):
-        others.append(f"At the model's values this critical value is {value:.6g}, which is not admissible.")
-    right, left = ({state.name: entry for state, entry in vector.items()} for vector in (w, v))
-    return CentreManifoldFormulas(parameter, critical, right, left, a, b, (*r0.notices, *system.notices, *others))
+        notices.append(f"At the model's values this critical value is {value:.6g}, which is not admissible.")
+    right = {state.name: entry for state, entry in w.items()}
+    left = {state.name: entry for state, entry in v.items()}
+    return CentreManifoldFormulas(parameter, critical, right, left, a, b, tuple(notices))
 
 
 def coefficient_a(model: Model, v: Entries = "v", w: Entries = "w") -> sp.Expr:
@@ -143,6 +147,16 @@ def coefficient_a(model: Model, v: Entries = "v", w: Entries = "w") -> sp.Expr:
     return _second_derivative(_closed_form(model), _vector(model, v, model.infected), _vector(model, w, model.states))
 
 
+def _normalised(w: Field, v: Field, model: Model) -> tuple[Field, Field]:
+    """Scaled so that the infected entries of w sum to 1, and v.w = 1."""
+    domain = model.domain
+    size = _shortest(sp.Add(*(w[sp.Symbol(state)] for state in model.infected)), domain)
+    product = _shortest(_dot(v, w), domain)
+    right = {state: tidy(entry * (1 / size), domain) for state, entry in w.items()}
+    left = {state: tidy(entry * (size / product), domain) for state, entry in v.items()}
+    return right, left
+
+
 def _closed_form(model: Model) -> DiseaseFree:
     free = disease_free_state(model)
     if any(size.free_symbols & free.state.keys() for size in acting_classes(free).values()):
@@ -153,12 +167,15 @@ def _closed_form(model: Model) -> DiseaseFree:
 def _vector(model: Model, entries: Entries, numbered: tuple[str, ...]) -> Field:
     if isinstance(entries, str):
         names = {state: f"{entries}{number}" for number, state in enumerate(model.states, 1) if state in numbered}
-        if taken := [name for name in names.values() if name in model.names]:
-            raise InputError(f"the model already uses the name {taken[0]}. Choose another prefix.")
+        for name in names.values():
+            if name in model.names:
+                raise InputError(f"the model already uses the name {name}. Choose another prefix.")
         return {sp.Symbol(state): sp.Symbol(name) for state, name in names.items()}
     require_known("state", entries, model.states)
-    read = {s: e if isinstance(e, sp.Expr) else formula(str(e), model.names) for s, e in entries.items()}
-    return {sp.Symbol(state): disease_free_state(model).at(model.expression(entry)) for state, entry in read.items()}
+    formulas = {}
+    for state, entry in entries.items():
+        formulas[sp.Symbol(state)] = entry if isinstance(entry, sp.Expr) else formula(str(entry), model.names)
+    return {state: disease_free_state(model).at(model.expression(entry)) for state, entry in formulas.items()}
 
 
 def _second_derivative(free: DiseaseFree, v: Field, w: Field) -> sp.Expr:
@@ -171,7 +188,8 @@ def _second_derivative(free: DiseaseFree, v: Field, w: Field) -> sp.Expr:
         if weight != 0:
             slope = along.gradient(substituted(free.smooth(free.model.rates[state.name]), line)).get(step, sp.S.Zero)
             terms.append(weight * at_start.gradient(slope).get(step, sp.S.Zero))
-    if (total := sp.Add(*terms)).has(sp.nan):
+    total = sp.Add(*terms)
+    if total.has(sp.nan):
         raise NotApplicable("the equations have no second derivative at the disease-free state.")
     return total
 
@@ -180,12 +198,17 @@ def _null_vector(matrix: Matrix, given: Field, model: Model) -> Field:
     """The vector with the given entries that satisfies every other row, found block by block."""
     vector, domain = dict(given), model.domain
     rest = [state for state in matrix if state not in given]
-    for block in strong_blocks(rest, [(row, column) for row in rest for column in matrix[row]]):
+    edges = []
+    for row in rest:
+        edges += [(row, column) for column in matrix[row]]
+    for block in strong_blocks(rest, edges):
         # The rows are solved with plain names for what is known, which keeps the polynomials small.
         known = {sp.Dummy(row.name): _shortest(_dot(matrix[row], vector), domain) for row in block}
-        if all(row.name in model.infected for row in block) and all(entry == 0 for entry in known.values()):
+        is_infected = all(row.name in model.infected for row in block)
+        if is_infected and all(entry == 0 for entry in known.values()):
             continue  # out of this disease's reach
-        rows = [_dot(matrix[row], {s: s for s in block}) + name for row, name in zip(block, known, strict=True)]
+        unknowns = {state: state for state in block}
+        rows = [_dot(matrix[row], unknowns) + name for row, name in zip(block, known, strict=True)]
         solutions = solve(rows, block, domain)
         if not solutions.complete:
             raise _impractical(f"the equations of {', '.join(map(str, block))} are too large to solve")
@@ -196,7 +219,7 @@ def _null_vector(matrix: Matrix, given: Field, model: Model) -> Field:
 
 
 def _critical_value(residual: sp.Expr, symbol: sp.Symbol, part: Part, domain: Domain) -> sp.Expr:
-    """The root of the anchor's row at which the part is 1. At any other root, a smaller eigenvalue is."""
+    """The root of the anchor's row at which the part is 1. At any other root, a smaller eigenvalue of F V^-1 is 1."""
     if is_zero(residual.diff(symbol)):
         raise NotApplicable(f"{part.name} does not depend on {symbol}.")
     constant = {node: sp.Dummy(f"c{i}") for i, node in enumerate(_constant_parts(residual, symbol))}
@@ -215,9 +238,13 @@ def _critical_value(residual: sp.Expr, symbol: sp.Symbol, part: Part, domain: Do
 
 
 def _constant_parts(node: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
+    """The largest compound parts that do not hold the symbol, each once."""
     if not node.has(symbol):
         return [node] if node.args else []
-    return list(dict.fromkeys(part for argument in node.args for part in _constant_parts(argument, symbol)))
+    parts = []
+    for argument in node.args:
+        parts += _constant_parts(argument, symbol)
+    return list(dict.fromkeys(parts))
 
 
 def _dot(left: Field, right: Field) -> sp.Expr:
@@ -238,9 +265,11 @@ def _signs_outside(node: sp.Expr) -> sp.Expr:
     if node.is_Add:
         return sp.Add(*parts)
     sign = 1
-    for position, (base, power) in enumerate(part.as_base_exp() for part in parts):
+    for position, part in enumerate(parts):
+        base, power = part.as_base_exp()
         if base.is_Add and power.is_Integer and all(term.could_extract_minus_sign() for term in base.args):
-            parts[position], sign = (-base) ** power, sign * (-1) ** power
+            parts[position] = (-base) ** power
+            sign *= (-1) ** power
     return sp.Mul(sign, *parts)
 
 

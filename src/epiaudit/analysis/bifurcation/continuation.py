@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epiaudit.analysis.arguments import exact_range
-from epiaudit.analysis.bifurcation.arclength import Curve, Family
+from epiaudit.analysis.bifurcation.arclength import Curve, Family, Start
 from epiaudit.analysis.bifurcation.hopf import HopfPoint, samples_with_hopf_points
 from epiaudit.analysis.bookkeeping.conservation import conserved_totals
 from epiaudit.analysis.equilibria.multistart import on_face
@@ -63,29 +63,38 @@ def continuation(model: Model, parameter: str, low: Value, high: Value) -> list[
 
 
 def _curves(family: Family) -> list[Curve]:
-    """Each branch once. A start beyond the end at which a known branch was cut off leads along it again."""
-    pending, curves = list(family.searched()), list[Curve]()
+    """Each branch once. A start that lies past the cut-off end of a known branch gives that branch again."""
+    pending = list(family.starts())
+    curves: list[Curve] = []
     for _ in range(2 * MOST_BRANCHES):
-        pending = [start for start in pending if not any(curve.holds(*start) for curve in curves[-1:])]
+        pending = [start for start in pending if not _lies_on(start, curves[-1:])]
         if not pending or len(curves) == MOST_BRANCHES:
             break
         new = Curve(family, *pending.pop(0))
         if any(new.repeats(curve) and (curve.whole or not new.whole) for curve in curves):
             continue
-        curves = [*(curve for curve in curves if not curve.repeats(new)), new]
-        pending += [start for start in new.offshoots() if not any(curve.holds(*start) for curve in curves)]
+        curves = [curve for curve in curves if not curve.repeats(new)]
+        curves.append(new)
+        pending += [start for start in new.offshoots() if not _lies_on(start, curves)]
     return curves
+
+
+def _lies_on(start: Start, curves: list[Curve]) -> bool:
+    return any(curve.contains(start.face, start.point) for curve in curves)
 
 
 def _branch(curve: Curve) -> Branch:
     family, samples = curve.family, samples_with_hopf_points(curve)
-    points = np.array([each.point for each in samples])
+    points = np.array([sample.point for sample in samples])
+    stable = [bool(is_stable(sample.eigenvalues)) for sample in samples]
+    folds = [float(family.parameter_at(fold[-1])) for fold in curve.folds]
+    hopf_points = [sample.hopf for sample in samples if sample.hopf]
     return Branch(
-        family.parameter,
-        family.parameter_at(points[:, -1]),
-        dict(zip(family.model.states, on_face(curve.face, points[:, :-1].T), strict=True)),
-        np.array([bool(is_stable(each.eigenvalues)) for each in samples]),
-        tuple(sorted(float(family.parameter_at(fold[-1])) for fold in curve.folds)),
-        curve.whole,
-        tuple(sorted((each.hopf for each in samples if each.hopf), key=lambda hopf: hopf.value)),
+        parameter=family.parameter,
+        values=family.parameter_at(points[:, -1]),
+        states=dict(zip(family.model.states, on_face(curve.face, points[:, :-1].T), strict=True)),
+        stable=np.array(stable),
+        folds=tuple(sorted(folds)),
+        whole=curve.whole,
+        hopf=tuple(sorted(hopf_points, key=lambda hopf: hopf.value)),
     )

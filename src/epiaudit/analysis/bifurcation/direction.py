@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import sympy as sp
 from flint import arb, ctx, fmpq_poly
@@ -14,11 +14,12 @@ from epiaudit.algebra.evaluation import PRECISION, Evaluator, as_float
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import Ring, TooLarge, factored
 from epiaudit.algebra.solving import coefficients_in
-from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold, freed, moving_parts
+from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold, moving_parts, with_varying
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import Linearised, linearised
 from epiaudit.analysis.equilibria.cases import smooth_cases
 from epiaudit.analysis.equilibria.certification import infection_decays
 from epiaudit.analysis.equilibria.hypothesis import Hypothesis, model_of_r0, require_general
+from epiaudit.analysis.equilibria.implicit import Field
 from epiaudit.analysis.proof import Proof, relation, shown
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable
@@ -29,7 +30,6 @@ MOST_COUPLED = 3  # infected states that receive new infections, for null vector
 MOST_PARAMETERS = 25  # for formulas that serve at all values
 
 Direction = Literal["forward", "backward"]
-Field = dict[sp.Symbol, sp.Expr]
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,15 @@ class _Coefficients:
     residuals: tuple[sp.Expr, ...]
 
 
+class _Crossing(NamedTuple):
+    """A `critical` value of the parameter, its `distance` from the given one, and an evaluator `at` it."""
+
+    distance: float
+    critical: arb
+    coefficients: _Coefficients
+    at: Evaluator
+
+
 def prove_direction(model: Model, parameter: str, direction: Direction, given: Sequence[sp.Rel] = ()) -> Proof:
     """Prove the direction wherever the parameters meet the conditions and a part of R0 that `parameter` moves is 1.
 
@@ -75,7 +84,7 @@ def prove_direction(model: Model, parameter: str, direction: Direction, given: S
     try:
         require_general(model)
         hypothesis = Hypothesis.on_parameters(model, given)
-        for part in moving_parts(freed(model, parameter), parameter):
+        for part in moving_parts(with_varying(model, parameter), parameter):
             steps += _proof_for(hypothesis, parameter, part, direction)
     except InputError as error:
         return Proof(False, tried=(f"The centre manifold: {str(error).rstrip('.')}.",))
@@ -110,19 +119,19 @@ def certified_direction(model: Model, parameter: str, values: Mapping[Any, Any])
 
 def _proof_for(hypothesis: Hypothesis, parameter: str, part: Part, direction: Direction) -> list[str]:
     model, symbol = hypothesis.model, sp.Symbol(parameter)
-    free, sign = hypothesis.disease_free(), "<" if direction == "forward" else ">"
+    free = hypothesis.disease_free()
+    sign, word = ("<", "negative") if direction == "forward" else (">", "positive")
     if not all(reproduction_number(model).matrices.hypotheses.values()):
         raise NotApplicable("the hypotheses of the next-generation method are not met")
     exists = [relation(size, ">") for size in free.state.values() if size != 0]
     hypothesis = hypothesis.within(*(each for each in exists if not hypothesis.proves(each.lhs, ">")))
-    for found, region, where in _thresholds(hypothesis, symbol, part):
-        if region.proves(found.a, sign) and region.is_nonzero(found.b):
-            anchor, word = part.states[0], "negative" if sign == "<" else "positive"
+    for coefficients, region, where in _thresholds(hypothesis, symbol, part):
+        if region.proves(coefficients.a, sign) and region.is_nonzero(coefficients.b):
             return [
                 f"{where} the Jacobian at the disease-free state has null vectors $w$ and $v$, which are positive in "
-                f"the infected states of `{part.name}`. Take both to be 1 at `{anchor}`.",
-                f"The coefficient $b$, {shown(found.b, 'a long formula')}, is not zero.",
-                f"The coefficient $a$, {shown(found.a, 'a long formula')}, is {word}.",
+                f"the infected states of `{part.name}`. Take both to be 1 at `{part.states[0]}`.",
+                f"The coefficient $b$, {shown(coefficients.b, 'a long formula')}, is not zero.",
+                f"The coefficient $a$, {shown(coefficients.a, 'a long formula')}, is {word}.",
             ]
     raise NotApplicable(f"a {sign} 0 and b != 0 are not proved wherever {part.name} is 1")
 
@@ -136,11 +145,13 @@ def _thresholds(
     if _is_small(model, part):
         with suppress(NotApplicable):
             explicit = _coefficients(model, symbol, part.states[0], in_closed_form=True)
-    if explicit and (critical := _linear_root(explicit.residuals[0], symbol, hypothesis)) is not None:
-        a, b = (factored(substituted(each, {symbol: critical}), model.domain) for each in (explicit.a, explicit.b))
-        where = f"`{part.name}` is 1 where `{symbol}` is {shown(critical, 'at its critical value')}. There"
-        yield replace(explicit, a=a, b=b), _at_critical(hypothesis, symbol, critical), where
     if explicit:
+        critical = _linear_root(explicit.residuals[0], symbol, hypothesis)
+        if critical is not None:
+            a = factored(substituted(explicit.a, {symbol: critical}), model.domain)
+            b = factored(substituted(explicit.b, {symbol: critical}), model.domain)
+            where = f"`{part.name}` is 1 where `{symbol}` is {shown(critical, 'at its critical value')}. There"
+            yield replace(explicit, a=a, b=b), _at_critical(hypothesis, symbol, critical), where
         yield explicit, hypothesis.within(relation(explicit.residuals[0], "==")), anywhere
     implicit = _coefficients(model, symbol, part.states[0], in_closed_form=False)
     yield implicit, hypothesis, anywhere
@@ -159,11 +170,13 @@ def _coefficients(model: Model, symbol: sp.Symbol, anchor: str, in_closed_form: 
 
 
 def _is_small(model: Model, part: Part) -> bool:
+    """Whether the part's null vectors are practical in closed form."""
     receiving = {row for row, _ in reproduction_number(model).matrices.gains if row in part.states}
     return len(receiving) <= MOST_COUPLED
 
 
 def _entries(letter: str, states: Sequence[sp.Symbol], model: Model) -> Field:
+    """A null vector's entries at these states: 1 at the first, and a new symbol at each other."""
     while any(f"{letter}_{state}" in model.names for state in states):
         letter += letter[0]
     return {state: sp.Symbol(f"{letter}_{state}") for state in states} | {states[0]: sp.S.One}
@@ -172,12 +185,14 @@ def _entries(letter: str, states: Sequence[sp.Symbol], model: Model) -> Field:
 def _linear_root(residual: sp.Expr, symbol: sp.Symbol, hypothesis: Hypothesis) -> sp.Expr | None:
     """The value of the symbol at every zero of the residual, if that is linear in it."""
     ring = Ring([residual, symbol])
-    coefficients = list(map(ring.expression, coefficients_in(ring, ring.fraction(residual)[0], symbol)))
+    numerator, _ = ring.fraction(residual)
+    coefficients = [ring.expression(each) for each in coefficients_in(ring, numerator, symbol)]
     if len(coefficients) != 2 or any(each.has(symbol) for each in coefficients):
         return None
-    if not any(map(hypothesis.is_nonzero, coefficients[::-1])):
+    constant, slope = coefficients
+    if not (hypothesis.is_nonzero(slope) or hypothesis.is_nonzero(constant)):
         return None
-    return factored(-coefficients[0] / coefficients[1], hypothesis.model.domain)
+    return factored(-constant / slope, hypothesis.model.domain)
 
 
 def _at_critical(hypothesis: Hypothesis, symbol: sp.Symbol, critical: sp.Expr) -> Hypothesis:
@@ -210,59 +225,59 @@ def _serves_all_values(model: Model, parameter: str) -> bool:
 
 
 def _certified(model: Model, symbol: sp.Symbol, point: Field) -> CertifiedDirection:
-    model = freed(model, symbol.name)
-    system, (low, high) = linearised(model), map(float, model.domain.bounds_of(symbol))
+    model = with_varying(model, symbol.name)
+    system = linearised(model)
+    low, high = map(float, model.domain.bounds_of(symbol))
     crossings = []
     for part in moving_parts(model, symbol.name):
-        found = _coefficients(model, symbol, part.states[0], in_closed_form=_is_small(model, part))
-        for root in _roots(model, found, symbol, point):
-            at = Evaluator(point | root)
-            if low <= root[symbol] <= high and _is_threshold(system, found, point | root):
-                crossings.append((abs(float(root[symbol]) - float(point[symbol])), root[symbol], found, at))
+        coefficients = _coefficients(model, symbol, part.states[0], in_closed_form=_is_small(model, part))
+        for root in _roots(model, coefficients, symbol, point):
+            if low <= root[symbol] <= high and _is_threshold(system, coefficients, point | root):
+                distance = abs(float(root[symbol]) - float(point[symbol]))
+                crossings.append(_Crossing(distance, root[symbol], coefficients, Evaluator(point | root)))
     if not crossings:
         return CertifiedDirection(None, reason=f"no admissible {symbol} was proved to make R0 cross 1.")
-    _, critical, found, at = min(crossings, key=lambda crossing: crossing[0])
+    _, critical, coefficients, at = min(crossings, key=lambda crossing: crossing.distance)
     infected = list(map(sp.Symbol, model.infected))
-    size = at.ball(sp.Add(*(found.w.get(state, 0) for state in infected)))
-    product = at.ball(sp.Add(*(found.w.get(state, 0) * found.v.get(state, 0) for state in infected)))
-    a, b = as_float(at.ball(found.a) / (size * product)), as_float(at.ball(found.b) / product)
+    size = at.ball(sp.Add(*(coefficients.w.get(state, 0) for state in infected)))
+    product = at.ball(sp.Add(*(coefficients.w.get(state, 0) * coefficients.v.get(state, 0) for state in infected)))
+    a, b = as_float(at.ball(coefficients.a) / (size * product)), as_float(at.ball(coefficients.b) / product)
     if not (abs(a) > 0 and abs(b) > 0):
         return CertifiedDirection(None, critical, a, b, "a or b is zero, so terms of higher order decide.")
     return CertifiedDirection("backward" if a > 0 else "forward", critical, a, b)
 
 
-def _roots(model: Model, found: _Coefficients, symbol: sp.Symbol, point: Field) -> list[dict[sp.Symbol, arb]]:
+def _roots(model: Model, coefficients: _Coefficients, symbol: sp.Symbol, point: Field) -> list[dict[sp.Symbol, arb]]:
     """Enclosures of the parameter, and of any unknown entries of w and v, at which the Jacobian is singular."""
     fixed = {s: value for s, value in point.items() if s != symbol}
-    residual = Expansion(fixed).value(found.residuals[0])
+    residual = Expansion(fixed).value(coefficients.residuals[0])
     ring = Ring([residual, symbol])
-    if len(found.residuals) == 1 and ring.generators == [symbol]:
-        coefficients = [sum(c.coeffs()) for c in coefficients_in(ring, ring.fraction(residual)[0], symbol)]
+    if len(coefficients.residuals) == 1 and ring.generators == [symbol]:
+        numerator, _ = ring.fraction(residual)
+        numbers = [sum(each.coeffs()) for each in coefficients_in(ring, numerator, symbol)]
         with ctx.workprec(PRECISION):
-            roots: list[Any] = fmpq_poly(coefficients).complex_roots()
+            roots: list[Any] = fmpq_poly(numbers).complex_roots()
         return [{symbol: root.real} for root, _ in roots if root.imag.is_zero()]
-    near = centre_manifold(
-        model.with_values({s.name: v for s, v in point.items() if s.name in model.names}), symbol.name
-    )
-    anchor, *others = found.part.states[: len(found.residuals)]
-    start, equations = {symbol: near.critical_value}, list(found.residuals)
+    values = {key.name: value for key, value in point.items() if key.name in model.names}
+    near = centre_manifold(model.with_values(values), symbol.name)
+    anchor, *others = coefficients.part.states[: len(coefficients.residuals)]
+    start, equations = {symbol: near.critical_value}, list(coefficients.residuals)
     for state in map(sp.Symbol, others):
-        start[found.w[state]] = near.w[state.name] / near.w[anchor]
-        start[found.v[state]] = near.v[state.name] / near.v[anchor]
-        equations.append(linearised(model).column_times(state, found.v))
+        start[coefficients.w[state]] = near.w[state.name] / near.w[anchor]
+        start[coefficients.v[state]] = near.v[state.name] / near.v[anchor]
+        equations.append(linearised(model).column_times(state, coefficients.v))
     root = isolated_root(equations, start, fixed)
     return [root] if root else []
 
 
-def _is_threshold(system: Linearised, found: _Coefficients, point: Field) -> bool:
+def _is_threshold(system: Linearised, coefficients: _Coefficients, point: Field) -> bool:
     """Whether zero is the leading eigenvalue, of this part alone, at a disease-free state that makes sense."""
     r0, at = reproduction_number(system.free.model), Evaluator(point)
     if not (r0.matrices.admits(point) and system.free.stable):
         return False
     if not any(case.holds_around(system.free.state | point) for case in smooth_cases(system.free.model)):
         return False
-    if not all(at.sign(found.w.get(sp.Symbol(state), sp.S.Zero)) == 1 for state in found.part.states):
+    if not all(at.sign(coefficients.w.get(sp.Symbol(state), sp.S.Zero)) == 1 for state in coefficients.part.states):
         return False
-    return all(
-        infection_decays(r0.matrices, other.states, at) for other in r0.parts if other.states != found.part.states
-    )
+    rivals = [other for other in r0.parts if other.states != coefficients.part.states]
+    return all(infection_decays(r0.matrices, rival.states, at) for rival in rivals)

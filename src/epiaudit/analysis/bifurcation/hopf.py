@@ -54,14 +54,14 @@ def samples_with_hopf_points(curve: Curve) -> list[Sample]:
     for _ in range(REFINEMENTS):
         for step in sorted(_near_misses(samples), reverse=True):
             samples.insert(step + 1, _middle(curve, samples[step], samples[step + 1]))
-    found = samples[:1]
+    with_crossings = samples[:1]
     for before, after in pairwise(samples):
-        found += [*_crossings(curve, before, after, HALVINGS), after]
-    return found
+        with_crossings += [*_crossings(curve, before, after, HALVINGS), after]
+    return with_crossings
 
 
 def _near_misses(samples: list[Sample]) -> set[int]:
-    """The steps in which a pair may cross the axis and return: it is nearest there, and moves more than is left."""
+    """The steps in which a pair may cross the axis and return: it is nearest there, and moves fast for its distance."""
     damping = [each.damping for each in samples]
     steps = set()
     for index, here in enumerate(damping):

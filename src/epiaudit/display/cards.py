@@ -24,8 +24,16 @@ _READINGS = {
 Finding = tuple[str, Sequence[Claim]]
 
 
+class Side(NamedTuple):
+    """One labelled line of a card's evidence. Its LaTeX is shown if it has any, and otherwise its text."""
+
+    label: str
+    text: str | None
+    latex: str | None
+
+
 class Outcome(NamedTuple):
-    """A verdict as a reader is told it. A repair qualifies a pass, and our own doubt is not the paper's gap."""
+    """A verdict as it is shown. A pass after a repair, and a claim that we could not decide, have their own labels."""
 
     name: str
     verdict: str
@@ -92,7 +100,9 @@ def counts(claims: Iterable[Claim]) -> str:
     """How many claims have each outcome, in words."""
     tally = Counter(map(outcome_of, claims))
     phrases = []
-    for outcome in filter(tally.get, OUTCOMES):
+    for outcome in OUTCOMES:
+        if not tally[outcome]:
+            continue
         words = outcome.label
         if outcome == AS_PRINTED and tally[REPAIRED]:
             words += " as printed"
@@ -104,10 +114,13 @@ def counts(claims: Iterable[Claim]) -> str:
 
 def summary(findings: Sequence[Finding], claims: Sequence[Claim]) -> Html:
     """The sentences on what stands and what falls, each linked to its evidence, and then the counts."""
-    total = f"{len(claims)} {'claim' if len(claims) == 1 else 'claims'} checked: {counts(claims)}."
-    if proved := sum(claim.proved_here for claim in claims):
+    noun = "claim" if len(claims) == 1 else "claims"
+    total = f"{len(claims)} {noun} checked: {counts(claims)}."
+    proved = sum(claim.proved_here for claim in claims)
+    if proved:
         total += f" We prove {proved} of the unproved."
-    if weights := Counter(str(claim.weight) for claim in claims if claim.weight):
+    weights = Counter(str(claim.weight) for claim in claims if claim.weight)
+    if weights:
         by_weight = ", ".join(f"{weights[weight]} {weight}" for weight in _WEIGHTS if weights[weight])
         total += f" Failures by weight (model-labelled): {by_weight}."
     return render("cards.summary", [(text, _one_of_each_outcome(about)) for text, about in findings], total)
@@ -120,10 +133,10 @@ def _one_of_each_outcome(claims: Sequence[Claim]) -> list[Claim]:
     return list(first.values())
 
 
-def _sides(claim: Claim) -> list[tuple[str, str | None, str | None]]:
+def _sides(claim: Claim) -> list[Side]:
     """The formal statement and the two sides. A pass shows only one of two sides that are the same."""
     label = {"as printed": "Printed", "repaired": "Repaired", "reconstructed": "Our reading"}[claim.reading]
-    sides = [(label, claim.printed, claim.printed_latex), ("Derived", claim.derived, claim.derived_latex)]
+    sides = [Side(label, claim.printed, claim.printed_latex), Side("Derived", claim.derived, claim.derived_latex)]
     if claim.holds and claim.evidence == "exact" and claim.printed and "threshold" not in claim.detail:
         if claim.printed_latex:
             sides = sides[:1]
@@ -134,7 +147,7 @@ def _sides(claim: Claim) -> list[tuple[str, str | None, str | None]]:
         sides = sides[1:]
     if claim.formal_latex and _wording(claim.formal_latex) == _wording(claim.statement):
         return sides
-    return [("Claim", claim.formal, claim.formal_latex), *sides]
+    return [Side("Claim", claim.formal, claim.formal_latex), *sides]
 
 
 def _wording(text: str) -> str:
@@ -180,7 +193,7 @@ def _symbols_or_words(text: str) -> Markup:
     if re.fullmatch(r"-?[\d./]+", text):
         return prose(text.replace("-", "−"))
     if state := re.fullmatch(r"(\w+)\*|endemic\((\w+)\)", text):
-        return math(latex_name(state[1] or state[2]) + "^{*}")
+        return math(latex_name(f"{state[1] or state[2]}*"))
     if remarked := re.fullmatch(r"(\w+)( \([a-z ]+\))", text):
         return _symbols_or_words(remarked[1]) + remarked[2]
     if re.fullmatch(r"R0\(\w+\)", text):

@@ -1,7 +1,6 @@
 """An audit that shows itself in a notebook, and whose outputs carry the ledger."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from IPython.core.getipython import get_ipython
 from IPython.display import DisplayHandle, Image, display
@@ -34,7 +33,8 @@ class Chapter(Audit):
         super().__init__(model, paper)
         self._shown: set[str] = set()
         self._top: DisplayHandle | None = None
-        if (shell := get_ipython()) and shell.display_formatter:
+        shell = get_ipython()
+        if shell and shell.display_formatter:
             formatter = shell.display_formatter.ipython_display_formatter
             formatter.for_type(Claim, self.show)
 
@@ -68,7 +68,9 @@ class Chapter(Audit):
         claims = [self[name] for name in names]
         verdicts = {claim.verdict for claim in claims}
         plain = " ".join(f"{claim.where}, {cards.outcome_of(claim).label}: {claim.statement}" for claim in claims)
-        return by_verdict.get(verdicts.pop(), plain) if len(verdicts) == 1 else plain, claims
+        if len(verdicts) != 1:
+            return plain, claims
+        return by_verdict.get(verdicts.pop(), plain), claims
 
     def conclude(self, *findings: Finding) -> Html:
         """Write the findings and the counts where `verdict_first` kept their place.
@@ -92,8 +94,9 @@ class Chapter(Audit):
 
     def _display(self, html: Html, claims: Sequence[Claim]) -> None:
         self._shown |= {claim.id for claim in claims}
-        bundle: dict[str, Any] = {"text/html": html.text, CLAIMS_MIME: {"claims": [c.as_json() for c in claims]}}
-        display(bundle | {"text/plain": "\n".join(f"{claim.id}: {claim.verdict}" for claim in claims)}, raw=True)
+        ledger = {"claims": [claim.as_json() for claim in claims]}
+        plain = "\n".join(f"{claim.id}: {claim.verdict}" for claim in claims)
+        display({"text/html": html.text, CLAIMS_MIME: ledger, "text/plain": plain}, raw=True)
 
 
 def _box(title: str, claims: Sequence[Claim]) -> Html:

@@ -1,5 +1,6 @@
 """The results of an analysis as the steps of a derivation."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, TypeAlias, get_args
 
 import sympy as sp
@@ -9,11 +10,12 @@ from epiaudit.algebra.rational import length
 from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import CentreManifoldFormulas
 from epiaudit.analysis.equilibria.endemic import EndemicFormulas
+from epiaudit.analysis.proof import endemic_symbol
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.display.equations import formulas, latex_of
 from epiaudit.display.html import Html, folded, joined, literal, note, prose, render, table
-from epiaudit.display.shorthand import LONGEST, SHORT, Shorthand, shorthand, with_recurring_sums
+from epiaudit.display.shorthand import LONGEST, SHORT, Shorthand, as_matrix, shorthand, with_recurring_sums
 from epiaudit.errors import InputError, require_known
 from epiaudit.model.printing import as_latex, latex_name, rounded
 
@@ -48,12 +50,13 @@ def derivation(
     if isinstance(r0, EndemicFormulas):
         return _endemic(r0, short, fold)
     if isinstance(r0, CentreManifoldFormulas | CentreManifold):
-        return _coefficients(r0, short, fold)
+        return _centre_manifold(r0, short, fold)
     raise InputError(f"there is no derivation to show for a {type(r0).__name__}.")
 
 
 def _reproduction(r0: ReproductionNumber, fold: bool, step: Step | None) -> Html:
-    require_known("step", [step] if step else [], get_args(Step))
+    if step:
+        require_known("step", [step], get_args(Step))
     short = shorthand(r0)
     if step == "disease_free":
         return _disease_free(r0.matrices.disease_free)
@@ -75,7 +78,10 @@ def _reproduction(r0: ReproductionNumber, fold: bool, step: Step | None) -> Html
 
 def _disease_free(free: DiseaseFree) -> Html:
     values = free.values
-    state = {latex_name(f"{s}^0"): _valued(f, value=values[s]) for s, f in free.formulas.items() if f != 0}
+    state = {}
+    for name, formula in free.formulas.items():
+        if formula != 0:
+            state[latex_name(f"{name}^0")] = _valued(formula, value=values[name])
     if not state:
         return note("At the disease-free state, every class is empty.")
     return joined([note("The disease-free state, with all other classes empty:"), formulas(state)])
@@ -84,13 +90,16 @@ def _disease_free(free: DiseaseFree) -> Html:
 def _matrices(r0: ReproductionNumber, short: Shorthand) -> Html:
     matrices, order = r0.matrices, r0.matrices.infected
     model = matrices.disease_free.model
-    # Written as the file does, in its totals, and not in their sums.
+    # A total is shown by the name that the file gives it, such as N.
     totals = {meaning: symbol for symbol, meaning in model.meanings.items() if meaning.is_Add}
-    split = {rf"\mathcal{{F}}({latex_name(s)})": term.xreplace(totals) for s, term in matrices.new_infections.items()}
+    new_infections = {}
+    for state, term in matrices.new_infections.items():
+        if term != 0:
+            new_infections[rf"\mathcal{{F}}({latex_name(state)})"] = term.xreplace(totals)
     return joined(
         [
             note("New infections:"),
-            formulas({name: term for name, term in split.items() if term != 0}),
+            formulas(new_infections),
             note(f"Their Jacobian $F$ and that of the other flows, $V$, in the order {_listed(order)}:"),
             formulas(_matrix("F", short.gains, order) | _matrix("V", short.transitions, order)),
         ]
@@ -114,7 +123,7 @@ def _product(r0: ReproductionNumber, short: Shorthand) -> Html:
     kinds = tuple(state for state in r0.matrices.infected if state in rows)
     if not kinds:
         return note("The product $K = FV^{-1}$ is zero.")
-    block = {place: entry for place, entry in short.product.items() if place[1] in rows}
+    block = {(row, column): entry for (row, column), entry in short.product.items() if column in rows}
     words = "The product $K = FV^{-1}$"
     if kinds != r0.matrices.infected:
         words += f", kept to the classes in which an infection starts ({_listed(kinds)}), as its other rows are zero"
@@ -138,63 +147,74 @@ def _number(r0: ReproductionNumber, short: Shorthand) -> Html:
     return joined([formulas(parts), _notices(r0.notices), render("parts.paragraphs", marked, "ea-small")])
 
 
-def _endemic(found: EndemicFormulas, short: Shorthand | None, fold: bool) -> Html:
-    stars = {sp.Symbol(name): sp.Symbol(f"{name}*") for name in found.state}
-    variable = as_latex(found.variable.xreplace(stars))
-    state = {latex_name(f"{name}*"): size.xreplace(stars) for name, size in found.state.items()}
-    if found.root is not None:
-        words = note("The endemic state, which exists where all of these are positive:")
-        state, sums = with_recurring_sums(state)
-        parts = [words, _long_folded(state, short, fold)]
-        if sums:
-            parts += [note("where"), _long_folded({as_latex(name): total for name, total in sums.items()}, short, fold)]
-        return joined([*parts, _notices(found.notices)])
+def _endemic(endemic: EndemicFormulas, short: Shorthand | None, fold: bool) -> Html:
+    stars = {sp.Symbol(name): endemic_symbol(name) for name in endemic.state}
+    state = {latex_name(f"{name}*"): size.xreplace(stars) for name, size in endemic.state.items()}
+    if endemic.root is None:
+        variable = endemic.variable.xreplace(stars)
+        parts = _endemic_by_root(variable, endemic.coefficients, state, short, fold)
+    else:
+        parts = _endemic_in_closed_form(state, short, fold)
+    return joined([*parts, _notices(endemic.notices)])
+
+
+def _endemic_in_closed_form(state: dict[str, sp.Expr], short: Shorthand | None, fold: bool) -> list[Html]:
+    state, sums = with_recurring_sums(state)
+    parts = [note("The endemic state, which exists where all of these are positive:"), _shortened(state, short, fold)]
+    if sums:
+        parts += [note("where"), _shortened({as_latex(name): total for name, total in sums.items()}, short, fold)]
+    return parts
+
+
+def _endemic_by_root(
+    variable: sp.Expr, coefficients: Sequence[sp.Expr], state: dict[str, sp.Expr], short: Shorthand | None, fold: bool
+) -> list[Html]:
     state = {name: size for name, size in state.items() if as_latex(size) != name}
-    degree = len(found.coefficients) - 1
-    coefficients = {f"A_{{{degree - place}}}": each for place, each in enumerate(found.coefficients)}
+    degree = len(coefficients) - 1
+    named = {f"A_{{{degree - place}}}": each for place, each in enumerate(coefficients)}
     powers = ["", " z", *(f" z^{{{power}}}" for power in range(2, degree + 1))]
-    polynomial = " + ".join(name + power for name, power in zip(coefficients, reversed(powers), strict=False))
-    return joined(
-        [
-            note(f"At an endemic state, $z = {variable}$ solves ${polynomial} = 0$, with"),
-            _long_folded(coefficients, short, fold),
-            note("A root is an equilibrium where it makes all of these positive:"),
-            _long_folded(state, short, fold),
-            _notices(found.notices),
-        ]
-    )
+    polynomial = " + ".join(name + power for name, power in zip(named, reversed(powers), strict=False))
+    return [
+        note(f"At an endemic state, $z = {as_latex(variable)}$ solves ${polynomial} = 0$, with"),
+        _shortened(named, short, fold),
+        note("A root is an equilibrium where it makes all of these positive:"),
+        _shortened(state, short, fold),
+    ]
 
 
-def _coefficients(found: CentreManifoldFormulas | CentreManifold, short: Shorthand | None, fold: bool) -> Html:
+def _centre_manifold(manifold: CentreManifoldFormulas | CentreManifold, short: Shorthand | None, fold: bool) -> Html:
     vectors: dict[str, Any] = {}
-    for letter, vector in (("w", found.w), ("v", found.v)):
+    for letter, vector in (("w", manifold.w), ("v", manifold.v)):
         vectors |= {f"{letter}({latex_name(state)})": entry for state, entry in vector.items() if entry != 0}
-    entries = joined([note("Right ($w$) and left ($v$), without their zeros:"), _long_folded(vectors, short, fold)])
+    entries = joined([note("Right ($w$) and left ($v$), without their zeros:"), _shortened(vectors, short, fold)])
+    if fold:
+        entries = folded("The null vectors of the Jacobian there", entries)
     return joined(
         [
             note("The threshold is at"),
-            _long_folded({latex_name(found.parameter): found.critical_value}, short, fold),
-            folded("The null vectors of the Jacobian there", entries) if fold else entries,
+            _shortened({latex_name(manifold.parameter): manifold.critical_value}, short, fold),
+            entries,
             note("The coefficients of the centre-manifold theorem are"),
-            _long_folded({"a": found.a, "b": found.b}, short, fold),
-            _notices(found.notices),
+            _shortened({"a": manifold.a, "b": manifold.b}, short, fold),
+            _notices(manifold.notices),
         ]
     )
 
 
-def _long_folded(named: dict[str, Any], short: Shorthand | None, fold: bool) -> Html:
+def _shortened(named: dict[str, Any], short: Shorthand | None, fold: bool) -> Html:
+    """Named formulas or numbers in the short names. A long formula is folded, and a very long one left out."""
     parts = []
     for name, value in named.items():
-        is_formula = isinstance(value, sp.Expr)
-        if is_formula and short:
-            value = short.of(value)
-        if is_formula and length(value) > LONGEST:
-            parts.append(note(f"${name}$ has {length(value):,} symbols, too many to print."))
-            continue
-        line = formulas({name: value})
-        if fold and is_formula and length(value) > LONG:
-            line = folded(f"${name}$, a long formula", line)
-        parts.append(line)
+        size = 0
+        if isinstance(value, sp.Expr):
+            value = short.of(value) if short else value
+            size = length(value)
+        if size > LONGEST:
+            parts.append(note(f"${name}$ has {size:,} symbols, too many to print."))
+        elif fold and size > LONG:
+            parts.append(folded(f"${name}$, a long formula", formulas({name: value})))
+        else:
+            parts.append(formulas({name: value}))
     return joined(parts)
 
 
@@ -202,7 +222,7 @@ def _matrix(name: str, entries: Sparse, order: tuple[str, ...]) -> dict[str, Any
     if len(order) == 1:
         return {name: entries.get((order[0], order[0]), 0)}
     if len(order) <= LARGEST_MATRIX:
-        return {name: sp.Matrix([[entries.get((row, column), 0) for column in order] for row in order])}
+        return {name: as_matrix(entries, order)}
     return {f"{name}({latex_name(row)}, {latex_name(column)})": entry for (row, column), entry in entries.items()}
 
 
@@ -217,7 +237,7 @@ def _valued(*forms: Any, value: float | None) -> str:
     return f"{shown} {sign} {latex_of(value)}"
 
 
-def _listed(names: tuple[str, ...] | list[str]) -> str:
+def _listed(names: Sequence[str]) -> str:
     return ", ".join(f"${latex_name(name)}$" for name in names)
 
 

@@ -53,9 +53,10 @@ def parameter_table(model: Model) -> Html:
     True
     """
     rows: list[list[object]] = []
-    for name, p in model.parameters.items():
-        origin = _origin(p.origin) if p.text else None
-        rows.append([render("parts.named", name), literal(p.meaning), literal(f"{p.text} {p.unit}".strip()), origin])
+    for name, parameter in model.parameters.items():
+        value = f"{parameter.text} {parameter.unit}".strip()
+        origin = _origin(parameter.origin) if parameter.text else None
+        rows.append([render("parts.named", name), literal(parameter.meaning), literal(value), origin])
     for state, written in model.initial.items():
         origin = _origin(model.initial_origins.get(state))
         rows.append([math(f"{latex_name(state)}(0)"), "initial value", literal(written.text), origin])

@@ -7,6 +7,7 @@ import sympy as sp
 
 from epiaudit.algebra.rational import factored, length, tidy
 from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
+from epiaudit.analysis.bookkeeping.invariance import InvariantRegion
 from epiaudit.analysis.equilibria.endemic import EndemicFormulas
 from epiaudit.analysis.equilibria.listing import Equilibria, Equilibrium
 from epiaudit.analysis.overview import Overview
@@ -19,30 +20,38 @@ STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 def bookkeeping_sentences(found: Overview) -> list[str]:
     """Mass balance, unmatched terms, non-negativity and the invariant region."""
     sentences = []
-    if balance := found.mass_balance:
-        sentences.append(f"The sum of all the states changes at the rate `{as_text(balance.derivative)}`.")
+    if found.mass_balance:
+        sentences.append(f"The sum of all the states changes at the rate `{as_text(found.mass_balance.derivative)}`.")
     for flow in found.flows or ():
         if flow.unmatched:
             change = f"{flow.target} gains" if flow.target else f"{flow.source} loses"
             sentences.append(f"Unmatched: {change} `{as_text(flow.rate)}`, which no other equation balances.")
     if found.region:
-        signs = found.region.non_negativity
-        doubtful = ", ".join(state for state, certificate in signs.certificates.items() if not certificate.proved)
-        if signs.holds:
-            sentences.append("Solutions that start non-negative stay so, for all admissible parameters.")
-        elif signs.at_values:
-            sentences.append(f"Solutions stay non-negative at these values. For others, {doubtful} may need a range.")
-        else:
-            # Events leave the given values unexamined, and a failure at others says nothing of them.
-            in_general = None if found.model.events else signs.holds
-            verdict = "is false" if False in (in_general, signs.at_values) else "is not proved"
-            sentences.append(f"That solutions stay non-negative {verdict}{f', for {doubtful}' if doubtful else ''}.")
-        for region in found.region.populations:
-            bound = "" if region.bound is None else f"the region up to `{as_text(region.bound)}` is invariant."
-            sentences.append(f"For `{as_text(region.total)}`: {bound or region.reason.rstrip('.') + '.'}")
-    return sentences + [
-        f"Not done: {found.skipped[s]}" for s in ("flows", "mass_balance", "region") if s in found.skipped
-    ]
+        sentences.append(_non_negativity_sentence(found.region, has_events=bool(found.model.events)))
+        for population in found.region.populations:
+            if population.bound is None:
+                outcome = population.reason.rstrip(".")
+            else:
+                outcome = f"the region up to `{as_text(population.bound)}` is invariant"
+            sentences.append(f"For `{as_text(population.total)}`: {outcome}.")
+    for step in ("flows", "mass_balance", "region"):
+        if step in found.skipped:
+            sentences.append(f"Not done: {found.skipped[step]}")
+    return sentences
+
+
+def _non_negativity_sentence(region: InvariantRegion, has_events: bool) -> str:
+    signs = region.non_negativity
+    if signs.holds:
+        return "Solutions that start non-negative stay so, for all admissible parameters."
+    doubtful = ", ".join(state for state, certificate in signs.certificates.items() if not certificate.proved)
+    if signs.at_values:
+        return f"Solutions stay non-negative at these values. For others, {doubtful} may need a range."
+    # Events leave the given values unexamined, and a failure at others says nothing of them.
+    in_general = None if has_events else signs.holds
+    verdict = "is false" if False in (in_general, signs.at_values) else "is not proved"
+    states = f", for {doubtful}" if doubtful else ""
+    return f"That solutions stay non-negative {verdict}{states}."
 
 
 def bifurcation_sentences(found: CentreManifold) -> list[str]:
@@ -61,16 +70,19 @@ def bifurcation_sentences(found: CentreManifold) -> list[str]:
 def endemic_in_r0(found: Overview) -> dict[str, EndemicFormulas]:
     """The endemic formulas as papers print them, with a factor R0 - 1 or a divisor R0 where that is shorter."""
     written = dict(found.endemic or {})
-    for part in found.r0.parts if found.r0 else ():
+    if not found.r0:
+        return written
+    for part in found.r0.parts:
         name = part.name if part.name in written else ""
         if name in written and part.formula is not None and part.name not in found.model.names:
-            coefficients = tuple(_through(part.name, part.formula, each) for each in written[name].coefficients)
-            state = {key: _through(part.name, part.formula, size) for key, size in written[name].state.items()}
+            coefficients = tuple(_in_terms_of(part.name, part.formula, each) for each in written[name].coefficients)
+            state = {key: _in_terms_of(part.name, part.formula, size) for key, size in written[name].state.items()}
             written[name] = replace(written[name], coefficients=coefficients, state=state)
     return written
 
 
-def _through(name: str, meaning: sp.Expr, formula: sp.Expr) -> sp.Expr:
+def _in_terms_of(name: str, meaning: sp.Expr, formula: sp.Expr) -> sp.Expr:
+    """The shortest form of a formula: as it is, or with R - 1, 1 - R or 1/R as a factor. A root R is squared first."""
     number = sp.Symbol(name)
     if any(factor.is_Pow and not factor.exp.is_Integer for factor in sp.Mul.make_args(meaning)):
         number, meaning = number**2, meaning**2
@@ -84,18 +96,24 @@ def _through(name: str, meaning: sp.Expr, formula: sp.Expr) -> sp.Expr:
 
 def theorem_sentences(theorems: Sequence[Theorem]) -> list[str]:
     """Each theorem with whether it was proved."""
-    sentences = [f"{'Proved' if each.proof.proved else 'Not proved'}: {each.says}" for each in theorems]
-    provisos = dict.fromkeys(as_text(relation) for each in theorems for relation in each.provisos)
+    sentences, provisos = [], []
+    for theorem in theorems:
+        status = "Proved" if theorem.proof.proved else "Not proved"
+        sentences.append(f"{status}: {theorem.says}")
+        provisos += [f"`{as_text(proviso)}`" for proviso in theorem.provisos]
     if provisos:
-        sentences.append(f"These take for granted what R0 needs: `{'` and `'.join(provisos)}`.")
+        sentences.append(f"These take for granted what R0 needs: {' and '.join(dict.fromkeys(provisos))}.")
     if not all(each.proof.proved for each in theorems):
         sentences.append("What we did not prove may still be true. Write it as a claim to search for a counterexample.")
     return sentences
 
 
 def equilibrium_name(point: Equilibrium) -> str:
-    diseases = f" ({', '.join(point.diseases)})" if point.diseases and point.diseases != ("R_0",) else ""
-    return f"endemic{diseases}" if point.infected else "disease-free"
+    if not point.infected:
+        return "disease-free"
+    if point.diseases and point.diseases != ("R_0",):
+        return f"endemic ({', '.join(point.diseases)})"
+    return "endemic"
 
 
 def unrest_sentences(found: Overview) -> list[str]:

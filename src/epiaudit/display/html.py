@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
-from itertools import accumulate
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -86,9 +85,12 @@ def math(latex: str, large: bool = False) -> Markup:
 
 def _is_safe(latex: str) -> bool:
     """Whether the LaTeX is mathematics and no more, and shallow enough to lay out."""
-    marks = re.findall(r"[{}]|\\(?:left|right|begin|end)\b", latex)
-    depths = accumulate(1 if mark in ("{", r"\left", r"\begin") else -1 for mark in marks)
-    return max(depths, default=0) <= _DEEPEST and not _NOT_MATHS.search(latex)
+    depth = 0
+    for mark in re.findall(r"[{}]|\\(?:left|right|begin|end)\b", latex):
+        depth += 1 if mark in ("{", r"\left", r"\begin") else -1
+        if depth > _DEEPEST:
+            return False
+    return not _NOT_MATHS.search(latex)
 
 
 def _piece(latex: str, large: bool) -> Html:
@@ -115,15 +117,21 @@ def displayed(latex: str, name: str = "") -> Html:
     rows = matrix_entries(block)
     if not rows or width(block) <= PHONE:
         return render("parts.displayed", whole)
+    entries = _non_zero_entries(rows, name)
+    has_zeros = len(entries) < sum(map(len, rows))
+    if before and not name:
+        entries.insert(0, before)
+    fits_a_screen = width(block) <= 2 * PHONE
+    return render("parts.matrix", whole if fits_a_screen else None, entries, has_zeros)
+
+
+def _non_zero_entries(rows: list[list[str]], name: str) -> list[str]:
     entries = []
     for i, row in enumerate(rows, start=1):
         for j, entry in enumerate(row, start=1):
             if entry.strip() != "0":
                 entries.append(f"{name}({i}, {j}) = {entry}" if name else rf"({i}, {j}):\; {entry}")
-    has_zeros = len(entries) < sum(map(len, rows))
-    if before and not name:
-        entries.insert(0, before)
-    return render("parts.matrix", whole if width(block) <= 2 * PHONE else None, entries, has_zeros)
+    return entries
 
 
 def prose(text: str) -> Markup:
@@ -183,8 +191,9 @@ def table(rows: Iterable[Mapping[str, Any] | Sequence[Any]], header: Sequence[st
         header = list(listed[0])
     cells = []
     for row in listed:
-        contents = [row[key] for key in header] if isinstance(row, Mapping) else row
-        cells.append([_cell(content, digits) for content in contents])
+        if isinstance(row, Mapping):
+            row = [row[key] for key in header]
+        cells.append([_cell(content, digits) for content in row])
     return render("parts.table", cells, header)
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import cast
 
 import sympy as sp
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
@@ -29,8 +30,11 @@ def label(text: str) -> str:
     >>> print(label(r"$\beta$ costs 5 $"), label(r"$\nonsense$"))
     $\beta$ costs 5 \$ \$\nonsense\$
     """
-    pieces = _MATHS.split(text)
-    return "".join(p if i % 2 and _typesets(p) else re.sub(r"\\*\$", r"\\$", p) for i, p in enumerate(pieces))
+    pieces = []
+    for index, piece in enumerate(_MATHS.split(text)):
+        is_maths = index % 2 == 1 and _can_be_typeset(piece)
+        pieces.append(piece if is_maths else re.sub(r"\\*\$", r"\\$", piece))
+    return "".join(pieces)
 
 
 def typeset(written: str | sp.Expr) -> str:
@@ -40,10 +44,11 @@ def typeset(written: str | sp.Expr) -> str:
     $\beta_{H} I$
     """
     try:
-        maths = f"${as_latex(formula(written) if isinstance(written, str) else written)}$".replace(r"\frac", r"\dfrac")
+        expression = formula(written) if isinstance(written, str) else written
+        maths = f"${as_latex(expression)}$".replace(r"\frac", r"\dfrac")
     except InputError:
         return label(str(written))
-    return maths if _typesets(maths) else label(str(written))
+    return maths if _can_be_typeset(maths) else label(str(written))
 
 
 def axis_label(ax: Axes, model: Model, name: str) -> str:
@@ -69,32 +74,42 @@ def legend(target: Axes | Figure) -> None:
     """
     figure = cast(Figure, target.figure)
     panels = [target] if isinstance(target, Axes) else target.axes
-    entries = {text: line for ax in panels for line, text in zip(*ax.get_legend_handles_labels(), strict=True)}
+    lines: dict[str, Artist] = {}
+    for ax in panels:
+        handles, texts = ax.get_legend_handles_labels()
+        lines.update(zip(texts, handles, strict=True))
     room = _legend_room(figure)
     for ax in panels:
         if old := ax.get_legend():
             old.remove()
-    width = (
-        _share_of_width(panels[0]) * figure.get_figwidth() - 0.6 if isinstance(target, Axes) else figure.get_figwidth()
-    )
-    texts = [text if "$" in text else textwrap.fill(text, max(12, int(14 * width) - 8)) for text in entries]
+    if lines:
+        _add_widest_legend(target, lines)
+    figure.set_figheight(figure.get_figheight() + _legend_room(figure) - room)
 
-    def placed(columns: int) -> Legend:
+
+def _add_widest_legend(target: Axes | Figure, lines: dict[str, Artist]) -> None:
+    """Add a legend in as few rows as fit, with columns of about equal length."""
+    figure = cast(Figure, target.figure)
+    inches = figure.get_figwidth()
+    if isinstance(target, Axes):
+        inches = _share_of_width(target) * inches - 0.6
+    characters = max(12, int(14 * inches) - 8)
+    texts = [text if "$" in text else textwrap.fill(text, characters) for text in lines]
+
+    def add(columns: int) -> Legend:
         style = {"ncols": columns, "frameon": False, "fontsize": 9, "columnspacing": 1.2, "handlelength": 2.6}
         if isinstance(target, Figure):
-            return target.legend(entries.values(), texts, loc="outside lower center", **style)
+            return target.legend(lines.values(), texts, loc="outside lower center", **style)
         below = offset_copy(target.transAxes, figure, y=-30, units="points")  # clear of the ticks and their label
         return target.legend(
-            entries.values(), texts, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, **style
+            lines.values(), texts, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, **style
         )
 
-    if entries:
-        trial = placed(1)
-        columns = max(1, int(width / (trial.get_window_extent().width / figure.dpi + 0.05)))
-        trial.remove()
-        rows = math.ceil(len(entries) / columns)
-        placed(math.ceil(len(entries) / rows))
-    figure.set_figheight(figure.get_figheight() + _legend_room(figure) - room)
+    trial = add(columns=1)
+    most_columns = max(1, int(inches / (trial.get_window_extent().width / figure.dpi + 0.05)))
+    trial.remove()
+    rows = math.ceil(len(lines) / most_columns)
+    add(columns=math.ceil(len(lines) / rows))
 
 
 def _share_of_width(ax: Axes) -> float:
@@ -107,14 +122,15 @@ def _legend_room(figure: Figure) -> float:
     """The inches that legends take up: the tallest in each row of panels, and the figure's own."""
     tallest: dict[int, float] = {}
     for ax in figure.axes:
-        if (found := ax.get_legend()) and (cell := ax.get_subplotspec()):
+        own, cell = ax.get_legend(), ax.get_subplotspec()
+        if own and cell:
             row = cell.rowspan.stop
-            tallest[row] = max(tallest.get(row, 0), found.get_window_extent().height)
+            tallest[row] = max(tallest.get(row, 0), own.get_window_extent().height)
     return (sum(tallest.values()) + sum(each.get_window_extent().height for each in figure.legends)) / figure.dpi
 
 
 @lru_cache(maxsize=256)
-def _typesets(maths: str) -> bool:
+def _can_be_typeset(maths: str) -> bool:
     try:
         MathTextParser("path").parse(maths)
     except (ValueError, RecursionError):

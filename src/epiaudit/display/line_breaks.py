@@ -29,12 +29,12 @@ def pieces(latex: str) -> list[str]:
     """
     if width(latex) <= PIECE:
         return [latex]
-    found = [""]
+    cut = [""]
     for term in _terms(_WORDS.sub(_word_by_word, latex)):
-        if found[-1].strip() and width(found[-1] + term) > PIECE:
-            found.append("{}")  # so that a leading sign keeps the space of a sum
-        found[-1] += term
-    return found
+        if cut[-1].strip() and width(cut[-1] + term) > PIECE:
+            cut.append("{}")  # so that a leading sign keeps the space of a sum
+        cut[-1] += term
+    return cut
 
 
 @lru_cache(maxsize=4096)
@@ -74,11 +74,11 @@ def aligned_lines(latex: str) -> list[str]:
 
 
 def _cells(environment: re.Pattern[str], latex: str) -> list[list[str]]:
-    found = environment.fullmatch(latex)
-    if not found or len(_atoms(latex)) > 1:
+    block = environment.fullmatch(latex)
+    if not block or len(_atoms(latex)) > 1:
         return []
     rows = [[""]]
-    for atom in _atoms(found[2]):
+    for atom in _atoms(block[2]):
         if atom == r"\\":
             rows.append([""])
         elif atom == "&":
@@ -105,7 +105,8 @@ def _width_after(atoms: list[str]) -> float:
 
 def _atom_width(atom: str) -> float:
     if _OPENING.match(atom):
-        return width(_inside(atom)) + (0 if atom[0] == "{" else 1)
+        brackets = 0 if atom[0] == "{" else 1
+        return width(_inside(atom)) + brackets
     if _SIGN.fullmatch(atom):
         return 1.35
     if _FONT.fullmatch(atom):
@@ -115,6 +116,22 @@ def _atom_width(atom: str) -> float:
 
 def _terms(latex: str) -> list[str]:
     """The stretches between the places where a line may break."""
+    terms = []
+    for factors in _factors_by_term(latex):
+        if width("".join(factors)) <= LINE:
+            terms.append("".join(factors))
+            continue
+        for place, factor in enumerate(factors):
+            parts = _opened(factor)
+            is_followed = "".join(factors[place + 1 :]).strip(" ,.")
+            if factor.startswith(_FRACTIONS) and len(parts) > 1 and is_followed:
+                parts[-1] += r" \cdot "  # or the next factor would seem to be part of the divisor
+            terms += parts
+    return terms
+
+
+def _factors_by_term(latex: str) -> list[list[str]]:
+    """A new term starts at a sign, at a word, and after a comma."""
     terms: list[list[str]] = [[]]
     for factor in _factors(latex):
         so_far = "".join(terms[-1]).strip()
@@ -122,24 +139,15 @@ def _terms(latex: str) -> list[str]:
         if is_break and so_far and not _SIGN.fullmatch(so_far):
             terms.append([])
         terms[-1].append(factor)
-    found = []
-    for factors in terms:
-        if width("".join(factors)) <= LINE:
-            found.append("".join(factors))
-            continue
-        for place, factor in enumerate(factors):
-            parts = _opened(factor)
-            if factor.startswith(_FRACTIONS) and len(parts) > 1 and "".join(factors[place + 1 :]).strip(" ,."):
-                parts[-1] += r" \cdot "  # or the next factor would seem to be part of the divisor
-            found += parts
-    return found
+    return terms
 
 
 def _opened(factor: str) -> list[str]:
     """A wide fraction, root or bracket, rewritten on the line so that it can break."""
     head, *rest = _atoms(factor)
     is_stacked = head in (*_FRACTIONS, r"\sqrt")  # and so worth shrinking
-    if width(factor) <= (PHONE - 2 if is_stacked else PIECE) or matrix_entries(head):
+    widest = PHONE - 2 if is_stacked else PIECE
+    if width(factor) <= widest or matrix_entries(head):
         return [factor]
     if head in _FRACTIONS and len(rest) == 2:
         numerator, divisor = rest

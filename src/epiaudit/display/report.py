@@ -30,6 +30,8 @@ from epiaudit.model.model import Model
 from epiaudit.model.printing import latex_name, rounded
 from epiaudit.numerics.numeric import compiled, initial_state
 
+MOST_LINES = 8  # in one plot, past which it cannot be read
+
 
 def report_page(model: Model, until: float | None = None) -> str:
     """The verdicts on the model's claims, and then its whole analysis, as the text of one HTML page that opens offline.
@@ -74,14 +76,16 @@ def _verdicts(claims: list[Claim]) -> Html:
     """The counts with a line for each failure, and then every card, the gravest first."""
     ranked = sorted(claims, key=cards.gravity)
     failures = [(cards.placed(claim), [claim]) for claim in ranked if claim.verdict == "fails"]
-    outcomes = [outcome for outcome in cards.OUTCOMES if outcome in map(cards.outcome_of, claims)]
+    present = {cards.outcome_of(claim) for claim in claims}
+    outcomes = [outcome for outcome in cards.OUTCOMES if outcome in present]
     return render("report.verdicts", cards.summary(failures, claims), outcomes, cards.cards(ranked))
 
 
 def _headline(found: Overview) -> str:
     if found.r0 is None or found.r0.value is None:
         return ""
-    when = " and t = 0" if found.model.events or found.model.depends_on_time or found.model.drifting else ""
+    changes_in_time = found.model.events or found.model.depends_on_time or found.model.drifting
+    when = " and t = 0" if changes_in_time else ""
     caution = " See the notices beside its derivation." if found.r0.notices else ""
     return f"At the given values{when}, $R_0$ = {rounded(found.r0.value, 6)}.{caution}"
 
@@ -148,16 +152,16 @@ def _sensitivity(found: Overview) -> Html:
 
 
 def _bifurcation(found: Overview) -> Html:
-    if not (point := found.bifurcation):
+    point = found.bifurcation
+    if not point:
         raise NotApplicable(found.skipped["bifurcation"])
 
     def diagram() -> Html:
         low, high = found.model.domain.bounds_of(found.model.expression(point.parameter))
         span = max(float(low), 0.4 * point.critical_value), min(float(high), 2 * point.critical_value)
         branches = continuation(found.model, point.parameter, *span)
-        return _picture(
-            plot_bifurcation(found.model, branches), f"The infected at equilibrium against {point.parameter}."
-        )
+        figure = plot_bifurcation(found.model, branches)
+        return _picture(figure, f"The infected at equilibrium against {point.parameter}.")
 
     return joined([_paragraphs(findings.bifurcation_sentences(point)), _or_reason(diagram)])
 
@@ -167,7 +171,7 @@ def _equilibria(found: Overview) -> Html:
         raise NotApplicable(found.skipped["equilibria"])
     parts = [equilibrium_table(found.model, found.equilibria), _paragraphs(findings.unrest_sentences(found))]
     if found.oscillation:
-        shown = list(found.model.infected or found.oscillation.ranges)[:8]
+        shown = list(found.model.infected or found.oscillation.ranges)[:MOST_LINES]
         parts.append(_picture(plot_series(found.oscillation.trajectory, shown), "A few swings of the solution."))
     return joined(parts)
 
@@ -175,13 +179,12 @@ def _equilibria(found: Overview) -> Html:
 def _simulation(model: Model, until: float | None) -> Html:
     trajectory = simulate(model, _horizon(model) if until is None else until, points=400)
     others = [state for state in model.states if state not in model.infected]
-    groups = [group for group in (list(model.infected), others) if group]
-    # A plot of many lines cannot be read, so it shows their sum.
-    shown = [group if len(group) <= 8 else {f"sum of {len(group)} states": "+".join(group)} for group in groups]
-    return joined(
-        _picture(plot_series(trajectory, lines), f"{', '.join(group[:20])} against time.")
-        for group, lines in zip(groups, shown, strict=True)
-    )
+    pictures = []
+    for group in (list(model.infected), others):
+        if group:
+            lines = group if len(group) <= MOST_LINES else {f"sum of {len(group)} states": "+".join(group)}
+            pictures.append(_picture(plot_series(trajectory, lines), f"{', '.join(group[:20])} against time."))
+    return joined(pictures)
 
 
 def _horizon(model: Model) -> float:
@@ -190,7 +193,8 @@ def _horizon(model: Model) -> float:
     with np.errstate(all="ignore"):
         fastest = np.nanmax(np.abs(compiled(model).jacobian(initial_state(model))).diagonal(), initial=0)
     scale = 1 / fastest if 0 < fastest < np.inf else 1
-    for reach in (3000, 300, 30) if len(model.states) <= QUICK_STATES else (300, 30):
+    reaches = (3000, 300, 30) if len(model.states) <= QUICK_STATES else (300, 30)
+    for reach in reaches:
         try:
             trial = simulate(model, times=scale * np.geomspace(0.1, reach, 300), rtol=1e-6)
         except InputError:

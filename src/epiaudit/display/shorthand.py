@@ -62,7 +62,7 @@ def shorthand(r0: ReproductionNumber) -> Shorthand:
         return Shorthand(states, sums, gains, transitions, None, {part.name: part.formula for part in r0.parts})
     is_long = any(part.formula is None or length(part.formula) > SHORT for part in r0.parts)
     if is_long:
-        gains, transitions = _unsubstituted(matrices, states)
+        gains, transitions = _with_classes_as_symbols(matrices, states)
         sums = _sums(matrices, gains, transitions)
         gains = {place: _named(entry, sums) for place, entry in gains.items()}
         transitions = {place: _named(entry, sums) for place, entry in transitions.items()}
@@ -80,8 +80,14 @@ def with_recurring_sums(formulas: Mapping[str, sp.Expr]) -> tuple[dict[str, sp.E
     >>> with_recurring_sums({"S": x / total, "I": x * total})
     ({'S': x/D1, 'I': D1*x}, {D1: a + b + c + d + e + f + g + h})
     """
-    uses = Counter(factor.as_base_exp()[0] for each in formulas.values() for factor in sp.Mul.make_args(each))
-    fresh = _fresh_names([symbol.name for each in formulas.values() for symbol in each.free_symbols], "DQGHM")
+    uses: Counter[sp.Expr] = Counter()
+    taken = []
+    for formula in formulas.values():
+        for factor in sp.Mul.make_args(formula):
+            base, _ = factor.as_base_exp()
+            uses[base] += 1
+        taken += [symbol.name for symbol in formula.free_symbols]
+    fresh = _fresh_names(taken, "DQGHM")
     sums = {next(fresh): total for total, count in uses.items() if count > 1 and length(total) > SHORT // 2}
     return {name: _named(each, sums) for name, each in formulas.items()}, sums
 
@@ -91,12 +97,20 @@ def at_start(name: str) -> sp.Symbol:
     return sp.Symbol(f"{name}^0")
 
 
+def as_matrix(entries: Sparse, order: Sequence[str]) -> sp.Matrix:
+    """The rows and columns of these states."""
+    return sp.Matrix([[entries.get((row, column), 0) for column in order] for row in order])
+
+
 def _marks(matrices: NextGeneration) -> Names:
-    state = matrices.disease_free.state
-    return {symbol: sp.S.Zero if size == 0 else at_start(symbol.name) for symbol, size in state.items()}
+    """What stands for each state at the disease-free state: zero, or a symbol such as S^0."""
+    marks = {}
+    for state, size in matrices.disease_free.state.items():
+        marks[state] = sp.S.Zero if size == 0 else at_start(state.name)
+    return marks
 
 
-def _unsubstituted(matrices: NextGeneration, states: Names) -> tuple[Sparse, Sparse]:
+def _with_classes_as_symbols(matrices: NextGeneration, states: Names) -> tuple[Sparse, Sparse]:
     """F and V differentiated again, with the occupied classes left as symbols."""
     free, marks = matrices.disease_free, _marks(matrices)
 
@@ -145,8 +159,9 @@ def _own_names(model: Model) -> dict[sp.Expr, sp.Symbol]:
 def _fresh_names(used: Sequence[str], letters: str) -> Iterator[sp.Symbol]:
     """Numbered names, with the first of the letters that the paper has no use for."""
     taken = {name.replace("_", "").rstrip("0123456789") for name in used}
-    letter = next((each for each in letters if each not in taken), "rate")
-    return sp.numbered_symbols(letter, start=1, exclude=list(map(sp.Symbol, used)))
+    free = [letter for letter in letters if letter not in taken]
+    prefix = free[0] if free else "rate"
+    return sp.numbered_symbols(prefix, start=1, exclude=list(map(sp.Symbol, used)))
 
 
 def _named(formula: sp.Expr, sums: Names) -> sp.Expr:
@@ -172,7 +187,7 @@ def _product(infected: tuple[str, ...], gains: Sparse, transitions: Sparse) -> S
 
 def _inverse(infected: tuple[str, ...], transitions: Sparse) -> Sparse | None:
     """V^-1 by substitution, one cycle of states after another, so that nothing is multiplied out."""
-    V = sp.ImmutableMatrix([[transitions.get((row, column), 0) for column in infected] for row in infected])
+    V = as_matrix(transitions, infected)
     everything = list(range(len(infected)))
     inverse = sp.zeros(len(infected))
     for cycle in V.strongly_connected_components():
@@ -180,11 +195,11 @@ def _inverse(infected: tuple[str, ...], transitions: Sparse) -> Sparse | None:
             return None
         inflow = sp.eye(len(infected))[cycle, everything] - V[cycle, everything] * inverse
         block = V[cycle, cycle]
-        solved = block.adjugate() * inflow / block.det(method="laplace")
-        if any(length(entry) > LONGEST for entry in solved):
+        rows = block.adjugate() * inflow / block.det(method="laplace")
+        if any(length(entry) > LONGEST for entry in rows):
             return None
         for place, row in enumerate(cycle):
-            inverse[row, :] = solved[place, :]
+            inverse[row, :] = rows[place, :]
     return {(infected[i], infected[j]): entry for (i, j), entry in inverse.todok().items()}
 
 
@@ -192,10 +207,11 @@ def _radius(part: Part, product: Sparse | None, names: Names) -> sp.Expr | None:
     """The part's number from F V^-1, if it has one of the usual shapes: rank one, a cycle, or two by two."""
     if part.formula is None or product is None:
         return part.formula
-    kinds = [state for state in part.states if any(row == state for row, _ in product)]
-    K = sp.Matrix([[product.get((row, column), 0) for column in kinds] for row in kinds])
+    rows = {row for row, _ in product}
+    kinds = [state for state in part.states if state in rows]
     if not kinds:
         return part.formula
+    K = as_matrix(product, kinds)
     shapes = [K.trace(), sp.sqrt((K * K).trace() / 2)]
     if len(kinds) == 2:
         shapes.append((K.trace() + sp.sqrt((K[0, 0] - K[1, 1]) ** 2 + 4 * K[0, 1] * K[1, 0])) / 2)

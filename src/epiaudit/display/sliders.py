@@ -37,23 +37,27 @@ def sliders(
     """
     if not parameters or not 1 <= len(curves) <= MOST_CURVES:
         raise InputError(f"sliders need at least one parameter, and 1 to {MOST_CURVES} curves.")
-    logarithmic = list(parameters) if log is True else [log] if isinstance(log, str) else list(log or ())
+    logarithmic = _logarithmic(log, parameters)
     require_known("parameter", parameters, model.parameters)
     require_known("parameter", logarithmic, parameters)
     formulas = {label: _in_parameters(model, label, curve) for label, curve in curves.items()}
     model.require_values([*formulas.values(), *map(sp.Symbol, parameters)])
-    used = {symbol.name for formula in formulas.values() for symbol in formula.free_symbols}
-    fixed = [name for name in model.parameters if name in used and name not in parameters]
+    used = set().union(*(formula.free_symbols for formula in formulas.values()))
+    fixed = [name for name in model.parameters if sp.Symbol(name) in used and name not in parameters]
     values = {name: float(model.values[sp.Symbol(name)]) for name in (*parameters, *fixed)}
-
+    results = [_curve(model, label, formula, threshold) for label, formula in formulas.items()]
+    controls = [_control(model, name, span, name in logarithmic) for name, span in parameters.items()]
+    held = {name: _shown(values[name]) for name in fixed}
+    ours = [name for name in fixed if model.parameters[name].origin == "assumed"]
+    functions = [javascript(formula, list(values)) for formula in formulas.values()]
     return render(
         "sliders.sliders",
         values=values,
-        curves=[_curve(model, label, formula, threshold) for label, formula in formulas.items()],
-        controls=[_control(model, name, span, name in logarithmic) for name, span in parameters.items()],
-        fixed={name: _shown(values[name]) for name in fixed},
-        ours=[name for name in fixed if model.parameters[name].origin == "assumed"],
-        functions=[javascript(formula, list(values)) for formula in formulas.values()],
+        curves=results,
+        controls=controls,
+        fixed=held,
+        ours=ours,
+        functions=functions,
         threshold=None if threshold is None else float(threshold),
     )
 
@@ -75,12 +79,21 @@ def javascript(formula: sp.Expr, names: Sequence[str]) -> str:
         raise NotApplicable(f"JavaScript has no counterpart for {as_text(formula)[:80]}.") from None
 
 
+def _logarithmic(log: bool | Sequence[str], parameters: Mapping[str, Span]) -> list[str]:
+    if log is True:
+        return list(parameters)
+    if isinstance(log, str):
+        return [log]
+    return list(log or ())
+
+
 def _in_parameters(model: Model, label: str, curve: str | sp.Expr) -> sp.Expr:
     with at(label):
         if curve is None:
             raise NotApplicable("there is no closed form for a slider to move.")
         formula = model.expression(curve if isinstance(curve, str | sp.Expr) else str(curve))
-        if others := sorted({symbol.name for symbol in formula.free_symbols} - model.parameters.keys()):
+        others = sorted({symbol.name for symbol in formula.free_symbols} - model.parameters.keys())
+        if others:
             raise InputError(f"a slider's formula may hold only parameters, and not {', '.join(others)}.")
     return formula
 

@@ -40,20 +40,24 @@ def new_figure(
     """
     if min(columns, rows) < 1 or not len(titles) <= columns * rows <= len(ascii_lowercase):
         raise InputError("a figure has 1 to 26 panels, and at most one title for each.")
-    size = (WIDTH, height or (3.6 if columns == rows == 1 else 0.4 + 2.5 * rows))
-    figure = Figure(figsize=size, dpi=150, facecolor="white", layout="constrained")
+    usual_height = 3.6 if columns == rows == 1 else 0.4 + 2.5 * rows
+    figure = Figure(figsize=(WIDTH, height or usual_height), dpi=150, facecolor="white", layout="constrained")
     FigureCanvasAgg(figure)
     panels = list(figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False).flat)
     for index, ax in enumerate(panels):
         _dress(ax)
         letter = [f"({ascii_lowercase[index]})"] if len(panels) > 1 else []
         ax.set_title(" ".join([*letter, *titles[index : index + 1]]), loc="left", fontsize=10, color=INK)
-    return figure, panels if len(panels) > 1 else panels[0]
+    if len(panels) == 1:
+        return figure, panels[0]
+    return figure, panels
 
 
 def panel(ax: Axes | None, height: float | None = None) -> tuple[Figure, Axes]:
     """The given axes and their figure, or new ones."""
-    return new_figure(height=height) if ax is None else (cast(Figure, ax.figure), ax)
+    if ax is None:
+        return new_figure(height=height)
+    return cast(Figure, ax.figure), ax
 
 
 class _PlainTicks(ScalarFormatter):
@@ -64,10 +68,7 @@ class _PlainTicks(ScalarFormatter):
 
 
 def _dress(ax: Axes) -> None:
-    count = range(len(COLOURS) * len(DASHES))
-    ax.set_prop_cycle(
-        color=[COLOURS[i % len(COLOURS)] for i in count], linestyle=[DASHES[i % len(DASHES)] for i in count]
-    )
+    ax.set_prop_cycle(color=COLOURS * len(DASHES), linestyle=DASHES * len(COLOURS))
     ax.set_facecolor("white")
     ax.set_axisbelow(True)
     ax.grid(color=FAINT, linewidth=0.6)

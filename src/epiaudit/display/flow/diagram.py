@@ -16,7 +16,7 @@ from matplotlib.patches import FancyBboxPatch, Patch, Polygon
 from epiaudit.analysis.bookkeeping.flows import Flow, flows
 from epiaudit.analysis.bookkeeping.terms import Terms
 from epiaudit.display.flow.labels import FONT, Words, measured, shown_rate, typeset
-from epiaudit.display.flow.layout import Place, layout
+from epiaudit.display.flow.layout import Link, Place, layout
 from epiaudit.display.flow.routing import Curve, Sheet
 from epiaudit.display.style import BLUE, GREEN, GREY, INK, PURPLE, VERMILION, WIDTH
 from epiaudit.errors import InputError, NotApplicable, unknown
@@ -49,59 +49,65 @@ def flow_diagram(
     >>> from epiaudit import load
     >>> figure = flow_diagram(load("two_sex"), highlight=["tau1", "tau2"])
     """
-    found = flows(model)
-    if len(model.states) > MOST_STATES or len(found) > MOST_FLOWS:
+    all_flows = flows(model)
+    if len(model.states) > MOST_STATES or len(all_flows) > MOST_FLOWS:
         raise NotApplicable(f"a flow diagram is limited to {MOST_STATES} states and {MOST_FLOWS:,} flows.")
-    marked = _highlighted(found, highlight)
-    ends = {flow: _ends(model, flow) for flow in found}
-    links = {flow: (a, b) for flow, (a, b) in ends.items() if a and b}
+    marked = _highlighted(all_flows, highlight)
+    links = _links(model, all_flows)
     terms = Terms(model)
     names = {state: typeset(sp.Symbol(state), terms, 13) for state in model.states}
     box = complex(max(36, *(name.size.real + 12 for name in names.values())), 26)
     places = layout(model.states, list(links.values())) if positions is None else _checked(model, positions)
     sheet = Sheet(_centres(places, box), box)
-    spans = {flow: abs(sheet.centres[a] - sheet.centres[b]) for flow, (a, b) in links.items()}
-    curves = {f: sheet.link(*links[f], links[f][::-1] in links.values()) for f in sorted(links, key=spans.__getitem__)}
-    curves |= {f: sheet.stub(str(f.source or f.target), inward=not f.source) for f in found if f not in links}
+    curves = _routes(sheet, all_flows, links)
 
     figure = Figure(dpi=150, facecolor="white")
     FigureCanvasAgg(figure)
     ax = figure.add_axes((0, 0, 1, 1), frameon=False, xticks=[], yticks=[])
     for state, centre in sheet.centres.items():
-        corner = centre - box / 2
-        look = _box_look(state in model.infected)
-        ax.add_patch(
-            FancyBboxPatch((corner.real, corner.imag), box.real, box.imag, "round,pad=0,rounding_size=4", **look)
-        )
+        _box(ax, centre, box, infected=state in model.infected)
         _write(ax, centre, names[state], INK)
-    roles = {flow: "highlighted" if flow in marked else _role(flow) for flow in found}
+    roles = {flow: _role(flow, marked) for flow in all_flows}
     for flow, curve in curves.items():
         _arrow(ax, curve, _LINES[roles[flow]])
-    key = _label(ax, sheet, curves, roles, model) if labels and len(found) <= MOST_LABELLED else []
+    key = []
+    if labels and len(all_flows) <= MOST_LABELLED:
+        key = _label(ax, sheet, curves, roles, links, terms)
     _finish(figure, ax, model, set(roles.values()), key)
     return figure
 
 
-def _highlighted(found: Sequence[Flow], wanted: Iterable[Any]) -> set[Flow]:
+def _highlighted(all_flows: Sequence[Flow], wanted: Iterable[Any]) -> set[Flow]:
+    if isinstance(wanted, str | Flow):
+        wanted = [wanted]
     marked = set()
-    for each in [wanted] if isinstance(wanted, str | Flow) else wanted:
-        matches = [f for f in found if each in (f, (f.source, f.target), *map(str, f.rate.free_symbols))]
+    for each in wanted:
+        matches = [flow for flow in all_flows if each in (flow, (flow.source, flow.target), *_names_in(flow))]
         if not matches and isinstance(each, str):
-            raise unknown("name in a rate", each, sorted({str(s) for f in found for s in f.rate.free_symbols}))
+            names = set().union(*(_names_in(flow) for flow in all_flows))
+            raise unknown("name in a rate", each, sorted(names))
         if not matches:
             raise InputError(f"there is no flow {each} to highlight.")
         marked.update(matches)
     return marked
 
 
+def _names_in(flow: Flow) -> set[str]:
+    return {str(symbol) for symbol in flow.rate.free_symbols}
+
+
 def _checked(model: Model, positions: Mapping[str, Place]) -> dict[str, Place]:
-    if missing := [state for state in model.states if state not in positions]:
+    missing = [state for state in model.states if state not in positions]
+    if missing:
         raise InputError(f"positions has no place for {', '.join(missing)}.")
+    places = {}
     try:
-        places = {state: (float(x), float(y)) for state in model.states for x, y in [positions[state]]}
+        for state in model.states:
+            x, y = positions[state]
+            places[state] = float(x), float(y)
     except (TypeError, ValueError):
         raise InputError("each position is a pair of numbers, (x, y).") from None
-    if not all(abs(coordinate) <= 30 for place in places.values() for coordinate in place):
+    if not all(abs(x) <= 30 and abs(y) <= 30 for x, y in places.values()):
         raise InputError("positions must lie within 30 of the origin. Put neighbours about 1 apart.")
     return places
 
@@ -117,14 +123,42 @@ def _centres(places: Mapping[str, Place], box: complex) -> dict[str, complex]:
     return centres
 
 
-def _ends(model: Model, flow: Flow) -> tuple[str | None, str | None]:
-    """The ends of a flow's arrow. An unmatched gain that one class drives, as in shedding, starts from that class."""
-    drivers = [s.name for s in model.expression(flow.rate).free_symbols if s.name in model.equations]
-    return drivers[0] if flow.kind == "gain" and len(drivers) == 1 else flow.source, flow.target
+def _links(model: Model, all_flows: Sequence[Flow]) -> dict[Flow, Link]:
+    """The flows that join two boxes. An unmatched gain that one class drives, as in shedding, starts from it."""
+    links = {}
+    for flow in all_flows:
+        drivers = [s.name for s in model.expression(flow.rate).free_symbols if s.name in model.equations]
+        source = drivers[0] if flow.kind == "gain" and len(drivers) == 1 else flow.source
+        if source and flow.target:
+            links[flow] = source, flow.target
+    return links
 
 
-def _role(flow: Flow) -> str:
-    return "unmatched term" if flow.unmatched else flow.kind if flow.kind in _LINES else "entry or exit"
+def _routes(sheet: Sheet, all_flows: Sequence[Flow], links: Mapping[Flow, Link]) -> dict[Flow, Curve]:
+    """Each flow's arrow. The shortest links choose their way first, and entries and exits last."""
+    spans = {flow: abs(sheet.centres[source] - sheet.centres[target]) for flow, (source, target) in links.items()}
+    curves = {}
+    for flow in sorted(links, key=lambda flow: spans[flow]):
+        source, target = links[flow]
+        curves[flow] = sheet.link(source, target, two_way=(target, source) in links.values())
+    for flow in all_flows:
+        if flow not in links:
+            curves[flow] = sheet.stub(str(flow.source or flow.target), inward=not flow.source)
+    return curves
+
+
+def _role(flow: Flow, marked: set[Flow]) -> str:
+    """The flow's key in `_LINES`."""
+    if flow in marked:
+        return "highlighted"
+    if flow.unmatched:
+        return "unmatched term"
+    return flow.kind if flow.kind in _LINES else "entry or exit"
+
+
+def _box(ax: Axes, centre: complex, size: complex, infected: bool) -> None:
+    corner, shape = centre - size / 2, "round,pad=0,rounding_size=4"
+    ax.add_patch(FancyBboxPatch((corner.real, corner.imag), size.real, size.imag, shape, **_box_look(infected)))
 
 
 def _write(ax: Axes, centre: complex, words: Words, colour: str, backed: bool = False) -> None:
@@ -149,17 +183,23 @@ def _arrow(ax: Axes, curve: Curve, line: dict[str, Any]) -> None:
 
 
 def _label(
-    ax: Axes, sheet: Sheet, curves: Mapping[Flow, Curve], roles: Mapping[Flow, str], model: Model
+    ax: Axes,
+    sheet: Sheet,
+    curves: Mapping[Flow, Curve],
+    roles: Mapping[Flow, str],
+    links: Mapping[Flow, Link],
+    terms: Terms,
 ) -> list[Words]:
     """Write each rate by its arrow, or failing that its number in the key, whose lines are returned."""
     key: list[Words] = []
-    terms = Terms(model)
     for flow, curve in curves.items():
         is_minor = roles[flow] == "entry or exit"
-        tip = None if all(_ends(model, flow)) else -1 if flow.source else 0
-        words = typeset(shown_rate(flow), terms, 10 if is_minor else 11.5)
-        fits = words.size.real <= (LONGEST_STUB_LABEL if is_minor else LONGEST_LABEL)
-        if not fits or (centre := sheet.label(curve, words.size, tip)) is None:
+        points, longest = (10, LONGEST_STUB_LABEL) if is_minor else (11.5, LONGEST_LABEL)
+        outer_end = -1 if flow.source else 0
+        tip = None if flow in links else outer_end
+        words = typeset(shown_rate(flow), terms, points)
+        centre = sheet.label(curve, words.size, tip) if words.size.real <= longest else None
+        if centre is None:
             words = measured(f"[{len(key) + 1}]", 7.5)
             centre = sheet.label(curve, words.size, tip)
             route = f" {flow.source or 'outside'} to {flow.target or 'outside'}:" if centre is None else ""
@@ -184,7 +224,8 @@ def _finish(figure: Figure, ax: Axes, model: Model, roles: set[str], lines: list
         bottom = ax.dataLim.y0
     handles = [Patch(label="infected class", **_box_look(True))] if model.infected else []
     shown = [Line2D([], [], label=role, **line) for role, line in _LINES.items() if role in roles]
-    if entries := [*handles, *shown]:
+    entries = [*handles, *shown]
+    if entries:
         spacing = {"columnspacing": 1.2, "handlelength": 1.5, "handletextpad": 0.5}
         figure.legend(
             handles=entries, loc="lower center", ncols=6, frameon=False, fontsize=8, labelcolor=GREY, **spacing

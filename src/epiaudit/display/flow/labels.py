@@ -37,7 +37,9 @@ def typeset(expression: sp.Expr, terms: Terms, points: float, prefix: str = "") 
             return measured(f"{_ascii(prefix)}${inline_latex(expression, terms.varies)}$", points)
         except ValueError:
             pass
-    return measured(_ascii(prefix + (plain if len(plain) <= 70 else plain[:67] + "...")), points)
+    if len(plain) > 70:
+        plain = plain[:67] + "..."
+    return measured(_ascii(prefix + plain), points)
 
 
 def shown_rate(flow: Flow) -> sp.Expr:

@@ -26,7 +26,9 @@ def layout(states: Sequence[str], links: Sequence[Link]) -> dict[str, Place]:
     columns = max(5, math.ceil(math.sqrt(len(states))))
     known: dict[object, NDArray[np.float64]] = {}  # populations of one shape are drawn alike
     left = top = bottom = 0.0
-    for group in sorted(linked_groups(states, links), key=lambda group: (len(group) == 1, states.index(group[0]))):
+    groups = sorted(linked_groups(states, links), key=lambda group: states.index(group[0]))
+    groups.sort(key=lambda group: len(group) == 1)  # lone states come last
+    for group in groups:
         index = {state: position for position, state in enumerate(group)}
         pairs = tuple(sorted({(index[a], index[b]) for a, b in links if a in index}))
         if pairs not in known:
@@ -35,7 +37,8 @@ def layout(states: Sequence[str], links: Sequence[Link]) -> dict[str, Place]:
         if left and left + points[:, 0].max() > columns - 1:
             left, top = 0.0, bottom - 1.25
         places |= {state: (left + x, top - y) for state, (x, y) in zip(group, points.tolist(), strict=True)}
-        left, bottom = left + float(points[:, 0].max()) + 1.25, min(bottom, top - float(points[:, 1].max()))
+        left = left + float(points[:, 0].max()) + 1.25
+        bottom = min(bottom, top - float(points[:, 1].max()))
     return places
 
 
@@ -54,26 +57,39 @@ def _arranged(count: int, pairs: Sequence[tuple[int, int]], columns: int, steps:
     cost = least = _cost(points, ends, hops)
     best, steps = points, min(steps, 100 * count**2)
     for step in range(steps):
-        trial, moved = points.copy(), generator.randrange(count)
-        if (chance := generator.random()) < 0.05:  # turn or mirror the whole
-            trial = trial[:, :: generator.choice((1, -1))] * [generator.choice((1, -1)), generator.choice((1, -1))]
-        elif chance < 0.2:  # open or close a gap
-            axis = generator.randrange(2)
-            trial[trial[:, axis] >= trial[moved, axis], axis] += generator.choice((-0.5, 0.5))
-        else:
-            beside = generator.choice([a + b - moved for a, b in pairs if moved in (a, b)] + [moved])
-            trial[moved] = points[beside] + [generator.randint(-3, 3) / 2, generator.randint(-2, 2) / 2]
-            for other in np.flatnonzero(np.abs(points - trial[moved]).max(axis=1) < 1)[:1]:
-                trial[moved], trial[other] = points[other], points[moved]
-        trial -= trial.min(axis=0)
+        trial = _changed(points, pairs, generator)
         if (trial.max(axis=0) > (columns - 1, rows - 1)).any():
             continue
         change = _cost(trial, ends, hops) - cost
-        if change < -(3 * 0.04 ** (step / steps)) * math.log(1 - generator.random()):
+        temperature = 3 * 0.04 ** (step / steps)
+        if change < -temperature * math.log(1 - generator.random()):
             points, cost = trial, cost + change
             if cost < least - 1e-9:
                 best, least = points, cost
     return best
+
+
+def _changed(
+    points: NDArray[np.float64], pairs: Sequence[tuple[int, int]], generator: random.Random
+) -> NDArray[np.float64]:
+    """The places after one random move, with their corner at the origin."""
+    trial = points.copy()
+    moved = generator.randrange(len(points))
+    chance = generator.random()
+    if chance < 0.05:  # turn or mirror the whole
+        trial = trial[:, :: generator.choice((1, -1))] * [generator.choice((1, -1)), generator.choice((1, -1))]
+    elif chance < 0.2:  # open or close a gap
+        axis = generator.randrange(2)
+        trial[trial[:, axis] >= trial[moved, axis], axis] += generator.choice((-0.5, 0.5))
+    else:  # move one box near itself or a neighbour, and swap it with any box that is there
+        neighbours = [a + b - moved for a, b in pairs if moved in (a, b)]
+        beside = generator.choice([*neighbours, moved])
+        trial[moved] = points[beside] + [generator.randint(-3, 3) / 2, generator.randint(-2, 2) / 2]
+        in_the_way = np.flatnonzero(np.abs(points - trial[moved]).max(axis=1) < 1)
+        if in_the_way.size:
+            other = in_the_way[0]
+            trial[moved], trial[other] = points[other], points[moved]
+    return trial - trial.min(axis=0)
 
 
 def _cost(points: NDArray[np.float64], ends: NDArray[np.int_], hops: NDArray[np.float64]) -> float:

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,17 @@ from scipy import ndimage, sparse
 Curve = NDArray[np.complex128]
 CELL, MARGIN, STUB = 2.0, 130.0, 21
 BENDS = (0, 0.16, -0.16, 0.3, -0.3, 0.45, -0.45, 0.65, -0.65)
+TURNS = (0, 4, -4, 2, -2, 8, 6, -6, 1, -1, 3, -3, 5, -5, 7, -7)  # of a stub, in sixteenths of a circle, the best first
 _HALO = (0, CELL, -CELL, CELL * 1j, -CELL * 1j)
 COARSE = 4  # cells to a step of a detour
+
+
+class Spot(NamedTuple):
+    """A place for a label: in a `direction` from the curve's point at `place`, and worse by a `penalty`."""
+
+    place: int
+    direction: complex
+    penalty: float
 
 
 class Sheet:
@@ -39,57 +48,57 @@ class Sheet:
         left = 1j * (end - start) / abs(end - start)
         t = np.linspace(0, 1, int(abs(end - start)))
         allowed = [0, self._numbers[source], self._numbers[target]]
-        options: list[tuple[float, int, Curve]] = []
+        shift = 4 * left if two_way else 0
+        curves, costs = [], []
         for bend in BENDS:
-            line = start + (end - start) * (t + 2j * bend * t * (1 - t)) + 4 * two_way * left
+            line = start + (end - start) * (t + 2j * bend * t * (1 - t)) + shift
             curve = self._outside(line, source, target)
             if np.isin(self._owner[self._cells(curve)], allowed).all():
-                options.append((self._ink[self._cells(curve)].sum() + 130 * abs(bend), len(options), curve))
-        return self._drawn(min(options)[2] if options else self._outside(self._detour(start, end), source, target))
+                curves.append(curve)
+                costs.append(self._ink[self._cells(curve)].sum() + 130 * abs(bend))
+        if not curves:
+            return self._drawn(self._outside(self._detour(start, end), source, target))
+        return self._drawn(curves[np.argmin(costs)])
 
     def stub(self, state: str, inward: bool) -> Curve:
         """A short arrow to or from the outside, on the side of a box that has most room."""
         usual = math.pi / 2 if inward else -math.pi / 2
-        options: list[tuple[float, int, Curve]] = []
-        for turn in (0, 4, -4, 2, -2, 8, 6, -6, 1, -1, 3, -3, 5, -5, 7, -7):
+        curves, costs = {}, {}
+        for rank, turn in enumerate(TURNS):
             heading = cmath.rect(1, usual + turn * math.pi / 8)
             ray = self._outside(self.centres[state] + heading * np.arange(abs(self.size) + 3 * STUB), state)
             curve, room = ray[:STUB], self._area(ray[STUB + 8], 36 + 20j)
             crowding = 3 * self._ink[self._cells(curve)].sum() + self._ink[room].sum() / 3 + self._solid[room].sum()
-            options.append((crowding + 500 * self._solid[self._cells(curve[3:])].any() + len(options), turn, curve))
-        curve = self._drawn(min(options)[2])
+            if self._solid[self._cells(curve[3:])].any():
+                crowding += 500
+            curves[turn], costs[turn] = curve, crowding + rank
+        best = min(sorted(costs), key=lambda turn: costs[turn])  # a tie goes to the lowest turn
+        curve = self._drawn(curves[best])
         return curve[::-1] if inward else curve
 
     def label(self, curve: Curve, size: complex, tip: int | None = None) -> complex | None:
         """The centre of a label beside a curve, or at its `tip`, that covers no box or label. None if there is none."""
-        if tip is None:
-            spots = [
-                (index, side * 1j * (curve[index + 1] - curve[index - 1]), 30 * abs(share - 0.5) + 2 * (side < 0))
-                for share in np.linspace(0.14, 0.86, 19)
-                for index in [min(max(int(share * len(curve)), 1), len(curve) - 2)]
-                for side in (1, -1)
-            ]
-        else:
-            outward = curve[tip] - curve[len(curve) // 2]
-            spots = [(tip, outward * cmath.rect(1, turn), 5 * abs(turn)) for turn in (0, 0.7, -0.7, 1.5, -1.5)]
-        options: list[tuple[float, int, complex]] = []
+        spots = _spots_along(curve) if tip is None else _spots_at_tip(curve, tip)
+        centres, costs = [], []
         others = self._ink.copy()
         for shift in _HALO:
             others[self._cells(curve + shift)] = 0
-        for index, direction, penalty in spots:
+        for place, direction, penalty in spots:
             unit = direction / abs(direction)
             reach = (abs(unit.real) * size.real / 2, abs(unit.imag) * size.imag / 2)
             if tip is not None and not penalty:  # touch the tip with the nearest edge
                 reach = (min(size.real / max(abs(unit.real), 1e-9), size.imag / max(abs(unit.imag), 1e-9)) / 2, 0)
-            centre = complex(curve[index] + unit * (sum(reach) + 2.5))
+            centre = complex(curve[place] + unit * (sum(reach) + 2.5))
             if not self._solid[self._area(centre, size + 3 + 1j)].any():
                 covered = (self._ink[self._area(centre, size - 2 - 2j)] >= 1).sum()
                 near = others[self._area(centre, size + 12 + 12j)].sum()
-                options.append((5 * covered + near / 2 + penalty, len(options), centre))
-        if not options:
+                centres.append(centre)
+                costs.append(5 * covered + near / 2 + penalty)
+        if not centres:
             return None
-        self._solid[self._area(min(options)[2], size + 8)] = True  # or two labels would read as a product
-        return min(options)[2]
+        best = centres[np.argmin(costs)]
+        self._solid[self._area(best, size + 8)] = True  # or two labels would read as a product
+        return best
 
     def _detour(self, start: complex, end: complex) -> Curve:
         """The shortest way through the gaps between boxes, smoothed."""
@@ -109,14 +118,11 @@ class Sheet:
         near = ndimage.binary_dilation(self._owner > 0, iterations=COARSE - 1)
         price = (1 + 20.0 * near + 1000.0 * (self._owner > 0))[::COARSE, ::COARSE]
         ids = np.arange(price.size).reshape(price.shape)
-        moves = [
-            (ids[1:], ids[:-1]),
-            (ids[:, 1:], ids[:, :-1]),
-            (ids[1:, 1:], ids[:-1, :-1]),
-            (ids[1:, :-1], ids[:-1, 1:]),
-        ]
-        a, b = (np.concatenate([move[end].ravel() for move in moves]) for end in (0, 1))
-        lengths = np.repeat([1, 1, 1.5, 1.5], [move[0].size for move in moves])
+        # Across, up, and along both diagonals.
+        origins = [ids[1:], ids[:, 1:], ids[1:, 1:], ids[1:, :-1]]
+        targets = [ids[:-1], ids[:, :-1], ids[:-1, :-1], ids[:-1, 1:]]
+        a, b = np.concatenate(origins, axis=None), np.concatenate(targets, axis=None)
+        lengths = np.repeat([1, 1, 1.5, 1.5], [each.size for each in origins])
         return sparse.csr_matrix((lengths * (price.flat[a] + price.flat[b]), (a, b)), shape=(price.size, price.size))
 
     def _outside(self, line: Curve, *states: str) -> Curve:
@@ -138,3 +144,19 @@ class Sheet:
     def _area(self, centre: complex, size: complex) -> tuple[slice, slice]:
         low, high = ((centre + half - self._corner) / CELL for half in (-size / 2, size / 2))
         return slice(max(int(low.real), 0), int(high.real) + 1), slice(max(int(low.imag), 0), int(high.imag) + 1)
+
+
+def _spots_along(curve: Curve) -> list[Spot]:
+    """Places on both sides of a curve. The middle and the left side are preferred."""
+    spots = []
+    for share in np.linspace(0.14, 0.86, 19):
+        place = min(max(int(share * len(curve)), 1), len(curve) - 2)
+        left, penalty = 1j * (curve[place + 1] - curve[place - 1]), 30 * abs(share - 0.5)
+        spots += [Spot(place, left, penalty), Spot(place, -left, penalty + 2)]
+    return spots
+
+
+def _spots_at_tip(curve: Curve, tip: int) -> list[Spot]:
+    """Places around one end of a curve. Straight ahead is preferred."""
+    outward = curve[tip] - curve[len(curve) // 2]
+    return [Spot(tip, outward * cmath.rect(1, turn), 5 * abs(turn)) for turn in (0, 0.7, -0.7, 1.5, -1.5)]

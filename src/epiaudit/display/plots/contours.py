@@ -36,9 +36,9 @@ def plot_r0_contours(
         raise InputError("contours need two different parameters, and a range for each.")
     model.require_values([sp.Symbol(x), sp.Symbol(y)])
     here = [float(model.values[sp.Symbol(name)]) for name in (x, y)]
-    spans = ranges or [_usual_span(model, name, value) for name, value in zip((x, y), here, strict=True)]
+    x_span, y_span = ranges or (_usual_span(model, x, here[0]), _usual_span(model, y, here[1]))
     count = 15 if reproduction_number(model).formula is None else 81
-    xs, ys = np.meshgrid(*(np.linspace(*float_range(*axis), count) for axis in zip((x, y), spans, strict=True)))
+    xs, ys = np.meshgrid(np.linspace(*float_range(x, x_span), count), np.linspace(*float_range(y, y_span), count))
     r0 = np.ma.masked_invalid(r0_over(model, {x: xs, y: ys}))
     if not r0.count() or np.ptp(r0.compressed()) < 1e-9:
         raise NotApplicable(f"R0 does not change with {x} and {y} over these ranges.")
@@ -66,7 +66,9 @@ def _contour_levels(r0: Array) -> tuple[Array, Array]:
     # The top twentieth shares one colour, since R0 often grows without bound towards an edge.
     low, bulk = r0.min(), np.quantile(r0, 0.95)
     steps = MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]).tick_values(low, bulk if bulk > low else r0.max())
-    levels = np.unique(np.round([*steps, *([1] if low < 1 < r0.max() else [])], 12))
+    if low < 1 < r0.max():
+        steps = [*steps, 1]
+    levels = np.unique(np.round(steps, 12))
     shades = LinearSegmentedColormap.from_list("", [SKY, "white", VERMILION])
     middle = np.flatnonzero(levels >= 1)[0] if levels[-1] >= 1 else len(levels)
     norm = TwoSlopeNorm(middle, -1, len(levels) + 1)
@@ -75,4 +77,8 @@ def _contour_levels(r0: Array) -> tuple[Array, Array]:
 
 def _usual_span(model: Model, name: str, value: float) -> Span:
     low, high = map(float, model.domain.bounds.get(sp.Symbol(name), (0, math.inf)))
-    return low if low > -math.inf else 2 * value or -1, high if high < math.inf else 2 * abs(value) or 1
+    if low == -math.inf:
+        low = 2 * value or -1
+    if high == math.inf:
+        high = 2 * abs(value) or 1
+    return low, high

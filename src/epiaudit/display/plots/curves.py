@@ -44,27 +44,32 @@ def plot_curves(
     if not curves:
         raise InputError("there is nothing to plot.")
     figure, ax = panel(ax)
-    used = parameter in model.parameters
+    is_known = parameter in model.parameters
     for name, curve in curves.items():
         is_slow = isinstance(curve, Model) and reproduction_number(curve).formula is None
         xs = np.linspace(*float_range(parameter, span), 41 if is_slow else 401)
         if isinstance(curve, Model):
-            ys, used = r0_over(curve, {parameter: xs}), True
+            ys = r0_over(curve, {parameter: xs})
+            is_known = True
         elif isinstance(curve, str | sp.Expr):
             formula = model.expression(curve, [parameter])
-            ys, used = formula_over(model, formula, {parameter: xs}), used or formula.has(sp.Symbol(parameter))
+            ys = formula_over(model, formula, {parameter: xs})
+            is_known = is_known or formula.has(sp.Symbol(parameter))
         elif callable(curve):
-            ys, used = np.array([curve(x) for x in xs], dtype=float), True
+            ys = np.array([curve(x) for x in xs], dtype=float)
+            is_known = True
         else:
             raise InputError(f"the curve '{name}' is not a formula, a function or a model.")
         if ylim:
-            ys[1:][np.abs(np.diff(np.clip(ys, *ylim))) >= ylim[1] - ylim[0]] = np.nan
+            jumps = np.abs(np.diff(np.clip(ys, *ylim))) >= ylim[1] - ylim[0]
+            ys[1:][jumps] = np.nan
         ax.plot(xs, ys, label=label(name) if ylabel or len(curves) > 1 else None)
-    if not used:
+    if not is_known:
         raise unknown("parameter", parameter, model.parameters)
     if threshold is not None:
         ax.axhline(threshold, color=GREY, linewidth=0.9, linestyle="-", zorder=1.9, label=f"threshold {threshold:g}")
-    ylabel = ylabel or (next(iter(curves)) if len(curves) == 1 else "Value")
+    if not ylabel:
+        ylabel = next(iter(curves)) if len(curves) == 1 else "Value"
     ax.set(xlabel=label(xlabel) or axis_label(ax, model, parameter), ylabel=label(ylabel), xmargin=0.01)
     if log:
         ax.set_yscale("log", nonpositive="mask")

@@ -38,7 +38,10 @@ def plot_panels(
         plot(**{**common, **arguments}, ax=ax)
     for spare in axes[len(panels) :]:
         spare.remove()
-    entries = [list(dict.fromkeys(ax.get_legend_handles_labels()[1])) for ax in axes[: len(panels)]]
+    entries = []
+    for ax in axes[: len(panels)]:
+        _, texts = ax.get_legend_handles_labels()
+        entries.append(list(dict.fromkeys(texts)))
     longest = max(entries, key=len)
     if all(each == longest[: len(each)] for each in entries):  # lines take their styles in order
         legend(figure)

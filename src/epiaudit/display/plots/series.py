@@ -34,25 +34,25 @@ def plot_series(
     if not labelled or (show is not None and not show):
         raise InputError("there is nothing to plot.")
     model = next(iter(labelled.values())).model
-    if isinstance(show, Mapping):
-        formulas = {label(name): text for name, text in show.items()}
-    else:
-        formulas = {typeset(text): text for text in ([show] if isinstance(show, str) else show or model.states)}
-    if apart := ax is None and len(labelled) > 1 and len(formulas) > 1:
+    formulas = _by_label(show or model.states)
+    apart = ax is None and len(labelled) > 1 and len(formulas) > 1
+    if apart:
         figure, panels = new_figure(2, math.ceil(len(formulas) / 2))
         for spare in panels[len(formulas) :]:
             spare.remove()
     else:
         figure, ax = panel(ax)
         panels = [ax] * len(formulas)
-    alone, unit = apart or len(formulas) == 1, model.time_unit
-    plural = "s" if unit in ("second", "minute", "hour", "day", "week", "month", "year") else ""
+    one_to_a_panel = apart or len(formulas) == 1
     for axes, (name, text) in zip(panels, formulas.items(), strict=False):
         for run, trajectory in labelled.items():
-            words = [label(run)] if alone else [name, label(run)]
-            axes.plot(trajectory.t, trajectory[text], label=", ".join(filter(None, words)))
-        axes.set_xlabel(label(f"Time ({unit}{plural})") if unit else "Time")
-        axes.set_ylabel(label(ylabel) if ylabel and not apart else name if alone else "Size of class")
+            words = [label(run)] if one_to_a_panel else [name, label(run)]
+            axes.plot(trajectory.t, trajectory[text], label=", ".join(word for word in words if word))
+        axes.set_xlabel(_time_label(model.time_unit))
+        if ylabel and not apart:
+            axes.set_ylabel(label(ylabel))
+        else:
+            axes.set_ylabel(name if one_to_a_panel else "Size of class")
         axes.margins(x=0.01)
         if log:
             axes.set_yscale("log", nonpositive="mask")
@@ -60,3 +60,19 @@ def plot_series(
             axes.set_xscale("log", nonpositive="mask")
     legend(figure if apart else panels[0])
     return figure
+
+
+def _by_label(show: str | Sequence[str] | Mapping[str, str]) -> dict[str, str]:
+    if isinstance(show, Mapping):
+        return {label(name): text for name, text in show.items()}
+    if isinstance(show, str):
+        show = [show]
+    return {typeset(text): text for text in show}
+
+
+def _time_label(unit: str) -> str:
+    if not unit:
+        return "Time"
+    if unit in ("second", "minute", "hour", "day", "week", "month", "year"):
+        unit += "s"
+    return label(f"Time ({unit})")

@@ -32,18 +32,22 @@ def plot_tornado(
     >>> [tick.get_text() for tick in plot_tornado({"mu": 0.1, "gamma": -0.9}).axes[0].get_yticklabels()]
     ['$\\\\gamma$', '$\\\\mu$']
     """
-    intervals = {name: (e.low, e.high) for name, e in indices.items() if hasattr(e, "low") and hasattr(e, "high")}
-    centres = {name: each.value if hasattr(each, "value") else float(each) for name, each in indices.items()}
+    centres, intervals = {}, {}
+    for name, index in indices.items():
+        centres[name] = index.value if hasattr(index, "value") else float(index)
+        if hasattr(index, "low") and hasattr(index, "high"):
+            intervals[name] = index.low, index.high
     printed = printed or {}
     require_known("index", printed, indices)
     size = {name: max(abs(value), abs(float(printed.get(name, 0)))) for name, value in centres.items()}
+    finite = [name for name in size if math.isfinite(size[name])]
     # Rounded, so that equal indices keep their order on every processor.
-    names = sorted((name for name in size if math.isfinite(size[name])), key=lambda name: -round(size[name], 9))[:most]
+    names = sorted(finite, key=lambda name: -round(size[name], 9))[:most]
     if not names:
         raise NotApplicable("there is no index to plot.")
     figure, ax = panel(ax, height=0.9 + 0.24 * max(len(names), 4))
     values = [centres[name] for name in names]
-    colours = SKY if printed or intervals else [VERMILION if value > 0 else BLUE for value in values]
+    colours = [_colour(value, is_compared=bool(printed or intervals)) for value in values]
     ax.barh(range(len(names)), values, height=0.65, color=colours, label="derived" if printed else None)
     for row, name in enumerate(names):
         if name in intervals:
@@ -55,10 +59,18 @@ def plot_tornado(
     ax.grid(False, axis="y")
     ax.use_sticky_edges = False
     cut = f" ({len(names)} largest of {len(indices)})" if len(names) < len(indices) else ""
-    xlabel = xlabel or ("Sensitivity index" if intervals else f"Elasticity of {R0}")
+    if not xlabel:
+        xlabel = "Sensitivity index" if intervals else f"Elasticity of {R0}"
     ax.set(xlabel=label(xlabel) + cut, ylim=(len(names) - 0.4, -0.6))
     legend(ax)
     return figure
+
+
+def _colour(value: float, is_compared: bool) -> str:
+    """A bar is pale if marks are drawn over it, and otherwise shows its sign."""
+    if is_compared:
+        return SKY
+    return VERMILION if value > 0 else BLUE
 
 
 def plot_sensitivity(*results: "Prcc | Sobol", most: int = 12) -> Figure:

@@ -18,13 +18,15 @@ An unknown id, field or value is a warning, and so fails the build.
 import gc
 
 from sphinx.application import Sphinx
+from sphinx.util.typing import ExtensionMetadata
 
-from auditbook import chapters, directives, docstrings, performance, roles, stage
+from auditbook import chapters, directives, docstrings, parallel, performance, roles, stage
 
 
-def setup(app: Sphinx) -> None:
+def setup(app: Sphinx) -> ExtensionMetadata:
     gc.set_threshold(50_000)  # the pages' trees live until the end, so frequent collections find nothing
     app.connect("config-inited", stage.stage, priority=100)  # before anything looks for the sources
+    app.connect("builder-inited", parallel.allow)
     app.add_role("claim", roles.ClaimRole())
     app.add_role("claim-count", roles.CountRole())
     app.add_role("constant", roles.ConstantRole())
@@ -39,6 +41,7 @@ def setup(app: Sphinx) -> None:
     app.connect("html-page-context", _drop_thebe)
     # Sphinx cannot see the maths in a notebook's HTML outputs, and would leave MathJax out.
     app.set_html_assets_policy("always")
+    return {"parallel_read_safe": True}
 
 
 def _drop_thebe(app: Sphinx, pagename: str, templatename: str, context: dict, doctree: object) -> None:

@@ -1,0 +1,17 @@
+"""Read and write the pages side by side. Sphinx can, but jupyter-book has no flag for it."""
+
+import sys
+
+from sphinx.application import Sphinx
+
+PROCESSES = 3  # a few long pages take most of the time, so more would gain nothing
+# These keep nothing while a page is read, but do not say so.
+UNDECLARED = ("sphinx_multitoc_numbering", "sphinx-mathjax-offline")
+
+
+def allow(app: Sphinx) -> None:
+    if sys.platform != "linux":  # Sphinx forks, which is not safe on macOS once NumPy is loaded
+        return
+    app.parallel = PROCESSES
+    for name in app.extensions.keys() & UNDECLARED:
+        app.extensions[name].parallel_read_safe = True

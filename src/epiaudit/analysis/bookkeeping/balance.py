@@ -58,12 +58,8 @@ def mass_balance(
     (False, {'x3': -tau1*x3})
     """
     group, terms = population(model, states), Monomials(model)
-    total = total_of(model, group)
-    crossing: dict[str, Tally] = {state: {} for state in group}
-    for flow in flows(model):
-        if (flow.source in crossing) != (flow.target in crossing):
-            state, sign = (flow.source, -1) if flow.source in crossing else (flow.target, 1)
-            crossing[str(state)] = combined(crossing[str(state)], terms.tally(flow.rate), sign)
+    total = _total_of(model, group)
+    crossing = _flows_across(model, group, terms)
     net: Tally = {}
     for tally in crossing.values():
         net = combined(net, tally)
@@ -76,14 +72,15 @@ def mass_balance(
     excess = combined(net, terms.tally(stated), -1)
     gap = model.expression(terms.gathered(excess))
     if is_zero(gap, model.values):
-        return MassBalance(tuple(group), total, derivative, stated, sp.S.Zero, {}, sp.S.Zero, True)
+        zero = sp.S.Zero
+        return MassBalance(tuple(group), total, derivative, stated, difference=zero, terms={}, absent=zero, holds=True)
     blamed, rest = {}, excess
     for state, tally in crossing.items():
         own = _in_common(tally, rest)
         if own:
             blamed[state], rest = terms.gathered(own), combined(rest, own, -1)
     absent = terms.gathered(combined({}, rest, -1))
-    witness = next((p for p in islice(model.domain.points(gap.free_symbols), 50) if Evaluator(p).sign(gap)), None)
+    witness = _point_where_nonzero(gap, model)
     holds = None if witness is None else False
     return MassBalance(tuple(group), total, derivative, stated, terms.gathered(excess), blamed, absent, holds, witness)
 
@@ -98,20 +95,18 @@ def difference(first: Model, second: Model) -> dict[str, Change]:
     >>> difference(model, model.variant("system_3"))
     {'A_GHT': Change(first=-A_GHT*mu, second=-A_GHT*nu)}
     """
-    models = (first, second)
-    counters = [Monomials(model) for model in models]
-    written = [{**model.equations, **model.definitions} for model in models]
-    changes = {}
+    first_terms, second_terms = Monomials(first), Monomials(second)
     states = {**first.equations, **second.equations}
     defined = [name for name in {**first.definitions, **second.definitions} if name in first.names & second.names]
+    changes = {}
     for name in [*states, *defined]:
         unwritten = sp.S.Zero if name in states else sp.Symbol(name)  # a parameter in one reading
-        a, b = (each[name].expression if name in each else unwritten for each in written)
-        excess = combined(counters[0].tally(a), counters[1].tally(b), -1)
+        a, b = _as_written(first, name, unwritten), _as_written(second, name, unwritten)
+        excess = combined(first_terms.tally(a), second_terms.tally(b), -1)
         if excess and not is_zero(first.expression(a) - second.expression(b), first.values):
-            only_first = _in_common(excess, counters[0].tally(a))
+            only_first = _in_common(excess, first_terms.tally(a))
             only_second = combined(only_first, excess, -1)
-            changes[name] = Change(counters[0].gathered(only_first), counters[1].gathered(only_second))
+            changes[name] = Change(first_terms.gathered(only_first), second_terms.gathered(only_second))
     return changes
 
 
@@ -124,10 +119,37 @@ def population(model: Model, states: str | Iterable[str] | None) -> list[str]:
     return state_names(model, model.states if states is None else states)
 
 
-def total_of(model: Model, states: Iterable[str]) -> sp.Expr:
+def _total_of(model: Model, states: Iterable[str]) -> sp.Expr:
     """The sum of some states, by the model's own name for it if it has one."""
     total = sp.Add(*map(sp.Symbol, states))
-    return next((name for name, meaning in model.meanings.items() if meaning == total and total.is_Add), total)
+    for name, meaning in model.meanings.items():
+        if total.is_Add and meaning == total:
+            return name
+    return total
+
+
+def _flows_across(model: Model, group: list[str], terms: Monomials) -> dict[str, Tally]:
+    """What each state of a group gains from outside the group, less what it loses to the outside."""
+    crossing: dict[str, Tally] = {state: {} for state in group}
+    for flow in flows(model):
+        if flow.source in crossing and flow.target not in crossing:
+            crossing[flow.source] = combined(crossing[flow.source], terms.tally(flow.rate), -1)
+        elif flow.target in crossing and flow.source not in crossing:
+            crossing[flow.target] = combined(crossing[flow.target], terms.tally(flow.rate))
+    return crossing
+
+
+def _point_where_nonzero(gap: sp.Expr, model: Model) -> Point | None:
+    for point in islice(model.domain.points(gap.free_symbols), 50):
+        if Evaluator(point).sign(gap):
+            return point
+    return None
+
+
+def _as_written(model: Model, name: str, default: sp.Expr) -> sp.Expr:
+    """The equation or the definition of this name."""
+    written = model.definitions.get(name, model.equations.get(name))
+    return default if written is None else written.expression
 
 
 def _in_common(first: Tally, second: Tally) -> Tally:

@@ -22,22 +22,26 @@ def populations(model: Model) -> list[list[str]]:
     [['x1', 'x3', 'x5'], ['x2', 'x4', 'x6']]
     """
     terms = Terms(model)
-    sides: dict[sp.Expr, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    gainers: dict[sp.Expr, list[str]] = defaultdict(list)
+    losers: dict[sp.Expr, list[str]] = defaultdict(list)
     for state, rate in model.rates.items():
         for coefficient, carrier in map(terms.split, terms.of(rate)):
             for summand in sp.Add.make_args(sp.expand_mul(coefficient)):
                 number, symbols = summand.as_coeff_Mul()
-                sides[symbols * carrier][number.is_negative].append(state)
+                side = losers if number.is_negative else gainers
+                side[symbols * carrier].append(state)
     links: list[tuple[str, str]] = []
-    for term, (gainers, losers) in sides.items():
+    for term in gainers:
         if terms.varies(term):
-            links += product(gainers, losers)
+            links += product(gainers[term], losers[term])
     return linked_groups(model.states, links)
 
 
 def state_names(model: Model, names: str | Iterable[str]) -> list[str]:
     """Some of the model's states, in its own order, from a list of names or a text such as "S, I"."""
-    given = [name_of(str(name)) for name in (names.replace(",", " ").split() if isinstance(names, str) else names)]
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    given = [name_of(str(name)) for name in names]
     for name in given:
         if name not in model.equations:
             raise unknown("state", name, model.states)
@@ -53,9 +57,12 @@ def counters(rates: Mapping[str, sp.Expr], keep: Collection[str] = ()) -> list[s
     >>> counters(from_yaml("equations: {I: I*(1 - I), cases: I, cost: 5*cases}").rates)
     ['cases', 'cost']
     """
-    reads = {state: {symbol.name for symbol in rate.free_symbols} for state, rate in rates.items()}
+    reads = {}
+    for state, rate in rates.items():
+        reads[state] = {symbol.name for symbol in rate.free_symbols}
     while unread := reads.keys() - set(keep).union(*reads.values()):
-        reads = {state: read for state, read in reads.items() if state not in unread}
+        for state in unread:
+            del reads[state]
     return [state for state in rates if state not in reads]
 
 

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -46,8 +46,23 @@ def _cached_totals(model: Model) -> list[dict[str, sp.Rational]]:
 
 def totals_of(rates: Mapping[str, sp.Expr], values: Point) -> list[dict[str, sp.Rational]]:
     """The conserved totals of any set of rates, such as a part of a model."""
-    generator, size = random.Random(0), len(rates)
-    count = size + SPARE_POINTS
+    if not rates:
+        return []
+    count = len(rates) + SPARE_POINTS
+    # Row reduction of (samples | identity) leaves the totals beside the rows of zeros.
+    augmented = np.hstack([_samples(rates.values(), values, count), np.eye(len(rates), dtype=object)])
+    echelon, _ = fmpz_mod_mat(augmented.tolist(), fmpz_mod_ctx(PRIME)).rref()
+    totals = []
+    for row in echelon.tolist():
+        if all(entry == 0 for entry in row[:count]):
+            weights = zip(rates, row[count:], strict=True)
+            totals.append({state: _fraction(int(weight)) for state, weight in weights if weight != 0})
+    return totals
+
+
+def _samples(rates: Iterable[sp.Expr], values: Point, count: int) -> list[np.ndarray]:
+    """Each rate at the same `count` random points, modulo the prime."""
+    generator = random.Random(0)
     known: dict[sp.Expr, Any] = {}
 
     def sampled(node: sp.Expr) -> Any:
@@ -57,8 +72,10 @@ def totals_of(rates: Mapping[str, sp.Expr], values: Point) -> list[dict[str, sp.
                 value = node.p * _power(node.q, -1, PRIME)
             elif node in values:
                 value = sampled(values[node])
-            elif node.is_Add or node.is_Mul:
-                value = (sum if node.is_Add else math.prod)(map(sampled, node.args))
+            elif node.is_Add:
+                value = sum(map(sampled, node.args))
+            elif node.is_Mul:
+                value = math.prod(map(sampled, node.args))
             elif node.is_Pow and node.exp.is_Integer:
                 value = _power(sampled(node.base), int(node.exp), PRIME)
             else:
@@ -67,14 +84,9 @@ def totals_of(rates: Mapping[str, sp.Expr], values: Point) -> list[dict[str, sp.
         return known[node]
 
     try:
-        rows = [np.broadcast_to(np.array(sampled(rate), dtype=object), count).tolist() for rate in rates.values()]
+        return [np.broadcast_to(np.array(sampled(rate), dtype=object), count) for rate in rates]
     except ValueError:
         raise NotApplicable("the equations divide by zero at these parameter values.") from None
-    # Row reduction of (samples | identity) leaves the totals beside the rows of zeros.
-    augmented = [row + [int(i == j) for j in range(size)] for i, row in enumerate(rows)]
-    echelon = fmpz_mod_mat(augmented, fmpz_mod_ctx(PRIME)).rref()[0].tolist() if rows else []
-    weights = [row[count:] for row in echelon if all(entry == 0 for entry in row[:count])]
-    return [{state: _fraction(int(c)) for state, c in zip(rates, row, strict=True) if c != 0} for row in weights]
 
 
 def total_text(total: sp.Expr) -> str:

@@ -56,16 +56,29 @@ def flows(model: Model) -> tuple[Flow, ...]:
     outflow I None I*d
     gain None W I*k
     """
-    readings = [_Matching(model).flows({state: written.expression for state, written in model.equations.items()})]
-    gains = [model.expression(flow.rate) for flow in readings[0] if flow.kind == "gain"]
-    gained = set().union(*(rate.free_symbols for rate in gains)) - set(model.state_symbols)
-    if model.definitions and any(gained & model.expression(f.rate).free_symbols for f in readings[0] if not f.target):
-        # One equation may name a force of infection that another writes out.
-        readings.append(_Matching(model).flows(model.rates))
-    return min(readings, key=lambda found: sum(flow.kind == "gain" for flow in found))
+    as_written = _Matching(model).flows({state: written.expression for state, written in model.equations.items()})
+    if not _may_hide_a_partner(as_written, model):
+        return as_written
+    written_out = _Matching(model).flows(model.rates)
+    return written_out if len(_gains(written_out)) < len(_gains(as_written)) else as_written
+
+
+def _gains(matched: tuple[Flow, ...]) -> list[sp.Expr]:
+    return [flow.rate for flow in matched if flow.kind == "gain"]
+
+
+def _may_hide_a_partner(matched: tuple[Flow, ...], model: Model) -> bool:
+    """Whether an unmatched gain and loss share a parameter, as when only one equation names a force of infection."""
+    if not model.definitions:
+        return False
+    gains = sp.Tuple(*(model.expression(rate) for rate in _gains(matched)))
+    parameters = gains.free_symbols - set(model.state_symbols)
+    return any(parameters & model.expression(flow.rate).free_symbols for flow in matched if not flow.target)
 
 
 class _Matching:
+    """Pays each gain out of a loss with the same carrier, which is the part of a term that depends on the state."""
+
     def __init__(self, model: Model) -> None:
         self.model, self.terms = model, Monomials(model)
         self.infected = model.infected or model.states
@@ -98,12 +111,14 @@ class _Matching:
         """Each rate in an equation, with the part of its term that depends on the state. Births are set aside."""
         for written in sp.Add.make_args(equation):
             is_birth = not self.terms.is_loss(written) and self._is_of_total(written, sp.Symbol(state))
-            for term in [written] if is_birth else self.terms.of(written, keep_remainders=True):
+            terms = [written] if is_birth else self.terms.of(written, keep_remainders=True)
+            for term in terms:
                 coefficient, carrier = self.terms.split(term)
                 if is_birth and carrier != 1:
                     self._record((None, state, "recruitment"), self.terms.tally(coefficient), carrier)
-                else:
-                    yield from ((piece, carrier) for piece in self.terms.summands(coefficient, keep_shares=True))
+                    continue
+                for piece in self.terms.summands(coefficient, keep_shares=True):
+                    yield piece, carrier
 
     def _is_of_total(self, node: sp.Expr, state: sp.Symbol) -> bool:
         """Whether the expression depends on the state only through sums of classes that include this one."""
@@ -115,14 +130,16 @@ class _Matching:
     def _settle(self, carrier: sp.Expr, gains: list[tuple[str, Tally]], losses: dict[str, Tally]) -> None:
         """Pay the gains that share a carrier out of its losses, and record what is left of both."""
         written = self.model.expression(carrier)
+        # A state owns a loss that stops when the state is empty.
         owns = {state: Expansion({sp.Symbol(state): sp.S.Zero}).value(written) == 0 for state in losses}
         # Equal rates go first: paying (1 - p)*r out of r is what leaves p*r to be paid.
         for loosely in (False, True):
-            while payment := next(self._payments(gains, losses, owns, loosely), None):
+            while payment := self._next_payment(gains, losses, owns, loosely):
                 index, source, share = payment
                 target, gain = gains[index]
                 paid = combined({}, gain, share)
-                losses[source], gains[index] = combined(losses[source], paid, -1), (target, combined(gain, paid, -1))
+                losses[source] = combined(losses[source], paid, -1)
+                gains[index] = target, combined(gain, paid, -1)
                 is_infection = target in self.infected and owns[source] and self._needs_contact(source, written)
                 self._record((source, target, "infection" if is_infection else "transfer"), paid, carrier)
         for state, gain in gains:
@@ -134,16 +151,21 @@ class _Matching:
                 kind = "leak" if self._needs_contact(state, written) else "outflow"
             self._record((state, None, kind), loss, carrier)
 
-    def _payments(
+    def _next_payment(
         self, gains: list[tuple[str, Tally]], losses: dict[str, Tally], owns: dict[str, bool], loosely: bool
-    ) -> Iterator[tuple[int, str, sp.Rational]]:
-        """The gains that a loss covers, with the share covered. Loosely, a gain need not be the rate that is lost."""
-        for source in sorted(losses, key=lambda state: not owns[state]):
+    ) -> tuple[int, str, sp.Rational] | None:
+        """The index of the first gain that a loss covers, the state that pays, and the share that is covered.
+
+        Loosely, a gain need not be the rate that is lost.
+        """
+        owners_first = sorted(losses, key=lambda state: not owns[state])
+        for source in owners_first:
             loss = losses[source]
             for index, (target, gain) in enumerate(gains):
-                lead = min((m for m in gain if gain[m] > 0), key=lambda m: len(_factors(m)), default=None)
-                if lead is None or target == source:
+                added = [monomial for monomial, number in gain.items() if number > 0]
+                if not added or target == source:
                     continue
+                lead = min(added, key=lambda monomial: len(_factors(monomial)))
                 if loss.get(lead, 0) > 0:
                     share = sp.S.Half if loosely and gain[lead] == 2 * loss[lead] else sp.S.One  # a doubled term
                 elif loosely and owns[source] and any(self._is_fraction(lead / m) for m in loss if loss[m] > 0):
@@ -151,7 +173,8 @@ class _Matching:
                 else:
                     continue
                 if _reads_as_positive(combined(loss, gain, -share)):
-                    yield index, source, share
+                    return index, source, share
+        return None
 
     def _is_fraction(self, ratio: sp.Expr) -> bool:
         bounds = [self.model.domain.bounds_of(factor) for factor in sp.Mul.make_args(ratio)]
@@ -168,7 +191,10 @@ class _Matching:
 def _reads_as_positive(tally: Tally) -> bool:
     """Whether whatever is subtracted is a share of something that is added, as in r - p*r."""
     added = [_factors(monomial) for monomial, number in tally.items() if number > 0]
-    return all(any(a < _factors(monomial) for a in added) for monomial, number in tally.items() if number < 0)
+    for monomial, number in tally.items():
+        if number < 0 and not any(whole < _factors(monomial) for whole in added):
+            return False
+    return True
 
 
 def _factors(monomial: sp.Expr) -> set[sp.Expr]:

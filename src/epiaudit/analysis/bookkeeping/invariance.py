@@ -136,7 +136,8 @@ def _region(model: Model, group: list[str], ceilings: dict[sp.Expr, sp.Expr]) ->
         reason = "recruitment is bounded and each class has a proportional loss"
         if budget.feeders:
             reason += f", inside the region that bounds {', '.join(map(str, budget.feeders))}"
-        return PopulationRegion(*about, reason, True, False, recruitment, rate, recruitment / rate)
+        bound = recruitment / rate
+        return PopulationRegion(*about, reason, bounded=True, recruitment=recruitment, rate=rate, bound=bound)
     if not _proves(model, budget.recruitment, ">") and _proves(model, derivative, "<="):
         return PopulationRegion(*about, "the total never increases", bounded=True)
     capacity = _carrying_capacity(model, own, derivative)
@@ -177,7 +178,7 @@ def _obstacle(model: Model, budget: _Budget, written: sp.Expr) -> str | None:
             return f"{state} has no net loss in proportion to its size that is proved positive"
     if not _proves(model, budget.rest, "<="):
         terms = Monomials(model)
-        varying = filter(terms.varies, terms.of(written))
+        varying = [term for term in terms.of(written) if terms.varies(term)]
         gains = [term for term in varying if not _proves(model, model.expression(term), "<=")]
         return f"{as_text(sp.Add(*gains) or budget.rest)} may add to the total"
     if not _proves(model, budget.recruitment, ">"):
@@ -206,7 +207,8 @@ def _carrying_capacity(model: Model, own: list[sp.Symbol], derivative: sp.Expr) 
     A, above, below = (Expansion(empty | {own[0]: sp.Integer(size)}).value(derivative) for size in (0, 1, -1))
     if model.depends_on_time or sp.nan in (A, above, below):
         return None
-    r, c = (factored(each, model.domain) for each in ((above - below) / 2, A - (above + below) / 2))
+    r = factored((above - below) / 2, model.domain)
+    c = factored(A - (above + below) / 2, model.domain)
     total = sp.Add(*own)
     needed = [(c, ">"), (A, ">="), (A + r * total - c * total**2 - derivative, ">=")]
     if not all(_proves(model, expression, sign) for expression, sign in needed):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import product
+from itertools import chain, product
 from math import prod
 
 import sympy as sp
@@ -38,16 +38,17 @@ class Monomials(Terms):
         if not (coefficient.is_Add or coefficient.is_Mul):
             return [coefficient]
         parts = [self.summands(part, keep_shares) for part in coefficient.args]
-        if (prod if coefficient.is_Mul else sum)(map(len, parts)) > MOST_MONOMIALS:
+        if coefficient.is_Add:
+            terms = list(chain.from_iterable(parts))
+            if len(terms) > MOST_MONOMIALS or (keep_shares and self._is_share(terms)):
+                return [coefficient]
+            return terms
+        if prod(map(len, parts)) > MOST_MONOMIALS:
             return [coefficient]
-        if coefficient.is_Mul:
-            parts = [
-                [f] if keep_shares and self._is_mixed(p) else p for f, p in zip(coefficient.args, parts, strict=True)
-            ]
-            return [sp.Mul(*factors) for factors in product(*parts)]
-        terms = [term for part in parts for term in part]
-        is_share = self._is_mixed(terms) and any(term.is_Rational for term in terms)
-        return [coefficient] if keep_shares and is_share else terms
+        for place, factor in enumerate(coefficient.args):
+            if keep_shares and self._has_both_signs(parts[place]):
+                parts[place] = [factor]
+        return [sp.Mul(*factors) for factors in product(*parts)]
 
     def gathered(self, tally: Mapping[sp.Expr, sp.Rational]) -> sp.Expr:
         """The sum of a tally, with one term for each part that depends on the state."""
@@ -66,7 +67,10 @@ class Monomials(Terms):
                 return [node]
         return super()._terms(node, keep_remainders)
 
-    def _is_mixed(self, terms: list[sp.Expr]) -> bool:
+    def _is_share(self, terms: list[sp.Expr]) -> bool:
+        return self._has_both_signs(terms) and any(term.is_Rational for term in terms)
+
+    def _has_both_signs(self, terms: list[sp.Expr]) -> bool:
         return len(set(map(self.is_loss, terms))) > 1
 
     def _tidy(self, coefficient: sp.Expr) -> sp.Expr:

@@ -1,7 +1,7 @@
 """The submodel in which some classes are empty and stay so."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
@@ -40,22 +40,24 @@ def restrict(model: Model, keep: str | Iterable[str]) -> Model:
     face = _Face(model, {state for state in model.states if state not in kept})
     equations = {state: face.equation(state) for state in kept}
     _require_invariant(model, kept)
-    new_infections, disease_free, initial = (
-        {state: face.formula(written) for state, written in given.items() if state in kept}
-        for given in (model.new_infections, model.disease_free, model.initial)
-    )
+    new_infections = face.formulas(model.new_infections, kept)
+    disease_free = face.formulas(model.disease_free, kept)
+    initial = face.formulas(model.initial, kept)
     used = face.names_under(equations, new_infections, disease_free, initial)
+    parameters = {name: parameter for name, parameter in model.parameters.items() if name in used}
+    infected = tuple(state for state in model.infected if state in kept)
+    origins = {state: origin for state, origin in model.initial_origins.items() if state in kept}
     return replace(
         model,
         name=f"{model.name}, restricted to {', '.join(kept)}",
         equations=equations,
-        parameters={name: parameter for name, parameter in model.parameters.items() if name in used},
-        definitions={name: face.formula(written) for name, written in model.definitions.items() if name in used},
-        infected=tuple(state for state in model.infected if state in kept),
+        parameters=parameters,
+        definitions=face.formulas(model.definitions, used),
+        infected=infected,
         new_infections=new_infections,
         disease_free=disease_free,
         initial=initial,
-        initial_origins={state: origin for state, origin in model.initial_origins.items() if state in kept},
+        initial_origins=origins,
         variants={},
         observables=tuple(name for name in model.observables if name in used),
     )
@@ -67,7 +69,10 @@ def _require_invariant(model: Model, kept: list[str]) -> None:
     refilled = _Face(model, set(others)).refilled(others)
     if not refilled:
         return
-    members = {state for group in populations(model) if not set(group).isdisjoint(kept) for state in group}
+    members = set()
+    for group in populations(model):
+        if not set(group).isdisjoint(kept):
+            members.update(group)
     bystanders = {state for state in others if state not in members and state not in model.infected}
     face = _Face(model, set(others) - bystanders)
     if bystanders.issuperset(refilled):
@@ -105,15 +110,23 @@ class _Face:
         return {s: rest for s, rest in left.items() if not is_zero(self.model.expression(rest), self.model.values)}
 
     def formula(self, written: Formula) -> Formula:
-        if undefined := [name for name in written.names if name in self.undefined]:
-            raise NotApplicable(f"{undefined[0]} is undefined when the other states are empty.")
+        for name in written.names:
+            if name in self.undefined:
+                raise NotApplicable(f"{name} is undefined when the other states are empty.")
         if self.zero.isdisjoint(written.names):
             return written
         return formula(self._text(syntax_tree(written.text)) or "0", self.model.names)
 
+    def formulas(self, given: Mapping[str, Formula], names: Collection[str]) -> dict[str, Formula]:
+        """What is left of those formulas that have one of the names."""
+        return {name: self.formula(written) for name, written in given.items() if name in names}
+
     def names_under(self, *groups: Mapping[str, Formula]) -> set[str]:
         """The names that these formulas use, directly or through what is left of the definitions."""
-        used = {name for group in groups for written in group.values() for name in written.names}
+        used: set[str] = set()
+        for group in groups:
+            for written in group.values():
+                used.update(written.names)
         for name in reversed(definition_order(self.model.definitions)):
             if name in used:
                 used.update(self.formula(self.model.definitions[name]).names)
@@ -123,6 +136,7 @@ class _Face:
         if isinstance(node, Token):
             return "" if node.type == "NAME" and node in self.zero else str(node)
         parts = [self._text(part) for part in node.children]
+        with_zeros = [part or "0" for part in parts]
         match node.data:
             case "sum" | "signed":
                 return _sum(parts)
@@ -131,14 +145,15 @@ class _Face:
                     raise InputError("this divides by zero.")
                 return re.sub(r" ([*/]) ", r"\1", " ".join(parts)) if all(parts) else ""
             case "power":
-                return "" if not parts[0] and self._is_positive(parts[1]) else "^".join(part or "0" for part in parts)
+                return "" if not parts[0] and self._is_positive(parts[1]) else "^".join(with_zeros)
             case "comparison":
-                return " ".join(part or "0" for part in parts)
+                return " ".join(with_zeros)
             case "call":
-                call = f"{parts[0]}({', '.join(part or '0' for part in parts[1:])})"
+                call = f"{parts[0]}({', '.join(with_zeros[1:])})"
                 return "" if not all(parts) and formula(call).expression == 0 else call
         opening, closing = _BRACKETS[node.data]
-        return parts[0] if not parts[0] or parts[0].isidentifier() else opening + parts[0] + closing
+        inner = parts[0]
+        return opening + inner + closing if inner and not inner.isidentifier() else inner
 
     def _is_positive(self, text: str) -> bool:
         value = self.model.expression(formula(text or "0"))
@@ -153,6 +168,7 @@ def _sum(parts: list[str]) -> str:
         if part in ("+", "-"):
             signs.append(part)
             continue
-        words += [*signs, part] if part else []
+        if part:
+            words += [*signs, part]
         signs = []
     return re.sub(r"^- ", "-", " ".join(words).removeprefix("+ "))

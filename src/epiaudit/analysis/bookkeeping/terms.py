@@ -31,17 +31,17 @@ class Terms:
     def split(self, term: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """A term's coefficient, and the part of it that depends on the state."""
         factors = sp.Mul.make_args(term)
-        return multiplied(f for f in factors if not self.varies(f)), multiplied(filter(self.varies, factors))
+        constant = [factor for factor in factors if not self.varies(factor)]
+        varying = [factor for factor in factors if self.varies(factor)]
+        return multiplied(constant), multiplied(varying)
 
     def is_loss(self, term: sp.Expr) -> bool:
         """Whether a term was written with a minus sign."""
-        minuses = 0
+        is_negative = False
         for factor in sp.Mul.make_args(term):
-            if factor.is_Add:
-                minuses += all(map(self.is_loss, factor.args))
-            elif factor.is_Rational:
-                minuses += factor.p < 0
-        return minuses % 2 == 1
+            if (factor.is_Add and all(map(self.is_loss, factor.args))) or (factor.is_Rational and factor.p < 0):
+                is_negative = not is_negative
+        return is_negative
 
     def of(self, node: sp.Expr, keep_remainders: bool = False) -> list[sp.Expr]:
         """The terms of an expression. A remainder such as (N - I - R), which stands for a class, can be kept whole."""
@@ -54,7 +54,10 @@ class Terms:
         if node in self._definitions and self.varies(node):
             return self.of(self._definitions[node], keep_remainders)
         if node.is_Add and self.varies(node):
-            return [term for part in node.args for term in self.of(part, keep_remainders)]
+            terms = []
+            for part in node.args:
+                terms += self.of(part, keep_remainders)
+            return terms
         if not node.is_Mul:
             return [node]
         nonlinear = sum(map(self.varies, node.args)) > 1
@@ -69,10 +72,8 @@ class Terms:
         return list(map(multiplied, product(*choices)))
 
     def _is_remainder(self, terms: list[sp.Expr]) -> bool:
-        losses = list(filter(self.is_loss, terms))
-        gains = [term for term in terms if term not in losses]
-        return (
-            bool(losses)
-            and all(map(self.varies, losses))
-            and all(g in self.states or not self.varies(g) for g in gains)
-        )
+        """Whether these are a total or a constant, less terms that depend on the state."""
+        losses = [term for term in terms if self.is_loss(term)]
+        if not losses or not all(map(self.varies, losses)):
+            return False
+        return all(term in self.states or not self.varies(term) for term in terms if term not in losses)

@@ -44,7 +44,8 @@ def seasons_of(model: Model) -> Seasons:
         if any(branch.has(TIME) and branch.free_symbols & states for branch in rate.atoms(*BRANCHING)):
             raise NotApplicable("a min, max or condition holds both the seasons and a state, so R0 is not computed.")
     averaged = seasonal.with_time_changed(averager.averaged)
-    if not (held := [symbol.name for symbol in model.values if symbol in averager.held]):
+    held = [symbol.name for symbol in model.values if symbol in averager.held]
+    if not held:
         return Seasons(seasonal, averaged, averager.is_exact, ())
     averaged = averaged.with_constants({name: model.values[sp.Symbol(name)] for name in held})
     return Seasons(seasonal, averaged, False, (f"The averages are taken at the given values of {', '.join(held)}.",))
@@ -52,10 +53,7 @@ def seasons_of(model: Model) -> Seasons:
 
 def period_of(model: Model) -> tuple[float, int]:
     """The period that all the seasons share, and how often the quickest repeats in it."""
-    periods = [period for rate in model.rates.values() for own in cycles_in(rate).values() for period in own]
-    model.require_values(periods)
-    lengths = [abs(value_at(period.xreplace({sp.pi: sp.Rational(math.pi)}), model.values) or 0) for period in periods]
-    lengths = [each for each in lengths if 0 < each < math.inf] or [1.0]
+    lengths = _periods_at_values(model) or [1.0]
     shortest = min(lengths)
     ratios = [Fraction(each / shortest).limit_denominator(MOST_CYCLES) for each in lengths]
     repeats = math.lcm(*(ratio.numerator for ratio in ratios))
@@ -64,6 +62,17 @@ def period_of(model: Model) -> tuple[float, int]:
         listed = ", ".join(f"{each:.7g}" for each in sorted(set(lengths)))
         raise NotApplicable(f"the periods {listed} share none of at most {MOST_CYCLES} cycles, so R0 is not computed.")
     return shortest * repeats, repeats
+
+
+def _periods_at_values(model: Model) -> list[float]:
+    """The length of each cycle in the rates, if it is positive and finite."""
+    periods: list[sp.Expr] = []
+    for rate in model.rates.values():
+        for own in cycles_in(rate).values():
+            periods += own
+    model.require_values(periods)
+    lengths = [abs(value_at(period.xreplace({sp.pi: sp.Rational(math.pi)}), model.values) or 0) for period in periods]
+    return [each for each in lengths if 0 < each < math.inf]
 
 
 def _with_indicators(node: sp.Expr) -> sp.Expr:
@@ -82,6 +91,8 @@ def _with_indicators(node: sp.Expr) -> sp.Expr:
 
 
 class _Averager:
+    """Averages formulas, and notes whether that was exact and which parameters a numerical mean `held` fixed."""
+
     def __init__(self, model: Model) -> None:
         self.model, self.states = model, set(model.state_symbols)
         self.is_exact = True
@@ -100,7 +111,9 @@ class _Averager:
             return sp.Mul(*steady, sp.Add(*(self.averaged(sp.Mul(*seasonal, term)) for term in mixed[0].args)))
         if mixed:
             self.is_exact = False
-        inner = [built(factor.func, [self.averaged(part) for part in factor.args]) for factor in mixed]
+        inner = []
+        for factor in mixed:
+            inner.append(built(factor.func, [self.averaged(part) for part in factor.args]))
         return sp.Mul(*steady, self._mean(sp.Mul(*seasonal)), *inner)
 
     def _mean(self, coefficient: sp.Expr) -> sp.Expr:
@@ -112,6 +125,9 @@ class _Averager:
             for _ in range(3):  # products of waves become sums, in which only the constants last
                 terms = sp.Add.make_args(sp.expand(TR8(sp.Add(*terms))))
             return sp.Add(*(term for term in terms if not term.has(TIME)))
+        return self._numerical_mean(coefficient)
+
+    def _numerical_mean(self, coefficient: sp.Expr) -> sp.Expr:
         from epiaudit.numerics.floquet import mean  # needs scipy, which is slow to import
         from epiaudit.numerics.numeric import numeric_function
 
@@ -131,8 +147,10 @@ def _degree(node: sp.Expr, waves: set[sp.Symbol]) -> float:
         return 1
     if not node.has(TIME, *waves):
         return 0
-    if node.is_Add or node.is_Mul:
-        return (max if node.is_Add else sum)(_degree(part, waves) for part in node.args)
+    if node.is_Add:
+        return max(_degree(term, waves) for term in node.args)
+    if node.is_Mul:
+        return sum(_degree(factor, waves) for factor in node.args)
     if node.is_Pow and node.exp.is_Integer and node.exp > 0:
         return int(node.exp) * _degree(node.base, waves)
     return math.inf

@@ -10,21 +10,22 @@ from epiaudit.analysis.reproduction.start import start_without_infection
 from epiaudit.model.model import Model
 
 
-def pinned(model: Model, field: Solution, family: Solution) -> Solution | None:
+def member_of_start(model: Model, field: Solution, family: Solution) -> Solution | None:
     """The member of a family of equilibria that has the conserved totals of the start. None if there is none."""
     start = start_without_infection(model).state
     free = [state for state in field if state not in family]
     if any(start[state] == state for state in field):  # no size is given, so the hosts stay open
         hosts = [state for state in free if start[state] != 0] or free[:1]
-        return _with(family, dict.fromkeys(free, sp.S.Zero) | {host: host for host in hosts})
-    member = _with(family, {state: start[state] for state in free})
+        return _narrowed(family, dict.fromkeys(free, sp.S.Zero) | {host: host for host in hosts})
+    member = _narrowed(family, {state: start[state] for state in free})
     if all(member[state] == start[state] for state in field):
         return member
     gaps = [substituted(total, family) - substituted(total, start) for total in _totals(field)]
-    for solution in solve(gaps, free, model.domain).found:
-        still_free = {state: start[state] for state in free if state not in solution}
-        return _with(_with(family, solution), still_free)
-    return None
+    solutions = solve(gaps, free, model.domain).found
+    if not solutions:
+        return None
+    still_free = {state: start[state] for state in free if state not in solutions[0]}
+    return _narrowed(_narrowed(family, solutions[0]), still_free)
 
 
 def _totals(field: Solution) -> list[sp.Expr]:
@@ -72,5 +73,6 @@ def closing_notices(model: Model, state: Solution) -> list[str]:
     return notices
 
 
-def _with(family: Solution, chosen: Solution) -> Solution:
+def _narrowed(family: Solution, chosen: Solution) -> Solution:
+    """The family with some of its free states chosen."""
     return {state: substituted(formula, chosen) for state, formula in family.items()} | chosen

@@ -11,7 +11,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.graphs import linked_groups
+from epiaudit.algebra.graphs import dependencies, linked_groups
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.solving import Solution
 from epiaudit.analysis.bookkeeping.classes import counters
@@ -60,7 +60,10 @@ class DiseaseFree:
     @property
     def formulas(self) -> dict[str, sp.Expr | None]:
         """Each state's formula in the parameters, or None."""
-        return {s.name: None if f.free_symbols & self.state.keys() else f for s, f in self.state.items()}
+        formulas = {}
+        for symbol, formula in self.state.items():
+            formulas[symbol.name] = formula if formula.free_symbols.isdisjoint(self.state) else None
+        return formulas
 
     @property
     def values(self) -> dict[str, float | None]:
@@ -98,47 +101,54 @@ def disease_free_state(model: Model) -> DiseaseFree:
 def state_for_r0(model: Model) -> DiseaseFree:
     """The disease-free equilibrium, or the start where the population is not at rest."""
     require_infected(model)
-    analysed, scenario = scenario_of(model)
+    analysed, scenario_notices = scenario_of(model)
+    notices = [*model.notices, *scenario_notices]
     has_seasons = analysed.depends_on_time
     if has_seasons:
         seasons = seasons_of(analysed)
-        analysed, scenario = seasons.averaged, (*scenario, *seasons.notices)
-    analysed, exponents = with_exponents_fixed(analysed)
-    found = _at_these_values(analysed)
-    analysed.require_stated([*found.state.values(), *analysed.rates.values()])
-    notices = (*model.notices, *scenario, *exponents, *found.notices)
-    return replace(found, notices=notices, has_seasons=has_seasons)
+        analysed = seasons.averaged
+        notices += seasons.notices
+    analysed, exponent_notices = with_exponents_fixed(analysed)
+    free = _general_or_special_state(analysed)
+    analysed.require_stated([*free.state.values(), *analysed.rates.values()])
+    return replace(free, notices=(*notices, *exponent_notices, *free.notices), has_seasons=has_seasons)
 
 
-def _at_these_values(model: Model) -> DiseaseFree:
+def unsolved_rates(free: DiseaseFree) -> Solution:
+    """The rates, without infection, of the classes that have numbers but no closed form."""
+    return {state: free.at(free.model.rates[state.name]) for state in free.state if state in free.point}
+
+
+def _general_or_special_state(model: Model) -> DiseaseFree:
     """The state for all values, or else a better one that needs the given ones: no immigration, say."""
     try:
         general = _on_its_branch(model)
     except NoDiseaseFreeState as failure:
-        for found in _special_states(model, failure.terms, last_resort=True):
-            if _occupied(found):
-                return found
+        for special in _special_states(model, failure.terms, last_resort=True):
+            if _occupied(special):
+                return special
         raise
-    if general.at_rest and _occupied(general) and not _emptied(model, general.state):
+    if general.at_rest and _occupied(general) and not _empties_a_class(model, general.state):
         return general
-    for found in _special_states(model, {}, last_resort=not _occupied(general)):
-        if found.at_rest and _occupied(found) > (_occupied(general) if general.at_rest else set()):
-            return found
+    to_beat = _occupied(general) if general.at_rest else set()
+    for special in _special_states(model, {}, last_resort=not _occupied(general)):
+        if special.at_rest and _occupied(special) > to_beat:
+            return special
     return general
 
 
 def _special_states(model: Model, blocking: dict[str, sp.Expr], last_resort: bool) -> Iterator[DiseaseFree]:
     for special, notice in special_cases(model, blocking.values(), last_resort):
         with suppress(NotApplicable):
-            found = _on_its_branch(special)
-            yield replace(found, notices=(notice, *found.notices))
+            free = _on_its_branch(special)
+            yield replace(free, notices=(notice, *free.notices))
 
 
 def _occupied(free: DiseaseFree) -> set[sp.Symbol]:
     return {symbol for symbol, formula in free.state.items() if formula != 0}
 
 
-def _emptied(model: Model, state: Solution) -> bool:
+def _empties_a_class(model: Model, state: Solution) -> bool:
     """Whether an uninfected class that the model starts with is empty in this state."""
     return any(size != 0 and state[s] == 0 and s.name not in model.infected for s, size in model.starts.items())
 
@@ -149,9 +159,9 @@ def _on_branch(model: Model, expression: sp.Expr, near: Point | None) -> sp.Expr
 
 def _on_its_branch(model: Model) -> DiseaseFree:
     """Solve on one branch of each min, max and piecewise, and repeat until the solution lies on that branch."""
-    written = [*model.equations.values(), *model.definitions.values()]
-    if not any(word in each.text.lower() for each in written for word in ("min", "max", "abs", "piecewise")):
-        return _solved(model, model.rates, None)
+    text = " ".join(written.text for written in [*model.equations.values(), *model.definitions.values()]).lower()
+    if not any(word in text for word in ("min", "max", "abs", "piecewise")):
+        return _state_of_smooth_rates(model, model.rates, None)
     typical = model.domain.typical([*map(sp.Symbol, model.parameters), *model.state_symbols])
     trace = dict.fromkeys(map(sp.Symbol, model.infected), sp.Rational(1, 10**30))
     guess = model.starts
@@ -162,62 +172,75 @@ def _on_its_branch(model: Model) -> DiseaseFree:
         previous, rates = rates, {state: _on_branch(model, rate, near) for state, rate in model.rates.items()}
         if found and rates == previous:
             return replace(found, near=near)
-        found = _solved(model, rates, near)
+        found = _state_of_smooth_rates(model, rates, near)
         guess = {symbol: substituted(formula, found.point) for symbol, formula in found.state.items()}
     raise NoDiseaseFreeState("no disease-free state was found on any one branch of min, max or piecewise.")
 
 
-def _solved(model: Model, rates: dict[str, sp.Expr], near: Point | None) -> DiseaseFree:
+def _state_of_smooth_rates(model: Model, rates: dict[str, sp.Expr], near: Point | None) -> DiseaseFree:
+    """Empty the infected states, solve for the others, and check that the infected ones stay empty."""
     infected = dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero)
     healthy = Expansion(infected)
     field = {sp.Symbol(state): healthy.value(rate) for state, rate in rates.items()}
     for state, rate in field.items():
         if rate is sp.nan:
             raise NoDiseaseFreeState(f"the equation of {state} divides by zero when the infected states are empty.")
-    unknowns = [symbol for symbol in model.state_symbols if symbol not in infected]
     given = {sp.Symbol(state): healthy.value(model.expression(f)) for state, f in model.disease_free.items()}
-    if wrong := [symbol.name for symbol in infected if given.get(symbol, 0) != 0]:
-        raise NotApplicable(f"disease_free gives the infected state {wrong[0]} a value other than 0.")
+    for symbol in infected:
+        if given.get(symbol, 0) != 0:
+            raise NotApplicable(f"disease_free gives the infected state {symbol.name} a value other than 0.")
+    uninfected = {state: rate for state, rate in field.items() if state not in infected}
+    free = _assembled(model, _groups_at_rest(model, uninfected, given), near)
+    if _has_no_hosts(free):
+        if model.initial and any(start_without_infection(model).reasons.values()):
+            free = _assembled(model, [at_start(model, uninfected, "dies out")], near)
+        else:
+            free = replace(free, notices=(EMPTY,))
+    _require_invariant(free, {symbol: field[symbol] for symbol in infected})
+    return free
 
-    links = [(s, other) for s in unknowns for other in field[s].free_symbols | given.get(s, s).free_symbols]
+
+def _groups_at_rest(model: Model, uninfected: Solution, given: Solution) -> list[Rest]:
+    """Solve each group of uninfected states apart from those that it has nothing to do with."""
     counting = set(map(sp.Symbol, counters(model.rates, keep=model.infected)))
     rests = []
-    for group in linked_groups(unknowns, links):
+    for group in linked_groups(uninfected, dependencies(uninfected) + dependencies(given)):
+        rates = {state: uninfected[state] for state in group}
         stated = {state: given[state] for state in group if state in given}
-        rests.append(group_at_rest(model, {state: field[state] for state in group}, stated, counting))
-    found = _assembled(model, rests, near)
-    if _has_no_hosts(found):
-        if model.initial and any(start_without_infection(model).reasons.values()):
-            found = _assembled(model, [at_start(model, {state: field[state] for state in unknowns}, "dies out")], near)
-        else:
-            found = replace(found, notices=(EMPTY,))
-    _require_invariant(found, {symbol: field[symbol] for symbol in infected})
-    return found
+        rests.append(group_at_rest(model, rates, stated, counting))
+    return rests
 
 
 def _assembled(model: Model, rests: list[Rest], near: Point | None) -> DiseaseFree:
-    state = {symbol: sp.S.Zero if symbol.name in model.infected else symbol for symbol in model.state_symbols}
+    """The state of the whole model, from those of its groups."""
+    state = {symbol: symbol for symbol in model.state_symbols}
+    state |= dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero)
     point = dict(model.values)
+    rivals: list[Solution] = []
     left_open: Solution = {}
     notices: list[str] = []
     for rest in rests:
         state |= rest.formulas
         point |= rest.numbers
         notices += rest.notices
+        rivals += rest.rivals
         if rest.closed or rest.motion:
             left_open |= rest.formulas
-    if motion := " and ".join(rest.motion for rest in rests if rest.motion):
+    motion = " and ".join(rest.motion for rest in rests if rest.motion)
+    if motion:
         motion = f"without the disease, {motion}"
         notices.append(f"R0 is that of the numbers at the start, which is no equilibrium: {motion}.")
+    if left_open:
+        notices += closing_notices(model, left_open)
     return DiseaseFree(
         model,
         state,
         point,
         stable=all(rest.stable for rest in rests),
-        notices=(*notices, *(closing_notices(model, left_open) if left_open else ())),
+        notices=tuple(notices),
         closed=bool(left_open),
         near=near,
-        rivals=tuple(rival for rest in rests for rival in rest.rivals),
+        rivals=tuple(rivals),
         motion=motion,
         is_drained=any(rest.is_drained for rest in rests),
     )
@@ -232,7 +255,7 @@ def _has_no_hosts(free: DiseaseFree) -> bool:
     if not hosts or any(free.state[host] != 0 for host in hosts):
         return False
     expansion = Expansion(free.state, free.model.state_symbols)
-    return not any(expansion.gradient(free.smooth(new)) for new, _ in infection_split(free.model).values())
+    return not any(expansion.gradient(free.smooth(split.new)) for split in infection_split(free.model).values())
 
 
 def _require_invariant(found: DiseaseFree, infected_field: Solution) -> None:
@@ -246,10 +269,10 @@ def _require_invariant(found: DiseaseFree, infected_field: Solution) -> None:
     if not fed:
         return
     terms = Terms(model)
-    blocking = {
-        state: sp.Add(*(t for t in terms.of(model.equations[state].expression) if not vanishes(found.smooth(t))))
-        for state in fed
-    }
+    blocking = {}
+    for state in fed:
+        written = terms.of(model.equations[state].expression)
+        blocking[state] = sp.Add(*(term for term in written if not vanishes(found.smooth(term))))
     causes = " and ".join(f"{as_text(term)} in the equation of {state}" for state, term in blocking.items())
     raise NoDiseaseFreeState(
         f"there is no disease-free state: the term {causes} creates infection when nobody is infected.", blocking

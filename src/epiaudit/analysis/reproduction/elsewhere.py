@@ -1,7 +1,7 @@
 """R0 at other values of the parameters. It is nan wherever the model makes no sense, or has no R0."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ import sympy as sp
 from epiaudit.algebra.dense import spectral_radius
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
-from epiaudit.analysis.reproduction.disease_free import DiseaseFree
+from epiaudit.analysis.reproduction.disease_free import DiseaseFree, unsolved_rates
 from epiaudit.analysis.reproduction.next_generation import NextGeneration
 from epiaudit.analysis.reproduction.number import Part, radius_at, reproduction_number
 from epiaudit.errors import InputError, require_known
@@ -35,14 +35,10 @@ def r0_at(model: Model, changes: Point, part: Part | None = None) -> float:
     r0 = reproduction_number(model)
     matrices, free = r0.matrices, r0.matrices.disease_free
     if must_be_derived_again(model, changes):
-        try:
-            moved = reproduction_number(model.with_values({s.name: changes[s] for s in changes if s not in free.state}))
-            value = (moved.part(part.states[0]) if part else moved).value
-        except InputError:
-            return math.nan
-        return math.nan if value is None or moved.matrices.unmet else value
+        return _derived_again(model, {s.name: value for s, value in changes.items() if s not in free.state}, part)
     point = {**free.model.domain.typical(matrices.symbols), **free.point, **changes}
-    for state, size in _followed(free, {symbol: np.array([float(point[symbol])]) for symbol in changes}).items():
+    one_sample = {symbol: np.array([float(value)]) for symbol, value in changes.items()}
+    for state, size in _followed(free, one_sample).items():
         if math.isnan(size[0]):
             return math.nan
         point[state] = sp.Rational(size[0])
@@ -50,7 +46,8 @@ def r0_at(model: Model, changes: Point, part: Part | None = None) -> float:
         return math.nan
     evaluator = Evaluator(point)
     radii: list[float | None] = [0.0]
-    for each in [part] if part else r0.parts:
+    parts = [part] if part else r0.parts
+    for each in parts:
         radii.append(radius_at(matrices, point, each.states) if each.formula is None else evaluator.value(each.formula))
     return float(np.max(np.array(radii, dtype=float)))
 
@@ -62,18 +59,22 @@ def r0_over(model: Model, varied: Mapping[str, Array], part: Part | None = None)
     arrays = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in varied.values()))
     columns = {sp.Symbol(name): array.ravel() for name, array in zip(varied, arrays, strict=True)}
     if must_be_derived_again(model, columns):
-        found = []
+        values = []
         for row in zip(*columns.values(), strict=True):
-            found.append(r0_at(model, dict(zip(columns, map(sp.Rational, map(str, row)), strict=True)), part))
-        return np.reshape(found, arrays[0].shape)
+            changes = {symbol: sp.Rational(str(value)) for symbol, value in zip(columns, row, strict=True)}
+            values.append(r0_at(model, changes, part))
+        return np.reshape(values, arrays[0].shape)
     matrices = r0.matrices
     point, is_sensible = disease_free_over(matrices.disease_free, columns)
     radii = []
-    for each in [part] if part else r0.parts:
+    parts = [part] if part else r0.parts
+    for each in parts:
         radii.append(_radii(matrices, each, point) if each.formula is None else _values(each.formula, point))
     if not matrices.unmet:  # or else the file's own values would be left out
-        moves = [entry if row == column else -entry for (row, column), entry in matrices.transitions.items()]
-        is_sensible &= _are_non_negative([*matrices.gains.values(), *moves], point)
+        rates = list(matrices.gains.values())
+        for (state, other), entry in matrices.transitions.items():
+            rates.append(entry if state == other else -entry)
+        is_sensible &= _are_non_negative(rates, point)
     largest = np.max(radii, axis=0, initial=0)
     return np.where(is_sensible & np.isfinite(largest), largest, np.nan).reshape(arrays[0].shape)
 
@@ -104,9 +105,33 @@ def must_be_derived_again(model: Model, changed: Collection[sp.Symbol]) -> bool:
     return free.near is not None and any(free.smooth(rate) != rate for rate in free.model.rates.values())
 
 
+def radius_function(
+    matrices: NextGeneration, states: Sequence[str], symbols: Iterable[sp.Symbol | str]
+) -> Callable[..., Array]:
+    """The spectral radius of F V^-1 among some states, compiled as a function of the symbols. It checks no signs."""
+    F = [[matrices.gains.get((row, column), sp.S.Zero) for column in states] for row in states]
+    V = [[matrices.transitions.get((row, column), sp.S.Zero) for column in states] for row in states]
+    both = numeric_function([F, V], symbols)
+
+    def radius(*values: Array | float) -> Array:
+        return spectral_radius(*np.moveaxis(both(*values), (1, 2), (-2, -1)))  # rows and columns go last
+
+    return radius
+
+
+def _derived_again(model: Model, values: dict[str, sp.Rational], part: Part | None) -> float:
+    try:
+        r0 = reproduction_number(model.with_values(values))
+        value = r0.part(part.states[0]).value if part else r0.value
+    except InputError:
+        return math.nan
+    return math.nan if value is None or r0.matrices.unmet else value
+
+
 def _followed(free: DiseaseFree, columns: Arrays) -> Arrays:
     """The disease-free classes that have no closed form, followed from their present values to each sample."""
-    if not (unsolved := [state for state in free.state if state in free.point]):
+    unsolved = [state for state in free.state if state in free.point]
+    if not unsolved:
         return {}
     relaxation = _relaxation(free)
     if columns.keys().isdisjoint(relaxation.parameters):
@@ -123,7 +148,7 @@ def _followed(free: DiseaseFree, columns: Arrays) -> Arrays:
 def _relaxation(free: DiseaseFree) -> "Relaxation":
     from epiaudit.analysis.reproduction.relaxation import Relaxation  # needs scipy, which is slow to import
 
-    return Relaxation({state: free.at(free.model.rates[state.name]) for state in free.state if state in free.point})
+    return Relaxation(unsolved_rates(free))
 
 
 def _values(formulas: object, point: Arrays) -> Array:
@@ -131,17 +156,14 @@ def _values(formulas: object, point: Arrays) -> Array:
 
 
 def _are_non_negative(formulas: list[sp.Expr], point: Arrays) -> np.ndarray:
-    """Of the formulas that have values."""
+    """For each sample, whether no formula is negative. One that holds a symbol without a value is passed over."""
     known = [formula for formula in formulas if formula.free_symbols <= point.keys()]
     return np.all(_values(known, point) >= 0, axis=0)
 
 
 def _radii(matrices: NextGeneration, part: Part, point: Arrays) -> Array:
-    pair = []
-    for entries in (matrices.gains, matrices.transitions):
-        pair.append([[entries.get((row, column), sp.S.Zero) for column in part.states] for row in part.states])
-    function, table, radii = numeric_function(pair, point), np.array(list(point.values())), []
-    for chunk in np.array_split(table, 1 + table.shape[1] * len(part.states) ** 2 // 10**6, axis=1):
-        F, V = np.moveaxis(function(*chunk), -1, 1)
-        radii.append(spectral_radius(F, V))
-    return np.concatenate(radii)
+    """A part that has no formula, for each sample. The samples go in chunks of about a million matrix entries."""
+    radius = radius_function(matrices, part.states, point)
+    table = np.array(list(point.values()))
+    chunks = np.array_split(table, 1 + table.shape[1] * len(part.states) ** 2 // 10**6, axis=1)
+    return np.concatenate([radius(*chunk) for chunk in chunks])

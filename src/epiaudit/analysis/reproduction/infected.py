@@ -1,6 +1,7 @@
 """Which states are infected, where the model does not say."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
@@ -63,12 +64,16 @@ def _candidates(model: Model) -> list[tuple[str, ...]]:
     backwards = [(target, source) for source, target in links]
     candidates = []
     for spreading in (transfers, infections or links):  # an incidence that is multiplied out looks linear
-        cycles = [block for block in blocks if any(a in block and b in block for a, b in spreading)]
+        cycles = [block for block in blocks if _holds_a_link(block, spreading)]
         chosen = reached(set(model.new_infections).union(*cycles), backwards)
         states = tuple(state for state in model.states if state in chosen)
         if states and states not in candidates:
             candidates.append(states)
     return candidates
+
+
+def _holds_a_link(block: set[str], links: list[tuple[str, str]]) -> bool:
+    return any(source in block and target in block for source, target in links)
 
 
 def _gains(model: Model) -> list[_Gain]:
@@ -87,11 +92,14 @@ def _gains(model: Model) -> list[_Gain]:
                 gained.append((state, coefficient, carrier))
     gains = []
     for state, coefficient, carrier in gained:
-        vanishing = [factor for factor in sp.Mul.make_args(carrier) if empty.value(factor) == 0]
-        needs = tuple(frozenset(s.name for s in factor.free_symbols & terms.states) for factor in vanishing)
+        needs = []
+        for factor in sp.Mul.make_args(carrier):
+            if empty.value(factor) == 0:
+                needs.append(frozenset(symbol.name for symbol in factor.free_symbols & terms.states))
         losers = frozenset(name for name in lost[carrier] if name != state and {name} in needs and len(needs) > 1)
         balances = coefficient in lost[carrier].values() or not losers or sp.expand(sp.Add(*net[carrier])) == 0
-        gains.append(_Gain(state, needs, carrier not in terms.states, losers, not balances))
+        nonlinear = carrier not in terms.states
+        gains.append(_Gain(state, tuple(needs), nonlinear, losers, converts=not balances))
     return gains
 
 
@@ -108,7 +116,8 @@ def _present_without_infection(model: Model, gains: list[_Gain]) -> set[str]:
     hosts = set().union(*(gain.losers for gain in gains)) - infectees
     fed = {gain.target for gain in gains if {gain.target} not in gain.needs}
     breeding = {gain.target for gain in gains if gain.needs == (frozenset([gain.target]),)}
-    for host in sorted(hosts, key=lambda state: (state in fed - breeding, model.states.index(state))):
+    only_fed = fed - breeding  # such a host is tried last, since another may fill it
+    for host in sorted(hosts, key=lambda state: (state in only_fed, model.states.index(state))):
         if host not in present:
             fuller = _filled(present | {host}, gains)
             if fuller.isdisjoint(infectees):
@@ -119,13 +128,17 @@ def _present_without_infection(model: Model, gains: list[_Gain]) -> set[str]:
 def _is_driven_by(gain: _Gain, present: set[str]) -> bool:
     """Whether what drives a contact is there anyway, as the media are that make people aware."""
     drivers = [need for need in gain.needs if gain.losers.isdisjoint(need)]
-    return bool(drivers) and not any(map(present.isdisjoint, drivers))
+    return bool(drivers) and _are_met(drivers, present)
+
+
+def _are_met(needs: Iterable[frozenset[str]], occupied: set[str]) -> bool:
+    return all(need & occupied for need in needs)
 
 
 def _filled(occupied: set[str], gains: list[_Gain]) -> set[str]:
     """These states, and all that they fill in turn."""
     while True:
-        more = {gain.target for gain in gains if not any(map(occupied.isdisjoint, gain.needs))}
+        more = {gain.target for gain in gains if _are_met(gain.needs, occupied)}
         if more <= occupied:
             return occupied
         occupied = occupied | more

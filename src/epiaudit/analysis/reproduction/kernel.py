@@ -21,8 +21,10 @@ Factors = tuple[sp.Expr, ...]  # along a path. Multiplying them at each stage wo
 def radius_formula(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain) -> sp.Expr | None:
     """The formula for states that all infect one another, or None if there is no practical one."""
     kernel = _kernel(block, gains, transitions, domain)
+    if kernel is None:
+        return None
     receiving = {row for row, _ in gains}
-    return None if kernel is None else perron_root([state for state in block if state in receiving], kernel, domain)
+    return perron_root([state for state in block if state in receiving], kernel, domain)
 
 
 def _kernel(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain) -> Sparse | None:
@@ -41,21 +43,27 @@ def _kernel(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain
         # The infections in `row` that one entrant to a state goes on to cause, as one term for each path.
         caused: dict[str, list[Factors]] = {}
         for stage in stages:
-            direct = {
-                state: ([(gains[row, state],)] if (row, state) in gains else [])
-                + [(rate, *path) for target, rate in onward[state] for path in caused.get(target, ())]
-                for state in stage
-            }
+            direct: dict[str, list[Factors]] = {}
+            for state in stage:
+                direct[state] = [(gains[row, state],)] if (row, state) in gains else []
+                for target, rate in onward[state]:
+                    direct[state] += [(rate, *path) for path in caused.get(target, ())]
             if len(stage) > 1:
                 caused |= _through_cycle(stage, direct, transitions, domain)
-                continue
-            stay = raised(transitions[stage[0], stage[0]], sp.S.NegativeOne)
-            paths = [(*factors, stay) for factors in direct[stage[0]]]
-            caused[stage[0]] = [(_total(paths),)] if len(paths) > LONGEST_SUM else paths
+            else:
+                (state,) = stage
+                caused[state] = _through_state(direct[state], transitions[state, state])
         kernel |= {(row, column): _total(caused[column]) for column in rows if caused[column]}
         if sum(length(entry, lengths) for entry in kernel.values()) > LONGEST_FORMULA:
             return None
     return kernel
+
+
+def _through_state(direct: list[Factors], exit_rate: sp.Expr) -> list[Factors]:
+    """Each rate of causing infections, times the mean stay in the state."""
+    stay = raised(exit_rate, sp.S.NegativeOne)
+    paths = [(*factors, stay) for factors in direct]
+    return [(_total(paths),)] if len(paths) > LONGEST_SUM else paths
 
 
 def _through_cycle(

@@ -30,7 +30,8 @@ class Merit(NamedTuple):
 
 def best_merit(model: Model, field: Solution, solution: Solution) -> Merit:
     """The merit at the parameters' values. Without values, at the best sample."""
-    seen, classes = [], sum(solution.get(state, state) != 0 for state in field)
+    classes = sum(solution.get(state, state) != 0 for state in field)
+    seen = []
     for merit in merits(model, field, solution):
         seen.append(merit)
         if merit.stable and merit.occupied == classes:  # not where a class happens to be empty
@@ -41,12 +42,16 @@ def best_merit(model: Model, field: Solution, solution: Solution) -> Merit:
 def merits(model: Model, field: Solution, solution: Solution) -> Iterator[Merit]:
     """The merit at the parameters' values, and then at samples of those that have none."""
     expansion = Expansion(solution, field)
-    jacobian = {(state, other): slope for state in field for other, slope in expansion.gradient(field[state]).items()}
+    jacobian = {}
+    for state, rate in field.items():
+        for other, slope in expansion.gradient(rate).items():
+            jacobian[state, other] = slope
     sizes = {state: solution.get(state, state) for state in field}
-    symbols = set().union(*(each.free_symbols for each in [*sizes.values(), *field.values()]))
+    symbols = sp.Tuple(*sizes.values(), *field.values()).free_symbols
     left_open = symbols - model.values.keys() - {state for state in field if sizes[state] != state}
     typical = model.domain.typical(left_open)
-    for sample in chain([{}], islice(model.domain.points(left_open), SAMPLES if left_open else 0)):
+    samples = islice(model.domain.points(left_open), SAMPLES if left_open else 0)
+    for sample in chain([{}], samples):
         evaluator = Evaluator(typical | sample)
         values = {state: evaluator.value(size) for state, size in sizes.items()}
         slopes = {key: evaluator.value(slope) for key, slope in jacobian.items()}
@@ -56,9 +61,9 @@ def merits(model: Model, field: Solution, solution: Solution) -> Iterator[Merit]
             occupied = sum(value > 0 for value in values.values())
             # Where a rate is 0/0, slopes that were simplified for other values mean nothing.
             stable = all(map(math.isfinite, rates.values())) and _is_not_unstable(list(field), slopes)
-            yield Merit(True, stable, occupied, sum(values.values()))
+            yield Merit(admissible=True, stable=stable, occupied=occupied, size=sum(values.values()))
         else:
-            yield Merit(False, False, 0, 0)
+            yield Merit(admissible=False, stable=False, occupied=0, size=0)
 
 
 def _is_at_rest(rates: dict[sp.Symbol, float], slopes: Jacobian, values: dict[sp.Symbol, float]) -> bool:

@@ -1,5 +1,8 @@
 """Which terms of the infected equations are new infections."""
 
+from itertools import product
+from typing import NamedTuple
+
 import sympy as sp
 
 from epiaudit.analysis.bookkeeping.monomials import Monomials
@@ -8,7 +11,14 @@ from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 
 
-def infection_split(model: Model) -> dict[str, tuple[sp.Expr, sp.Expr]]:
+class Split(NamedTuple):
+    """An infected equation as the sum of its `new` infections and the `rest`."""
+
+    new: sp.Expr
+    rest: sp.Expr
+
+
+def infection_split(model: Model) -> dict[str, Split]:
     """Each infected equation as (new infections, the rest), in the model's own definitions.
 
     Unless the model says otherwise, a new infection is a gain that is nonlinear in the state and that no other
@@ -18,52 +28,75 @@ def infection_split(model: Model) -> dict[str, tuple[sp.Expr, sp.Expr]]:
     """
     written = {state: model.equations[state].expression for state in model.infected}
     if model.new_infections:
-        given = {state: each.expression for state, each in model.new_infections.items()}
-        return {state: (given.get(state, sp.S.Zero), rate - given.get(state, 0)) for state, rate in written.items()}
+        return _split_as_stated(model, written)
+    splits = _split_by_nonlinear_gains(model, written)
+    if any(_can_start_an_outbreak(split.new, model) for split in splits.values()):
+        return splits
+    monomials = Monomials(model)
+    return {state: _split_multiplied_out(rate, monomials) or splits[state] for state, rate in written.items()}
+
+
+def _split_as_stated(model: Model, written: dict[str, sp.Expr]) -> dict[str, Split]:
+    splits = {}
+    for state, rate in written.items():
+        new = model.new_infections[state].expression if state in model.new_infections else sp.S.Zero
+        splits[state] = Split(new, rate - new)
+    return splits
+
+
+def _split_by_nonlinear_gains(model: Model, written: dict[str, sp.Expr]) -> dict[str, Split]:
     terms = Terms(model)
     pieces = {state: terms.of(rate, keep_remainders=True) for state, rate in written.items()}
-    nonlinear = {state: [term for term in own if _is_nonlinear(term, terms)] for state, own in pieces.items()}
-    losses = {state: list(filter(terms.is_loss, own)) for state, own in nonlinear.items()}
+    losses = {state: _nonlinear_losses(own, terms) for state, own in pieces.items()}
 
-    def is_new(gain: sp.Expr, state: str) -> bool:
-        if not _is_transfer(gain, state, losses, terms):
+    def is_new(term: sp.Expr, state: str) -> bool:
+        if not _is_nonlinear(term, terms) or terms.is_loss(term):
+            return False
+        if not _is_transfer(term, state, losses, terms):
             return True
-        hosts = [f.name for f in sp.Mul.make_args(gain) if f in terms.states and f.name not in written]
-        used_up = {host: list(filter(terms.is_loss, terms.of(model.equations[host].expression))) for host in hosts}
-        return _is_transfer(gain, state, used_up, terms)
+        used_up = {}
+        for host in sp.Mul.make_args(term):
+            if host in terms.states and host.name not in written:
+                equation = model.equations[host.name].expression
+                used_up[host.name] = [each for each in terms.of(equation) if terms.is_loss(each)]
+        return _is_transfer(term, state, used_up, terms)
 
-    split = {}
-    for state, own in nonlinear.items():
-        new = [term for term in own if not terms.is_loss(term) and is_new(term, state)]
-        rest = sp.Add(*(term for term in pieces[state] if term not in new)) if new else written[state]
-        split[state] = sp.Add(*new), rest
-    if not all(_needs_two_cases(term, model) for new, _ in split.values() for term in sp.Add.make_args(new) if term):
-        return split
-    found = {state: _multiplied_out(rate, Monomials(model)) for state, rate in written.items()}
-    return {state: found[state] or split[state] for state in written}
-
-
-def _needs_two_cases(term: sp.Expr, model: Model) -> bool:
-    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
-    return sum(n for base, n in powers if n.is_Rational and base.is_Symbol and base.name in model.infected) >= 2
+    splits = {}
+    for state, own in pieces.items():
+        new = [term for term in own if is_new(term, state)]
+        rest = [term for term in own if term not in new]
+        splits[state] = Split(sp.Add(*new), sp.Add(*rest) if new else written[state])
+    return splits
 
 
-def _multiplied_out(rate: sp.Expr, terms: Monomials) -> tuple[sp.Expr, sp.Expr] | None:
-    """The linear gains that nonlinear losses at the same rate cut back, with those losses; and the rest."""
-    pieces = [
-        summand * carrier
-        for coefficient, carrier in map(terms.split, terms.of(rate))
-        for summand in terms.summands(coefficient, keep_shares=True)
-    ]
+def _can_start_an_outbreak(new: sp.Expr, model: Model) -> bool:
+    """Whether some term is of lower order than two in the infected states, so that a single case can spread."""
+    for term in sp.Add.make_args(new):
+        powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
+        order = sum(n for base, n in powers if n.is_Rational and base.is_Symbol and base.name in model.infected)
+        if term != 0 and order < 2:
+            return True
+    return False
 
-    def cuts_back(loss: sp.Expr, gain: sp.Expr) -> bool:
-        (lost, among), (gained, source) = terms.split(loss), terms.split(gain)
-        return source in terms.states and among.has(source) and bool(lost.free_symbols & gained.free_symbols)
 
-    losses = [term for term in pieces if terms.is_loss(term) and _is_nonlinear(term, terms)]
-    pairs = [(loss, gain) for gain in pieces if not terms.is_loss(gain) for loss in losses if cuts_back(loss, gain)]
-    new = {term for pair in pairs for term in pair}
-    return (sp.Add(*filter(new.__contains__, pieces)), sp.Add(*(t for t in pieces if t not in new))) if new else None
+def _split_multiplied_out(rate: sp.Expr, terms: Monomials) -> Split | None:
+    """Take as new each linear gain that a nonlinear loss at the same rate cuts back, with that loss. None if none."""
+    pieces = []
+    for term in terms.of(rate):
+        coefficient, carrier = terms.split(term)
+        pieces += [summand * carrier for summand in terms.summands(coefficient, keep_shares=True)]
+    gains = [term for term in pieces if not terms.is_loss(term)]
+    incidence = set()
+    for gain, loss in product(gains, _nonlinear_losses(pieces, terms)):
+        gain_rate, source = terms.split(gain)
+        loss_rate, carrier = terms.split(loss)
+        if source in terms.states and carrier.has(source) and loss_rate.free_symbols & gain_rate.free_symbols:
+            incidence |= {gain, loss}
+    if not incidence:
+        return None
+    new = [term for term in pieces if term in incidence]
+    rest = [term for term in pieces if term not in incidence]
+    return Split(sp.Add(*new), sp.Add(*rest))
 
 
 def require_infected(model: Model) -> None:
@@ -71,11 +104,11 @@ def require_infected(model: Model) -> None:
     if not model.infected:
         raise NotApplicable(
             "the infected states are not named. Give them with --infected, or under 'infected:'. "
-            f"{suggested_infected(model)} The candidates are {', '.join(model.states)}."
+            f"{_suggested_infected(model)} The candidates are {', '.join(model.states)}."
         )
 
 
-def suggested_infected(model: Model) -> str:
+def _suggested_infected(model: Model) -> str:
     """A sentence that names the sets of infected states for which the method's hypotheses hold."""
     from epiaudit.analysis.reproduction.infected import infected_sets  # which tries the method on each
 
@@ -86,15 +119,21 @@ def suggested_infected(model: Model) -> str:
 
 
 def _is_nonlinear(term: sp.Expr, terms: Terms) -> bool:
-    varying = list(filter(terms.varies, sp.Mul.make_args(term)))
+    varying = [factor for factor in sp.Mul.make_args(term) if terms.varies(factor)]
     return len(varying) > 1 or (len(varying) == 1 and varying[0] not in terms.states)
+
+
+def _nonlinear_losses(pieces: list[sp.Expr], terms: Terms) -> list[sp.Expr]:
+    return [term for term in pieces if _is_nonlinear(term, terms) and terms.is_loss(term)]
 
 
 def _is_transfer(gain: sp.Expr, state: str, losses: dict[str, list[sp.Expr]], terms: Terms) -> bool:
     """Whether another of these classes loses this very term, or a term of which this is a share."""
     coefficient, carrier = terms.split(gain)
     for other, lost in losses.items():
-        for rate, lost_carrier in map(terms.split, lost if other != state else ()):
+        if other == state:
+            continue
+        for rate, lost_carrier in map(terms.split, lost):
             # Crowding, as in b*I*N and -d*I*N, shares a carrier with no shared rate.
             if lost_carrier == carrier and (rate.free_symbols & coefficient.free_symbols or rate == -coefficient):
                 return True

@@ -18,6 +18,12 @@ from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 
+_NO_CARRIERS = "the uninfected cause no infection"
+_SIGNS_OF_F = "F is non-negative"
+_SIGNS_OF_V = "V is a non-singular M-matrix"
+_STABLE = "the disease-free state is not unstable in the absence of disease"
+_HYPOTHESES = (_NO_CARRIERS, _SIGNS_OF_F, _SIGNS_OF_V, _STABLE)
+
 
 @dataclass(frozen=True, eq=False)
 class NextGeneration:
@@ -53,17 +59,15 @@ class NextGeneration:
     def admits(self, point: Point) -> bool:
         """Whether the model makes sense at these parameters: no negative class or rate, and infection that ends."""
         evaluator = Evaluator(point)
-        return (
-            all(evaluator.sign(formula) in (0, 1) for formula in self.disease_free.state.values())
-            and not any(_wrong_signs(self.gains, self.transitions, evaluator))
-            and _without_exit(self.infected, self.transitions, evaluator) is None
-        )
+        if any(evaluator.sign(size) not in (0, 1) for size in self.disease_free.state.values()):
+            return False
+        return _signs_are_right(self.infected, self.gains, self.transitions, evaluator)
 
     @cached_property
     def symbols(self) -> set[sp.Symbol]:
         """All that F, V and the disease-free state depend on."""
-        parts = chain(self.gains.values(), self.transitions.values(), self.disease_free.state.values())
-        return set().union(*(part.free_symbols for part in parts))
+        parts = sp.Tuple(*self.gains.values(), *self.transitions.values(), *self.disease_free.state.values())
+        return parts.free_symbols
 
     def _dense(self, entries: Sparse) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix(
@@ -85,63 +89,89 @@ def next_generation(model: Model) -> NextGeneration:
 
 
 def linearised(free: DiseaseFree) -> NextGeneration:
-    """F and V at this state."""
-    model, split = free.model, infection_split(free.model)
+    """F and V at this state: the derivatives of the new infections, and of the rest with its sign changed."""
+    model = free.model
+    splits = infection_split(model)
+    new_infections = {state: split.new for state, split in splits.items() if split.new != 0}
+    outflows = {state: _negated(split.rest) for state, split in splits.items()}
+
     expansion = Expansion(free.state, model.state_symbols)
-    # A total such as Lambda*a/(a + b) + Lambda*b/(a + b) would otherwise stay unsimplified in every entry.
-    is_plain = sum(formula != 0 for formula in free.state.values()) == 1 and not model.new_infections
-    is_plain &= not model.analysed_at_start  # reactions split a rate, as in k*p + k*(1 - p)
-    gains: Sparse = {}
-    transitions: Sparse = {}
-    infected, carriers = set(model.infected), set()
-    for row, (new, rest) in split.items():
-        losses = added(multiplied([sp.S.NegativeOne, term]) for term in sp.Add.make_args(rest))
-        for part, entries in ((new, gains), (losses, transitions)):
-            smooth = free.smooth(part)
-            for column, entry in expansion.gradient(smooth).items():
-                if column.name in infected:
-                    entries[row, column.name] = entry if is_plain else tidy(entry, model.domain)
-                elif not is_zero(entry, free.point):
-                    carriers.add(column.name)
-            if expansion.value(smooth) is sp.nan:
-                entries[row, row] = sp.nan
-    gains, transitions = ({key: e for key, e in entries.items() if e != 0} for entries in (gains, transitions))
+    gains, infecting = _jacobian(new_infections, expansion, free)
+    transitions, feeding = _jacobian(outflows, expansion, free)
+
     evaluator = _evaluator(free, gains, transitions)
-    for (row, _), entry in chain(gains.items(), transitions.items()):
-        if evaluator.sign(entry) is None:
-            advice = f" {EMPTY} If births equal deaths, give them one name or one value." * (EMPTY in free.notices)
-            raise NotApplicable(
-                f"the equation of {row} has no derivative at the disease-free state, so R0 is undefined.{advice}"
-            )
-    if not any(new != 0 for new, _ in split.values()):
+    _require_defined(gains, evaluator, free)
+    _require_defined(transitions, evaluator, free)
+    if not new_infections:
         raise NotApplicable("no infected equation has a nonlinear gain. Check infected, or give new_infections.")
-    if (trap := _without_exit(model.infected, transitions, evaluator)) is not None:
+    if trap := _state_without_exit(model.infected, transitions, evaluator):
         raise NotApplicable(
             f"V is singular or unstable: infection in {trap} never ends, even without new infections. "
             f"If {trap} infects nobody, leave it out of the infected states."
         )
-    cures = _cures(free, carriers, gains, transitions, evaluator)
-    hypotheses = {hypothesis: not cure for hypothesis, cure in cures.items()}
-    unmet = tuple(f"It is not true that {h}, so R0 may be no threshold. {cure}" for h, cure in cures.items() if cure)
-    new_infections = {state: new for state, (new, _) in split.items() if new != 0}
+    cures = _cures(free, infecting | feeding, gains, transitions, evaluator)
+    hypotheses = {hypothesis: hypothesis not in cures for hypothesis in _HYPOTHESES}
+    unmet = tuple(f"It is not true that {h}, so R0 may be no threshold. {cure}" for h, cure in cures.items())
     return NextGeneration(free, new_infections, gains, transitions, hypotheses, unmet)
+
+
+def _negated(rate: sp.Expr) -> sp.Expr:
+    return added(multiplied([sp.S.NegativeOne, term]) for term in sp.Add.make_args(rate))
+
+
+def _jacobian(rates: dict[str, sp.Expr], expansion: Expansion, free: DiseaseFree) -> tuple[Sparse, set[str]]:
+    """The non-zero derivatives in the infected states, and the uninfected states in which some derivative is not 0."""
+    model, infected = free.model, set(free.model.infected)
+    needs_tidying = _needs_tidying(free)
+    entries: Sparse = {}
+    carriers = set()
+    for row, rate in rates.items():
+        smooth = free.smooth(rate)
+        for column, entry in expansion.gradient(smooth).items():
+            if column.name in infected:
+                entries[row, column.name] = tidy(entry, model.domain) if needs_tidying else entry
+            elif not is_zero(entry, free.point):
+                carriers.add(column.name)
+        if expansion.value(smooth) is sp.nan:
+            entries[row, row] = sp.nan
+    return {place: entry for place, entry in entries.items() if entry != 0}, carriers
+
+
+def _needs_tidying(free: DiseaseFree) -> bool:
+    """Whether the entries may hold a sum that simplifies, such as the total a/(a + b) + b/(a + b).
+
+    A stated split can leave one too, and so can reactions that share a rate out, as in k*p + k*(1 - p).
+    """
+    occupied = [size for size in free.state.values() if size != 0]
+    return len(occupied) != 1 or bool(free.model.new_infections) or free.model.analysed_at_start
+
+
+def _require_defined(entries: Sparse, evaluator: Evaluator, free: DiseaseFree) -> None:
+    for (row, _), entry in entries.items():
+        if evaluator.sign(entry) is None:
+            message = f"the equation of {row} has no derivative at the disease-free state, so R0 is undefined."
+            if EMPTY in free.notices:
+                message += f" {EMPTY} If births equal deaths, give them one name or one value."
+            raise NotApplicable(message)
 
 
 def _cures(
     free: DiseaseFree, carriers: set[str], gains: Sparse, transitions: Sparse, evaluator: Evaluator
 ) -> dict[str, str]:
-    """Each hypothesis of the method, with what to change. That is empty if it is met."""
-    left_out = ", ".join(state for state in free.model.states if state in carriers)
+    """What to change, for each hypothesis of the method that is not met."""
+    cures = {}
+    if carriers:
+        left_out = ", ".join(state for state in free.model.states if state in carriers)
+        cures[_NO_CARRIERS] = f"It comes from {left_out}: add {left_out} to infected."
     negative, positive = _wrong_signs(gains, transitions, evaluator)
     resplit = "Check the signs and the values in that equation, or give new_infections."
-    return {
-        "the uninfected cause no infection": left_out and f"It comes from {left_out}: add {left_out} to infected.",
-        "F is non-negative": negative and f"F[{negative}] is negative. {resplit}",
-        "V is a non-singular M-matrix": positive and f"V[{positive}] is positive. {resplit}",
-        "the disease-free state is not unstable in the absence of disease": (
-            "" if free.stable else "Give a stable state under disease_free, or values at which this one is stable."
-        ),
-    }
+    if negative:
+        cures[_SIGNS_OF_F] = f"F[{negative}] is negative. {resplit}"
+    if positive:
+        cures[_SIGNS_OF_V] = f"V[{positive}] is positive. {resplit}"
+    if not free.stable:
+        cures[_STABLE] = "Give a stable state under disease_free, or values at which this one is stable."
+    return cures
 
 
 def _evaluator(free: DiseaseFree, gains: Sparse, transitions: Sparse) -> Evaluator:
@@ -150,23 +180,36 @@ def _evaluator(free: DiseaseFree, gains: Sparse, transitions: Sparse) -> Evaluat
     left_open = [symbol for symbol, formula in free.state.items() if formula.has(symbol)]
     missing = [symbol for symbol in [*map(sp.Symbol, model.parameters), *left_open] if symbol not in free.point]
     typical = Domain(model.domain.bounds, free.point).typical(missing)
-    for sample in chain([{}], islice(model.domain.points(missing), 100)) if missing else ():
-        evaluator = Evaluator(typical | sample)
-        if not any(_wrong_signs(gains, transitions, evaluator)) and not _without_exit(
-            model.infected, transitions, evaluator
-        ):
-            return evaluator
+    if missing:
+        for sample in chain([{}], islice(model.domain.points(missing), 100)):
+            evaluator = Evaluator(typical | sample)
+            if _signs_are_right(model.infected, gains, transitions, evaluator):
+                return evaluator
     return Evaluator(typical)
+
+
+def _signs_are_right(infected: tuple[str, ...], gains: Sparse, transitions: Sparse, evaluator: Evaluator) -> bool:
+    """Whether F is non-negative and V is a non-singular M-matrix."""
+    if any(_wrong_signs(gains, transitions, evaluator)):
+        return False
+    return _state_without_exit(infected, transitions, evaluator) is None
 
 
 def _wrong_signs(gains: Sparse, transitions: Sparse, evaluator: Evaluator) -> tuple[str, str]:
     """The row and column of a negative entry of F, and of a positive one off the diagonal of V. Empty if none."""
-    negative = (key for key, entry in gains.items() if evaluator.sign(entry) not in (0, 1))
-    positive = (key for key, entry in transitions.items() if key[0] != key[1] and evaluator.sign(entry) not in (0, -1))
-    return ", ".join(next(negative, ())), ", ".join(next(positive, ()))
+    negative = positive = ""
+    for (row, column), entry in gains.items():
+        if evaluator.sign(entry) not in (0, 1):
+            negative = f"{row}, {column}"
+            break
+    for (row, column), entry in transitions.items():
+        if row != column and evaluator.sign(entry) not in (0, -1):
+            positive = f"{row}, {column}"
+            break
+    return negative, positive
 
 
-def _without_exit(infected: tuple[str, ...], transitions: Sparse, evaluator: Evaluator) -> str | None:
+def _state_without_exit(infected: tuple[str, ...], transitions: Sparse, evaluator: Evaluator) -> str | None:
     """The first state whose pivot in V is not positive. An M-matrix has none."""
     for block in strong_blocks(infected, transitions):
         rows = [[evaluator.ball(transitions.get((row, column), sp.S.Zero)) for column in block] for row in block]

@@ -16,6 +16,7 @@ from epiaudit.analysis.reproduction.averaging import Seasons, seasons_of
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.kernel import radius_formula
 from epiaudit.analysis.reproduction.next_generation import NextGeneration, linearised, next_generation
+from epiaudit.analysis.reproduction.part_names import part_names
 from epiaudit.analysis.reproduction.shares import model_of_shares
 from epiaudit.errors import NotApplicable, unknown
 from epiaudit.formats.scenario import scenario_of
@@ -53,10 +54,12 @@ class ReproductionNumber:
 
     def part(self, state: str) -> Part:
         """The part that an infected state belongs to."""
+        known: list[str] = []
         for part in self.parts:
             if state in part.states:
                 return part
-        raise unknown("state with a reproduction number", state, [s for part in self.parts for s in part.states])
+            known += part.states
+        raise unknown("state with a reproduction number", state, known)
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -68,7 +71,7 @@ class ReproductionNumber:
         if self.of_shares is not None:
             notices.append(f"For the share of the population that is infected, the number is {self.of_shares:.4g}.")
         if self.averaged is not None:
-            notices.append(self._of_seasons(self.averaged.value))
+            notices.append(self._notice_of_seasons(self.averaged.value))
         if self.formula is None:
             notices.append("R0 has no practical closed form.")
         empty = [s.name for s, size in free.state.items() if size == 0 and s.name not in self.matrices.infected]
@@ -76,7 +79,7 @@ class ReproductionNumber:
             notices.append(f"R0 is zero. The disease-free state has no {', '.join(empty)}.")
         return tuple(notices)
 
-    def _of_seasons(self, averaged: float | None) -> str:
+    def _notice_of_seasons(self, averaged: float | None) -> str:
         said = "The coefficients are periodic, so R0 is the number of Bacaër and of Wang and Zhao"
         if self.period is not None:
             said += f", over the period {self.period:.6g}"
@@ -105,7 +108,7 @@ def reproduction_number(model: Model) -> ReproductionNumber:
     >>> r0.formula, r0.value
     (beta/(gamma + mu), 3.0)
     """
-    r0 = _of_matrices(next_generation(model))
+    r0 = _radius_of(next_generation(model))
     free = r0.matrices.disease_free
     if free.has_seasons:
         return _over_the_seasons(seasons_of(scenario_of(model).model), r0)
@@ -113,11 +116,12 @@ def reproduction_number(model: Model) -> ReproductionNumber:
         return replace(r0, later=_after_the_campaign(free))
     with suppress(NotApplicable):
         if shares := model_of_shares(r0.matrices):
-            return replace(r0, of_shares=_of_matrices(next_generation(shares)).value)
+            return replace(r0, of_shares=_radius_of(next_generation(shares)).value)
     return r0
 
 
-def _of_matrices(matrices: NextGeneration) -> ReproductionNumber:
+def _radius_of(matrices: NextGeneration) -> ReproductionNumber:
+    """The spectral radius of each block of states that infect one another, and the largest of them."""
     free = matrices.disease_free
     domain = Domain(free.model.domain.bounds, free.point)
     unsolved = free.point.keys() & free.state.keys()
@@ -135,14 +139,13 @@ def _of_matrices(matrices: NextGeneration) -> ReproductionNumber:
         if unsolved and formula is not None and formula.free_symbols & unsolved:
             formula = None
         parts.append(Part("", tuple(block), formula, value))
-    names = _names(receivers)
-    if len(names) > 1 and free.model.names & set(names):  # R_1 may well be a recovered class
-        names = [name.replace("R_", "R0_", 1) for name in names]
+    names = part_names(receivers, taken=free.model.names)
     return _largest([replace(part, name=name) for part, name in zip(parts, names, strict=True)], matrices)
 
 
 def _largest(parts: list[Part], matrices: NextGeneration) -> ReproductionNumber:
-    formulas, values = [part.formula for part in parts], [part.value for part in parts]
+    formulas = [part.formula for part in parts]
+    values = [part.value for part in parts]
     formula = None if None in formulas else largest(formulas)
     value = None if None in values else max(filter(None, values), default=0.0)
     return ReproductionNumber(formula, value, tuple(parts), matrices)
@@ -155,7 +158,7 @@ def _over_the_seasons(seasons: Seasons, averaged: ReproductionNumber) -> Reprodu
     model, matrices = seasons.seasonal, averaged.matrices
     healthy = without_infection(model)
     hosts_are_steady = not any(healthy.value(rate).has(TIME) for rate in model.rates.values())
-    used = set().union(*(rate.free_symbols for rate in model.rates.values())) - {TIME, *model.state_symbols}
+    used = sp.Tuple(*model.rates.values()).free_symbols - {TIME, *model.state_symbols}
     has_values = averaged.value is not None and used <= model.values.keys()
     periodic = Periodic(model, matrices.disease_free) if has_values else None
     parts = []
@@ -181,7 +184,8 @@ def _after_the_campaign(free: DiseaseFree) -> float | None:
     if None in start.values():
         return None
     try:
-        return radius_at(linearised(replace(free, state={**free.state, **relaxed(model, field, start)})), free.point)
+        ended = replace(free, state={**free.state, **relaxed(model, field, start)})
+        return radius_at(linearised(ended), free.point)
     except NotApplicable:
         return None
 
@@ -201,29 +205,3 @@ def radius_at(matrices: NextGeneration, point: Point, states: Sequence[str] = ()
     except KeyError:
         return None
     return float(spectral_radius(F, V))
-
-
-def _names(receivers: list[list[str]]) -> list[str]:
-    """R_G for a part whose new infections enter I_G, or I_MG and I_FG. Numbers, if such names would clash."""
-    if len(receivers) == 1:
-        return ["R_0"]
-    names = [f"R_{_shared_ending(list(map(_subscript_of, states)))}" for states in receivers]
-    if len(set(names)) == len(names):
-        return names
-    return [f"R_{number}" for number in range(1, len(names) + 1)]
-
-
-def _subscript_of(state: str) -> str:
-    if subscript := state.partition("_")[2]:
-        return subscript
-    if 1 < len(state) < 4:
-        return state[1:]
-    return state
-
-
-def _shared_ending(words: list[str]) -> str:
-    """The longest ending of the first word that all have, or else that word."""
-    for start in range(len(words[0])):
-        if all(word.endswith(words[0][start:]) for word in words):
-            return words[0][start:]
-    return words[0]

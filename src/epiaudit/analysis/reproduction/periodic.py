@@ -7,6 +7,7 @@ F and V are taken along the periodic solution without disease.
 import math
 from collections.abc import Sequence
 from functools import cache
+from itertools import count
 
 import numpy as np
 import sympy as sp
@@ -50,24 +51,23 @@ class Periodic:
 
     def radius(self, block: Sequence[str], guess: float) -> tuple[float, bool]:
         """The reproduction number of some infected states, and whether F and V have the right signs in all seasons."""
-        split, infected = infection_split(self.model), list(map(sp.Symbol, self.model.infected))
+        splits, infected = infection_split(self.model), list(map(sp.Symbol, self.model.infected))
         expansion = Expansion(dict.fromkeys(infected, sp.S.Zero), infected)
-        pair = []
-        for side in (0, 1):
-            rows = [expansion.gradient(self._smooth(split[state][side])) for state in block]
-            pair.append([[row.get(sp.Symbol(column), sp.S.Zero) for column in block] for row in rows])
-        coefficients = self._along(pair)
-        cells, found = 32 * self.repeats, math.nan
+        columns = list(map(sp.Symbol, block))
+        F = _jacobian([self._smooth(splits[state].new) for state in block], columns, expansion)
+        minus_V = _jacobian([self._smooth(splits[state].rest) for state in block], columns, expansion)
+        coefficients = self._along([F, minus_V])
+        cells, number = 32 * self.repeats, math.nan
         while cells <= MOST_CELLS and cells * len(block) ** 2 <= MOST_ENTRIES:
             nodes = at_nodes(coefficients, cell_edges(coefficients, self.period, cells))
             if not np.isfinite(nodes).all():
                 raise NotApplicable("F or V is undefined in some season, or needs a size that is not given.")
             gains, rest = nodes[:, :, 0], nodes[:, :, 1]
-            coarse, found = found, _balancing_divisor(gains, rest, guess)
-            if abs(found - coarse) <= TOLERANCE * found:
+            coarse, number = number, _balancing_divisor(gains, rest, guess)
+            if abs(number - coarse) <= TOLERANCE * number:
                 moves = rest * (1 - np.eye(len(block)))
-                return found, bool(min(gains.min(), moves.min()) >= -1e-9 * np.abs(nodes).max())
-            cells, guess = 2 * cells, found
+                return number, bool(min(gains.min(), moves.min()) >= -1e-9 * np.abs(nodes).max())
+            cells, guess = 2 * cells, number
         raise NotApplicable("the periodic R0 did not settle within the limit on work: the seasons are too abrupt.")
 
     def _smooth(self, expression: sp.Expr) -> sp.Expr:
@@ -95,10 +95,10 @@ class Periodic:
         field = compiled(Model("", equations, self.model.parameters)).field()
         scale = np.where(self.start > 0, self.start, self.start.max() or 1)
         failure = NotApplicable("no periodic solution without disease was found, so R0 is not computed.")
-        budget = iter(range(MOST_EVALUATIONS))
+        evaluations = count(1)
 
         def rates(t: float, x: Array) -> Array:
-            if next(budget, None) is None or not np.isfinite(x).all():
+            if next(evaluations) > MOST_EVALUATIONS or not np.isfinite(x).all():
                 raise failure
             return field(t, x)
 
@@ -119,13 +119,16 @@ class Periodic:
         raise failure
 
     def _require_attracting(self) -> None:
-        expansion = Expansion({}, self.field)
-        rows = [expansion.gradient(rate) for rate in self.field.values()]
-        jacobian = self._along([[row.get(column, sp.S.Zero) for column in self.field] for row in rows])
+        jacobian = self._along(_jacobian(list(self.field.values()), list(self.field), Expansion({}, self.field)))
         nodes = at_nodes(jacobian, cell_edges(jacobian, self.period, 128 * self.repeats))
         lowest = self._along(list(self.field))(np.linspace(0, self.period, 128 * self.repeats)).min()
         if not np.isfinite(nodes).all() or log_multiplier(nodes) > 1e-5 or lowest < -1e-8 * self.start.max():
             raise NotApplicable("the periodic solution without disease is unstable or negative, so R0 is not computed.")
+
+
+def _jacobian(rates: list[sp.Expr], columns: list[sp.Symbol], expansion: Expansion) -> list[list[sp.Expr]]:
+    rows = [expansion.gradient(rate) for rate in rates]
+    return [[row.get(column, sp.S.Zero) for column in columns] for row in rows]
 
 
 def _balancing_divisor(gains: Array, rest: Array, guess: float) -> float:

@@ -1,6 +1,7 @@
 """Who counts as one population: the hosts, and the classes that they move through. Tallies and virions do not."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
@@ -42,7 +43,9 @@ def host_populations(model: Model) -> list[Population]:
         counted |= joined
         members = [state for state in model.state_symbols if state in joined]
         hosts = [state for state in members if state in flows.hosts]
-        incidence = [term for state in hosts for term in flows.hosts[state]]
+        incidence = []
+        for state in hosts:
+            incidence += flows.hosts[state]
         found.append(Population(members, hosts, flows.former_cases(members, hosts[0]), incidence))
     return found
 
@@ -60,18 +63,15 @@ class _Flows:
         for state, tally in self.tallies.items():
             for product, number in tally.items():
                 self.sharing.setdefault(product, []).append(state)
-                if number < 0 and state not in self.infected and self._states_in(product) & self.infected:
+                if number < 0 and state not in self.infected and self._states_in_numerator(product) & self.infected:
                     self.hosts.setdefault(state, []).append(product)
-        # Of two states that gain one flow, the class is the one that loses people in turn; the other is a tally.
-        self.rank = {}
-        for position, state in enumerate(model.state_symbols):
-            self.rank[state] = (state not in self.infected, state not in self.hosts, state in self.sinks, position)
+        self.position = {state: position for position, state in enumerate(model.state_symbols)}
 
     def population_of(self, host: sp.Symbol) -> set[sp.Symbol]:
         """The host, and then each state that gains what the members lose, or loses what they gain."""
         members, net = {host}, self.tallies[host]
         while partners := self._partners(net, members):
-            joining = min(partners, key=self.rank.__getitem__)
+            joining = min(partners, key=self._rank)
             members.add(joining)
             own = self.tallies[joining]
             if joining in self.sinks:  # two populations may share their dead, and are two all the same
@@ -87,9 +87,17 @@ class _Flows:
                 if number < 0:
                     moves += [(source, target) for target in self.sharing[product] if self.tallies[target][product] > 0]
         healthy_moves = [(source, target) for source, target in moves if target not in self.infected]
-        after_infection = reached(self.infected, [move for move in moves if move[1] != first_host])
+        onward_moves = [(source, target) for source, target in moves if target != first_host]
+        after_infection = reached(self.infected, onward_moves)
         without_infection = reached(set(members) - after_infection, healthy_moves)
         return [state for state in members if state not in without_infection]
+
+    def _rank(self, state: sp.Symbol) -> tuple[bool, bool, bool, int]:
+        """Which of two states that gain one flow is the class, the other being a tally: the one of lower rank.
+
+        Infected states come first, then hosts, then those that lose people in turn, and then the order as written.
+        """
+        return state not in self.infected, state not in self.hosts, state in self.sinks, self.position[state]
 
     def _partners(self, net: Tally, members: set[sp.Symbol]) -> set[sp.Symbol]:
         partners = set()
@@ -107,17 +115,20 @@ class _Flows:
         if _PATHOGEN.match(state.name):
             return True
         tally = self.tallies[state]
-        sources = [self.terms.split(product)[1] for product, number in tally.items() if number > 0]
-        if _PATHOGEN_LETTER.fullmatch(state.name) and self.infected.issuperset(sources):  # and no infected vector
+        sources = self._carriers(product for product, number in tally.items() if number > 0)
+        if _PATHOGEN_LETTER.fullmatch(state.name) and sources <= self.infected:  # and no infected vector
             return True
-        contacts = {self.terms.split(product)[1] for product, number in tally.items() if number < 0}
-        contacts -= {self.terms.split(product)[1] for product, number in tally.items() if number > 0}
-        for contact in contacts:
+        drains = self._carriers(product for product, number in tally.items() if number < 0)
+        for contact in drains - sources:
             for host in self.hosts.keys() & contact.free_symbols:
-                if any(self.terms.split(product)[1] == contact for product in self.hosts[host]):
+                if contact in self._carriers(self.hosts[host]):
                     return True
         return False
 
-    def _states_in(self, product: sp.Expr) -> set[sp.Symbol]:
+    def _carriers(self, products: Iterable[sp.Expr]) -> set[sp.Expr]:
+        return {carrier for _, carrier in map(self.terms.split, products)}
+
+    def _states_in_numerator(self, product: sp.Expr) -> set[sp.Symbol]:
         above = [factor for factor in sp.Mul.make_args(product) if not (factor.is_Pow and factor.exp.is_negative)]
-        return set().union(*(self.model.expression(factor).free_symbols for factor in above)) & self.terms.states
+        written_out = sp.Tuple(*(self.model.expression(factor) for factor in above))
+        return written_out.free_symbols & self.terms.states

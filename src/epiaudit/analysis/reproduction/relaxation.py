@@ -29,7 +29,7 @@ class Relaxation:
 
     def __init__(self, field: Solution) -> None:
         self.field = field
-        self.parameters = sorted(set().union(*(rate.free_symbols for rate in field.values())) - field.keys(), key=str)
+        self.parameters = sorted(sp.Tuple(*field.values()).free_symbols - field.keys(), key=str)
 
     @cached_property
     def _compiled(self) -> Compiled:
@@ -101,6 +101,11 @@ class Relaxation:
 def relaxed(model: Model, field: Solution, start: Mapping[sp.Symbol, float | None]) -> Point:
     """Where these states settle at the model's values. Where they have no `start`, they start at 1."""
     model.require_values(field.values())
-    state = np.array([1.0 if start[symbol] is None else start[symbol] for symbol in field], dtype=float)
-    found = Relaxation(field).settled(state if state.max() > 0 else np.ones(len(field)), model.values)
-    return {symbol: sp.Rational(repr(float(size))) for symbol, size in zip(field, found, strict=True)}
+    state = np.ones(len(field))
+    for place, symbol in enumerate(field):
+        if start[symbol] is not None:
+            state[place] = start[symbol]
+    if not state.max() > 0:
+        state = np.ones(len(field))
+    sizes = Relaxation(field).settled(state, model.values)
+    return {symbol: sp.Rational(repr(float(size))) for symbol, size in zip(field, sizes, strict=True)}

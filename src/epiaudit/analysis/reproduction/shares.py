@@ -20,7 +20,10 @@ def model_of_shares(matrices: NextGeneration) -> Model | None:
     """
     free = matrices.disease_free
     model = free.model
-    if not free.motion or free.is_drained or free.has_seasons or len(populations := host_populations(model)) != 1:
+    if not free.motion or free.is_drained or free.has_seasons:
+        return None
+    populations = host_populations(model)
+    if len(populations) != 1:
         return None
     doubled = linearised(replace(free, state={state: 2 * size for state, size in free.state.items()}))
     if not all(is_zero(entry - doubled.gains.get(key, 0)) for key, entry in matrices.gains.items()):

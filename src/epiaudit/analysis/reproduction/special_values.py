@@ -21,18 +21,28 @@ def special_cases(model: Model, blocking: Iterable[sp.Expr], last_resort: bool) 
     The `blocking` terms create infection when nobody is infected.
     """
     with suppress(NotApplicable):
-        if lasting := balanced(model):
-            yield lasting
+        if balanced := _balanced(model):
+            yield balanced
     healthy = without_infection(model)
-    involved = set().union(*(healthy.value(rate).free_symbols for rate in model.rates.values())) & model.values.keys()
+    healthy_rates = sp.Tuple(*(healthy.value(rate) for rate in model.rates.values()))
+    involved = healthy_rates.free_symbols & model.values.keys()
     source = model.expression(sp.Add(*blocking))
-    in_source = source.free_symbols & model.values.keys()
-    factors = {factor for term in sp.Add.make_args(source) for factor in sp.Mul.make_args(term)}
-    vanishing = [factor.free_symbols for factor in factors if value_at(factor, model.values) == 0]
-    groups = [set().union(*vanishing), {symbol for symbol in involved if model.values[symbol] == 0}]
-    for group in [*groups, in_source, involved] if last_resort else groups:
-        if names := [symbol.name for symbol in model.values if symbol in group]:
-            yield held_fixed(model, names)
+    groups = [_switching_off(source, model.values), {symbol for symbol in involved if model.values[symbol] == 0}]
+    if last_resort:
+        groups += [source.free_symbols, involved]
+    for group in groups:
+        names = [symbol.name for symbol in model.values if symbol in group]
+        if names:
+            yield _held_fixed(model, names)
+
+
+def _switching_off(source: sp.Expr, values: Point) -> set[sp.Symbol]:
+    """The symbols of the factors that are zero at these values."""
+    factors = set()
+    for term in sp.Add.make_args(source):
+        factors.update(sp.Mul.make_args(term))
+    vanishing = [factor for factor in factors if value_at(factor, values) == 0]
+    return sp.Tuple(*vanishing).free_symbols
 
 
 def with_exponents_fixed(model: Model) -> tuple[Model, tuple[str, ...]]:
@@ -49,7 +59,8 @@ def with_exponents_fixed(model: Model) -> tuple[Model, tuple[str, ...]]:
             for power in each.atoms(sp.Pow):
                 if power.base == 0:
                     deciding |= power.exp.free_symbols
-    if not (names := [name for name in model.parameters if sp.Symbol(name) in deciding]):
+    names = [name for name in model.parameters if sp.Symbol(name) in deciding]
+    if not names:
         return model, ()
     if not deciding <= model.values.keys():
         raise NotApplicable(
@@ -57,17 +68,18 @@ def with_exponents_fixed(model: Model) -> tuple[Model, tuple[str, ...]]:
             "Give it a value under parameters, or use --set."
         )
     notice = f"R0 jumps with the exponent {', '.join(names)}, so the formulas hold it fixed at its given value."
-    return held_fixed(model, names)[0], (notice,)
+    fixed, _ = _held_fixed(model, names)
+    return fixed, (notice,)
 
 
-def balanced(model: Model) -> tuple[Model, str] | None:
+def _balanced(model: Model) -> tuple[Model, str] | None:
     """The model in which every total that is conserved at the given values, without infection, is so at all values.
 
     Rates that must be equal become one parameter. Under any other condition they are held fixed. The text says which.
 
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {S: b*(S + I) - k*S*I - d*S, I: k*S*I - d*I}, infected: I}")
-    >>> balanced(sis.with_values(b=2, d=2, k=2))[1]
+    >>> _balanced(sis.with_values(b=2, d=2, k=2))[1]
     'This state needs b = d, so the formulas and elasticities keep them equal.'
     """
     from epiaudit.analysis.bookkeeping.conservation import totals_of  # needs numpy, which is slow to import
@@ -75,23 +87,26 @@ def balanced(model: Model) -> tuple[Model, str] | None:
     healthy = without_infection(model)
     left_out = {*model.infected, *counters(model.rates)}
     field = {state: healthy.value(rate) for state, rate in model.rates.items() if state not in left_out}
-    involved = set().union(*(rate.free_symbols for rate in field.values()))
+    involved = sp.Tuple(*field.values()).free_symbols
 
-    def count(values: Point) -> int:
+    def count_totals(values: Point) -> int:
         return len(totals_of(field, values))
 
     needed = {symbol: value for symbol, value in model.values.items() if value and symbol in involved}
-    if (conserved := count(needed)) == count({}):
+    conserved = count_totals(needed)
+    if conserved == count_totals({}):
         return None
     for symbol in list(needed):
-        if count(fewer := {other: value for other, value in needed.items() if other != symbol}) == conserved:
+        fewer = {other: value for other, value in needed.items() if other != symbol}
+        if count_totals(fewer) == conserved:
             needed = fewer
     # Of equal rates, keep one that the infected equations use, as a paper's R0 would.
-    used = set().union(*(model.rates[state].free_symbols for state in model.infected))
-    kept = {needed[symbol]: symbol for symbol in sorted(needed, key=used.__contains__)}
+    used = sp.Tuple(*(model.rates[state] for state in model.infected)).free_symbols
+    used_last = sorted(needed, key=lambda symbol: symbol in used)
+    kept = {needed[symbol]: symbol for symbol in used_last}
     ties = {symbol: kept[value] for symbol, value in needed.items() if kept[value] != symbol}
-    if count(ties) < conserved:
-        return held_fixed(model, [symbol.name for symbol in needed])
+    if count_totals(ties) < conserved:
+        return _held_fixed(model, [symbol.name for symbol in needed])
     equal = {symbol.name: Formula(other.name, other) for symbol, other in ties.items()}
     parameters = {name: parameter for name, parameter in model.parameters.items() if name not in equal}
     conditions = " and ".join(f"{symbol} = {other}" for symbol, other in ties.items())
@@ -101,7 +116,7 @@ def balanced(model: Model) -> tuple[Model, str] | None:
     )
 
 
-def held_fixed(model: Model, names: list[str]) -> tuple[Model, str]:
+def _held_fixed(model: Model, names: list[str]) -> tuple[Model, str]:
     """The model with these parameters as constants, and a notice that says so."""
     return (
         model.with_constants({name: model.values[sp.Symbol(name)] for name in names}),

@@ -44,7 +44,9 @@ def start_without_infection(model: Model) -> Start:
         elif symbol.name not in model.infected:
             state[symbol] = model.starts.get(symbol, sp.S.Zero) if model.initial else symbol
     populations = host_populations(model)
-    people = {member for population in populations for member in population.members}
+    people: set[sp.Symbol] = set()
+    for population in populations:
+        people.update(population.members)
     apart = [s for s in state if s not in people and model.rates[s.name] == 0 and model.starts.get(s, 0) != 0]
     reasons: dict[sp.Symbol, str] = {}
     for population in populations:
@@ -93,7 +95,7 @@ def _size(model: Model, population: Population, is_everyone: bool) -> tuple[sp.E
             return model.expression(equal[0]), f"{equal[0]}, which equals the initial total"
     stated = [symbol for symbol in divisors if _names_a_size(model, symbol) or _is_near(_value(model, symbol), number)]
     if not stated and is_everyone and not model.analysed_at_start:
-        used = set().union(*(rate.free_symbols for rate in model.rates.values()))
+        used = sp.Tuple(*model.rates.values()).free_symbols
         stated = [symbol for symbol in named if symbol.name == "N" and symbol not in used]
     if len(stated) > 1 or not is_everyone:
         stated = [symbol for symbol in stated if _share_a_subscript(symbol, population)]

@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 from scipy.optimize import brentq
 
+from epiaudit.analysis.reproduction.disease_free import unsolved_rates
 from epiaudit.analysis.reproduction.elsewhere import must_be_derived_again, r0_at
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import NotApplicable, require_known
@@ -40,13 +41,10 @@ def threshold(model: Model, parameter: str, part: Part) -> float:
             raise NotApplicable(f"{part.name} was not found to cross 1 at {most_tries} values of {parameter}.")
         return r0_at(model, {symbol: sp.Rational(repr(float(value)))}, part)
 
-    low, high = map(float, model.domain.bounds_of(symbol))
     start = float(model.values[symbol])
-    sizes = (abs(start) or 1) * 10 ** np.concatenate([DECADES, -DECADES])
-    even = np.linspace(low, high, 17) if math.isfinite(high - low) else np.empty(0)
-    grid = sorted({float(x) for x in (*sizes, *-sizes, *even, low, high) if low <= x <= high and math.isfinite(x)})
-    scale = abs(start) * 1e-15 or 1
-    for ends in sorted(pairwise(grid), key=lambda e: abs(math.asinh(sum(e) / 2 / scale) - math.asinh(start / scale))):
+    low, high = map(float, model.domain.bounds_of(symbol))
+    grid = _grid(start, low, high)
+    for ends in sorted(pairwise(grid), key=lambda ends: _distance(sum(ends) / 2, start)):
         if bracket := _bracket(radius, *ends):
             return float(brentq(lambda x: np.nan_to_num(radius(x)) - 1, *bracket, xtol=1e-300, rtol=1e-15, disp=False))
     grid = [value for value in grid if not math.isnan(radius(value))]
@@ -61,11 +59,23 @@ def threshold(model: Model, parameter: str, part: Part) -> float:
     )
 
 
+def _grid(start: float, low: float, high: float) -> list[float]:
+    """Values of either sign over many decades around the start, and even steps between bounds that are finite."""
+    sizes = (abs(start) or 1) * 10 ** np.concatenate([DECADES, -DECADES])
+    even = np.linspace(low, high, 17) if math.isfinite(high - low) else np.empty(0)
+    return sorted({float(x) for x in (*sizes, *-sizes, *even, low, high) if low <= x <= high and math.isfinite(x)})
+
+
+def _distance(value: float, start: float) -> float:
+    """On a logarithmic scale that passes through zero."""
+    scale = abs(start) * 1e-15 or 1
+    return abs(math.asinh(value / scale) - math.asinh(start / scale))
+
+
 def _is_slow(model: Model, symbol: sp.Symbol) -> bool:
     """Whether each value takes a new search for the disease-free state, or a new derivation."""
-    free = reproduction_number(model).matrices.disease_free
-    unsolved = [free.at(free.model.rates[state.name]) for state in free.state if state in free.point]
-    return must_be_derived_again(model, [symbol]) or any(rate.has(symbol) for rate in unsolved)
+    unsolved = unsolved_rates(reproduction_number(model).matrices.disease_free)
+    return must_be_derived_again(model, [symbol]) or any(rate.has(symbol) for rate in unsolved.values())
 
 
 def _bracket(radius: Callable[[float], float], one: float, other: float) -> tuple[float, float] | None:
@@ -76,6 +86,9 @@ def _bracket(radius: Callable[[float], float], one: float, other: float) -> tupl
         if math.isnan(radius(one)) or not math.isnan(radius(other)):
             break
         middle = (one + other) / 2
-        one, other = (middle, other) if (radius(one) - 1) * (radius(middle) - 1) > 0 else (one, middle)
+        if (radius(one) - 1) * (radius(middle) - 1) > 0:
+            one = middle
+        else:
+            other = middle
     crosses = (radius(one) - 1) * (radius(other) - 1) <= 0 and radius(one) != radius(other)
     return (one, other) if crosses else None

@@ -1,6 +1,7 @@
 """The equilibrium of one group of uninfected states in the absence of disease, chosen among its several."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -10,7 +11,7 @@ from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.solving import Solution, Solutions, solve
-from epiaudit.analysis.reproduction.closed import drained_hosts, pinned
+from epiaudit.analysis.reproduction.closed import drained_hosts, member_of_start
 from epiaudit.analysis.reproduction.merit import Merit, best_merit, merits
 from epiaudit.analysis.reproduction.start import start_without_infection
 from epiaudit.errors import NoDiseaseFreeState, NotApplicable
@@ -32,6 +33,11 @@ class Rest:
     rivals: tuple[Solution, ...] = ()
 
 
+class _Candidate(NamedTuple):
+    rest: Rest
+    merit: Merit
+
+
 def group_at_rest(model: Model, rates: Solution, given: Solution, counting: set[sp.Symbol]) -> Rest:
     """The non-negative, stable and fullest equilibrium of these rates that agrees with the `given` states.
 
@@ -43,37 +49,49 @@ def group_at_rest(model: Model, rates: Solution, given: Solution, counting: set[
     try:
         solutions = _agreeing_solutions(model, acting, given)
     except NotApplicable:
-        if (unaided := group_at_rest(model, rates, {}, counting)).motion:  # what is given is then its start
+        unaided = group_at_rest(model, rates, {}, counting)
+        if unaided.motion:  # what is given is then its start
             return unaided
         raise
-    ranked: list[tuple[Merit, Rest]] = []
+    candidates = []
     for solution in solutions.found:
         rest = _completed(model, rates, solution)
         if rest.motion:
             return rest
-        if rest.formulas and (merit := best_merit(model, acting, rest.formulas)).admissible:
-            ranked.append((merit, rest))
-    ranked.sort(key=lambda pair: pair[0], reverse=True)
-    has_values = all(symbol in rates or symbol in model.values for r in acting.values() for symbol in r.free_symbols)
-    if not ranked:
-        if solutions.complete and not solutions.found:  # as with so many doses a day, until nobody is left
-            campaign = _campaign(model, rates, dict.fromkeys(rates, sp.S.Zero))
-            if campaign:
-                return campaign
-        if solutions.complete and not (has_values and model.initial):
-            raise _no_equilibrium(rates)
-        return _numerically(model, rates, acting)
-    (merit, best), *others = ranked
-    if not (merit.stable or (given and solutions.complete)) and (has_values or not solutions.complete):
-        found = _numerically(model, rates, acting)
-        if found.motion or not solutions.complete:
-            return found
-    if not (merit.occupied or has_values or given) and _may_grow(model, acting, best.formulas):
+        if rest.formulas:
+            merit = best_merit(model, acting, rest.formulas)
+            if merit.admissible:
+                candidates.append(_Candidate(rest, merit))
+    has_values = sp.Tuple(*acting.values()).free_symbols <= rates.keys() | model.values.keys()
+    if not candidates:
+        return _without_closed_form(model, rates, acting, solutions, has_values)
+    best, *others = sorted(candidates, key=lambda candidate: candidate.merit, reverse=True)
+    is_settled = best.merit.stable or (given and solutions.complete)
+    if not is_settled and (has_values or not solutions.complete):
+        numerical = _numerically(model, rates, acting)
+        if numerical.motion or not solutions.complete:
+            return numerical
+    if not (best.merit.occupied or has_values or given) and _may_grow(model, acting, best.rest.formulas):
         return at_start(model, rates, "may grow without bound")
-    if rivals := tuple(other.formulas for merit, other in others if merit.stable and merit.occupied):
-        notice = "Several disease-free states are stable; the fullest is taken. Give disease_free to choose."
-        best = replace(best, notices=(*best.notices, notice), rivals=() if has_values else rivals)
-    return replace(best, stable=merit.stable)
+    rest = replace(best.rest, stable=best.merit.stable)
+    rivals = tuple(other.rest.formulas for other in others if other.merit.stable and other.merit.occupied)
+    if not rivals:
+        return rest
+    notice = "Several disease-free states are stable; the fullest is taken. Give disease_free to choose."
+    return replace(rest, notices=(*rest.notices, notice), rivals=() if has_values else rivals)
+
+
+def _without_closed_form(
+    model: Model, rates: Solution, acting: Solution, solutions: Solutions, has_values: bool
+) -> Rest:
+    """Where no solution is admissible: the start of a campaign, or else wherever the states settle numerically."""
+    if solutions.complete and not solutions.found:  # as with so many doses a day, until nobody is left
+        campaign = _campaign(model, rates, dict.fromkeys(rates, sp.S.Zero))
+        if campaign:
+            return campaign
+    if solutions.complete and not (has_values and model.initial):
+        raise _no_equilibrium(rates)
+    return _numerically(model, rates, acting)
 
 
 def at_start(model: Model, rates: Solution, how: str, moving: list[sp.Symbol] | None = None) -> Rest:
@@ -95,7 +113,7 @@ def _completed(model: Model, rates: Solution, solution: Solution) -> Rest:
     resting = {state: rate for state, rate in rates.items() if state not in growing}
     if campaign := _campaign(model, resting, solution):
         return replace(campaign, formulas=campaign.formulas | left_out)
-    member = pinned(model, resting, solution)
+    member = member_of_start(model, resting, solution)
     return Rest({}) if member is None else Rest(member | left_out, closed=True, notices=tuple(notices))
 
 
@@ -128,8 +146,12 @@ def _may_grow(model: Model, acting: Solution, empty: Solution) -> bool:
 
 
 def _no_equilibrium(rates: Solution) -> NoDiseaseFreeState:
-    shown = ", ".join(f"{state}' = {as_text(rate)}" for state, rate in rates.items() if rate != 0)
+    shown = _equations_text(rates)
     return NoDiseaseFreeState(f"there is no disease-free state: {shown} has no non-negative equilibrium.")
+
+
+def _equations_text(rates: Solution) -> str:
+    return ", ".join(f"{state}' = {as_text(rate)}" for state, rate in rates.items() if rate != 0)
 
 
 def _agreeing_solutions(model: Model, acting: Solution, given: Solution) -> Solutions:
@@ -140,14 +162,19 @@ def _agreeing_solutions(model: Model, acting: Solution, given: Solution) -> Solu
         return solutions
     # A stated number may be right at the parameters' values alone.
     solutions = solve([*acting.values()], unknowns, model.domain)
-    agreeing = [solution for solution in solutions.found if all(_agrees(gap, solution, model) for gap in gaps)]
+    agreeing = []
+    for solution in solutions.found:
+        if all(_agrees(gap, solution, model) for gap in gaps):
+            agreeing.append(solution)
     if not agreeing and solutions.complete:
         there = Expansion(given)
-        left = ", ".join(f"{s}' = {as_text(rest)}" for s, rate in acting.items() if (rest := there.value(rate)) != 0)
+        changes = {state: there.value(rate) for state, rate in acting.items()}
+        left = _equations_text(changes)
         raise NotApplicable(f"the state given under disease_free is not an equilibrium: there {left}.")
     return Solutions(agreeing, solutions.complete)
 
 
 def _agrees(difference: sp.Expr, solution: Solution, model: Model) -> bool:
     sizes = [value_at(substituted(term, solution), model.values) for term in sp.Add.make_args(difference)]
-    return None not in sizes and abs(sum(filter(None, sizes))) <= 1e-9 * sum(map(abs, filter(None, sizes)))
+    known = [size for size in sizes if size is not None]
+    return len(known) == len(sizes) and abs(sum(known)) <= 1e-9 * sum(map(abs, known))

@@ -27,7 +27,11 @@ class Case:
     def may_hold(self, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
         """Whether the point is in this case, if a margin whose interval holds zero is zero."""
         evaluator = Evaluator(point)
-        return all(evaluator.sign(margin) in ((0, 1) if weak else (1,)) for margin, weak in self.margins)
+        for margin, weak in self.margins:
+            allowed = (0, 1) if weak else (1,)
+            if evaluator.sign(margin) not in allowed:
+                return False
+        return True
 
     def holds_around(self, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
         """Whether the point is certainly inside this case, and not on its edge."""

@@ -71,7 +71,8 @@ def certify_equilibrium(model: Model, near: Equilibrium | Mapping[str, float]) -
     if not found.stable:
         raise NotApplicable("there is an equilibrium here, but it is not proved stable: Routh's test fails.")
     r0, below_threshold = _threshold(model)
-    return CertifiedEquilibrium(model, {s.name: v for s, v in model.values.items()}, found.state, r0, below_threshold)
+    parameters = {symbol.name: value for symbol, value in model.values.items()}
+    return CertifiedEquilibrium(model, parameters, found.state, r0, below_threshold)
 
 
 def enclosed_state(model: Model, guess: Sequence[float]) -> EnclosedState:
@@ -85,9 +86,11 @@ def enclosed_state(model: Model, guess: Sequence[float]) -> EnclosedState:
     case = _case_around(live, fixed | {symbol: arb(value) for symbol, value in start.items()})
     rates, on_face = case.model.rates, Expansion(fixed)
     for symbol in empty:
-        if (rate := on_face.value(rates[symbol.name])) is sp.nan or not is_zero(rate):
+        rate = on_face.value(rates[symbol.name])
+        if rate is sp.nan or not is_zero(rate):
             raise NotApplicable(f"this is no equilibrium: {symbol} is empty but does not stay so.")
-    box = isolated_root([rates[symbol.name] for symbol in start], start, fixed) if start else {}
+    equations = [rates[symbol.name] for symbol in start]
+    box = isolated_root(equations, start, fixed) if start else {}
     if box is None or not all(abs(box[s] / start[s] - 1) < NEAR for s in start) or not case.holds_around(fixed | box):
         raise NotApplicable("no isolated equilibrium could be proved within 1% of this state.")
     expansion, at = Expansion({}, live.state_symbols), Evaluator(fixed | box)
@@ -107,6 +110,7 @@ def _case_around(model: Model, point: Mapping[sp.Symbol, sp.Expr]) -> Case:
 
 
 def _threshold(model: Model) -> tuple[float | None, bool]:
+    """R0, and whether it is proved to be below 1."""
     try:
         r0 = reproduction_number(model)
     except NotApplicable:

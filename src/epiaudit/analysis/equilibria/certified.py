@@ -11,7 +11,7 @@ import sympy as sp
 
 from epiaudit.analysis.equilibria.certification import EnclosedState, enclosed_state
 from epiaudit.analysis.equilibria.exact import exact_equilibria
-from epiaudit.analysis.equilibria.families import ATTEMPTS, Family, endemic_pieces, reduction
+from epiaudit.analysis.equilibria.families import Family, endemic_pieces, first_reduction
 from epiaudit.analysis.equilibria.multistart import invariant_faces, search
 from epiaudit.analysis.equilibria.steady import is_stable, steady
 from epiaudit.errors import InputError
@@ -64,7 +64,7 @@ def endemic_screen(model: Model, values: Values) -> list[ScreenedState]:
             found.append(
                 ScreenedState(state, eigenvalues[0] if eigenvalues else complex("nan"), is_stable(eigenvalues))
             )
-    return sorted(found, key=lambda each: sum(each.state[name] for name in live.infected))
+    return sorted(found, key=lambda each: _cases_in(each.state, live))
 
 
 def endemic_states(model: Model, values: Values) -> EndemicStates:
@@ -78,19 +78,22 @@ def endemic_states(model: Model, values: Values) -> EndemicStates:
     >>> states.complete, [each.stable for each in states.found]
     (True, [False, True])
     """
+    named = {str(name): value for name, value in values.items()}
     try:
-        there = model.with_values({str(name): value for name, value in values.items()}) if values else model
+        there = model.with_values(named) if named else model
         live = steady(there).model
         live.require_values()
         points, doubt = exact_equilibria(steady(there), only_endemic=True)
     except InputError:
         return EndemicStates((), complete=False)
-    guesses = [{symbol.name: value for symbol, value in point.items()} for point in points]
+    guesses = []
+    for point in points:
+        guesses.append({symbol.name: value for symbol, value in point.items()})
     if doubt:
         guesses += [each.state for each in endemic_screen(model, live.values)]
     found: list[EnclosedState] = []
     complete = doubt is None
-    for guess in sorted(guesses, key=lambda each: sum(each.get(name, 0) for name in live.infected)):
+    for guess in sorted(guesses, key=lambda each: _cases_in(each, live)):
         if not any(guess.get(name) for name in live.infected):
             continue
         try:
@@ -98,11 +101,19 @@ def endemic_states(model: Model, values: Values) -> EndemicStates:
         except InputError:
             complete = False
             continue
-        if any(all(x.overlaps(other.enclosure[s]) for s, x in state.enclosure.items()) for other in found):
+        if any(_overlap(state, other) for other in found):
             complete = False  # two roots may be closer than floating point can tell
         else:
             found.append(state)
     return EndemicStates(tuple(found), complete)
+
+
+def _cases_in(state: Mapping[str, float], model: Model) -> float:
+    return sum(state.get(name, 0) for name in model.infected)
+
+
+def _overlap(one: EnclosedState, other: EnclosedState) -> bool:
+    return all(interval.overlaps(other.enclosure[state]) for state, interval in one.enclosure.items())
 
 
 @lru_cache(maxsize=32)
@@ -112,7 +123,7 @@ def _finders(model: Model) -> list[Finder]:
     if pieces is None:
         return [_by_search(model)]
     for piece in pieces:
-        reduced = next(filter(None, (reduction(piece, attempt) for attempt in range(ATTEMPTS))), None)
+        reduced = first_reduction(piece)
         if reduced is None:
             return [_by_search(model)]
         finders += [_by_roots(steady(model).model, family) for family in reduced.families if family.whole]

@@ -6,16 +6,16 @@ from contextlib import suppress
 import numpy as np
 import sympy as sp
 
-from epiaudit.algebra.dense import spectral_radius
 from epiaudit.analysis.arguments import exact_range, require_seed
 from epiaudit.analysis.equilibria.certification import CertifiedEquilibrium, certify_equilibrium
 from epiaudit.analysis.equilibria.multistart import Face, invariant_faces, newton, on_face, search
 from epiaudit.analysis.equilibria.steady import is_stable, steady
+from epiaudit.analysis.reproduction.elsewhere import radius_function
 from epiaudit.analysis.reproduction.next_generation import next_generation
 from epiaudit.errors import InputError, NotApplicable, require_known
 from epiaudit.model.constants import Value
 from epiaudit.model.model import Model
-from epiaudit.numerics.numeric import Array, compiled, numeric_function
+from epiaudit.numerics.numeric import Array, compiled
 
 SAMPLES = 24
 DESCENTS = 3  # on each face
@@ -49,7 +49,8 @@ def find_counterexample(
             for state in search(live, field, [face], space.system.size, seed, starts=12):
                 if descents < DESCENTS and space.followed(face, state, space.chosen(place)) is not None:
                     descents += 1
-                    if found := space.certified(face, *space.lowered(face, state, place, generator)):
+                    lower_state, lower_place = space.lowered(face, state, place, generator)
+                    if found := space.certified(face, lower_state, lower_place):
                         return found
             if descents == DESCENTS:
                 break
@@ -67,26 +68,28 @@ class _Space:
         inside = model.with_values({name: low + (high - low) * 383 / 1009 for name, (low, high) in self.ranges.items()})
         inside.require_values()
         self.system, matrices = steady(inside), next_generation(inside)
-        self.functions, self.columns = compiled(self.system.model), [list(model.parameters).index(n) for n in ranges]
+        self.functions = compiled(self.system.model)
+        self.columns = [list(model.parameters).index(name) for name in ranges]
         self.infected = np.isin(self.system.model.states, model.infected)
         self.low, self.high = np.array(list(self.ranges.values()), dtype=float).T
-        numbers = {s: value for s, value in matrices.disease_free.point.items() if s.name in model.states}
-        self.matrices = numeric_function(
-            [m.xreplace(numbers).tolist() for m in (matrices.F, matrices.V)], model.parameters
-        )
+        # R0 only guides the search, so a disease-free class that has no closed form keeps its size.
+        self.sizes = {s: float(size) for s, size in matrices.disease_free.point.items() if s.name in model.states}
+        self.radius = radius_function(matrices, matrices.infected, [*model.parameters, *self.sizes])
 
     def chosen(self, place: Array) -> Array:
+        """The values of the parameters that vary."""
         with np.errstate(all="ignore"):
             geometric = self.low * (self.high / self.low) ** place
         return np.where(self.low > 0, geometric, self.low + (self.high - self.low) * place)
 
     def values(self, chosen: Array) -> Array:
+        """The values of all parameters."""
         values = self.functions.values.copy()
         values[self.columns] = chosen
         return values
 
     def r0(self, place: Array) -> float:
-        radius = float(spectral_radius(*self.matrices(*self.values(self.chosen(place)))))
+        radius = float(self.radius(*self.values(self.chosen(place)), *self.sizes.values()))
         return np.inf if np.isnan(radius) else radius
 
     def followed(self, face: Face, state: Array, chosen: Array) -> Array | None:
@@ -118,7 +121,8 @@ class _Space:
             if moved is None or np.log(lower / r0) + barrier * (scarcity(moved) - scarcity(state)) > -1e-9:
                 stride = None
             else:
-                state, place, r0, stride = moved, trial, lower, 1.5 * stride
+                state, place, r0 = moved, trial, lower
+                stride = 1.5 * stride
             if r0 < CLEAR:
                 break
         return state, place

@@ -9,7 +9,7 @@ import sympy as sp
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.analysis.equilibria.certified import endemic_states
 from epiaudit.analysis.equilibria.descartes import Count, count_piece, in_words
-from epiaudit.analysis.equilibria.families import ATTEMPTS, Piece, endemic_pieces, reduction
+from epiaudit.analysis.equilibria.families import ATTEMPTS, Piece, endemic_pieces, first_reduction, reduction
 from epiaudit.analysis.equilibria.fixed_points import count_by_index, count_by_monotony
 from epiaudit.analysis.equilibria.hypothesis import Hypothesis, model_of_r0, require_general
 from epiaudit.analysis.equilibria.steady import steady
@@ -42,19 +42,8 @@ def prove_endemic_count(
 
     model, notices = model_of_r0(model) if side else (model, ())
     hypothesis = Hypothesis.on_parameters(model, given)
-    methods: list[tuple[str, Callable[[], Count]]] = [
-        ("Reduction to one polynomial", lambda: _by_polynomials(hypothesis, enough, 0)),
-        ("Monotone forces of infection", lambda: count_by_monotony(hypothesis, side)),
-    ]
-    if least:
-        methods.append(("The fixed-point index", lambda: count_by_index(hypothesis, side)))
-    if len(model.states) > SMALL:
-        methods.reverse()
-    methods.append(("Reduction to one polynomial, in cases", lambda: _by_polynomials(hypothesis, enough, SPLITS)))
-    if not model.parameters:
-        methods.insert(0, ("Finding every equilibrium", lambda: _at_one_point(model)))
     best, tried = Count(), []
-    for name, method in methods:
+    for name, method in _methods(hypothesis, side, enough, needs_existence=bool(least)):
         try:
             require_general(model)
             count = method()
@@ -72,11 +61,32 @@ def prove_endemic_count(
     return Proof(False, tried=tuple(tried))
 
 
+def _methods(
+    hypothesis: Hypothesis, side: Side | None, enough: Enough, needs_existence: bool
+) -> list[tuple[str, Callable[[], Count]]]:
+    """The ways to count, each with its name, in the order in which they are tried."""
+    model = hypothesis.model
+    methods: list[tuple[str, Callable[[], Count]]] = [
+        ("Reduction to one polynomial", lambda: _by_polynomials(hypothesis, enough, 0)),
+        ("Monotone forces of infection", lambda: count_by_monotony(hypothesis, side)),
+    ]
+    if needs_existence:
+        methods.append(("The fixed-point index", lambda: count_by_index(hypothesis, side)))
+    if len(model.states) > SMALL:
+        methods.reverse()
+    methods.append(("Reduction to one polynomial, in cases", lambda: _by_polynomials(hypothesis, enough, SPLITS)))
+    if not model.parameters:
+        methods.insert(0, ("Finding every equilibrium", lambda: _at_one_point(model)))
+    return methods
+
+
 def _at_one_point(model: Model) -> Count:
     states = endemic_states(model, {})
-    steps = ["Interval arithmetic encloses each endemic state that was found."] if states.found else []
+    steps = []
     if states.complete:
-        steps.insert(0, "The equilibrium equations were reduced exactly, and all their real roots isolated.")
+        steps.append("The equilibrium equations were reduced exactly, and all their real roots isolated.")
+    if states.found:
+        steps.append("Interval arithmetic encloses each endemic state that was found.")
     return Count(len(states.found), len(states.found) if states.complete else math.inf, tuple(steps))
 
 
@@ -84,39 +94,36 @@ def _by_polynomials(hypothesis: Hypothesis, enough: Enough, splits: int) -> Coun
     pieces = endemic_pieces(hypothesis.model)
     if pieces is None:
         raise NotApplicable("the equations are too many, or not rational")
-    if not enough(Count(sys.maxsize, math.inf)):  # an upper bound needs every piece
-        for piece in pieces:
-            if not any(reduction(piece, attempt) for attempt in range(ATTEMPTS)):
-                raise NotApplicable("the equations do not reduce to one of practical size")
+    needs_upper_bound = not enough(Count(sys.maxsize, math.inf))
+    if needs_upper_bound and not all(first_reduction(piece) for piece in pieces):
+        raise NotApplicable("the equations do not reduce to one of practical size")
     count = _over_pieces(pieces, hypothesis, enough)
     if enough(count) or not splits or not count.unsure:
         return count
-    cases, unsure = [], count.unsure[0]
+    unsure = count.unsure[0]
+    cases, steps = [], []
     for sign in sorted(hypothesis.signs(unsure), reverse=True):
         operator, word = {1: (">", "positive"), 0: ("==", "zero"), -1: ("<", "negative")}[sign]
         case = _by_polynomials(hypothesis.within(relation(unsure, operator)), enough, splits - 1)
         if not enough(case):
             return count
-        cases.append((f"Suppose that {shown(unsure, 'the next formula of unknown sign')} is {word}.", case))
-    steps = [step for supposing, case in cases for step in (supposing, *case.steps)]
-    return Count(min(case.least for _, case in cases), max(case.most for _, case in cases), tuple(steps))
+        cases.append(case)
+        steps += [f"Suppose that {shown(unsure, 'the next formula of unknown sign')} is {word}.", *case.steps]
+    least = min(case.least for case in cases)
+    most = max(case.most for case in cases)
+    return Count(least, most, tuple(steps))
 
 
 def _over_pieces(pieces: Sequence[Piece], hypothesis: Hypothesis, enough: Enough) -> Count:
     """The sum over the pieces, each by as many reductions as it takes."""
-    counts, total = dict.fromkeys(pieces, Count()), Count(0, 0)
     if not pieces:
         return Count(0, 0, ("No infected state can be positive at rest.",))
+    counts = dict.fromkeys(pieces, Count())
     for attempt in range(ATTEMPTS):
         for piece, count in counts.items():
             if count.least < count.most and (reduced := reduction(piece, attempt)):
                 counts[piece] = count.sharpened(count_piece(piece, reduced, hypothesis))
-        total = Count(
-            sum(count.least for count in counts.values()),
-            sum(count.most for count in counts.values()),
-            tuple(step for count in counts.values() for step in count.steps),
-            tuple(formula for count in counts.values() for formula in count.unsure),
-        )
+        total = sum(counts.values(), Count(0, 0))
         if enough(total):
             break
     return total

@@ -35,6 +35,11 @@ class Count:
     steps: tuple[str, ...] = ()
     unsure: tuple[sp.Expr, ...] = field(default=(), compare=False)
 
+    def __add__(self, other: "Count") -> "Count":
+        """The count of two sets of equilibria that have none in common."""
+        least, most = self.least + other.least, self.most + other.most
+        return Count(least, most, self.steps + other.steps, self.unsure + other.unsure)
+
     def sharpened(self, other: "Count") -> "Count":
         """What two counts of the same equilibria say together, with no more steps than that needs."""
         least, most, unsure = max(self.least, other.least), min(self.most, other.most), self.unsure + other.unsure
@@ -50,13 +55,14 @@ def count_piece(piece: Piece, reduced: Reduction, hypothesis: Hypothesis) -> Cou
     if not all(hypothesis.proves(value, ">") for value in equations.defined.values()):
         return Count()
     counts = [_Roots(piece, reduced, family, hypothesis).count() for family in reduced.families]
-    unsure = [formula for formula in reduced.generic if not hypothesis.is_nonzero(formula)]
+    may_vanish = tuple(formula for formula in reduced.generic if not hypothesis.is_nonzero(formula))
+    total = sum(counts, Count(0, 0))
     least = max((count.least for count in counts), default=0)
-    most = math.inf if unsure else sum(count.most for count in counts)
-    steps = [step for count in counts for step in count.steps]
+    most = math.inf if may_vanish else total.most
+    steps = total.steps
     if not counts:
-        steps = [f"{_place(piece)}, the equilibrium equations have no positive solution: one has terms of one sign."]
-    return Count(least, most, tuple(steps), (*(each for count in counts for each in count.unsure), *unsure))
+        steps = (f"{_place(piece)}, the equilibrium equations have no positive solution: one has terms of one sign.",)
+    return Count(least, most, steps, total.unsure + may_vanish)
 
 
 class _Roots:
@@ -66,7 +72,8 @@ class _Roots:
         self.piece, self.equations, self.family, self.hypothesis = piece, reduced.equations, family, hypothesis
         self.x = family.variable
         self.polynomial = sp.Add(*(c * self.x**power for power, c in enumerate(family.coefficients)))
-        self.needs = [*((size, False) for size in family.unknowns.values()), *family.margins]
+        # What must be positive at a root, and whether zero will do too.
+        self.needs = [(size, False) for size in family.unknowns.values()] + list(family.margins)
 
     def count(self) -> Count:
         degree = len(self.family.coefficients) - 1
@@ -88,12 +95,16 @@ class _Roots:
                 continue
             if self._fails(formula, weak):
                 yield Count(0, 0, (f"An equilibrium needs {shown(formula, 'a state')} to be positive, and it is not.",))
-            elif cut := self._cut(formula):
+            elif cut := self._sign_change(formula):
                 end, is_upper = cut
                 # The new x runs over all positive numbers, and is zero at the end of the old one's range.
-                mapped = end / (1 + self.x) if is_upper else end + self.x
-                place = f"{'below' if is_upper else 'above'} {shown(end, 'a bound')}"
-                reason = f"{place}, as it must be for {shown(formula, 'every state')} to be positive"
+                if is_upper:
+                    mapped, side = end / (1 + self.x), "below"
+                else:
+                    mapped, side = end + self.x, "above"
+                reason = (
+                    f"{side} {shown(end, 'a bound')}, as it must be for {shown(formula, 'every state')} to be positive"
+                )
                 yield self._by_signs(mapped, f"with `{self.x}` {reason}, and mapped to the half-line", closed=weak)
 
     def _by_formula(self) -> Count:
@@ -116,8 +127,9 @@ class _Roots:
         most = _most_changes([ANY, *signs[1:]] if closed and 0 in signs[0] else signs)
         if all(0 in each for each in signs):
             most = math.inf
-        ends = [each for each in signs if each != ZERO]
-        least = int(bool(ends) and {ends[0], ends[-1]} == {POSITIVE, NEGATIVE})
+        nonzero = [each for each in signs if each != ZERO]
+        ends_differ = bool(nonzero) and {nonzero[0], nonzero[-1]} == {POSITIVE, NEGATIVE}
+        least = 1 if ends_differ else 0
         unsure = [c for c, each in zip(coefficients, signs, strict=True) if len(each) > 1]
         steps = [f"Taken {place}, its coefficients have the signs {listed}, from the highest power down."]
         if len(signs) == 3 and most == 2 and 0 not in signs[2]:
@@ -139,18 +151,20 @@ class _Roots:
         family, hypothesis = self.family, self.hypothesis
         on_face = Expansion(dict.fromkeys(self.piece.empty, sp.S.Zero))
         positive = {s for s, size in family.unknowns.items() if hypothesis.proves(self._at(size, place), ">")}
-        return (
-            family.whole
-            and self._all_follow_from(positive)
-            and all(hypothesis.proves(self._at(m, place), ">=" if weak else ">") for m, weak in family.margins)
-            and all(hypothesis.is_nonzero(self._at(slope, place)) for slope in family.slopes)
-            and all(hypothesis.is_nonzero(on_face.value(each)) for each in denominators(self.piece.case.model))
-        )
+        if not (family.whole and self._all_follow_from(positive)):
+            return False
+        for margin, weak in family.margins:
+            if not hypothesis.proves(self._at(margin, place), ">=" if weak else ">"):
+                return False
+        if not all(hypothesis.is_nonzero(self._at(slope, place)) for slope in family.slopes):
+            return False
+        return all(hypothesis.is_nonzero(on_face.value(each)) for each in denominators(self.piece.case.model))
 
     def _all_follow_from(self, positive: set[sp.Symbol]) -> bool:
         """Whether the equations make the other unknowns positive in turn, as inflow - outflow*S = 0 does S."""
         ring, waiting = self.equations.ring, set(self.family.unknowns) - positive
-        for side in [*self.equations.sides.values()] * len(waiting):
+        rounds = len(waiting)  # each settles at least one unknown, or no later one can
+        for side in list(self.equations.sides.values()) * rounds:
             above = ring.fraction(side)[0]
             present = [symbol for symbol in waiting if above.degrees()[ring.index[symbol]] > 0]
             if len(present) == 1 and above.degrees()[ring.index[present[0]]] == 1:
@@ -159,7 +173,7 @@ class _Roots:
                     waiting.remove(present[0])
         return not waiting
 
-    def _cut(self, formula: sp.Expr) -> tuple[sp.Expr, bool] | None:
+    def _sign_change(self, formula: sp.Expr) -> tuple[sp.Expr, bool] | None:
         """The one value of x at which a formula changes sign, and whether it is positive below that value."""
         factors = sp.Mul.make_args(formula)
         changing = [factor for factor in factors if factor.has(self.x) and not self.hypothesis.is_nonzero(factor)]
@@ -179,7 +193,8 @@ class _Roots:
         if mapped == self.x:
             return self.family.coefficients
         _, below = mapped.as_independent(self.x, as_Add=False)[1].as_numer_denom()
-        clearing = (1 + self.x if below.has(self.x) else sp.S.One) ** (len(self.family.coefficients) - 1)
+        denominator = 1 + self.x if below.has(self.x) else sp.S.One
+        clearing = denominator ** (len(self.family.coefficients) - 1)
         polynomial = substituted(self.polynomial, {self.x: mapped}) * clearing
         ring = Ring([polynomial, self.x])
         above, below = ring.fraction(polynomial)
@@ -219,14 +234,18 @@ def _most_changes(signs: Sequence[Signs]) -> float:
         after: dict[int, int] = {}
         for last, count in changes.items():
             for sign in options:
-                after[sign or last] = max(after.get(sign or last, 0), count + (sign * last < 0))
+                latest = sign or last
+                reached = count + 1 if sign * last < 0 else count
+                after[latest] = max(after.get(latest, 0), reached)
         changes = after
     return max(changes.values())
 
 
 def _place(piece: Piece) -> str:
     empty = ", ".join(f"`{state}`" for state in piece.empty)
-    parts = [f"just {empty} {'are' if piece.empty[1:] else 'is'} zero" if empty else "every state is positive"]
+    verb = "is" if len(piece.empty) == 1 else "are"
+    parts = [f"just {empty} {verb} zero" if empty else "every state is positive"]
     for margin, weak in piece.case.margins:
-        parts.append(f"{shown(margin, 'the margin of a switch')} is {'not negative' if weak else 'positive'}")
+        sign = "not negative" if weak else "positive"
+        parts.append(f"{shown(margin, 'the margin of a switch')} is {sign}")
     return f"Where {' and '.join(parts)}"

@@ -65,13 +65,13 @@ def endemic_formulas(model: Model, variable: str | None = None) -> EndemicFormul
         raise unknown("state or force of infection", variable, [symbol.name for symbol in plain.unknowns])
     choices = [sp.Symbol(variable)] if variable else plain.variables()
     for kept, by_totals in product(choices, (False, True)):
-        found = _reduced(plain, kept, by_totals)
+        found = _reductions(plain, kept, by_totals)
         if found == []:
             raise NotApplicable("for generic parameters there is no equilibrium at which every state is positive.")
         if found is None or len(found) > 1:
             continue
         # Brackets such as (mu + gamma) kept whole read far better, unless they hide a cancellation.
-        bracketed = _reduced(Equations(model, system.gaps, signed, _brackets(model)), kept, by_totals) or []
+        bracketed = _reductions(Equations(model, system.gaps, signed, _brackets(model)), kept, by_totals) or []
         if len(bracketed) == 1 and len(bracketed[0].coefficients) == len(found[0].coefficients):
             found += bracketed
         shortest = min(found, key=lambda each: sum(map(length, each.state.values())))
@@ -81,15 +81,21 @@ def endemic_formulas(model: Model, variable: str | None = None) -> EndemicFormul
 
 def _brackets(model: Model) -> set[sp.Expr]:
     """The written sums of parameters that are certainly positive."""
-    sums = {node for each in model.rates.values() for node in each.atoms(sp.Add) if not node.has(*model.state_symbols)}
-    shares = {1 - s for s, (_, high) in model.domain.bounds.items() if high <= 1}
-    return {n for n in sums if n in shares or all(number > 0 for number in n.atoms(sp.Number))}
+    sums = sp.Tuple(*model.rates.values()).atoms(sp.Add)
+    shares = {1 - symbol for symbol, (_, high) in model.domain.bounds.items() if high <= 1}
+    brackets = set()
+    for node in sums:
+        if node.has(*model.state_symbols):
+            continue
+        if node in shares or all(number > 0 for number in node.atoms(sp.Number)):
+            brackets.add(node)
+    return brackets
 
 
-def _reduced(equations: Equations, kept: sp.Symbol, by_totals: bool) -> list[EndemicFormulas] | None:
+def _reductions(equations: Equations, kept: sp.Symbol, by_totals: bool) -> list[EndemicFormulas] | None:
     """One reduction for each family of equilibria that may be positive. None if some family has none."""
     try:
-        chains, _ = equations.solved(kept, by_totals)
+        chains, _ = equations.eliminated(kept, by_totals)
         if any(len(chain.unknowns) > 1 or not chain.left for chain in chains):
             return None
         # Two different irreducible polynomials in one unknown share no root.
@@ -112,7 +118,9 @@ def _formulas(equations: Equations, chain: Chain, kept: sp.Symbol) -> EndemicFor
     known = {kept: short(-coefficients[1] / coefficients[0])} if len(coefficients) == 2 else {}
     for symbol, constant, slope in reversed(chain.steps):
         known[symbol] = short(substituted(-ring.expression(constant) / ring.expression(slope), known))
-    for above, below in map(Ring(known.values(), equations.brackets).fraction, known.values()):
+    formulas_ring = Ring(known.values(), equations.brackets)
+    for formula in known.values():
+        above, below = formulas_ring.fraction(formula)
         if has_one_sign(above) and has_one_sign(below) and above.coeffs()[0] * below.coeffs()[0] < 0:
             return None
     return EndemicFormulas(kept, tuple(coefficients), {s.name: known.get(s, s) for s in model.state_symbols})
@@ -121,7 +129,9 @@ def _formulas(equations: Equations, chain: Chain, kept: sp.Symbol) -> EndemicFor
 def _unsigned(whole: sp.Expr) -> sp.Expr:
     """The product with a leading minus sign moved into a difference, so that -(1 - r)/b reads (r - 1)/b."""
     number, factors = whole.as_coeff_mul()
-    for factor in factors if whole.is_Mul and number < 0 else ():
+    if not (whole.is_Mul and number < 0):
+        return whole
+    for factor in factors:
         if factor.is_Add and any(term.could_extract_minus_sign() for term in factor.args):
             return sp.Mul(-number, -factor, *(other for other in factors if other != factor))
     return whole

@@ -30,8 +30,10 @@ def exact_equilibria(system: Steady, only_endemic: bool = False) -> tuple[list[d
     if len(system.model.states) > MOST_STATES:
         return [], f"exact elimination is tried for at most {MOST_STATES} states"
     values, points, doubt = system.model.values, [], None
+    pieces = []
     try:
-        pieces = [(case, face) for case in smooth_cases(system.model) for face in possible_faces(case.model, values)]
+        for case in smooth_cases(system.model):
+            pieces += [(case, face) for face in possible_faces(case.model, values)]
     except (TooLarge, ZeroDivisionError):
         return [], "the equations are not rational, or have too many faces for exact elimination"
     for case, empty in pieces:
@@ -40,7 +42,8 @@ def exact_equilibria(system: Steady, only_endemic: bool = False) -> tuple[list[d
         fixed = {**values, **dict.fromkeys(empty, sp.S.Zero)}
         try:
             equations = Equations(case.model, system.gaps, fixed)
-            for chain in equations.solved()[0]:
+            chains, _ = equations.eliminated()
+            for chain in chains:
                 for point in positive_points(equations.ring, chain):
                     if case.may_hold(fixed | point):
                         points.append({symbol: float(value) for symbol, value in point.items()})
@@ -58,14 +61,15 @@ def possible_faces(model: Model, fixed: Mapping[sp.Symbol, sp.Expr]) -> list[lis
     states = model.state_symbols
     rates = [substituted(rate, fixed) for rate in model.rates.values()]
     ring = _rational_ring([*rates, *states])
+    bits = {state: 1 << place for place, state in enumerate(states)}  # a set of states is the sum of their bits
     feeds = []
     for state, rate in zip(states, rates, strict=True):
         inflow = coefficients_in(ring, ring.fraction(rate)[0], state)[0]
-        feeds.append(_sources(ring, inflow, model))
+        feeds += [(bits[state], sources) for sources in _sources(ring, inflow, model)]
     faces = []
     for empty in range(2 ** len(states)):
-        if all(sources & empty for i, feed in enumerate(feeds) if empty >> i & 1 for sources in feed):
-            faces.append([state for i, state in enumerate(states) if empty >> i & 1])
+        if all(sources & empty for fed, sources in feeds if fed & empty):
+            faces.append([state for state in states if bits[state] & empty])
     if len(faces) > MOST_FACES:
         raise TooLarge
     return faces
@@ -80,7 +84,10 @@ def _sources(ring: Ring, inflow: fmpq_mpoly, model: Model) -> set[int]:
     signs = {fixed_sign(ring, ring.context.from_dict(terms), model.domain) for terms in by_states.values()}
     if signs not in ({1}, {-1}):
         return set()
-    return {sum(1 << i for i, power in enumerate(powers) if power) for powers in by_states}
+    sources = set()
+    for powers in by_states:
+        sources.add(sum(1 << place for place, power in enumerate(powers) if power))
+    return sources
 
 
 def _rational_ring(expressions: list[sp.Expr], brackets: Collection[sp.Expr] = ()) -> Ring:
@@ -113,7 +120,7 @@ class Equations:
         rates = {sp.Symbol(s): at_fixed.value(gaps.get(s, f.expression)) for s, f in model.equations.items()}
         if any(rate is sp.nan for rate in rates.values()):
             raise ZeroDivisionError
-        used = set().union(*(rate.free_symbols for rate in rates.values()))
+        used = sp.Tuple(*rates.values()).free_symbols
         for symbol in reversed(list(self.defined)):
             if symbol in used:
                 used |= self.defined[symbol].free_symbols
@@ -123,17 +130,23 @@ class Equations:
         self.sides = rates | {symbol: symbol - value for symbol, value in self.defined.items()}
         self.ring = _rational_ring([*self.sides.values(), *self.unknowns], brackets)
 
-    def solved(
+    def eliminated(
         self, kept: sp.Symbol | None = None, by_totals: bool = False, domain: Domain | None = None
     ) -> tuple[list[Chain], list[sp.Expr]]:
         """The chains, and the formulas in the parameters that were taken not to vanish.
 
         `by_totals` starts from each population's summed equation, which often gives its size at once.
         """
-        groups = [list(map(sp.Symbol, group)) for group in populations(self.model)] if by_totals else []
-        sums = [(group[0], sp.Add(*(self.sides[s] for s in group), evaluate=False)) for group in groups]
-        fractions = [(own, *self.ring.fraction(side)) for own, side in [*self.sides.items(), *sums]]
-        numerators, denominators = [(own, above) for own, above, _ in fractions], [below for *_, below in fractions]
+        sides = list(self.sides.items())
+        if by_totals:
+            for group in populations(self.model):
+                members = [self.sides[sp.Symbol(state)] for state in group]
+                sides.append((sp.Symbol(group[0]), sp.Add(*members, evaluate=False)))
+        numerators, denominators = [], []
+        for unknown, side in sides:
+            above, below = self.ring.fraction(side)
+            numerators.append((unknown, above))
+            denominators.append(below)
         elimination = Elimination(self.ring, domain, list(self.defined), kept, by_totals)
         chains = list(elimination.chains(numerators, self.unknowns, denominators))
         return chains, list(dict.fromkeys(map(self.ring.expression, elimination.generic)))
@@ -144,14 +157,20 @@ class Equations:
         healthy = without_infection(self.model)
         forces = [symbol for symbol in self.defined if healthy.value(self.model.meanings[symbol]) == 0]
         others = [s for s in self.unknowns if s not in infected]
-        drivers = [i for i in infected if any(self.sides[s].diff(i).has(s) for s in others)]
+        drivers = []
+        for state in infected:
+            if any(self.sides[other].diff(state).has(other) for other in others):
+                drivers.append(state)
         return list(dict.fromkeys([*forces, *drivers, *infected, *others]))[:3]
 
     def _is_positive_unknown(self, value: sp.Expr) -> bool:
-        if not value.free_symbols & {*self.unknowns, *self.defined}:
+        """Whether a definition holds an unknown, and is a ratio of polynomials whose terms all have one sign."""
+        unknowns = {*self.unknowns, *self.defined}
+        if value.free_symbols.isdisjoint(unknowns):
             return False
-        parameters = value.free_symbols - {*self.unknowns, *self.defined}
+        parameters = value.free_symbols - unknowns
         value = substituted(value, {s: v for s, v in self.model.domain.generic(parameters).items() if s in parameters})
         ring = Ring([value], most_terms=MOST_TERMS)
-        signs = {c > 0 for part in ring.fraction(value) for c in part.coeffs()}
-        return len(signs) == 1 and not ring.fraction(value)[0].is_zero() and all(g.is_Symbol for g in ring.generators)
+        above, below = ring.fraction(value)
+        signs = {coefficient > 0 for coefficient in [*above.coeffs(), *below.coeffs()]}
+        return len(signs) == 1 and not above.is_zero() and all(generator.is_Symbol for generator in ring.generators)

@@ -83,12 +83,20 @@ def reduction(piece: Piece, attempt: int) -> Reduction | None:
         if attempt >= len(choices):
             return None
         kept, by_totals = choices[attempt]
-        chains, generic = equations.solved(kept, by_totals, model.domain)
+        chains, generic = equations.eliminated(kept, by_totals, model.domain)
         if any(len(chain.unknowns) > 1 or not chain.left for chain in chains):
             return None
         return Reduction(equations, tuple(_family(piece, equations, chain) for chain in chains), tuple(generic))
     except (TooLarge, ZeroDivisionError, InputError):
         return None
+
+
+def first_reduction(piece: Piece) -> Reduction | None:
+    """The first of the attempts that succeeds, if any does."""
+    for attempt in range(ATTEMPTS):
+        if reduced := reduction(piece, attempt):
+            return reduced
+    return None
 
 
 def _family(piece: Piece, equations: Equations, chain: Chain) -> Family:

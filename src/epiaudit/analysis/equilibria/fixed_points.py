@@ -46,9 +46,9 @@ def count_by_monotony(hypothesis: Hypothesis, side: Side | None) -> Count:
         "radius $R_0$."
     ]
     if _is_monotone_and_sublinear(hypothesis, mapped, slopes):
-        order = "$\\Phi$ is increasing, $\\Phi'(0)$ is irreducible, and" if len(mapped) > 1 else "Here"
+        opening = "$\\Phi$ is increasing, $\\Phi'(0)$ is irreducible, and" if len(mapped) > 1 else "Here"
         steps.append(
-            order + " $\\Phi(t\\lambda) > t\\Phi(\\lambda)$ for "
+            opening + " $\\Phi(t\\lambda) > t\\Phi(\\lambda)$ for "
             "$0 < t < 1$. Such a map has at most one fixed point besides zero, and none if $R_0 \\le 1$."
         )
         if side in ("<", "<=", "=="):
@@ -64,8 +64,9 @@ def count_by_monotony(hypothesis: Hypothesis, side: Side | None) -> Count:
         tangent = sp.Add(*(slope * other for other, slope in slopes[force].items()))
         if side != "<" or not hypothesis.proves(tangent - image, ">="):
             raise NotApplicable("their map is not proved monotone and sublinear")
-    if not all(hypothesis.proves(slope, ">=") for row in slopes.values() for slope in row.values()):
-        raise NotApplicable("their map is not proved monotone at zero")
+    for row in slopes.values():
+        if not all(hypothesis.proves(slope, ">=") for slope in row.values()):
+            raise NotApplicable("their map is not proved monotone at zero")
     steps.append("$\\Phi(\\lambda) \\le \\Phi'(0)\\lambda$ and $R_0 < 1$, so the only fixed point is zero.")
     return Count(0, 0, tuple(steps))
 
@@ -114,11 +115,7 @@ def _force_map(hypothesis: Hypothesis) -> tuple[Field, Field, Field]:
     forces = {name: force for force, name in names.items()}
     if len(forces) > MOST_FORCES or not all(hypothesis.proves(force, ">=") for force in forces.values()):
         raise NotApplicable("they are too many, or may be negative")
-    transitions, unforced = next_generation(hypothesis.model).transitions, dict.fromkeys(forces, sp.S.Zero)
-    for row in model.infected:
-        slopes = Expansion({}, model.state_symbols).gradient(equations[sp.Symbol(row)].xreplace(unforced))
-        if not all(is_zero(slopes.get(s, sp.S.Zero) + transitions.get((row, s.name), 0)) for s in model.state_symbols):
-            raise NotApplicable("they are not the new infections that define R0")
+    _require_transitions_of_r0(hypothesis, equations, forces)
     states = _linear_solution(hypothesis, equations, list(forces))
     at_rest = Expansion(states)
     for below in map(at_rest.value, denominators(model)):
@@ -129,6 +126,16 @@ def _force_map(hypothesis: Hypothesis) -> tuple[Field, Field, Field]:
     if not all(each.is_Symbol or isinstance(each, sp.exp) for each in Ring(mapped.values()).generators):
         raise NotApplicable("they may not be smooth")
     return forces, states, mapped
+
+
+def _require_transitions_of_r0(hypothesis: Hypothesis, equations: Field, forces: Field) -> None:
+    """Without the forces, the infected equations must be those of V. Only then has the map's slope the radius R0."""
+    model, transitions = steady(hypothesis.model).model, next_generation(hypothesis.model).transitions
+    unforced = dict.fromkeys(forces, sp.S.Zero)
+    for row in model.infected:
+        slopes = Expansion({}, model.state_symbols).gradient(equations[sp.Symbol(row)].xreplace(unforced))
+        if not all(is_zero(slopes.get(s, sp.S.Zero) + transitions.get((row, s.name), 0)) for s in model.state_symbols):
+            raise NotApplicable("they are not the new infections that define R0")
 
 
 def _with_forces(node: sp.Expr, model: Model, names: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
@@ -142,7 +149,10 @@ def _with_forces(node: sp.Expr, model: Model, names: dict[sp.Expr, sp.Symbol]) -
     if varying.is_Add:
         return constant * _with_forces(varying, model, names)
     hosts = [factor for factor in sp.Mul.make_args(varying) if _is_linear(factor, states)]
-    for host in sorted(hosts, key=lambda factor: (healthy.value(factor) == 0, not factor.is_Symbol)):
+    hosts.sort(
+        key=lambda host: (healthy.value(host) == 0, not host.is_Symbol)
+    )  # the uninfected first, then single states
+    for host in hosts:
         if healthy.value(varying / host) == 0:
             return constant * host * names.setdefault(varying / host, sp.Symbol(f"force {len(names)}"))
     raise NotApplicable(f"the term {shown(node, 'of some rate')} is no force of infection times a state")
@@ -161,11 +171,15 @@ def _linear_solution(hypothesis: Hypothesis, equations: Field, forces: Sequence[
     if not all(_is_linear(equation, unknowns) for equation in equations.values()):
         raise NotApplicable("the equations without infection are not linear")
     slopes = {row: Expansion({}, unknowns).gradient(equation) for row, equation in equations.items()}
-    for block in strong_blocks(unknowns, [(row, column) for row in unknowns for column in slopes[row]]):
+    links = []
+    for row in unknowns:
+        links += [(row, column) for column in slopes[row]]
+    for block in strong_blocks(unknowns, links):
         require(len(block) <= LARGEST_BLOCK, f"more than {LARGEST_BLOCK} states feed one another")
         columns = [[-slopes[row].get(column, sp.S.Zero) for row in block] for column in block]
         known = Expansion(dict.fromkeys(unknowns, sp.S.Zero) | solution)
-        right, determinant = [known.value(equations[row]) for row in block], cofactor_determinant(columns)
+        right = [known.value(equations[row]) for row in block]
+        determinant = cofactor_determinant(columns)
         if not hypothesis.never_vanishes(determinant, forces):
             raise NotApplicable(f"the equations of {', '.join(map(str, block))} may have no single solution")
         for place, state in enumerate(block):
@@ -188,10 +202,14 @@ def _is_monotone_and_sublinear(hypothesis: Hypothesis, mapped: Field, slopes: Ma
     for image in mapped.values():
         if not hypothesis.proves(_by_terms(image, above_tangent), ">"):
             return False
-        for force in mapped if len(mapped) > 1 else ():  # one sublinear force need not be monotone
+        if len(mapped) == 1:  # one sublinear force need not be monotone
+            continue
+        for force in mapped:
             if not hypothesis.proves(_by_terms(image, methodcaller("diff", force)), ">="):
                 return False
-    links = [(row, column) for row in slopes for column, slope in slopes[row].items() if hypothesis.proves(slope, ">")]
+    links = []
+    for force, row in slopes.items():
+        links += [(force, other) for other, slope in row.items() if hypothesis.proves(slope, ">")]
     return len(strong_blocks(mapped, links)) == 1
 
 
@@ -219,7 +237,8 @@ def _require_threshold(hypothesis: Hypothesis) -> None:
     if not all(r0.matrices.hypotheses.values()) or not all(hypothesis.proves(each, ">") for each in positive):
         raise NotApplicable("the signs of F and V are not proved for all parameters")
     for part in r0.parts:
-        present = set(filled_from(model, {*model.states} - {*model.infected} | {*part.states}))
+        uninfected = set(model.states) - set(model.infected)
+        present = set(filled_from(model, uninfected.union(part.states)))
         if not all(present.isdisjoint(other.states) for other in r0.parts if other is not part):
             raise NotApplicable(f"the disease of {part.states[0]} brings another with it")
 
@@ -228,10 +247,10 @@ def _require_lipschitz(hypothesis: Hypothesis, model: Model) -> None:
     """Each denominator is never zero, or is a total that is conserved or that rises from zero."""
     states = model.state_symbols
     for part in Ring(model.rates.values()).generators:
-        is_tame = isinstance(part, sp.Min | sp.Max | sp.Abs | sp.exp) and all(
-            a.is_polynomial(*states) for a in part.args
-        )
-        if not (part.is_Symbol or is_tame or not part.has(*states)):
+        if part.is_Symbol or not part.has(*states):
+            continue
+        is_tame = isinstance(part, sp.Min | sp.Max | sp.Abs | sp.exp)
+        if not (is_tame and all(argument.is_polynomial(*states) for argument in part.args)):
             raise NotApplicable("the equations may not be Lipschitz")
     for below in denominators(model):
         if below.is_polynomial(*states) and hypothesis.never_vanishes(below, states):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property, lru_cache
+from itertools import count
 
 import sympy as sp
 
@@ -22,7 +23,7 @@ MOST_CERTIFICATES = 400  # in one proof
 SAMPLES = 4
 MOST_TERMS = 3_000
 
-Names = dict[sp.Expr, sp.Expr]
+Names = dict[sp.Expr, sp.Expr]  # what replaces a square root, and then what replaces one parameter
 
 
 class Hypothesis:
@@ -31,7 +32,7 @@ class Hypothesis:
     def __init__(self, model: Model, conditions: Iterable[sp.Rel]) -> None:
         self.model = model
         self.conditions = tuple(conditions)
-        self._budget = iter(range(MOST_CERTIFICATES))
+        self._certificates = count(1)
         self._known: dict[tuple[sp.Expr, str], bool] = {}
 
     @classmethod
@@ -44,14 +45,14 @@ class Hypothesis:
     def within(self, *conditions: sp.Rel) -> "Hypothesis":
         """A stronger hypothesis, which draws on the same budget."""
         stronger = Hypothesis(self.model, (*self.conditions, *conditions))
-        stronger._budget = self._budget
+        stronger._certificates = self._certificates
         return stronger
 
     def proves(self, expression: sp.Expr, sign: str) -> bool:
         if expression.has(sp.nan, sp.zoo):
             return False
         if (expression, sign) not in self._known:
-            if next(self._budget, None) is None:
+            if next(self._certificates) > MOST_CERTIFICATES:
                 raise NotApplicable(f"the budget of {MOST_CERTIFICATES} sign certificates ran out")
             self._known[expression, sign] = any(
                 region.certify(_renamed(expression, names), sign, SAMPLES).proved for names, region in self._regions
@@ -91,10 +92,15 @@ class Hypothesis:
     @cached_property
     def _regions(self) -> list[tuple[Names, Region]]:
         """The region as it is, or else in each way of writing it without the root of a disease-free class."""
-        has_root = any(power.exp.is_Rational and power.exp.q == 2 for c in self.conditions for power in c.atoms(sp.Pow))
-        ways, regions = _without_root(self.model) if has_root else [], []
+        powers = sp.Tuple(*self.conditions).atoms(sp.Pow)
+        has_root = any(power.exp.is_Rational and power.exp.q == 2 for power in powers)
+        ways = _without_root(self.model) if has_root else []
+        regions = []
         for names in ways or [{}]:
-            conditions = [c.func(*(_renamed(side, names) for side in c.args), evaluate=False) for c in self.conditions]
+            conditions = []
+            for condition in self.conditions:
+                sides = [_renamed(side, names) for side in condition.args]
+                conditions.append(condition.func(*sides, evaluate=False))
             regions.append((names, Region(self.model.domain, conditions)))
         return regions
 

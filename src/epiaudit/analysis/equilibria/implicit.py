@@ -11,7 +11,7 @@ from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import PRECISION, Evaluator
 from epiaudit.analysis.bookkeeping.classes import counters
 from epiaudit.analysis.bookkeeping.conservation import totals_of
-from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
+from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state, unsolved_rates
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.numerics.totals import Totals
@@ -66,11 +66,12 @@ def solved(rows: Rows, right: Mapping[sp.Symbol, arb], transposed: bool = False)
     """The solution of a square linear system in the symbols that name its rows, or None if it may be singular."""
     zero = arb(0)
     matrix = arb_mat([[row.get(column, zero) for column in rows] for row in rows.values()])
+    if transposed:
+        matrix = matrix.transpose()
+    vector = arb_mat([[right.get(state, zero)] for state in rows])
     with ctx.workprec(PRECISION):
         try:
-            solution = (matrix.transpose() if transposed else matrix).solve(
-                arb_mat([[right.get(state, zero)] for state in rows])
-            )
+            solution = matrix.solve(vector)
         except ZeroDivisionError:
             return None
     return dict(zip(rows, solution.entries(), strict=True))
@@ -78,16 +79,18 @@ def solved(rows: Rows, right: Mapping[sp.Symbol, arb], transposed: bool = False)
 
 def along_equilibrium(slopes: Slopes, equations: Field, evaluator: Evaluator) -> Slopes:
     """The total derivatives g_p - g_x G_x^-1 G_p of a function with these partial `slopes`, where G(x, p) = 0."""
-    if (weights := solved(gradients(equations, evaluator), slopes, transposed=True)) is None:
+    weights = solved(gradients(equations, evaluator), slopes, transposed=True)
+    if weights is None:
         raise NotApplicable("the Jacobian is singular at this equilibrium, so it has no derivative in the parameters.")
     with ctx.workprec(PRECISION):
         indirect = [(-weights[state], equation) for state, equation in equations.items()]
-    return gradient_at([*((slope, symbol) for symbol, slope in slopes.items()), *indirect], evaluator)
+    direct = [(slope, symbol) for symbol, slope in slopes.items()]
+    return gradient_at(direct + indirect, evaluator)
 
 
-def unsolved_equations(free: DiseaseFree) -> Field:
+def _unsolved_equations(free: DiseaseFree) -> Field:
     """The equations of the disease-free classes that have numbers but no closed form."""
-    rates = {state.name: free.at(free.model.rates[state.name]) for state in free.state if state in free.point}
+    rates = {state.name: rate for state, rate in unsolved_rates(free).items()}
     if not rates:
         return {}
     found = reduced(rates, free.model.values)
@@ -101,7 +104,7 @@ def along_disease_free(slopes: Slopes, free: DiseaseFree) -> Slopes:
     """The total derivatives of a function with these partial `slopes`, as the disease-free state follows."""
     evaluator = Evaluator(free.point)
     slopes = gradient_at([(slope, free.state.get(symbol, symbol)) for symbol, slope in slopes.items()], evaluator)
-    equations = unsolved_equations(free)
+    equations = _unsolved_equations(free)
     return along_equilibrium(slopes, equations, evaluator) if equations else slopes
 
 

@@ -44,8 +44,8 @@ def invasion_number(model: Model, invader: str, at: Equilibrium | Mapping[str, f
     if not (np.abs(functions.rates(point)) <= 1e-6 * np.abs(jacobian) @ point).all():
         raise NotApplicable("the state given is not an equilibrium at which the equations have derivatives.")
     invading = closure(model, (point > 0) | (names == invader)) & (point == 0) & np.isin(names, model.infected)
-    split = infection_split(replace(model, infected=tuple(names[invading].tolist()), new_infections={}))
-    gains = {state: split[state][0] if state in split else sp.S.Zero for state in model.states}
+    splits = infection_split(replace(model, infected=tuple(names[invading].tolist()), new_infections={}))
+    gains = dict.fromkeys(model.states, sp.S.Zero) | {state: split.new for state, split in splits.items()}
     infections = replace(model, equations={state: Formula(as_text(gain), gain) for state, gain in gains.items()})
     block = np.ix_(invading, invading)
     F = compiled(infections).jacobian(point)[block]

@@ -64,7 +64,8 @@ class Equilibria:
     @property
     def all_unstable(self) -> bool:
         """Whether none attracts or is neutral. One disease-free state says nothing of a list that is not complete."""
-        return bool(self.found if self.complete else self.endemic) and all(each.stable is False for each in self.found)
+        telling = self.found if self.complete else self.endemic
+        return bool(telling) and all(each.stable is False for each in self.found)
 
 
 def equilibria(model: Model, seed: int = 0) -> Equilibria:
@@ -84,7 +85,9 @@ def equilibria(model: Model, seed: int = 0) -> Equilibria:
     live = system.model
     live.require_values()
     points, doubt = exact_equilibria(system)
-    states = [np.array([point.get(symbol, 0.0) for symbol in live.state_symbols]) for point in points]
+    states = []
+    for point in points:
+        states.append(np.array([point.get(symbol, 0.0) for symbol in live.state_symbols]))
     if doubt == CONTINUUM:  # its corners are no more special than its other points
         states = [x for x in states if np.linalg.matrix_rank(np.nan_to_num(compiled(live).jacobian(x))) == len(x)]
     if doubt:
@@ -98,13 +101,14 @@ def equilibria(model: Model, seed: int = 0) -> Equilibria:
     except NotApplicable:
         parts = ()
     found = [_described(system, state, parts) for state in states]
-    found.sort(key=lambda e: (len(e.infected), sum(e.state[s] for s in e.infected), sum(e.state.values())))
+    found.sort(key=_least_infected_first)
     return Equilibria(tuple(found), doubt is None, reason, system.notices)
 
 
 def as_point(model: Model, given: Equilibrium | Mapping[str, float]) -> Array:
     """A non-negative state in the order of `steady(model).model`, with 0 for the states that are left out."""
-    live, state = steady(model).model, given.state if isinstance(given, Equilibrium) else given
+    live = steady(model).model
+    state = given.state if isinstance(given, Equilibrium) else given
     live.require_values()
     require_known("state", state, model.states)
     point = np.array([float(constant(state.get(name, 0)).expression) for name in live.states])
@@ -121,6 +125,11 @@ def _searched(system: Steady, seed: int) -> list[Array]:
     return [free, *found] if free.size and (free >= 0).all() else found
 
 
+def _least_infected_first(equilibrium: Equilibrium) -> tuple[int, float, float]:
+    cases = sum(equilibrium.state[name] for name in equilibrium.infected)
+    return len(equilibrium.infected), cases, sum(equilibrium.state.values())
+
+
 def _distinct(states: list[Array], tolerance: float) -> list[Array]:
     kept: list[Array] = []
     for state in states:
@@ -135,5 +144,5 @@ def _described(system: Steady, point: Array, parts: tuple[Part, ...]) -> Equilib
     eigenvalues = system.spectrum(functions.jacobian(point))
     infected = tuple(name for name in system.model.infected if state[name] > 0)
     residual = float(np.abs(functions.rates(point)).max() / (point.max() or 1))
-    diseases = tuple(part.name for part in parts if any(name in infected for name in part.states))
+    diseases = tuple(part.name for part in parts if set(part.states) & set(infected))
     return Equilibrium(state, residual, eigenvalues, is_stable(eigenvalues), infected, diseases)

@@ -23,9 +23,12 @@ def closure(model: Model, faces: Face) -> Face:
     functions, draws = compiled(model), np.random.default_rng(0).uniform(0.5, 1, len(model.states))
     # Traces and not zeros, so that I/N is defined, and small, in an empty population.
     traces = np.where(np.isin(model.states, model.infected), 1e-200, 1e-100)
-    while (fed := ~faces & (np.abs(functions.rates(np.where(faces, draws, traces).T).T) > 1e-40)).any():
+    while True:
+        rates = functions.rates(np.where(faces, draws, traces).T).T
+        fed = ~faces & (np.abs(rates) > 1e-40)
+        if not fed.any():
+            return faces
         faces = faces | fed
-    return faces
 
 
 def invariant_faces(model: Model) -> list[Face]:
@@ -34,11 +37,14 @@ def invariant_faces(model: Model) -> list[Face]:
     faces = [closure(model, np.zeros(size, dtype=bool))]
     generated = np.unique(closure(model, faces[0] | np.eye(size, dtype=bool)), axis=0)
     for face in faces:  # which grows meanwhile
-        for union in closure(model, face | generated) if len(faces) < MOST_FACES else ():
+        if len(faces) >= MOST_FACES:
+            break
+        for union in closure(model, face | generated):
             if len(faces) < MOST_FACES and not (union == faces).all(axis=1).any():
                 faces.append(union)
-    whole = [] if any(face.all() for face in faces) else [np.ones(size, dtype=bool)]
-    return sorted((face for face in faces + whole if face.any()), key=np.count_nonzero)
+    if not any(face.all() for face in faces):
+        faces.append(np.ones(size, dtype=bool))
+    return sorted((face for face in faces if face.any()), key=np.count_nonzero)
 
 
 def on_face(face: Face, logs: NDArray[Any]) -> NDArray[Any]:
@@ -66,7 +72,8 @@ def newton(field: VectorField, face: Face, logs: Array, iterations: int = ITERAT
             rates, slopes = per_head(field, face, logs)
             weights = np.abs(slopes).max(axis=2) + np.abs(rates)
             rates, slopes = rates / weights, slopes / weights[:, :, None]
-            alive = np.abs(np.linalg.slogdet(np.nan_to_num(slopes))[0]) * np.isfinite(slopes.sum(axis=(1, 2))) > 0
+            is_regular = np.abs(np.linalg.slogdet(np.nan_to_num(slopes)).sign) > 0
+            alive = is_regular & np.isfinite(slopes.sum(axis=(1, 2)))
             logs, rates, slopes = logs[alive], rates[alive], slopes[alive]
             if iteration < settle:
                 steps = np.linalg.solve(0.3 * np.eye(logs.shape[1]) - slopes, rates[:, :, None])[:, :, 0]

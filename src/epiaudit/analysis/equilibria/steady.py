@@ -69,7 +69,8 @@ def steady(model: Model) -> Steady:
     equations = {state.name: live.equations[state.name] for state in system.equations}
     gaps = {}
     for pivot, total in system.totals.sums.items():
-        if not (levels := stated_levels(model, total)):
+        levels = stated_levels(model, total)
+        if not levels:
             raise NotApplicable(f"{total_text(total)} never changes. Give initial values or disease_free to fix it.")
         gaps[pivot] = levels[0] - total
         anchored = equations[pivot].expression + gaps[pivot]

@@ -1,7 +1,7 @@
 """Elasticities (p / y) dy/dp: the relative change in y for a small relative change in the parameter p."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 import numpy as np
@@ -57,15 +57,18 @@ def elasticities(model: Model, of: Quantity | None = None) -> dict[str, float]:
     if isinstance(target, sp.Expr) and not target.free_symbols & set(model.state_symbols):
         model.require_values([target])
         evaluator = Evaluator(model.values)
-        return _scaled(model, gradient_at([(1, target)], evaluator), evaluator.ball(target))
+        return _from_slopes(model, gradient_at([(1, target)], evaluator), evaluator.ball(target))
     if model.depends_on_time:
         return _over_the_seasons(model, target)
     found = _at_disease_free(model, target)
-    for name in (symbol.name for symbol in model.values if symbol.name not in found):
-        if model.values[sp.Symbol(name)] == 0:
+    held = {symbol.name: value for symbol, value in model.values.items() if symbol.name not in found}
+    for name, value in held.items():
+        if value == 0:
             found[name] = 0.0
-        elif state_for_r0(model).at_rest and (released := with_free_parameter(model, name)):
-            found[name] = _at_disease_free(released, target)[name]
+        elif state_for_r0(model).at_rest:
+            released = with_free_parameter(model, name)
+            if released:
+                found[name] = _at_disease_free(released, target)[name]
     return {name: found[name] for name in model.parameters if name in found}
 
 
@@ -79,12 +82,10 @@ def elasticity(of: Model | Quantity, parameter: str) -> sp.Expr:
     """
     domain, symbol = None, sp.Symbol(parameter)
     if isinstance(of, Model):
-        if parameter not in (known := state_for_r0(of).model.parameters):
-            raise unknown("free parameter", parameter, known)
-        domain, (of, *tied) = of.domain, _largest_parts(of)
-        if tied:
-            raise NotApplicable(f"R0 may be {of.name} or {tied[0].name} here. Give the part that you mean.")
-    expression = of.formula if isinstance(of, Part) else formula(of).expression if isinstance(of, str) else of
+        domain, of = of.domain, _largest_part(of, parameter)
+    if isinstance(of, str):
+        of = formula(of).expression
+    expression = of.formula if isinstance(of, Part) else of
     if expression is None:
         raise NotApplicable("this reproduction number has no closed form. Use elasticities for the numbers.")
     if expression == 0 or any(kink.has(symbol) for kink in expression.atoms(*BRANCHING)):
@@ -109,8 +110,9 @@ def equilibrium_elasticities(model: Model, state: Mapping[str, Value], of: str =
     model.require_values([target, *model.rates.values()])
     require_known("state", state, model.states)
     system = reduced(model.rates, model.values, model.infected)
-    if counted := [counter for counter in system.counters if target.has(counter)]:
-        raise NotApplicable(f"no equation reads {counted[0]}, so the equilibrium does not determine it.")
+    for counter in system.counters:
+        if target.has(counter):
+            raise NotApplicable(f"no equation reads {counter}, so the equilibrium does not determine it.")
     if missing := [symbol.name for symbol in system.equations if symbol.name not in state]:
         raise InputError(f"the state has no value for {', '.join(missing)}.")
     given = {symbol: constant(state[symbol.name]).expression for symbol in system.equations}
@@ -118,13 +120,9 @@ def equilibrium_elasticities(model: Model, state: Mapping[str, Value], of: str =
     equations = system.equations | {symbol: total - _level(model, total, given) for symbol, total in totals.items()}
     evaluator = _refined(model, equations, given)
     slopes = along_equilibrium(gradient_at([(1, target)], evaluator), equations, evaluator)
-    found = _scaled(model, slopes, evaluator.ball(target))
-    anywhere = Evaluator(model.domain.typical(model.state_symbols))
-    for total in totals.values():
-        leak = gradient_at([(1, total.xreplace({s: model.rates[s.name] for s in given}))], anywhere)
-        broken = [symbol.name for symbol, value in model.values.items() if value and not leak[symbol].contains(0)]
-        found = {name: value for name, value in found.items() if name not in broken}
-    return found
+    found = _from_slopes(model, slopes, evaluator.ball(target))
+    breaking = _parameters_that_break(totals.values(), model)
+    return {name: value for name, value in found.items() if name not in breaking}
 
 
 def quantity(model: Model, of: Quantity) -> Part | sp.Expr:
@@ -147,17 +145,19 @@ def _at_disease_free(model: Model, target: Part | sp.Expr | None) -> dict[str, f
     try:
         if isinstance(target, sp.Expr):
             there = free.at(target)
-            return _scaled(
-                free.model, along_disease_free(gradient_at([(1, there)], evaluator), free), evaluator.ball(there)
-            )
+            slopes = along_disease_free(gradient_at([(1, there)], evaluator), free)
+            return _from_slopes(free.model, slopes, evaluator.ball(there))
         r0 = reproduction_number(model)
         parts = [r0.part(target.states[0])] if target else _largest_parts(model)
         first, *others = (_of_part(r0.matrices, part, evaluator) for part in parts)
     except KeyError as missing:
         raise NotApplicable(f"no value is given for {missing.args[0]}. Add it to the model, or use --set.") from None
-    if any(not math.isclose(other[name], first[name], abs_tol=1e-9) for other in others for name in first):
-        names = " and ".join(part.name for part in parts)
-        raise NotApplicable(f"{names} tie for the maximum, so R0 has a kink here. Ask for the elasticities of each.")
+    for other in others:
+        if not all(math.isclose(other[name], first[name], abs_tol=1e-9) for name in first):
+            names = " and ".join(part.name for part in parts)
+            raise NotApplicable(
+                f"{names} tie for the maximum, so R0 has a kink here. Ask for the elasticities of each."
+            )
     return first
 
 
@@ -176,9 +176,21 @@ def _over_the_seasons(model: Model, target: Part | sp.Expr | None) -> dict[str, 
     found = {}
     for symbol, value in model.values.items():
         above, below = (r0_at(model, {symbol: value * (1 + step)}, part) for step in (STEP, -STEP))
-        if math.isfinite(slope := (above - below) / float(2 * STEP) / part.value):
-            found[symbol.name] = round(slope, 4) + 0.0
+        slope = (above - below) / float(2 * STEP) / part.value
+        if math.isfinite(slope):
+            found[symbol.name] = round(slope, 4) + 0.0  # the sum turns -0.0 into 0.0
     return found
+
+
+def _largest_part(model: Model, parameter: str) -> Part:
+    """The part that is R0, as a function of a parameter that is not held fixed."""
+    free_parameters = state_for_r0(model).model.parameters
+    if parameter not in free_parameters:
+        raise unknown("free parameter", parameter, free_parameters)
+    largest, *tied = _largest_parts(model)
+    if tied:
+        raise NotApplicable(f"R0 may be {largest.name} or {tied[0].name} here. Give the part that you mean.")
+    return largest
 
 
 def _largest_parts(model: Model) -> list[Part]:
@@ -191,30 +203,33 @@ def _largest_parts(model: Model) -> list[Part]:
 def _of_part(matrices: NextGeneration, part: Part, evaluator: Evaluator) -> dict[str, float]:
     free = matrices.disease_free
     if part.formula is not None:
-        return _scaled(free.model, gradient_at([(1, part.formula)], evaluator), evaluator.ball(part.formula))
+        return _from_slopes(free.model, gradient_at([(1, part.formula)], evaluator), evaluator.ball(part.formula))
     F, V = (dense(entries, part.states, evaluator) for entries in (matrices.gains, matrices.transitions))
-    (roots, right), (left_roots, left) = (np.linalg.eig(np.linalg.solve(*pair)) for pair in ((V, F), (V.T, F.T)))
+    roots, right = np.linalg.eig(np.linalg.solve(V, F))
+    left_roots, left = np.linalg.eig(np.linalg.solve(V.T, F.T))
     radius = roots.real.max()
     if radius <= 0 or np.sum(np.abs(roots - radius) <= 1e-7 * radius) > 1:
         raise NotApplicable(f"{part.name} is zero or a repeated eigenvalue here, so it has no elasticities.")
     w, v = right[:, roots.real.argmax()].real, left[:, left_roots.real.argmax()].real
     share = np.outer(v, w) / (v @ V @ w)
     index = {state: position for position, state in enumerate(part.states)}
-    weighted = [
-        (factor * share[index[row], index[column]], entry)
-        for factor, entries in ((1, matrices.gains), (-radius, matrices.transitions))
-        for (row, column), entry in entries.items()
-        if row in index and column in index
-    ]
-    found = _scaled(free.model, along_disease_free(gradient_at(weighted, evaluator), free), arb(radius))
+    weighted = []  # the terms of v (F - R V) w / (v V w)
+    for factor, entries in ((1, matrices.gains), (-radius, matrices.transitions)):
+        for (row, column), entry in entries.items():
+            if row in index and column in index:
+                weighted.append((factor * share[index[row], index[column]], entry))
+    found = _from_slopes(free.model, along_disease_free(gradient_at(weighted, evaluator), free), arb(radius))
     return {name: round(value, 14) + 0.0 for name, value in found.items()}  # the eigenvectors are no better
 
 
-def _scaled(model: Model, slopes: Slopes, value: arb) -> dict[str, float]:
+def _from_slopes(model: Model, slopes: Slopes, value: arb) -> dict[str, float]:
+    """The elasticities of a quantity that has this value and these derivatives."""
     if not value.is_finite() or value.contains(0):
         raise NotApplicable("the quantity is zero or undefined here, so it has no elasticities.")
+    found = {}
     with ctx.workprec(PRECISION):
-        found = {s.name: as_float(slopes[s] * p.p / p.q / value) if p else 0.0 for s, p in model.values.items()}
+        for symbol, size in model.values.items():
+            found[symbol.name] = as_float(slopes[symbol] * size.p / size.q / value) if size else 0.0
     if kinks := [name for name, number in found.items() if math.isnan(number)]:
         raise NotApplicable(f"the quantity has no derivative in {', '.join(kinks)} at these values.")
     return found
@@ -238,6 +253,17 @@ def _level(model: Model, total: sp.Expr, state: Field) -> sp.Expr:
     return level
 
 
+def _parameters_that_break(totals: Iterable[sp.Expr], model: Model) -> set[str]:
+    """The non-zero parameters whose change would stop one of these totals from being conserved."""
+    anywhere = Evaluator(model.domain.typical(model.state_symbols))
+    rates = {sp.Symbol(state): rate for state, rate in model.rates.items()}
+    breaking = set()
+    for total in totals:
+        leak = gradient_at([(1, total.xreplace(rates))], anywhere)
+        breaking |= {symbol.name for symbol, value in model.values.items() if value and not leak[symbol].contains(0)}
+    return breaking
+
+
 def _refined(model: Model, equations: Field, given: Field) -> Evaluator:
     """Newton's method from the given state, which it may move by no more than rounding."""
     floor, near = 1e-12 * max(map(abs, given.values()), default=0), Evaluator(model.values | given)
@@ -245,7 +271,8 @@ def _refined(model: Model, equations: Field, given: Field) -> Evaluator:
     root = isolated_root(smooth, {state: float(value) for state, value in given.items()}, model.values)
     if root is None:
         raise NotApplicable("no equilibrium is isolated here: the Jacobian may be singular or undefined.")
-    point = {state: sp.S.Zero if box.contains(0) else as_rational(box) for state, box in root.items()}
-    if far := [s for s in point if abs(point[s] - given[s]) > ROUNDING * abs(given[s]) + floor]:
-        raise InputError(f"this state is not an equilibrium: {far[0]} is off by more than rounding explains.")
+    point = {state: as_rational(box) for state, box in root.items()}
+    for state, size in point.items():
+        if abs(size - given[state]) > ROUNDING * abs(given[state]) + floor:
+            raise InputError(f"this state is not an equilibrium: {state} is off by more than rounding explains.")
     return Evaluator(model.values | point)

@@ -74,12 +74,10 @@ def prcc(
     box = _box(model, ranges, percent, samples, seed)
     if samples < len(box) + 4:
         raise InputError(f"{len(box)} parameters need at least {len(box) + 4} samples.")
-    draws = scipy.stats.qmc.scale(
-        scipy.stats.qmc.LatinHypercube(len(box), rng=seed).random(samples), *np.transpose([*box.values()])
-    )
-    ranks = scipy.stats.zscore(
-        scipy.stats.rankdata(np.column_stack([draws, _outputs(model, of, list(box), draws.T)]), axis=0)
-    )
+    in_unit_cube = scipy.stats.qmc.LatinHypercube(len(box), rng=seed).random(samples)
+    draws = scipy.stats.qmc.scale(in_unit_cube, *np.transpose([*box.values()]))
+    table = np.column_stack([draws, _outputs(model, of, list(box), draws.T)])
+    ranks = scipy.stats.zscore(scipy.stats.rankdata(table, axis=0))
     inputs, output = ranks[:, :-1], ranks[:, -1]
     # A partial correlation is t / sqrt(t^2 + degrees of freedom), for the t of the regression on all the inputs.
     inverse = np.linalg.pinv(inputs.T @ inputs)
@@ -148,7 +146,8 @@ def _box(model: Model, ranges: Ranges | None, percent: float | None, samples: in
         if not 0 < percent <= 100:
             raise InputError("percent must be above 0 and at most 100.")
         for symbol, value in model.values.items():
-            (low, high), reach = model.domain.bounds_of(symbol), abs(value) * percent / 100
+            low, high = model.domain.bounds_of(symbol)
+            reach = abs(value) * percent / 100
             box[symbol.name] = (float(max(low, value - reach)), float(min(high, value + reach)))
     elif ranges is None:
         box = {name: (float(p.range[0]), float(p.range[1])) for name, p in model.parameters.items() if p.range}
@@ -163,12 +162,12 @@ def _box(model: Model, ranges: Ranges | None, percent: float | None, samples: in
 def _outputs(model: Model, of: Output, names: list[str], draws: Array) -> Array:
     """The output at each column of `draws`."""
     if callable(of) and not isinstance(of, sp.Expr):
-        outputs = np.array(
-            [of(model.with_values(dict(zip(names, draw, strict=True)))) for draw in draws.T], dtype=np.float64
-        )
+        models = (model.with_values(dict(zip(names, draw, strict=True))) for draw in draws.T)
+        outputs = np.array([of(each) for each in models], dtype=np.float64)
     else:
         outputs = _of_formula(model, of, dict(zip(names, draws, strict=True)))
-    if undefined := int(np.sum(~np.isfinite(outputs))):
+    undefined = np.count_nonzero(~np.isfinite(outputs))
+    if undefined:
         raise NotApplicable(f"the output is undefined at {undefined} of {len(outputs)} samples. Narrow the ranges.")
     if np.ptp(outputs) <= 1e-12 * np.abs(outputs).max():
         raise NotApplicable("the output does not change over these ranges.")

@@ -61,9 +61,8 @@ def endemic_screen(model: Model, values: Values) -> list[ScreenedState]:
         for point in finder(numbers):
             eigenvalues = system.spectrum(functions.jacobian(point, numbers))
             state = dict(zip(live.states, point.tolist(), strict=True))
-            found.append(
-                ScreenedState(state, eigenvalues[0] if eigenvalues else complex("nan"), is_stable(eigenvalues))
-            )
+            leading = eigenvalues[0] if eigenvalues else complex("nan")
+            found.append(ScreenedState(state, leading, is_stable(eigenvalues)))
     return sorted(found, key=lambda each: _cases_in(each.state, live))
 
 

@@ -102,9 +102,8 @@ class _Roots:
                     mapped, side = end / (1 + self.x), "below"
                 else:
                     mapped, side = end + self.x, "above"
-                reason = (
-                    f"{side} {shown(end, 'a bound')}, as it must be for {shown(formula, 'every state')} to be positive"
-                )
+                bound, needed = shown(end, "a bound"), shown(formula, "every state")
+                reason = f"{side} {bound}, as it must be for {needed} to be positive"
                 yield self._by_signs(mapped, f"with `{self.x}` {reason}, and mapped to the half-line", closed=weak)
 
     def _by_formula(self) -> Count:
@@ -124,9 +123,12 @@ class _Roots:
         coefficients = self._coefficients_after(mapped)
         signs = [self.hypothesis.signs(coefficient) for coefficient in coefficients]
         listed = ", ".join(SHOWN_SIGNS[each] for each in reversed(signs))
-        most = _most_changes([ANY, *signs[1:]] if closed and 0 in signs[0] else signs)
-        if all(0 in each for each in signs):
+        if all(0 in each for each in signs):  # the polynomial may vanish everywhere
             most = math.inf
+        elif closed and 0 in signs[0]:  # a root at zero counts too
+            most = _most_changes([ANY, *signs[1:]])
+        else:
+            most = _most_changes(signs)
         nonzero = [each for each in signs if each != ZERO]
         ends_differ = bool(nonzero) and {nonzero[0], nonzero[-1]} == {POSITIVE, NEGATIVE}
         least = 1 if ends_differ else 0

@@ -56,7 +56,7 @@ def endemic_formulas(model: Model, variable: str | None = None) -> EndemicFormul
         raise NotApplicable(f"closed forms are tried for at most {MOST_STATES} states. {advice}")
     # Elimination takes every symbol to be positive, so a parameter that may be negative keeps its value.
     signed = {s: value for s, value in model.values.items() if model.domain.bounds_of(s)[0] < 0}
-    notices = (*system.notices, *(f"{s} may be negative, so the formulas hold it at {v}." for s, v in signed.items()))
+    held = tuple(f"{symbol} may be negative, so the formulas hold it at {value}." for symbol, value in signed.items())
     try:
         plain = Equations(model, system.gaps, signed)
     except (TooLarge, ZeroDivisionError):
@@ -75,7 +75,7 @@ def endemic_formulas(model: Model, variable: str | None = None) -> EndemicFormul
         if len(bracketed) == 1 and len(bracketed[0].coefficients) == len(found[0].coefficients):
             found += bracketed
         shortest = min(found, key=lambda each: sum(map(length, each.state.values())))
-        return replace(shortest, notices=notices)
+        return replace(shortest, notices=system.notices + held)
     raise NotApplicable(f"the equilibrium equations do not reduce to one polynomial of practical size. {advice}")
 
 

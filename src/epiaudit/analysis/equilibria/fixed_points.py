@@ -109,7 +109,8 @@ def _force_map(hypothesis: Hypothesis) -> tuple[Field, Field, Field]:
     """The forces in the states, the states at rest under given forces, and the forces that those states exert."""
     hypothesis.disease_free()
     system = steady(hypothesis.model)
-    model, names = system.model, dict[sp.Expr, sp.Symbol]()
+    model = system.model
+    names: dict[sp.Expr, sp.Symbol] = {}  # of the forces, filled as they are met
     require(len(model.states) <= MOST_STATES, f"the model has more than {MOST_STATES} states")
     equations = {sp.Symbol(s): _with_forces(system.gaps.get(s, rate), model, names) for s, rate in model.rates.items()}
     forces = {name: force for force, name in names.items()}
@@ -149,9 +150,8 @@ def _with_forces(node: sp.Expr, model: Model, names: dict[sp.Expr, sp.Symbol]) -
     if varying.is_Add:
         return constant * _with_forces(varying, model, names)
     hosts = [factor for factor in sp.Mul.make_args(varying) if _is_linear(factor, states)]
-    hosts.sort(
-        key=lambda host: (healthy.value(host) == 0, not host.is_Symbol)
-    )  # the uninfected first, then single states
+    # The uninfected are tried first, and single states before sums.
+    hosts.sort(key=lambda host: (healthy.value(host) == 0, not host.is_Symbol))
     for host in hosts:
         if healthy.value(varying / host) == 0:
             return constant * host * names.setdefault(varying / host, sp.Symbol(f"force {len(names)}"))
@@ -167,7 +167,8 @@ def _is_linear(node: sp.Expr, states: Sequence[sp.Symbol]) -> bool:
 
 def _linear_solution(hypothesis: Hypothesis, equations: Field, forces: Sequence[sp.Symbol]) -> Field:
     """The solution by Cramer's rule, once it is proved to be the only one for all forces that are not negative."""
-    unknowns, solution = list(equations), dict[sp.Symbol, sp.Expr]()
+    unknowns = list(equations)
+    solution: dict[sp.Symbol, sp.Expr] = {}
     if not all(_is_linear(equation, unknowns) for equation in equations.values()):
         raise NotApplicable("the equations without infection are not linear")
     slopes = {row: Expansion({}, unknowns).gradient(equation) for row, equation in equations.items()}

@@ -165,15 +165,15 @@ def _on_its_branch(model: Model) -> DiseaseFree:
     typical = model.domain.typical([*map(sp.Symbol, model.parameters), *model.state_symbols])
     trace = dict.fromkeys(map(sp.Symbol, model.infected), sp.Rational(1, 10**30))
     guess = model.starts
-    rates: dict[str, sp.Expr] = {}
-    found = None
+    free, previous_rates = None, None
     for _ in range(5):
-        near = typical | {s: sp.Rational(value_at(value, typical) or 0) for s, value in guess.items()} | trace
-        previous, rates = rates, {state: _on_branch(model, rate, near) for state, rate in model.rates.items()}
-        if found and rates == previous:
-            return replace(found, near=near)
-        found = _state_of_smooth_rates(model, rates, near)
-        guess = {symbol: substituted(formula, found.point) for symbol, formula in found.state.items()}
+        sizes = {state: sp.Rational(value_at(size, typical) or 0) for state, size in guess.items()}
+        near = typical | sizes | trace
+        rates = {state: _on_branch(model, rate, near) for state, rate in model.rates.items()}
+        if free and rates == previous_rates:
+            return replace(free, near=near)
+        free, previous_rates = _state_of_smooth_rates(model, rates, near), rates
+        guess = {symbol: substituted(formula, free.point) for symbol, formula in free.state.items()}
     raise NoDiseaseFreeState("no disease-free state was found on any one branch of min, max or piecewise.")
 
 

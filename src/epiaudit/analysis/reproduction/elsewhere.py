@@ -27,6 +27,8 @@ Arrays = dict[sp.Symbol, Array]
 def r0_at(model: Model, changes: Point, part: Part | None = None) -> float:
     """R0, or one part of it, with some parameters changed. One that has no value at all takes a typical one.
 
+    The disease-free state keeps its formula, even at values where another such state would be the stable one.
+
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {I: b*I*(1 - I) - g*I}, infected: I, parameters: {b: 3, g: 2}}")
     >>> r0_at(sis, {sp.Symbol("g"): sp.Integer(6)})

@@ -82,7 +82,10 @@ def _shared_out(model: Model, population: Population, total: sp.Expr | None, giv
 
 
 def _size(model: Model, population: Population, is_everyone: bool) -> tuple[sp.Expr | None, str]:
-    """A population's size, and the words that say where it comes from."""
+    """A population's size, and the words that say where it comes from.
+
+    It is a parameter that equals the initial total, or else one that states the size, or else the initial total.
+    """
     total = sp.Add(*(model.starts.get(member, 0) for member in population.members))
     number = value_at(total, model.values)
     divisors = _divisors(model, population.incidence)
@@ -94,9 +97,8 @@ def _size(model: Model, population: Population, is_everyone: bool) -> tuple[sp.E
         if len(equal) == 1:
             return model.expression(equal[0]), f"{equal[0]}, which equals the initial total"
     stated = [symbol for symbol in divisors if _names_a_size(model, symbol) or _is_near(_value(model, symbol), number)]
-    if not stated and is_everyone and not model.analysed_at_start:
-        used = sp.Tuple(*model.rates.values()).free_symbols
-        stated = [symbol for symbol in named if symbol.name == "N" and symbol not in used]
+    if not stated and is_everyone and _has_unused_size(model):
+        stated = [sp.Symbol("N")]
     if len(stated) > 1 or not is_everyone:
         stated = [symbol for symbol in stated if _share_a_subscript(symbol, population)]
     if len(stated) == 1 and _could_be_the_size(_value(model, stated[0]), number):
@@ -109,6 +111,13 @@ def _size(model: Model, population: Population, is_everyone: bool) -> tuple[sp.E
     if total.is_number and number is not None and 0 < abs(number - 1) < 1e-5:
         return sp.S.One, "1, since the initial values are fractions that sum to 1 within rounding"
     return total, f"{_text(total)}, the initial total"
+
+
+def _has_unused_size(model: Model) -> bool:
+    """Whether a parameter N is declared that no rate reads, and so is there only to give the size."""
+    if model.analysed_at_start or "N" not in model.parameters:
+        return False
+    return sp.Symbol("N") not in sp.Tuple(*model.rates.values()).free_symbols
 
 
 def _divisors(model: Model, terms: list[sp.Expr]) -> list[sp.Symbol]:

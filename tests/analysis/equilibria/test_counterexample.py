@@ -76,3 +76,14 @@ def test_an_oscillation_is_caught_by_routh(gain, stable):
 def test_bad_ranges(ranges):
     with pytest.raises(InputError):
         find_counterexample(SIS, ranges)
+
+
+def test_a_number_that_is_no_threshold_gives_no_counterexample():
+    # R relapses into I but is not listed as infected. With it R0 is b/(2 - 3/4), and without it the number is b/2.
+    # At b = 8/5 these are 1.28 and 0.8, and the endemic state is an ordinary one: S = 25/32, I = 7/40, R = I/4.
+    equations = "{S: 1 - b*S*I - S, I: b*S*I - 2*I + 3*R, R: I - 4*R}"
+    model = from_yaml(f"{{equations: {equations}, infected: [I], parameters: {{b: 1.6}}}}")
+    certificate = certify_equilibrium(model, {"S": 25 / 32, "I": 7 / 40, "R": 7 / 160})
+    assert certificate.r0 == pytest.approx(0.8)
+    assert not certificate.below_threshold
+    assert find_counterexample(model, {"b": (0.5, 4)}) is None

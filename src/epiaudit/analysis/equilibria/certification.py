@@ -43,8 +43,8 @@ class EnclosedState:
 class CertifiedEquilibrium:
     """At the exact `parameters`, `model` has a locally asymptotically stable equilibrium that rounds to `state`.
 
-    Its zeros are exact and its other states positive. `below_threshold` is whether R0 < 1 was proved as well; `r0`
-    is that number in floating point, or None if the model has none.
+    Its zeros are exact and its other states positive. `below_threshold` is whether R0 < 1 was proved as well, with the
+    hypotheses of the next-generation method met; `r0` is that number in floating point, or None if the model has none.
     """
 
     model: Model
@@ -116,6 +116,8 @@ def _threshold(model: Model) -> tuple[float | None, bool]:
     except NotApplicable:
         return None, False
     matrices, free = r0.matrices, r0.matrices.disease_free
+    if matrices.unmet:
+        return r0.value, False  # the number may be no threshold, as when an infected class is not listed
     if not free.at_rest or None in free.formulas.values() or r0.value is None or not matrices.admits(free.point):
         return r0.value, False  # a disease-free state known only numerically proves nothing
     return r0.value, infection_decays(matrices, matrices.infected, Evaluator(free.point))

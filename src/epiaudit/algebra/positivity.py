@@ -165,7 +165,8 @@ class Prover:
 
 def common_sign(polynomial: fmpq_mpoly) -> int:
     """1 or -1 if all the coefficients have that sign, and otherwise 0."""
-    are_positive = {coefficient > 0 for coefficient in polynomial.coeffs()}
+    zero = fmpq(0)  # there may be a million coefficients, and a plain 0 would be converted for each
+    are_positive = {coefficient > zero for coefficient in polynomial.coeffs()}
     if len(are_positive) != 1:
         return 0
     return 1 if True in are_positive else -1

@@ -184,6 +184,7 @@ class Model:
                             yield sp.Rel(*sides, relation, evaluate=False)
 
     def _without_notation(self, text: str, outer: tuple[str, ...] = ()) -> sp.Expr:
+        """An expression with the paper's abbreviations written out. Those in `outer` are being written out."""
         usable = [name for name, each in self.notation.items() if name not in outer and isinstance(each.content, str)]
         expression = self.expression(text, usable)
         used = [symbol for symbol in expression.free_symbols if symbol.name in usable]
@@ -196,7 +197,9 @@ class Model:
         if "t" in self.names:
             return False
         written = [*self.equations.values(), *self.definitions.values()]
-        return any("t" in each.names for each in written) and any(rate.has(TIME) for rate in self.rates.values())
+        if not any("t" in each.names for each in written):  # which spares writing out the rates
+            return False
+        return any(rate.has(TIME) for rate in self.rates.values())
 
     @cached_property
     def names(self) -> frozenset[str]:
@@ -262,15 +265,18 @@ class Model:
             old = parameters.get(name, Parameter())
             if old.value != number.expression:
                 parameters[name] = replace(old, value=number.expression, text=number.text, origin="assumed")
-        return replace(
+        variants = {name: reading._with_numbers(given) for name, reading in self.variants.items()}
+        start_rules = {name: rule for name, rule in self.start_rules.items() if name not in given}
+        changed = replace(
             self,
             parameters=parameters,
             definitions=definitions,
             initial=initial,
             initial_origins=origins,
-            variants={name: reading._with_numbers(given) for name, reading in self.variants.items()},
-            start_rules={name: rule for name, rule in self.start_rules.items() if name not in given},
-        )._restarted()
+            variants=variants,
+            start_rules=start_rules,
+        )
+        return changed._restarted()
 
     def _restarted(self) -> Model:
         """The model with each start rule worked out again, as when N is the initial S + I + R and S was set."""
@@ -312,7 +318,9 @@ class Model:
         for name in ("equations", "definitions", "new_infections"):
             parts[name] = dict(getattr(self, name))
             for key, written in parts[name].items():
-                if (full := self.expression(written)).has(TIME) and (changed := change(full)) != full:
+                full = self.expression(written)
+                changed = change(full) if full.has(TIME) else full
+                if changed != full:
                     parts[name][key] = Formula(as_text(changed), changed)
         return replace(self, **parts)
 
@@ -332,10 +340,14 @@ class Model:
     def require_values(self, expressions: Iterable[sp.Expr] | None = None) -> None:
         """Refuse, by name, parameters that have no value and appear in the expressions (by default, the equations)."""
         missing = [name for name, parameter in self.parameters.items() if parameter.value is None]
-        if missing:
-            used = set().union(*(e.free_symbols for e in (self.rates.values() if expressions is None else expressions)))
-            if missing := [name for name in missing if sp.Symbol(name) in used]:
-                raise NotApplicable(f"no value is given for {', '.join(missing)}. Add it to parameters, or use --set.")
+        if not missing:
+            return
+        if expressions is None:
+            expressions = self.rates.values()
+        used = set().union(*(expression.free_symbols for expression in expressions))
+        needed = [name for name in missing if sp.Symbol(name) in used]
+        if needed:
+            raise NotApplicable(f"no value is given for {', '.join(needed)}. Add it to parameters, or use --set.")
 
     def require_stated(self, expressions: list[sp.Expr]) -> None:
         """Refuse expressions that need an initial value or a size which an SBML file leaves out."""

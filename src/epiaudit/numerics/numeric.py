@@ -33,8 +33,8 @@ def numeric_function(expressions: Any, symbols: Iterable[sp.Symbol | str]) -> Ca
     [[inf, 0.25], [2.0, 2.0]]
     """
     table = np.array(expressions.tolist() if isinstance(expressions, sp.MatrixBase) else expressions, dtype=object)
-    program = Program([sp.sympify(each, strict=True) for each in table.flat], [_symbol(s) for s in symbols], ())
-
+    results = [sp.sympify(each, strict=True) for each in table.flat]
+    program = Program(results, [_symbol(name) for name in symbols], ())
     constants = program.constants(np.empty(0))
 
     def evaluate(*arguments: ArrayLike) -> Array:
@@ -101,7 +101,11 @@ def compiled(model: Model) -> Compiled:
 
 def parameter_values(model: Model) -> Array:
     """The values in the order of the parameters, nan where there is none."""
-    return np.array([np.nan if p.value is None else p.value.p / p.value.q for p in model.parameters.values()])
+    numbers = []
+    for parameter in model.parameters.values():
+        value = parameter.value
+        numbers.append(np.nan if value is None else value.p / value.q)  # much faster than float()
+    return np.array(numbers)
 
 
 def initial_state(model: Model) -> Array:

@@ -45,7 +45,9 @@ class Program:
         self._variable_set = frozenset(self._variables)
         self._varying = set(self._variables)
         self._results = [self._named(result) for result in results]
-        uses = Counter(name for each in [*self._steps, *self._results] for name in each.free_symbols)
+        uses: Counter[sp.Symbol] = Counter()
+        for formula in [*self._steps, *self._results]:
+            uses.update(formula.free_symbols)
         self._constants = [name for name in [*self._parameters, *self._constant_steps.values()] if uses[name]]
         self._body, self._results = _with_products_inlined(self._steps, self._results, uses)
 

@@ -42,7 +42,10 @@ class Totals:
     @cached_property
     def sums(self) -> dict[str, sp.Expr]:
         """Each total as a formula."""
-        return {p: sp.Add(*(c * sp.Symbol(s) for s, c in total.items())) for p, total in self.weights.items()}
+        sums = {}
+        for pivot, total in self.weights.items():
+            sums[pivot] = sp.Add(*(weight * sp.Symbol(state) for state, weight in total.items()))
+        return sums
 
     def on_level(self, jacobian: NDArray[Any]) -> NDArray[Any]:
         """A Jacobian of numbers or formulas, among states with the same totals. The pivots' rows play no part."""

@@ -41,11 +41,12 @@ class Switches:
             if not signal.free_symbols & others:
                 timed.append(signal)
         watched = _signals([*triggers, *_driven_branches(rates)], others)
-        clocks = [clock for clock in clocks if any(signal.has(clock) for signal in timed)]
+        in_timed, in_watched = sp.Tuple(*timed).free_symbols, sp.Tuple(*watched).free_symbols
+        clocks = [clock for clock in clocks if clock in in_timed]
         self.clocks = [model.state_symbols.index(clock) for clock in clocks]
-        self.speeds = numeric_function([rates[clock] for clock in clocks], model.parameters)
+        self.speeds = numeric_function([rates[clock] for clock in clocks], model.parameters) if clocks else None
         self.timed = [numeric_function(signal, [time, *clocks, *model.parameters]) for signal in timed]
-        self.is_watched = [any(signal.has(state) for signal in watched) for state in rates]
+        self.is_watched = [state in in_watched for state in rates]
         self.watched = numeric_function(watched, [time, *rates, *model.parameters]) if watched else None
 
 
@@ -64,7 +65,7 @@ class Stretch:
     def __init__(self, model: Model, switches: Switches, start: float, end: float, x: Array, values: Array) -> None:
         self._switches, self._start, self._values = switches, start, values
         self._readings = x[switches.clocks]
-        self._speeds = switches.speeds(*values) if switches.clocks else np.empty(0)
+        self._speeds = switches.speeds(*values) if switches.speeds else np.empty(0)
         self._model = model
         self.hasty: Hasty | None = None
         if not switches.clocks and len(model.states) <= MOST_STATES:

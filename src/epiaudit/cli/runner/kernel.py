@@ -93,14 +93,17 @@ class Execution:
         if self.cell is None:
             return "before its first cell"
         lines = self.cell.source.splitlines()
-        quoted = lines[:_QUOTED_LINES] + ["..."] * (len(lines) > _QUOTED_LINES)
+        quoted = lines[:_QUOTED_LINES]
+        if len(lines) > _QUOTED_LINES:
+            quoted.append("...")
         return f"in cell {self.cells_done + 1}:" + "".join(f"\n    {line}" for line in quoted)
 
     def _enter_cell(self, cell: NotebookNode, cell_index: int) -> None:
         if self._stopped:  # the kernel had not been launched when `stop` was called
             raise RuntimeError("Stopped")
         if "injected-parameters" not in cell.metadata.tags:  # number the cells as the source does
-            self.cells_done += self.cell is not None
+            if self.cell is not None:
+                self.cells_done += 1
             self.cell = cell
 
     def _failure(self, cause: str) -> InputError:

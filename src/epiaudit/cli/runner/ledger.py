@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +21,17 @@ Record = dict[str, Any]
 def collect_claims(notebooks: Iterable[NotebookNode]) -> list[Record]:
     """Every claim displayed, once, in the order of first appearance."""
     claims: dict[str, Record] = {}
-    outputs = (output for notebook in notebooks for cell in notebook.cells for output in cell.get("outputs", ()))
-    for output in outputs:
-        for claim in output.get("data", {}).get(CLAIMS_MIME, {}).get("claims", ()):
+    for notebook in notebooks:
+        for claim in _displayed_claims(notebook):
             if claims.setdefault(claim["id"], claim) != claim:
                 raise InputError(f"Two different claims have the id {claim['id']}. Rename one.")
     return list(claims.values())
+
+
+def _displayed_claims(notebook: NotebookNode) -> Iterator[Record]:
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            yield from output.get("data", {}).get(CLAIMS_MIME, {}).get("claims", ())
 
 
 def merge(previous: Sequence[Record], fresh: Sequence[Record], rerun: Collection[str]) -> list[Record]:

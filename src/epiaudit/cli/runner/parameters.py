@@ -4,6 +4,7 @@ import ast
 import json
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 
 from epiaudit.cli.runner.sources import Source
 from epiaudit.errors import InputError, suggestion
@@ -14,27 +15,35 @@ Assignment = ast.Assign | ast.AnnAssign
 
 def assign(settings: Mapping[str, str], sources: Sequence[Source]) -> dict[str, dict[str, object]]:
     """For each notebook, the values of those settings that its parameters cell declares."""
-    declared = {source.name: _declarations(source) if settings else {} for source in sources}
-    known = list(dict.fromkeys(name for declarations in declared.values() for name in declarations))
-    settings = {name if name in known else spelt(name): text for name, text in settings.items()}
-    for name in settings:
+    if not settings:
+        return {source.name: {} for source in sources}
+    declared = {source.name: _declarations(source) for source in sources}
+    known = list(dict.fromkeys(chain.from_iterable(declared.values())))
+    texts = {}
+    for written, text in settings.items():
+        name = written if written in known else spelt(written)
         if name not in known:
             raise InputError(
                 f"Unknown parameter {name!r}.{suggestion(name, known)} "
                 f"The parameters of {', '.join(declared)} are: {', '.join(known) or 'none'}."
             )
-    return {
-        notebook: {
-            name: _convert(name, text, declarations[name]) for name, text in settings.items() if name in declarations
-        }
-        for notebook, declarations in declared.items()
-    }
+        texts[name] = text
+    values = {}
+    for notebook, own in declared.items():
+        values[notebook] = {name: _convert(name, text, own[name]) for name, text in texts.items() if name in own}
+    return values
+
+
+def _parameters_cell(source: Source) -> str:
+    for cell in source.notebook.cells:
+        if "parameters" in cell.metadata.get("tags", ()):
+            return cell.source
+    return ""
 
 
 def _declarations(source: Source) -> dict[str, Assignment]:
-    cells = (cell for cell in source.notebook.cells if "parameters" in cell.metadata.get("tags", ()))
     try:
-        statements = ast.parse(next((cell.source for cell in cells), "")).body
+        statements = ast.parse(_parameters_cell(source)).body
     except SyntaxError as error:
         raise InputError(f"Line {error.lineno} of the parameters cell of {source.name}: {error.msg}.") from None
     declarations: dict[str, Assignment] = {}
@@ -81,8 +90,10 @@ def _number(text: str) -> float | None:
     numerator, slash, denominator = text.replace("−", "-").partition("/")
     try:
         # Through float first, which bounds the exponent; then exactly, so that 0.3/0.1 is 3.
-        above, below = (Fraction(repr(float(part))) for part in (numerator, denominator if slash else "1"))
-        return float(above / below)
+        number = Fraction(repr(float(numerator)))
+        if slash:
+            number /= Fraction(repr(float(denominator)))
+        return float(number)
     except (ValueError, ArithmeticError):
         return None
 

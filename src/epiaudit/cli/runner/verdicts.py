@@ -19,9 +19,11 @@ def print_verdicts(claims: Sequence[Record]) -> None:
     if not papers:
         console.print("No claim was displayed.")
         return
-    listed = claims if len(papers) == 1 else [claim for claim in claims if claim["weight"] == "conclusion"]
-    if listed and len(papers) > 1:
-        console.print("Findings that change a conclusion (model-labelled):")
+    listed = claims
+    if len(papers) > 1:
+        listed = [claim for claim in claims if claim["weight"] == "conclusion"]
+        if listed:
+            console.print("Findings that change a conclusion (model-labelled):")
     for claim in listed:
         verdict = (f"{claim['verdict']:<13}", _STYLES[claim["verdict"]])
         console.print(Text.assemble(verdict, claim["id"], (f"  {claim['where']}", "dim")), soft_wrap=True)

@@ -107,7 +107,7 @@ from .formats.latex.reader import from_latex as from_latex
 from .formats.latex.writer import to_latex as to_latex
 from .formats.library import load as load
 from .formats.reader import from_yaml as from_yaml
-from .formats.sbml_writer import to_sbml as to_sbml
+from .formats.sbml.writer import to_sbml as to_sbml
 from .formats.yaml_writer import to_yaml as to_yaml
 from .model.formula import Formula as Formula
 from .model.model import Event as Event

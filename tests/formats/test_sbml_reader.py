@@ -17,8 +17,8 @@ from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.display.findings import bookkeeping_sentences
 from epiaudit.display.report import report_page
 from epiaudit.errors import InputError, NotApplicable
-from epiaudit.formats.sbml_reader import from_sbml
-from epiaudit.formats.sbml_writer import to_sbml
+from epiaudit.formats.sbml.reader import from_sbml
+from epiaudit.formats.sbml.writer import to_sbml
 from epiaudit.formats.yaml_writer import to_yaml
 from epiaudit.model.printing import as_text
 
@@ -188,7 +188,7 @@ def test_a_trajectory_reports_the_parameters_that_events_change_and_yaml_refuses
 
 
 def test_events_that_set_each_other_off_for_ever_are_stopped(monkeypatch):
-    monkeypatch.setattr("epiaudit.formats.sbml_events.MOST_FIRINGS", 50)
+    monkeypatch.setattr("epiaudit.formats.sbml.events.MOST_FIRINGS", 50)
     events = event("k > 0", {"k": "-1"}, start=False) + event("k < 0", {"k": "1"})
     with pytest.raises(NotApplicable, match="limit of 50 firings at t = 0"):
         simulate(from_sbml(growing("{k}", more=parameters(k=1), Events=events)), 1)
@@ -242,9 +242,9 @@ def test_an_empty_list_is_no_reason_to_refuse():
 
 def test_without_libsbml_the_message_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "libsbml", None)
-    monkeypatch.delitem(sys.modules, "epiaudit.formats.sbml_reader")
+    monkeypatch.delitem(sys.modules, "epiaudit.formats.sbml.reader")
     with pytest.raises(InputError, match="pip install python-libsbml"):
-        importlib.import_module("epiaudit.formats.sbml_reader")
+        importlib.import_module("epiaudit.formats.sbml.reader")
 
 
 def test_candidates_leave_out_the_classes_that_only_crowd_or_dilute():

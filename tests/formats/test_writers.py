@@ -10,8 +10,8 @@ from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.errors import InputError
 from epiaudit.formats.latex.writer import to_latex
 from epiaudit.formats.reader import from_mapping
-from epiaudit.formats.sbml_reader import from_sbml
-from epiaudit.formats.sbml_writer import to_sbml
+from epiaudit.formats.sbml.reader import from_sbml
+from epiaudit.formats.sbml.writer import to_sbml
 from epiaudit.formats.yaml_writer import to_yaml
 from epiaudit.model.papers import PAPERS
 

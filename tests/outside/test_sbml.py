@@ -9,8 +9,8 @@ from epiaudit.analysis.reproduction.infected import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.errors import NotApplicable
-from epiaudit.formats.sbml_reader import from_sbml
-from epiaudit.formats.sbml_writer import to_sbml
+from epiaudit.formats.sbml.reader import from_sbml
+from epiaudit.formats.sbml.writer import to_sbml
 
 INFECTIONS = [249, 726, 950, 955, 958, 963, 991, 1045]
 NO_INFECTION = 922

@@ -4,8 +4,8 @@ from epiaudit import load
 from epiaudit.analysis.reproduction.infected import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
-from epiaudit.formats.sbml_reader import from_sbml
-from epiaudit.formats.sbml_writer import to_sbml
+from epiaudit.formats.sbml.reader import from_sbml
+from epiaudit.formats.sbml.writer import to_sbml
 
 
 def test_the_trajectory_reaches_the_expected_state(case):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import epiaudit as ea
 from epiaudit.formats.reader import from_mapping
-from epiaudit.formats.sbml_reader import from_sbml
+from epiaudit.formats.sbml.reader import from_sbml
 
 from .effort import examples
 from .generated import NAME, sketches

@@ -8,7 +8,7 @@ from epiaudit import limits
 from epiaudit.errors import InputError, at, suggestion
 from epiaudit.files import decoded, read_bytes
 from epiaudit.formats.lines import from_lines
-from epiaudit.formats.r_code import from_r, is_r_code
+from epiaudit.formats.r.reader import from_r, is_r_code
 from epiaudit.formats.reader import KEYS, from_yaml
 from epiaudit.model.model import Model
 from epiaudit.model.papers import PAPERS, model_file
@@ -37,7 +37,7 @@ def load(source: str | Path, variant: str | None = None, system: int | None = No
     with at(str(source)):
         text = decoded(content)
         if text.lstrip().startswith("<"):
-            from epiaudit.formats.sbml_reader import from_sbml  # libsbml is optional, and slow to import
+            from epiaudit.formats.sbml.reader import from_sbml  # libsbml is optional, and slow to import
 
             model = from_sbml(text)
         elif len(content) > limits.YAML_BYTES:

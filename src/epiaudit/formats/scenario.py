@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from epiaudit.formats.sbml_events import opening_changes
+from epiaudit.formats.sbml.events import opening_changes
 from epiaudit.model.constants import constant
 from epiaudit.model.cycles import cycles_in, with_cycles_only
 from epiaudit.model.formula import TIME, Formula

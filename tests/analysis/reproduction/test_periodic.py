@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 from epiaudit import NotApplicable, disease_free_state, elasticities, from_yaml, reproduction_number, to_sbml
-from epiaudit.formats.sbml_reader import from_sbml
+from epiaudit.formats.sbml.reader import from_sbml
 
 SEIR = "S: m - B*S*I - m*S; E: B*S*I - (k + m)*E; I: k*E - (g + m)*I"
 RATES = "m: 0.02, b: 5.2, k: 5, g: 5, w: 6.283185307179586"

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def export(model: Model, out: Path) -> None:
     """Write the model as SBML (.xml, .sbml), YAML (.yaml, .yml), JSON (.json) or LaTeX (.tex)."""
     from epiaudit.formats.latex.writer import to_latex
-    from epiaudit.formats.sbml_writer import to_sbml
+    from epiaudit.formats.sbml.writer import to_sbml
     from epiaudit.formats.yaml_writer import to_json
 
     writers = {".xml": to_sbml, ".sbml": to_sbml, ".yaml": _model_file, ".yml": _model_file, ".tex": to_latex}

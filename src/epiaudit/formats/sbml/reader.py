@@ -13,11 +13,11 @@ try:
 except ImportError:
     raise InputError("reading SBML needs libsbml: run 'pip install python-libsbml', or add the extra 'sbml'.") from None
 
-from epiaudit.formats.mathml import Binding, Text, Translator, Unsupported, number, operands, product, quotient
 from epiaudit.formats.reader import from_mapping
-from epiaudit.formats.sbml_annotation import NAMESPACE, annotated
-from epiaudit.formats.sbml_document import sbml_document
-from epiaudit.formats.sbml_outputs import remove_unreadable_outputs
+from epiaudit.formats.sbml.annotation import NAMESPACE, annotated
+from epiaudit.formats.sbml.document import sbml_document
+from epiaudit.formats.sbml.mathml import Binding, Text, Translator, Unsupported, number, operands, product, quotient
+from epiaudit.formats.sbml.outputs import remove_unreadable_outputs
 from epiaudit.model.formula import Formula, condition, formula
 from epiaudit.model.model import Event, Model
 

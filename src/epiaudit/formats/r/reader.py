@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from epiaudit.errors import InputError, at
 from epiaudit.formats.assignments import Assignments, comma_separated, not_understood
-from epiaudit.formats.r_derivatives import derivatives_in
-from epiaudit.formats.r_syntax import (
+from epiaudit.formats.r.derivatives import derivatives_in
+from epiaudit.formats.r.syntax import (
     ASSIGNMENT,
     BY_POSITION,
     NAME,

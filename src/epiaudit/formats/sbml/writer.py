@@ -8,7 +8,7 @@ import sympy as sp
 from lark import Token
 
 from epiaudit.errors import NotApplicable
-from epiaudit.formats.sbml_annotation import annotation
+from epiaudit.formats.sbml.annotation import annotation
 from epiaudit.model.formula import Formula
 from epiaudit.model.grammar import Node, syntax_tree
 from epiaudit.model.model import Event, Model

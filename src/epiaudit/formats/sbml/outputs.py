@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from epiaudit.algebra.graphs import reached
-from epiaudit.formats.mathml import Text, Translator, Unsupported
+from epiaudit.formats.sbml.mathml import Text, Translator, Unsupported
 
 
 def remove_unreadable_outputs(sbml: Any) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 
 from epiaudit.errors import InputError
-from epiaudit.formats.r_syntax import (
+from epiaudit.formats.r.syntax import (
     ASSIGNMENT,
     BY_POSITION,
     NAME,

@@ -1,0 +1,1 @@
+"""The R code of a deSolve or odin model, which is read and never run."""

@@ -26,8 +26,10 @@ def annotation(model: Model) -> ElementTree.Element:
 
 def annotated(mapping: dict[str, Any], observables: tuple[str, ...], text: str) -> tuple[dict[str, Any], Any]:
     """A model's mapping and observables, with what the annotation adds. Where a value was edited, the SBML wins."""
+    if NAMESPACE not in text:
+        return mapping, observables
     body = re.sub(r"\A\s*<\?xml[^>]*\?>", "", text)  # all but the declaration has been checked already
-    element = ElementTree.fromstring(body).find(f".//{{{NAMESPACE}}}epiaudit") if NAMESPACE in text else None
+    element = ElementTree.fromstring(body).find(f".//{{{NAMESPACE}}}epiaudit")
     if element is None:
         return mapping, observables
     try:
@@ -44,9 +46,13 @@ def annotated(mapping: dict[str, Any], observables: tuple[str, ...], text: str) 
         raise InputError("the epiaudit annotation is damaged. Remove it, or export the model again.") from None
 
 
-def _merged(new: dict[str, str], old: Any) -> dict[str, Any]:
-    old = old if isinstance(old, dict) else {"value": old or ""}
-    return new | old if _same(new["value"], old.get("value", "")) else old | new | {"origin": ""}
+def _merged(from_sbml: dict[str, str], kept: Any) -> dict[str, Any]:
+    """The fields of a parameter or an initial value. A value that was edited loses its origin."""
+    if not isinstance(kept, dict):
+        kept = {"value": kept or ""}
+    if _same(from_sbml["value"], kept.get("value", "")):
+        return from_sbml | kept
+    return kept | from_sbml | {"origin": ""}
 
 
 def _same(first: str, second: str) -> bool:

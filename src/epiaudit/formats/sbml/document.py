@@ -1,7 +1,7 @@
 """Opening an SBML text safely, and refusing by name what a system of differential equations cannot hold."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
 import libsbml
@@ -9,10 +9,10 @@ import libsbml
 from epiaudit import limits
 from epiaudit.errors import InputError
 
+_EDITIONS = [(1, 1), (1, 2), (2, 1), (2, 2), (2, 3), (2, 4), (2, 5), (3, 1), (3, 2)]
 _NAMESPACES: dict[tuple[str | None, str | None], str] = {
     (str(level), str(version)): libsbml.SBMLNamespaces.getSBMLNamespaceURI(level, version)
-    for level, versions in ((1, 2), (2, 5), (3, 2))
-    for version in range(1, versions + 1)
+    for level, version in _EDITIONS
 }
 # libsbml's numbers for faults in metadata, annotations, notes and units, and for empty lists.
 _HARMLESS = {
@@ -29,6 +29,13 @@ _DRAWING = r"http://(?:www\.sbml\.org/sbml/level3/version\d/(?:layout|render)|pr
 _EMPTY_ELEMENT = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*+(?<=/)>""")
 
 
+class _Drawing(NamedTuple):
+    """Where an element of layout or render starts, and where its last tag does, in bytes."""
+
+    start: int
+    last_tag: int
+
+
 def sbml_document(text: str) -> Any:
     """libsbml's document for the text. It owns every part of the model, so keep it while they are in use."""
     text = re.sub(r"\A\s*(<\?xml[^>]*\?>)?", '<?xml version="1.0" encoding="UTF-8"?>', text)  # it is decoded already
@@ -41,39 +48,39 @@ def sbml_document(text: str) -> Any:
     model = document.getModel()
     if model is None:
         raise InputError("the SBML file holds no model.")
-    unsupported = {
-        "algebraic rules": [rule for rule in model.getListOfRules() if rule.isAlgebraic()],
-        "fast reactions": [reaction for reaction in model.getListOfReactions() if reaction.getFast()],
-        "reactions without a kinetic law": [r for r in model.getListOfReactions() if not r.isSetKineticLaw()],
-    }
-    for what, found in unsupported.items():
-        if found:
-            raise InputError(f"line {found[0].getLine()}: {what} are not supported. {found[0].getId()}".strip())
+    rules, reactions = model.getListOfRules(), model.getListOfReactions()
+    _refuse_any("algebraic rules", [rule for rule in rules if rule.isAlgebraic()])
+    _refuse_any("fast reactions", [reaction for reaction in reactions if reaction.getFast()])
+    _refuse_any("reactions without a kinetic law", [each for each in reactions if not each.isSetKineticLaw()])
     return document
 
 
-def _without_drawings(text: str, spans: list[tuple[int, int]]) -> str:
+def _refuse_any(what: str, elements: list[Any]) -> None:
+    if elements:
+        raise InputError(f"line {elements[0].getLine()}: {what} are not supported. {elements[0].getId()}".strip())
+
+
+def _without_drawings(text: str, drawings: list[_Drawing]) -> str:
     """The text without layout and render markup, in which tools leave many faults. Lines keep their numbers."""
     content, pieces, position = text.encode(errors="replace"), [], 0
-    for start, last_tag in spans:
+    for start, last_tag in drawings:
         empty = _EMPTY_ELEMENT.match(content, start)
         end = empty.end() if empty else content.index(b">", last_tag) + 1
         pieces += [content[position:start], b"\n" * content.count(b"\n", start, end)]
         position = end
     text = b"".join([*pieces, content[position:]]).decode()
-    if prefixes := "|".join(map(re.escape, set(re.findall(rf"xmlns:([\w.-]+)\s*=\s*[\"']{_DRAWING}", text)))):
-        attribute = rf"(?<=\s)(?:xmlns:(?:{prefixes})|(?:{prefixes}):\w+)\s*=\s*(?:\"[^\"<]*\"|'[^'<]*')"
-        return re.sub(attribute, "", text)
-    return text
+    prefixes = set(re.findall(rf"xmlns:([\w.-]+)\s*=\s*[\"']{_DRAWING}", text))
+    if not prefixes:
+        return text
+    prefix = "|".join(map(re.escape, prefixes))
+    attribute = rf"(?<=\s)(?:xmlns:(?:{prefix})|(?:{prefix}):\w+)\s*=\s*(?:\"[^\"<]*\"|'[^'<]*')"
+    return re.sub(attribute, "", text)
 
 
-def _screened(text: str) -> list[tuple[int, int]]:
-    """Refuse what could exhaust or crash libsbml, which recurses over the elements and over the terms of a sum.
-
-    Returns where each drawing starts, and where its last tag does, in bytes.
-    """
+def _screened(text: str) -> list[_Drawing]:
+    """Find the drawings, and refuse what could crash libsbml, which recurses over elements and the terms of a sum."""
     parser = expat.ParserCreate(namespace_separator=" ")
-    drawings: list[tuple[int, int]] = []
+    drawings: list[_Drawing] = []
     starts: list[int] = []  # of the open elements
     sizes = [0]  # how many elements each open element holds so far
 
@@ -82,9 +89,10 @@ def _screened(text: str) -> list[tuple[int, int]]:
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
         if len(sizes) == 1:
-            if tag.rpartition(" ")[2] != "sbml":
+            namespace, _, name = tag.rpartition(" ")
+            if name != "sbml":
                 refuse("this is XML, but not SBML.")
-            if _NAMESPACES.get((attributes.get("level"), attributes.get("version"))) != tag.rpartition(" ")[0]:
+            if _NAMESPACES.get((attributes.get("level"), attributes.get("version"))) != namespace:
                 refuse("the level, the version and the namespace of <sbml> do not name one edition of SBML.")
             for key, value in attributes.items():
                 package = re.search(r"(\w+)/version\d+ required$", key)
@@ -101,9 +109,9 @@ def _screened(text: str) -> list[tuple[int, int]]:
     def closed(tag: str) -> None:
         size, start = sizes.pop(), starts.pop()
         if re.match(_DRAWING, tag):
-            while drawings and drawings[-1][0] > start:  # those inside this one
+            while drawings and drawings[-1].start > start:  # those inside this one
                 drawings.pop()
-            drawings.append((start, parser.CurrentByteIndex))
+            drawings.append(_Drawing(start, parser.CurrentByteIndex))
         sizes[-1] += size
         if size > limits.MATHML_ELEMENTS and tag.rpartition(" ")[2] in ("math", "apply"):
             refuse(f"a formula has more than the limit of {limits.MATHML_ELEMENTS:,} elements.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -23,6 +23,12 @@ class _Firing:
     due: float
     index: int
     values: list[float] | None  # None if they are worked out when it is due
+
+
+class _Effect(NamedTuple):
+    delay: float
+    priority: float
+    values: list[float]
 
 
 class Schedule:
@@ -50,30 +56,42 @@ class Schedule:
         point = list(point)
         while self._events:
             self._notice_triggers(t, point)
-            effects = {each: list(self._effects[each.index](t, *point)) for each in self._waiting if each.due <= t}
+            effects = {each: self._effect(each.index, t, point) for each in self._waiting if each.due <= t}
             if not effects:
                 break
-            firing = max(effects, key=lambda each: effects[each][1])  # by priority, then in order
+            firing = max(effects, key=lambda each: effects[each].priority)  # of equals, the first
             self._waiting.remove(firing)
             event = self._events[firing.index]
-            for name, value in zip(event.assignments, firing.values or effects[firing][2:], strict=True):
+            for name, value in zip(event.assignments, firing.values or effects[firing].values, strict=True):
                 point[self._names.index(name)] = value
             self._fired += 1
             if self._fired > MOST_FIRINGS:
                 raise NotApplicable(f"event {event.name} passes the limit of {MOST_FIRINGS:,} firings at t = {t:.6g}.")
         return point
 
+    def _effect(self, index: int, t: float, point: list[float]) -> _Effect:
+        delay, priority, *values = self._effects[index](t, *point)
+        return _Effect(delay, priority, values)
+
     def _notice_triggers(self, t: float, point: list[float]) -> None:
         holding = [truth > 0 for truth in self._triggers(t, *point)]
         for index, event in enumerate(self._events):
             if self._holding[index] or not holding[index]:
                 continue
-            delay, priority, *values = self._effects[index](t, *point)
+            delay, priority, values = self._effect(index, t, point)
             if delay < 0 or not all(map(math.isfinite, [delay, priority, *values])):
                 raise NotApplicable(f"event {event.name} has a negative delay or an undefined value at t = {t:.6g}.")
             self._waiting.append(_Firing(t + delay, index, values if event.values_at_trigger else None))
         self._waiting = [each for each in self._waiting if holding[each.index] or self._events[each.index].persistent]
         self._holding = holding
+
+
+def changed_by_events(model: Model) -> set[str]:
+    """The states and parameters to which some event assigns."""
+    names: set[str] = set()
+    for event in model.events:
+        names.update(event.assignments)
+    return names
 
 
 def opening_changes(model: Model) -> dict[str, float]:

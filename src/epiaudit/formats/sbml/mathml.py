@@ -71,29 +71,33 @@ def number(value: float) -> Text:
     """A float as its shortest decimal."""
     if not math.isfinite(value):
         raise Unsupported(f"the value {value} is not supported.")
-    return Text(repr(value).removesuffix(".0"), Binding.SUM if math.copysign(1, value) < 0 else Binding.ATOM)
+    text = repr(value).removesuffix(".0")
+    return Text(text, Binding.SUM) if text.startswith("-") else Text(text)
 
 
 def product(factors: list[Text]) -> Text:
     kept = [factor for factor in factors if factor.text != "1"] or [Text("1")]
-    return kept[0] if len(kept) == 1 else Text("*".join(f.number(Binding.PRODUCT) for f in kept), Binding.PRODUCT)
+    if len(kept) == 1:
+        return kept[0]
+    return Text("*".join(factor.number(Binding.PRODUCT) for factor in kept), Binding.PRODUCT)
 
 
 def quotient(above: Text, below: Text) -> Text:
-    divided = f"{above.number(Binding.PRODUCT)}/{below.number(Binding.POWER)}"
-    return above if below.text == "1" else Text(divided, Binding.PRODUCT)
+    if below.text == "1":
+        return above
+    return Text(f"{above.number(Binding.PRODUCT)}/{below.number(Binding.POWER)}", Binding.PRODUCT)
 
 
 def operands(node: Any, kind: int) -> list[Any]:
     """The terms of a sum or the factors of a product, which libsbml nests in pairs."""
-    found, waiting = [], [node]
+    leaves, waiting = [], [node]
     while waiting:
         each = waiting.pop()
         if each.getType() == kind:
             waiting += reversed(_children(each))
         else:
-            found.append(each)
-    return found
+            leaves.append(each)
+    return leaves
 
 
 class Translator:
@@ -123,8 +127,10 @@ class Translator:
 
     def _written(self, node: Any, meaning: Meaning) -> Text:
         kind = _KINDS.get(node.getType(), "unknown").removeprefix("function_")
-        if kind in ("name", "name_time"):
-            return meaning(node.getName() if kind == "name" else None)
+        if kind == "name":
+            return meaning(node.getName())
+        if kind == "name_time":
+            return meaning(None)
         if kind == "rational":
             return quotient(number(node.getNumerator()), number(node.getDenominator()))
         if kind == "real_e":  # libsbml's own product is off in the last digit
@@ -139,7 +145,9 @@ class Translator:
             return self._called(node.getName(), parts, meaning)
         if kind.startswith(("logical", "relational")) or kind in ("constant_true", "constant_false"):
             return Text(_condition(kind.partition("_")[2], parts), Binding.CONDITION)
-        self.open_ended |= kind == "piecewise" and len(parts) % 2 == 0
+        if kind == "piecewise" and len(parts) % 2 == 0:
+            self.open_ended = True
+            parts.append(Text("0"))
         return _arithmetic(kind, parts)
 
     def _called(self, name: str, arguments: list[Text], meaning: Meaning) -> Text:
@@ -160,8 +168,10 @@ def _arithmetic(kind: str, parts: list[Text]) -> Text:
     match kind, parts:
         case "plus", _:
             return Text(" + ".join(part.number() for part in parts).replace("+ -", "- ") or "0", Binding.SUM)
-        case "minus", [*first, last]:
-            return Text((f"{first[0].number()} - " if first else "-") + last.number(Binding.PRODUCT), Binding.SUM)
+        case "minus", [only]:
+            return Text(f"-{only.number(Binding.PRODUCT)}", Binding.SUM)
+        case "minus", [first, last]:
+            return Text(f"{first.number()} - {last.number(Binding.PRODUCT)}", Binding.SUM)
         case "times", _:
             return product(parts)
         case "divide", [above, below]:
@@ -172,9 +182,10 @@ def _arithmetic(kind: str, parts: list[Text]) -> Text:
             return Text(f"sqrt({radicand.number()})")
         case "factorial", [Text(digits)] if digits.isdigit() and int(digits) < 150:
             return Text(str(math.factorial(int(digits))))
-        case "piecewise", _:
-            cases = [part.condition() if index % 2 else part.number() for index, part in enumerate(parts)]
-            return Text(f"piecewise({', '.join(cases if len(cases) % 2 else [*cases, '0'])})")
+        case "piecewise", [*cases, otherwise]:
+            pairs = zip(cases[0::2], cases[1::2], strict=True)
+            arguments = [f"{value.number()}, {test.condition()}" for value, test in pairs]
+            return Text(f"piecewise({', '.join([*arguments, otherwise.number()])})")
     if kind in _CALLS:
         return Text(f"{_CALLS[kind]}({', '.join(part.number() for part in parts)})")
     if kind in _REWRITTEN:
@@ -193,4 +204,6 @@ def _condition(kind: str, parts: list[Text]) -> str:
         return "*".join(f"piecewise(-1, {each}, 1)" for each in conditions) + " < 0"
     if kind == "implies":
         return f"or(not({conditions[0]}), {conditions[1]})"
-    return conditions[0] if len(conditions) == 1 and kind != "not" else f"{kind}({', '.join(conditions)})"
+    if len(conditions) == 1 and kind != "not":
+        return conditions[0]
+    return f"{kind}({', '.join(conditions)})"

@@ -15,9 +15,12 @@ def remove_unreadable_outputs(sbml: Any) -> list[str]:
     """
     inputs, faults = _dependencies(sbml)
     states = {rule.getVariable() for rule in sbml.getListOfRules() if rule.isRate()}
-    states |= {share.getSpecies() for reaction in sbml.getListOfReactions() for share in _changed(sbml, reaction)}
+    for reaction in sbml.getListOfReactions():
+        states.update(share.getSpecies() for share in _changed(sbml, reaction))
     species = [key for key in states if sbml.getSpecies(key)]
-    reads = [(key, each) for key, used in inputs.items() for each in used]
+    reads = []
+    for key, used in inputs.items():
+        reads += [(key, each) for each in used]
     users = [(each, key) for key, each in reads]
     needed = reached(species or states, reads)
     notices, removed = [], set[str]()
@@ -35,13 +38,14 @@ def _dependencies(sbml: Any) -> tuple[dict[str, set[str]], dict[str, str]]:
     translator = Translator({function.getId(): function for function in sbml.getListOfFunctionDefinitions()})
     inputs: dict[str, set[str]] = defaultdict(set)
     faults = {}
+    used: list[str | None] = []  # by the formula at hand
+
+    def note(name: str | None) -> Text:
+        used.append(name)
+        return Text("x")
+
     for key, node, hidden in _formulas(sbml):
-        used: list[str | None] = []
-
-        def note(name: str | None, used: list[str | None] = used) -> Text:
-            used.append(name)
-            return Text("x")
-
+        used.clear()
         try:
             translator.text(node, note)
         except Unsupported as fault:
@@ -51,7 +55,7 @@ def _dependencies(sbml: Any) -> tuple[dict[str, set[str]], dict[str, str]]:
         for share in _changed(sbml, reaction):
             species = sbml.getSpecies(share.getSpecies())
             conversion = species.getConversionFactor() or sbml.getConversionFactor()
-            inputs[species.getId()].update(filter(None, [reaction.getId(), share.getId(), conversion]))
+            inputs[species.getId()] |= {reaction.getId(), share.getId(), conversion} - {""}
     for species in sbml.getListOfSpecies():
         inputs[species.getId()].add(species.getCompartment())
     for parameter in sbml.getListOfParameters():

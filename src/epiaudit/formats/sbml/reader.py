@@ -3,10 +3,11 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from epiaudit.errors import InputError, at, unknown
+from epiaudit.errors import InputError, at, require_known, unknown
 
 try:
     import libsbml
@@ -18,6 +19,7 @@ from epiaudit.formats.sbml.annotation import NAMESPACE, annotated
 from epiaudit.formats.sbml.document import sbml_document
 from epiaudit.formats.sbml.mathml import Binding, Text, Translator, Unsupported, number, operands, product, quotient
 from epiaudit.formats.sbml.outputs import remove_unreadable_outputs
+from epiaudit.formats.sbml.writer import unused_name
 from epiaudit.model.formula import Formula, condition, formula
 from epiaudit.model.model import Event, Model
 
@@ -45,7 +47,7 @@ def _model(sbml: Any, text: str, notices: list[str]) -> Model:
     reader = _Reader(sbml, text)
     mapping, observables = annotated(reader.mapping(), reader.observables(), text)
     model = from_mapping(mapping)
-    events = tuple(reader.event(event, n, model) for n, event in enumerate(reader.sbml.getListOfEvents(), 1))
+    events = tuple(reader.event(event, n, model) for n, event in enumerate(sbml.getListOfEvents(), start=1))
     constraints = tuple(reader.constraint(each) for each in sbml.getListOfConstraints() if each.isSetMath())
     if reader.translator.open_ended:
         notices.append("A piecewise formula has no 'otherwise'. It is taken as 0 where none of its cases applies.")
@@ -62,95 +64,125 @@ def _model(sbml: Any, text: str, notices: list[str]) -> Model:
     )
 
 
+class _Share(NamedTuple):
+    """A species' part in a reaction: the `sign` is - for a reactant and + for a product."""
+
+    reaction: Any
+    sign: str
+    reference: Any
+
+
 class _Reader:
+    """Turns libsbml's model into the sections of a model file. A `key` is an id of the SBML file."""
+
     def __init__(self, sbml: Any, text: str) -> None:
-        self.sbml, self.is_ours = sbml, NAMESPACE in text
+        self.sbml = sbml
+        self.is_ours = NAMESPACE in text
         self.translator = Translator(_by_id(sbml.getListOfFunctionDefinitions()))
-        self.reactions, self.species = _by_id(sbml.getListOfReactions()), _by_id(sbml.getListOfSpecies())
+        self.reactions = _by_id(sbml.getListOfReactions())
+        self.species = _by_id(sbml.getListOfSpecies())
         self.compartments = _by_id(sbml.getListOfCompartments())
-        self.shares = [
-            (reaction, sign, share)
-            for reaction in self.reactions.values()
-            for sign, side in (("-", reaction.getListOfReactants()), ("+", reaction.getListOfProducts()))
-            for share in side
-        ]
-        rules = _by_id([rule for rule in sbml.getListOfRules() if rule.isSetMath()])
+        rules = _with_math(sbml.getListOfRules())
         self.rate_rules = {key: rule for key, rule in rules.items() if rule.isRate()}
         self.rules = {key: rule for key, rule in rules.items() if rule.isAssignment()}
-        self.starts = _by_id([each for each in sbml.getListOfInitialAssignments() if each.isSetMath()])
-        self.jumping = [a.getVariable() for e in sbml.getListOfEvents() for a in e.getListOfEventAssignments()]
-        self.named_shares = _by_id([share for _, _, share in self.shares if share.isSetId() and sbml.getLevel() > 2])
-        groups = (self.species, self.compartments, self.named_shares)
-        self.quantities = _by_id([*(each for group in groups for each in group.values()), *sbml.getListOfParameters()])
-        for key in [*rules, *self.starts, *self.jumping]:
-            self._quantity(key)
-        reacting = [self._quantity(share.getSpecies()) for _, _, share in self.shares]
-        self.reacting = {s.getId() for s in reacting if s.getId() in self.species and not s.getBoundaryCondition()}
-        if clash := sorted(key for key in self.reacting if key in rules or self.species[key].getConstant()):
-            raise InputError(f"species {clash[0]} is changed by a reaction, but is constant or has a rule as well.")
+        self.starts = _with_math(sbml.getListOfInitialAssignments())
+        self.jumping: list[str] = []  # what events assign to
+        for event in sbml.getListOfEvents():
+            self.jumping += [each.getVariable() for each in event.getListOfEventAssignments()]
+        self.shares = list(_shares(sbml))
+        references = [share.reference for share in self.shares]
+        self.named_shares = _by_id([each for each in references if each.isSetId() and sbml.getLevel() > 2])
+        self.quantities = _by_id(
+            [
+                *self.species.values(),
+                *self.compartments.values(),
+                *self.named_shares.values(),
+                *sbml.getListOfParameters(),
+            ]
+        )
+        in_reactions = [each.getSpecies() for each in references]
+        require_known("id", [*rules, *self.starts, *self.jumping, *in_reactions], self.quantities)
+        self.reacting = {
+            key for key in in_reactions if key in self.species and not self.species[key].getBoundaryCondition()
+        }
+        for key in sorted(self.reacting):
+            if key in rules or self.species[key].getConstant():
+                raise InputError(f"species {key} is changed by a reaction, but is constant or has a rule as well.")
         self.states = self.reacting | self.rate_rules.keys()
         self.changing = {*self.states, *self.rules, *self.jumping}
         self.fixed_rules: dict[str, bool] = {}
-        self.start_rules: dict[str, str] = {}  # `mapping` fills these two
-        self.left_out: list[str] = []
         self.names = self._names(keep_t=not ("symbols/time" in text or self.jumping or "t" in self.changing))
+        # `mapping` fills the rest.
+        self.equations: dict[str, str] = {}
+        self.definitions: dict[str, str] = {}
+        self.parameters: dict[str, dict[str, str]] = {}
+        self.initial: dict[str, dict[str, str]] = {}
+        self.start_rules: dict[str, str] = {}
+        self.left_out: list[str] = []
 
     def mapping(self) -> dict[str, Any]:
         """The model with the keys of a model file."""
-        found: dict[str, Any] = {key: {} for key in ("equations", "definitions", "parameters", "initial")}
         terms = self._reaction_terms()
         for key, quantity in self.quantities.items():
             with at(f"line {quantity.getLine()}, {key}"):
                 self._require_fixed_size(key)
                 if key in self.states:
-                    self._add_state(key, terms.get(key, ""), found)
+                    self._add_state(key, terms.get(key, ""))
                 elif key in self.rules:
-                    self._add_rule(key, found)
+                    self._add_rule(key)
                 elif not self._is_written_out(key):
-                    self._add_parameter(key, found)
+                    self._add_parameter(key)
         for reaction in self.reactions.values():
             for key, local in _locals(reaction).items():
-                found["parameters"][self.names[reaction.getId(), key]] = _described(local, _value(local))
-        if found["initial"]:  # with none at all, the model is simply one without initial values
-            for state in found["equations"]:
-                if state not in found["initial"]:
-                    self._add_unknown_start(state, found)
-        if not found["equations"]:
+                self.parameters[self.names[reaction.getId(), key]] = _described(local, _value(local))
+        if self.initial:  # with none at all, the model is simply one without initial values
+            for state in self.equations:
+                if state not in self.initial:
+                    self._add_unknown_start(state)
+        if not self.equations:
             raise InputError("no reaction or rate rule changes anything in this model.")
-        return {"name": self.sbml.getName() or self.sbml.getId(), "time_unit": self.sbml.getTimeUnits(), **found}
+        return {
+            "name": self.sbml.getName() or self.sbml.getId(),
+            "time_unit": self.sbml.getTimeUnits(),
+            "equations": self.equations,
+            "definitions": self.definitions,
+            "parameters": self.parameters,
+            "initial": self.initial,
+        }
 
-    def _add_state(self, key: str, reaction_terms: str, found: dict[str, Any]) -> None:
+    def _add_state(self, key: str, reaction_terms: str) -> None:
         name, rule = self.names[key], self.rate_rules.get(key)
-        found["equations"][name] = self._text(rule.getMath()).number() if rule else reaction_terms
+        self.equations[name] = self._text(rule.getMath()).number() if rule else reaction_terms
         if start := self._start(key, "now"):
-            found["initial"][name] = {"value": start.number()}
+            self.initial[name] = {"value": start.number()}
 
-    def _add_rule(self, key: str, found: dict[str, Any]) -> None:
-        """Other tools write a value as a rule: 1/7, or the same number for each season."""
+    def _add_rule(self, key: str) -> None:
+        """Add a definition, or a parameter where another tool wrote a value as a rule: 1/7, or 2 in every season."""
         text = self._text(self.rules[key].getMath()).number()
         rule = formula(text)
         is_one_value = "piecewise" in text and rule.expression.is_Rational
         if self.is_ours or (rule.names and not is_one_value):
-            found["definitions"][self.names[key]] = text
+            self.definitions[self.names[key]] = text
         else:
             value = str(rule.expression) if rule.names else text
-            found["parameters"][self.names[key]] = _described(self.quantities[key], Text(value))
+            self.parameters[self.names[key]] = _described(self.quantities[key], Text(value))
 
-    def _add_parameter(self, key: str, found: dict[str, Any]) -> None:
-        name, value = self.names[key], self._start(key, "number" if key in self.jumping else "start")
-        found["parameters"][name] = _described(self.quantities[key], value)
-        if key in self.starts and (given := self._text(self.starts[key].getMath())) != value:
-            self.start_rules[name] = given.number()
+    def _add_parameter(self, key: str) -> None:
+        name = self.names[key]
+        value = self._start(key, "number" if key in self.jumping else "start")
+        self.parameters[name] = _described(self.quantities[key], value)
+        if key in self.starts:
+            rule = self._text(self.starts[key].getMath())
+            if rule != value:
+                self.start_rules[name] = rule.number()
         if key in self.compartments and value is None:
-            found["parameters"][name]["meaning"] = f"size of the compartment {key}"
+            self.parameters[name]["meaning"] = f"size of the compartment {key}"
             self.left_out.append(name)
 
-    def _add_unknown_start(self, state: str, found: dict[str, Any]) -> None:
-        name = f"{state}_start"
-        while name in self.names.values():
-            name += "_"
-        found["initial"][state] = {"value": name}
-        found["parameters"][name] = {"value": "", "meaning": f"initial value of {state}"}
+    def _add_unknown_start(self, state: str) -> None:
+        name = unused_name(f"{state}_start", set(self.names.values()))
+        self.initial[state] = {"value": name}
+        self.parameters[name] = {"value": "", "meaning": f"initial value of {state}"}
         self.left_out.append(name)
 
     def observables(self) -> tuple[str, ...]:
@@ -169,15 +201,18 @@ class _Reader:
         name, trigger = event.getId() or str(position), event.getTrigger()
 
         def read(part: Any) -> Any:
-            return model.formula(self._text(part.getMath()).number(), ["t"]) if part is not None else None
+            if part is None:
+                return None
+            return model.formula(self._text(part.getMath()).number(), ["t"])
 
         with at(f"line {event.getLine()}, event {name}"):
-            assignments = _by_id([each for each in event.getListOfEventAssignments() if each.isSetMath()])
-            if clash := sorted(assignments.keys() & self.rules.keys()):
-                raise InputError(f"it assigns to {clash[0]}, which has an assignment rule.")
+            assignments = _with_math(event.getListOfEventAssignments())
+            if ruled := assignments.keys() & self.rules.keys():
+                raise InputError(f"it assigns to {min(ruled)}, which has an assignment rule.")
+            test = self._text(trigger.getMath() if trigger else None)
             return Event(
                 name=name,
-                trigger=condition(self._text(trigger.getMath() if trigger else None).condition()),
+                trigger=condition(test.condition()),
                 assignments={self.names[key]: read(each) for key, each in assignments.items()},
                 delay=read(event.getDelay()),
                 priority=read(event.getPriority()),
@@ -188,15 +223,19 @@ class _Reader:
 
     def _names(self, keep_t: bool) -> dict[Any, str]:
         """A name for each id and each (reaction, local id). It is the id itself, unless that is taken."""
-        local = [(reaction.getId(), key) for reaction in self.reactions.values() for key in _locals(reaction)]
-        uses = Counter([*self.quantities, *(key for _, key in local), *([] if keep_t else ["t"])])
-        names: dict[Any, str] = {key: key for key in self.quantities if key != "t" or keep_t}
-        names |= {pair: pair[1] for pair in local if uses[pair[1]] == 1}
+        local_ids = []
+        for reaction_id, reaction in self.reactions.items():
+            local_ids += [(reaction_id, key) for key in _locals(reaction)]
+        uses = Counter(self.quantities.keys())
+        uses.update(key for _, key in local_ids)
+        if not keep_t:
+            uses["t"] += 1  # by the time
         taken = set(uses)
-        for key, name in [("t", "t_"), *((pair, f"{pair[1]}_{pair[0]}") for pair in local)]:
-            while name in taken:
-                name += "_"
-            taken.add(names.setdefault(key, name))
+        names: dict[Any, str] = {key: key for key in self.quantities}
+        if not keep_t or "t" not in names:
+            names["t"] = unused_name("t_", taken)
+        for reaction_id, key in local_ids:
+            names[reaction_id, key] = key if uses[key] == 1 else unused_name(f"{key}_{reaction_id}", taken)
         return names
 
     def _text(self, node: Any, when: When = "now", reaction: Any = None) -> Text:
@@ -216,12 +255,12 @@ class _Reader:
         return self.translator.text(node, meaning)
 
     def _meaning(self, key: str, when: When) -> Text:
-        self._quantity(key)
+        require_known("id", [key], self.quantities)
         is_named = when == "now" or (when == "start" and self._is_fixed(key))
         if is_named and not self._is_written_out(key):
             return Text(self.names[key])
-        if found := self._start(key, when):
-            return found
+        if start := self._start(key, when):
+            return start
         raise InputError(f"{key} has no initial value.")
 
     def _start(self, key: str, when: When) -> Text | None:
@@ -249,36 +288,43 @@ class _Reader:
 
     def _reaction_terms(self) -> dict[str, str]:
         """The rate of change of each species that reactions change."""
-        terms = dict.fromkeys(self.reacting, "")
-        for reaction, sign, share in self.shares:
-            if (key := share.getSpecies()) not in self.reacting:
+        terms: dict[str, str] = {}
+        for reaction, sign, reference in self.shares:
+            key = reference.getSpecies()
+            if key not in self.reacting:
                 continue
             with at(f"line {reaction.getLine()}, reaction {reaction.getId()}"):
-                species, law = self.species[key], reaction.getKineticLaw().getMath()
-                factors = [self._text(f, "now", reaction) for f in (operands(law, libsbml.AST_TIMES) if law else [law])]
-                if conversion := species.getConversionFactor() or self.sbml.getConversionFactor():
-                    factors.append(self._meaning(conversion, "now"))
-                size = Text("1") if self._is_amount(key) else self._meaning(species.getCompartment(), "now")
-                if size in factors:
-                    factors.remove(size)
-                    size = Text("1")
-                term = quotient(product([self._stoichiometry(share), *factors]), size)
-                terms[key] += f" {sign} {term.number(Binding.PRODUCT if sign == '-' else Binding.SUM)}"
-        return {key: "-" + text[3:] if text[1] == "-" else text[3:] for key, text in terms.items()}
+                term = self._term(reaction, reference).number(Binding.PRODUCT if sign == "-" else Binding.SUM)
+            if key in terms:
+                terms[key] += f" {sign} {term}"
+            else:
+                terms[key] = f"-{term}" if sign == "-" else term
+        return terms
 
-    def _stoichiometry(self, share: Any) -> Text:
-        if share.getId() in self.named_shares:
-            return self._meaning(share.getId(), "now")
-        if share.isSetStoichiometryMath():
-            return self._text(share.getStoichiometryMath().getMath())
-        if math.isnan(share.getStoichiometry()):  # only Level 3 has no default
-            raise InputError(f'the stoichiometry of {share.getSpecies()} is missing. Add it, as in stoichiometry="1".')
-        return quotient(number(share.getStoichiometry()), number(share.getDenominator()))
+    def _term(self, reaction: Any, reference: Any) -> Text:
+        """How fast a reaction changes one of its species, without the sign."""
+        key, law = reference.getSpecies(), reaction.getKineticLaw().getMath()
+        species = self.species[key]
+        nodes = operands(law, libsbml.AST_TIMES) if law else [None]  # the translator refuses a missing law
+        factors = [self._text(node, "now", reaction) for node in nodes]
+        if conversion := species.getConversionFactor() or self.sbml.getConversionFactor():
+            factors.append(self._meaning(conversion, "now"))
+        size = Text("1") if self._is_amount(key) else self._meaning(species.getCompartment(), "now")
+        if size in factors:
+            factors.remove(size)
+            size = Text("1")
+        return quotient(product([self._stoichiometry(reference), *factors]), size)
 
-    def _quantity(self, key: str) -> Any:
-        if key not in self.quantities:
-            raise unknown("id", key, self.quantities)
-        return self.quantities[key]
+    def _stoichiometry(self, reference: Any) -> Text:
+        if reference.getId() in self.named_shares:
+            return self._meaning(reference.getId(), "now")
+        if reference.isSetStoichiometryMath():
+            return self._text(reference.getStoichiometryMath().getMath())
+        if math.isnan(reference.getStoichiometry()):  # only Level 3 has no default
+            raise InputError(
+                f'the stoichiometry of {reference.getSpecies()} is missing. Add it, as in stoichiometry="1".'
+            )
+        return quotient(number(reference.getStoichiometry()), number(reference.getDenominator()))
 
     def _is_amount(self, key: str) -> bool:
         species = self.species[key]
@@ -311,13 +357,26 @@ class _Reader:
         return self.fixed_rules.get(key, key not in self.changing)
 
 
+def _shares(sbml: Any) -> Iterator[_Share]:
+    for reaction in sbml.getListOfReactions():
+        for reference in reaction.getListOfReactants():
+            yield _Share(reaction, "-", reference)
+        for reference in reaction.getListOfProducts():
+            yield _Share(reaction, "+", reference)
+
+
 def _by_id(items: Any) -> dict[str, Any]:
-    found = {}
+    by_id = {}
     for item in items:
-        if item.getId() in found:
+        if item.getId() in by_id:
             raise InputError(f"line {item.getLine()}: '{item.getId()}' is given twice.")
-        found[item.getId()] = item
-    return found
+        by_id[item.getId()] = item
+    return by_id
+
+
+def _with_math(items: Any) -> dict[str, Any]:
+    """The rules or assignments that hold a formula, by the id that they set."""
+    return _by_id(item for item in items if item.isSetMath())
 
 
 def _locals(reaction: Any) -> dict[str, Any]:
@@ -326,7 +385,7 @@ def _locals(reaction: Any) -> dict[str, Any]:
 
 
 def _value(parameter: Any) -> Text | None:
-    """Before Level 3, libsbml gives 0 for a value that is missing."""
+    """The value, or None if it is missing. Before Level 3, libsbml itself would give 0."""
     if not parameter.isSetValue() or math.isnan(parameter.getValue()):
         return None
     return number(parameter.getValue())

@@ -9,6 +9,7 @@ from lark import Token
 
 from epiaudit.errors import NotApplicable
 from epiaudit.formats.sbml.annotation import annotation
+from epiaudit.formats.sbml.events import changed_by_events
 from epiaudit.model.formula import Formula
 from epiaudit.model.grammar import Node, syntax_tree
 from epiaudit.model.model import Event, Model
@@ -27,10 +28,20 @@ def to_sbml(model: Model) -> str:
     >>> to_sbml(load("two_sex")).count("<rateRule")
     6
     """
-    if foreign := sorted(name for name in model.names if not name.isascii()):
+    foreign = sorted(name for name in model.names if not name.isascii())
+    if foreign:
         raise NotApplicable(f"an SBML id has only Latin letters, digits and _, so rename {', '.join(foreign)}.")
+    lists = [_element(f"listOf{kind}", *items) for kind, items in _lists(model).items() if items]
+    body = _element("model", _element("annotation", annotation(model)), *lists, name=model.name)
+    root = _element("sbml", body, xmlns="http://www.sbml.org/sbml/level3/version2/core", level=3, version=2)
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+
+def _lists(model: Model) -> dict[str, list[Element]]:
+    """The elements of each of SBML's lists, in the order of the file."""
     taken = set(model.names)
-    home = _unused("population", taken)
+    home = unused_name("population", taken)
     species, variables, starts = [], [], dict(model.start_rules)
     for state in model.states:
         amount = _plain_start(model, state)
@@ -40,7 +51,7 @@ def to_sbml(model: Model) -> str:
             species.append(_element("species", id=state, compartment=home, initialAmount=amount, **_SPECIES))
         if amount is None and state in model.initial:
             starts[state] = model.initial[state]
-    jumping = {name for event in model.events for name in event.assignments}
+    jumping = changed_by_events(model)
     for name, parameter in model.parameters.items():
         value, meaning = _float(parameter.value), parameter.meaning or None
         variables.append(_element("parameter", id=name, name=meaning, value=value, constant=name not in jumping))
@@ -50,23 +61,20 @@ def to_sbml(model: Model) -> str:
         if name not in starts:
             rules.append(_element("assignmentRule", _math(written, model), variable=name))
     rules += [_element("rateRule", _math(rate, model), variable=state) for state, rate in model.equations.items()]
-    lists = {
+    assignments = [_element("initialAssignment", _math(start, model), symbol=name) for name, start in starts.items()]
+    constraints = [_element("constraint", _math(each, model)) for each in model.constraints]
+    return {
         "Compartments": [_element("compartment", id=home, size=1, spatialDimensions=3, constant=True)],
         "Species": species,
         "Parameters": variables,
-        "InitialAssignments": [_element("initialAssignment", _math(f, model), symbol=n) for n, f in starts.items()],
+        "InitialAssignments": assignments,
         "Rules": rules,
-        "Constraints": [_element("constraint", _math(each, model)) for each in model.constraints],
+        "Constraints": constraints,
         "Events": [_event(event, model, taken) for event in model.events],
     }
-    parts = [_element(f"listOf{kind}", *items) for kind, items in lists.items() if items]
-    body = _element("model", _element("annotation", annotation(model)), *parts, name=model.name)
-    root = _element("sbml", body, xmlns="http://www.sbml.org/sbml/level3/version2/core", level=3, version=2)
-    indent(root)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
 
-def _unused(name: str, taken: set[str]) -> str:
+def unused_name(name: str, taken: set[str]) -> str:
     """An id like this one that nothing else has. It is then taken."""
     while name in taken:
         name += "_"
@@ -90,16 +98,15 @@ def _float(value: sp.Rational | None) -> float | None:
 
 def _event(event: Event, model: Model, taken: set[str]) -> Element:
     trigger = _math(event.trigger, model)
-    timing = {"priority": event.priority, "delay": event.delay}
+    parts = [_element("trigger", trigger, initialValue=not event.fires_at_start, persistent=event.persistent)]
+    if event.priority:
+        parts.append(_element("priority", _math(event.priority, model)))
+    if event.delay:
+        parts.append(_element("delay", _math(event.delay, model)))
     assignments = [_element("eventAssignment", _math(f, model), variable=n) for n, f in event.assignments.items()]
-    return _element(
-        "event",
-        _element("trigger", trigger, initialValue=not event.fires_at_start, persistent=event.persistent),
-        *(_element(tag, _math(written, model)) for tag, written in timing.items() if written),
-        _element("listOfEventAssignments", *assignments),
-        id=_unused(event.name, taken) if event.name.isidentifier() and event.name.isascii() else None,
-        useValuesFromTriggerTime=event.values_at_trigger,
-    )
+    parts.append(_element("listOfEventAssignments", *assignments))
+    name = unused_name(event.name, taken) if event.name.isidentifier() and event.name.isascii() else None
+    return _element("event", *parts, id=name, useValuesFromTriggerTime=event.values_at_trigger)
 
 
 def _math(written: Formula, model: Model) -> Element:
@@ -112,16 +119,21 @@ def _content(node: Node, has_time: bool) -> Element:
     if isinstance(node, Token):
         if node == "t" and has_time:
             return _element("csymbol", text="t", encoding="text", definitionURL="http://www.sbml.org/sbml/symbols/time")
-        return _element("ci", text=str(node)) if node.type == "NAME" else _element("cn", text=repr(float(node)))
+        if node.type == "NAME":
+            return _element("ci", text=str(node))
+        return _element("cn", text=repr(float(node)))
+    if node.data in ("sum", "signed"):
+        return _chain(node.children, has_time, "plus", "minus")
+    if node.data == "product":
+        return _chain(node.children, has_time, "times", "divide")
     signs = [part for part in node.children if isinstance(part, Token) and part.type not in ("NAME", "NUMBER")]
-    if node.data in ("sum", "signed", "product"):
-        return _chain(node.children, has_time, *(("times", "divide") if node.data == "product" else ("plus", "minus")))
     parts = [_content(part, has_time) for part in node.children if part not in signs]
     if node.data == "power":
         return _applied("power", *parts)
     if not signs:  # brackets
         return parts[0]
-    if (name := signs[0].lower()) == "piecewise":
+    name = signs[0].lower()
+    if name == "piecewise":
         pieces = [_element("piece", *pair) for pair in zip(parts[0:-1:2], parts[1::2], strict=True)]
         return _element("piecewise", *pieces, _element("otherwise", parts[-1]))
     return _applied(_TAGS.get(name, name), *parts)
@@ -129,19 +141,26 @@ def _content(node: Node, has_time: bool) -> Element:
 
 def _chain(parts: list[Node], has_time: bool, direct: str, inverse: str) -> Element:
     """A sum or a product. A sum stays flat, so that a long one is not nested deeply."""
-    run: list[Element] = []
+    operands: list[Element] = []
     inverted = False
     for part in parts:
         if isinstance(part, Token) and part.type in ("SIGN", "OPERATOR"):
-            inverted ^= part in ("-", "/")
+            if part in ("-", "/"):
+                inverted = not inverted
             continue
         operand = _content(part, has_time)
-        if inverted and inverse == "divide":
-            run = [_applied(inverse, _applied(direct, *run) if len(run) > 1 else run[0], operand)]
+        if not inverted:
+            operands.append(operand)
+        elif inverse == "divide":
+            operands = [_applied(inverse, _joined(direct, operands), operand)]
         else:
-            run.append(_applied(inverse, operand) if inverted else operand)
+            operands.append(_applied(inverse, operand))
         inverted = False
-    return _applied(direct, *run) if len(run) > 1 else run[0]
+    return _joined(direct, operands)
+
+
+def _joined(operator: str, operands: list[Element]) -> Element:
+    return _applied(operator, *operands) if len(operands) > 1 else operands[0]
 
 
 def _applied(operator: str, *operands: Element) -> Element:
@@ -156,6 +175,6 @@ def _element(tag: str, /, *children: Element, text: str | None = None, **attribu
 
 
 def _attribute(value: object) -> str:
-    return (
-        str(value).lower() if isinstance(value, bool) else re.sub("[\0-\x1f\ud800-\udfff\ufffe\uffff]", " ", str(value))
-    )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return re.sub("[\0-\x1f\ud800-\udfff\ufffe\uffff]", " ", str(value))  # XML cannot hold these

@@ -8,6 +8,8 @@ from epiaudit.formats.reader import from_tree
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.model import Model
 
+DEPTH_CHANGE = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+
 
 @dataclass
 class Assignments:
@@ -23,16 +25,24 @@ class Assignments:
     def model(self, read_from: str, folder: Path | None = None) -> Model:
         if "equations" not in self.sections:
             raise not_understood("no equation was found")
-        fields = self.fields | {key: Entry(tuple(pairs), pairs[0][0].line) for key, pairs in self.sections.items()}
-        model = from_tree(Entry(tuple((Entry(key, entry.line), entry) for key, entry in fields.items())), folder)
-        used = {name for written in (*model.equations.values(), *model.definitions.values()) for name in written.names}
-        for state in model.states:
-            other = model.parameters.get(state.swapcase())
-            if state not in used and state.islower() and other and other.value is None:
-                raise InputError(
-                    f"the derivative is of {state}, but the formulas use {state.upper()}. Use one spelling."
-                )
+        fields = dict(self.fields)
+        for section, pairs in self.sections.items():
+            first_key, _ = pairs[0]
+            fields[section] = Entry(tuple(pairs), first_key.line)
+        tree = Entry(tuple((Entry(key, entry.line), entry) for key, entry in fields.items()))
+        model = from_tree(tree, folder)
+        _refuse_mixed_case(model)
         return replace(model, read_from=read_from, notices=(*self.notices, *model.notices))
+
+
+def _refuse_mixed_case(model: Model) -> None:
+    used: set[str] = set()
+    for written in (*model.equations.values(), *model.definitions.values()):
+        used.update(written.names)
+    for state in model.states:
+        capital = model.parameters.get(state.swapcase())
+        if state not in used and state.islower() and capital and capital.value is None:
+            raise InputError(f"the derivative is of {state}, but the formulas use {state.upper()}. Use one spelling.")
 
 
 def not_understood(problem: str) -> InputError:
@@ -47,7 +57,7 @@ def comma_separated(text: str) -> list[str]:
     """The pieces between the commas that stand outside all brackets."""
     pieces, start, depth = [], 0, 0
     for position, character in enumerate(text):
-        depth += (character in "([{") - (character in ")]}")
+        depth += DEPTH_CHANGE.get(character, 0)
         if character == "," and not depth:
             pieces.append(text[start:position])
             start = position + 1

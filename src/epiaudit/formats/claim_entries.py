@@ -9,24 +9,23 @@ from typing import Any
 from epiaudit import limits
 from epiaudit.errors import InputError, at
 from epiaudit.files import decoded, file_beside, read_bytes
-from epiaudit.formats.entries import is_blank, mapping_of, text_of
+from epiaudit.formats.entries import BLANK, has_open_bracket, is_blank, mapping_of, text_of
 from epiaudit.formats.yaml_tree import Entry, yaml_tree
 from epiaudit.model.model import Model, Written
 from epiaudit.model.notation import name_of
 
 CLAIM_KEYS = ("notation", "assume", "claims")
-_BLANK = Entry("")
 
 
 def with_claims(model: Model, fields: Mapping[str, Entry], folder: Path | None) -> Model:
     """The model with the paper's notation, assumptions and claims. Its variants share the first two."""
     notation = {}
-    for name, entry in mapping_of(_rejoined(fields.get("notation", _BLANK)), "notation", name_of).items():
+    for name, entry in mapping_of(_rejoined(fields.get("notation", BLANK)), "notation", name_of).items():
         place = entry.place(f"notation {name}")
         with at(place):
             notation[name] = Written(_plain(entry), place)
-    assume = _assumptions(_rejoined(fields.get("assume", _BLANK)))
-    claims = _claims(fields.get("claims", _BLANK), folder)
+    assume = _assumptions(_rejoined(fields.get("assume", BLANK)))
+    claims = _claims(fields.get("claims", BLANK), folder)
     variants = {name: replace(each, notation=notation, assume=assume) for name, each in model.variants.items()}
     return replace(model, notation=notation, assume=assume, claims=claims, variants=variants)
 
@@ -34,8 +33,9 @@ def with_claims(model: Model, fields: Mapping[str, Entry], folder: Path | None) 
 def _assumptions(entry: Entry) -> tuple[Written, ...]:
     if is_blank(entry):
         return ()
+    items = entry.content if isinstance(entry.content, list) else [entry]
     assumptions = []
-    for item in entry.content if isinstance(entry.content, list) else [entry]:
+    for item in items:
         with at(item.place("assume")):
             assumptions.append(Written(text_of(item), item.place("assume")))
     return tuple(assumptions)
@@ -61,7 +61,9 @@ class _ClaimsBeside(Sequence[Written]):
 def _claims(entry: Entry, folder: Path | None) -> Sequence[Written]:
     if is_blank(entry):
         return ()
-    return _ClaimsBeside(entry, folder) if isinstance(entry.content, str) else _listed(entry, "")
+    if isinstance(entry.content, str):
+        return _ClaimsBeside(entry, folder)
+    return _listed(entry, source="")
 
 
 def _listed(entry: Entry, source: str) -> tuple[Written, ...]:
@@ -83,12 +85,15 @@ def _claims_file(entry: Entry, folder: Path | None) -> Entry:
         content = read_bytes(file_beside(name, folder), limits.YAML_BYTES)
     with at(name):
         tree = yaml_tree(decoded(content))
-    if isinstance(tree.content, tuple) and [key.content for key, _ in tree.content] == ["claims"]:
-        return tree.content[0][1]
+    if isinstance(tree.content, tuple) and len(tree.content) == 1:
+        key, claims = tree.content[0]
+        if key.content == "claims":
+            return claims
     return tree
 
 
 def _plain(entry: Entry) -> Any:
+    """The entry as plain text, lists and dictionaries."""
     content = _rejoined(entry).content
     if isinstance(content, str):
         return content
@@ -108,22 +113,19 @@ def _rejoined(entry: Entry) -> Entry:
     if isinstance(entry.content, list):
         items: list[Entry] = []
         for item in entry.content:
-            if items and _is_open(items[-1]) and isinstance(item.content, str):
+            if items and has_open_bracket(items[-1]) and isinstance(item.content, str):
                 items[-1] = Entry(f"{items[-1].content}, {item.content}", items[-1].line)
             else:
                 items.append(item)
         return entry.holding(items)
     if isinstance(entry.content, tuple):
-        pairs: list[tuple[Entry, Entry]] = []
+        keys: list[Entry] = []
+        values: list[Entry] = []
         for key, value in entry.content:
-            if pairs and _is_open(pairs[-1][1]) and value.content == "":
-                earlier_key, earlier = pairs[-1]
-                pairs[-1] = earlier_key, Entry(f"{earlier.content}, {key.content}", earlier.line)
+            if values and has_open_bracket(values[-1]) and value.content == "":
+                values[-1] = Entry(f"{values[-1].content}, {key.content}", values[-1].line)
             else:
-                pairs.append((key, value))
-        return entry.holding(tuple(pairs))
+                keys.append(key)
+                values.append(value)
+        return entry.holding(tuple(zip(keys, values, strict=True)))
     return entry
-
-
-def _is_open(entry: Entry) -> bool:
-    return isinstance(entry.content, str) and entry.content.count("(") > entry.content.count(")")

@@ -17,6 +17,11 @@ def is_blank(entry: Entry) -> bool:
     return entry.content in _NOTHING
 
 
+def has_open_bracket(entry: Entry) -> bool:
+    """Whether a text lacks a closing bracket, as when YAML has cut `f(a, b)` at its comma."""
+    return isinstance(entry.content, str) and entry.content.count("(") > entry.content.count(")")
+
+
 def text_of(entry: Entry) -> str:
     """The entry's text. A single item in square brackets is a bracketed formula that YAML took for a list."""
     if entry.dashed:
@@ -46,14 +51,16 @@ def items_of(entry: Entry) -> list[Entry]:
         raise InputError("expected a list here, such as [E, I].")
     if isinstance(entry.content, list):
         return entry.content
-    return [] if is_blank(entry) else [Entry(item, entry.line) for item in re.findall(r"[^\s,;]+", entry.content)]
+    if is_blank(entry):
+        return []
+    return [Entry(item, entry.line) for item in re.findall(r"[^\s,;]+", entry.content)]
 
 
 def mapping_of(entry: Entry, what: str, key_of: Callable[[str], str]) -> dict[str, Entry]:
     """A mapping by its normalised keys, none given twice. A list of one-entry mappings counts as a mapping."""
     mapping: dict[str, Entry] = {}
     inherited: dict[str, Entry] = {}
-    previous = ""
+    previous = BLANK
     for key, value in _pairs(entry, what):
         with at(key.place(what)):
             text = text_of(key)
@@ -62,17 +69,23 @@ def mapping_of(entry: Entry, what: str, key_of: Callable[[str], str]) -> dict[st
                     raise InputError("a YAML merge may not hold another merge.")
                 inherited = {key_of(text_of(inner)): item for inner, item in value.content} | inherited
                 continue
-            if text[:1].isdigit() and is_blank(value) and previous[-1:].isdigit():
-                raise decimal_comma(f"{previous},{text}")  # in braces, YAML cuts 0,5 in two
-            if is_blank(value) and previous.count("(") > previous.count(")"):
-                raise InputError(f"inside braces a comma ends the formula '{previous}'. Put quotes around it.")
+            if is_blank(value):
+                _refuse_cut_value(previous, text)
             name = key_of(text)
             if name in mapping:
                 first = f" (first on line {mapping[name].line})" if key.line else ""
                 raise InputError(f"'{name}' is given twice{first}. Keep one.")
         mapping[name] = value if value.line == key.line else value._replace(line=key.line)
-        previous = value.content if isinstance(value.content, str) else ""
+        previous = value
     return inherited | mapping
+
+
+def _refuse_cut_value(value: Entry, next_key: str) -> None:
+    """Inside braces YAML cuts 0,5 or f(a, b) at the comma, and takes the rest for a key without a value."""
+    if isinstance(value.content, str) and value.content[-1:].isdigit() and next_key[:1].isdigit():
+        raise decimal_comma(f"{value.content},{next_key}")
+    if has_open_bracket(value):
+        raise InputError(f"inside braces a comma ends the formula '{value.content}'. Put quotes around it.")
 
 
 def fields_of(entry: Entry, what: str, keys: Collection[str]) -> dict[str, Entry]:
@@ -93,7 +106,10 @@ def _pairs(entry: Entry, what: str) -> list[tuple[Entry, Entry]]:
     if isinstance(entry.content, list):
         pairs: list[tuple[Entry, Entry]] = []
         for item in entry.content:
-            pairs += item.content if isinstance(item.content, tuple) else [_pair(item)]
+            if isinstance(item.content, tuple):
+                pairs += item.content
+            else:
+                pairs.append(_pair(item))
         return pairs
     lines = entry.content.split("\n")
     if len(lines) > 1 and all(line.count("=") == 1 for line in lines):  # a block of text, after |

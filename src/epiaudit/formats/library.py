@@ -52,11 +52,11 @@ def load(source: str | Path, variant: str | None = None, system: int | None = No
 
 def _from_text(text: str, path: Path, system: int | None) -> Model:
     is_model_file = _EQUATIONS_KEY.search(text) and not _BARE_ASSIGNMENT.search(text)
-    if path.suffix.lower() == ".tex" or "\\" in text or "&=" in text:
+    suffix = path.suffix.lower()
+    if suffix == ".tex" or "\\" in text or "&=" in text:
         from epiaudit.formats.latex.reader import from_latex, is_latex_source  # slow to import
 
-        is_code = path.suffix.lower() == ".r"
-        if path.suffix.lower() == ".tex" or (is_latex_source(text) and not is_model_file and not is_code):
+        if suffix == ".tex" or (is_latex_source(text) and not is_model_file and suffix != ".r"):
             return replace(from_latex(text, path.parent, system), read_from="LaTeX")
     if not is_model_file:
         if is_r_code(text):

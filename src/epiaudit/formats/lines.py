@@ -9,7 +9,7 @@ from epiaudit import limits
 from epiaudit.errors import InputError, at
 from epiaudit.formats.assignments import Assignments, comma_separated, not_understood
 from epiaudit.formats.entries import key_name
-from epiaudit.formats.spelling import is_likely_state, refuse_derivative_in_use, state_in
+from epiaudit.formats.spelling import is_likely_state, refuse_derivative_in_use, state_in, words_in
 from epiaudit.formats.table import names_a_table
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.indices import twin
@@ -43,16 +43,16 @@ def from_lines(text: str, folder: Path | None = None) -> Model:
     >>> model.rates, model.values
     ({'S': -I*S*beta, 'I': I*S*beta - I*gamma}, {beta: 1/2, gamma: 1/4})
     """
-    found = Assignments()
+    assignments = Assignments()
     text, lost_bars = _LOST_BAR.subn(lambda key: "\n" * key[0].count("\n") + f"{key[1]}/dt =", text)
     statements = []
-    for statement in _statements(text, found.notices):
+    for statement in _statements(text, assignments.notices):
         key = statement.key.lower().replace(" ", "_")
         if key in _FIELDS or (key == "parameters" and names_a_table(Entry(statement.text))):
-            found.fields[key] = Entry(statement.text.strip("[]"), statement.line)
+            assignments.fields[key] = Entry(statement.text.strip("[]"), statement.line)
         else:
             statements.append(statement)
-    words = {spelt(word) for each in statements for word in WORD.findall(plain(each.text))}
+    words = words_in(plain(each.text) for each in statements)
     states = _states(statements, words)
     for statement in statements:
         with at(f"line {statement.line}"):
@@ -60,10 +60,10 @@ def from_lines(text: str, folder: Path | None = None) -> Model:
                 _refuse_lost_fraction(statement.text)
             _refuse_lost_brackets(statement.text)
             section, key = _place(statement, states, words)
-        if section == "parameters" and "parameters" in found.fields:
+        if section == "parameters" and "parameters" in assignments.fields:
             section = "definitions"
-        found.add(section, key, statement.text, statement.line)
-    return found.model("plain lines", folder)
+        assignments.add(section, key, statement.text, statement.line)
+    return assignments.model("plain lines", folder)
 
 
 def _statements(text: str, notices: list[str]) -> list[_Statement]:
@@ -118,12 +118,14 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
 
 def _assignments_in(sentence: str) -> list[str]:
     """Cut at each comma that another assignment follows. Any other, such as a decimal comma, stays."""
-    groups: list[list[str]] = []
-    for piece in comma_separated(sentence):
-        if groups and not ("=" in piece and "=" in groups[-1][0]):
-            groups[-1].append(piece)
-        else:
+    first, *others = comma_separated(sentence)
+    groups = [[first]]
+    for piece in others:
+        current = groups[-1]
+        if "=" in piece and "=" in current[0]:
             groups.append([piece])
+        else:
+            current.append(piece)
     pieces = [",".join(group).strip(" ,").removesuffix("...").removesuffix(".").strip() for group in groups]
     return [piece for piece in pieces if piece]
 
@@ -137,12 +139,13 @@ def _without_remark(text: str) -> str:
 
 
 def _continues(before: str, piece: str) -> bool:
+    """Whether a sign or a bracket at the break shows that the piece goes on from the text before it."""
     last, first = plain(before[-1:]), plain(piece[0])
     return not last or last in f"{_SIGNS}([" or first in f"{_SIGNS})]"
 
 
 def _joined(before: str, piece: str) -> str:
-    """Some journals repeat the sign on both sides of a break."""
+    """A formula and its continuation. Some journals repeat the sign at a break, so a minus on both sides is refused."""
     last, first = plain(before[-1:]), plain(piece[0])
     if last == first == "-":
         raise InputError(f"the signs around the break before '{piece[:40]}' may be one minus or two. Join the lines.")
@@ -160,7 +163,7 @@ def _is_heading(piece: str) -> bool:
 
 
 def _states(statements: list[_Statement], words: set[str]) -> dict[str, str]:
-    """The state of each key that is a derivative. dS and dSdt are, unless some key is written as dS/dt or S'."""
+    """The state of each key that is a derivative. dS and dSdt count only if no key is written as dS/dt or S'."""
     states = {}
     for each in statements:
         with at(f"line {each.line}"):
@@ -213,5 +216,5 @@ def _refuse_lost_fraction(text: str) -> None:
 
 def _refuse_lost_brackets(text: str) -> None:
     """Nobody divides by 1: in bSI/1+aI the bar stood over the whole sum."""
-    if found := re.search(r"/ ?1 ?[-+−] ?[^\s+−-]{1,20}", text):
-        raise InputError(f"'{found[0]}' is ambiguous: the denominator may be 1 or the whole sum. Put it in brackets.")
+    if over := re.search(r"/ ?1 ?[-+−] ?[^\s+−-]{1,20}", text):
+        raise InputError(f"'{over[0]}' is ambiguous: the denominator may be 1 or the whole sum. Put it in brackets.")

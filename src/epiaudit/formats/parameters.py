@@ -15,6 +15,7 @@ from epiaudit.model.notation import GREEK, NUMBER, plain
 from epiaudit.model.units import is_duration, number_and_unit, time_in
 
 PARAMETER_KEYS = ("value", "meaning", "unit", "origin", "range")
+_INFINITE = {"inf": sp.oo, "-inf": -sp.oo}
 
 
 def fields_or_value(entry: Entry, what: str, keys: tuple[str, ...]) -> dict[str, Entry]:
@@ -43,10 +44,13 @@ def refuse_stray_words(value: Formula, names: set[str]) -> None:
 
 
 def parameter_of(fields: dict[str, Entry]) -> Parameter:
-    number = None if is_blank(fields["value"]) else constant(text_of(fields["value"]))
+    value, text = None, ""
+    if not is_blank(fields["value"]):
+        number = constant(text_of(fields["value"]))
+        value, text = number.expression, number.text
     return Parameter(
-        value=number.expression if number else None,
-        text=number.text if number else "",
+        value=value,
+        text=text,
         meaning=text_of(fields.get("meaning", BLANK)),
         unit=text_of(fields["unit"]),
         origin=origin_of(fields),
@@ -65,7 +69,7 @@ def _range(entry: Entry) -> tuple[sp.Expr, sp.Expr]:
     ends = [plain(text_of(item)).lower().replace(".inf", "inf") for item in items_of(entry)]
     if len(ends) != 2:
         raise InputError("a range is two numbers, such as [0, 1] or [1, inf]. A decimal comma is ambiguous here.")
-    low, high = ({"inf": sp.oo, "-inf": -sp.oo}.get(end) or constant(end).expression for end in ends)
+    low, high = (_INFINITE.get(end) or constant(end).expression for end in ends)
     if low == high or float(low) > float(high):
         raise InputError("a range goes from a lower number to a higher one.")
     return low, high

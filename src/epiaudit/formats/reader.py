@@ -1,7 +1,8 @@
 """From the entries of a model file to a checked `Model`."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,7 @@ from epiaudit.model.indices import respelt, twin
 from epiaudit.model.model import Model, Origin, Parameter
 from epiaudit.model.notation import refuse_garbled_number
 
-_TEXTS = ("name", "source", "time_unit")
+# Each section, with what turns one of its keys into a name.
 _SECTIONS: dict[str, Callable[[str], str]] = {
     "equations": key_state,
     "definitions": key_name,
@@ -41,11 +42,20 @@ _SECTIONS: dict[str, Callable[[str], str]] = {
     "parameters": key_name,
     "initial": lambda key: key_name(key.removesuffix("(0)").removesuffix("[0]")),
 }
-KEYS = (*_TEXTS, *_SECTIONS, "infected")
+KEYS = ("name", "source", "time_unit", *_SECTIONS, "infected")
 _BY_STATE = ("new_infections", "disease_free", "initial")
 
-# What has been read under each set of declared names, since a variant repeats most of the model.
-Memory = dict[frozenset[tuple[str, str]], dict[Any, Any]]
+
+@dataclass
+class _Memory:
+    """What has been read under one set of declared names, since a variant repeats most of the model."""
+
+    formulas: dict[str, Formula] = field(default_factory=dict)  # by their text
+    parameters: dict[frozenset[str], dict[str, tuple[Entry, Parameter]]] = field(default_factory=dict)  # by all names
+    extents: dict[tuple[tuple[str, Formula], ...], dict[Any, Any]] = field(default_factory=dict)  # by the definitions
+
+
+_Memories = defaultdict[frozenset[tuple[str, str]], _Memory]
 
 
 def from_yaml(text: str, folder: Path | None = None) -> Model:
@@ -65,7 +75,8 @@ def from_yaml(text: str, folder: Path | None = None) -> Model:
             return from_tree(tree, folder)
         except InputError as refusal:
             refusals.append(refusal)
-    raise refusals[0 if text.lstrip().startswith("{") else -1]
+    is_json = text.lstrip().startswith("{")
+    raise refusals[0] if is_json else refusals[-1]
 
 
 def from_mapping(data: Mapping[str, Any]) -> Model:
@@ -81,15 +92,15 @@ def from_tree(tree: Entry, folder: Path | None = None) -> Model:
     if len(readings) > limits.VARIANTS:
         raise InputError(f"variants: there are more than the limit of {limits.VARIANTS}.")
     copies = 1 + len(readings)
-    memory: Memory = {}
-    base, variants = _model(fields, sections, copies, memory), {}
+    memories: _Memories = defaultdict(_Memory)
+    base = _model(fields, sections, copies, memories)
+    variants = {}
     for name, entry in readings.items():
         with at(f"variant {name}"):
             changes = fields_of(entry, "the variant", KEYS)
-            merged = _overridden(sections, _sections(changes, folder, sections["equations"]))
-            variants[name] = _model(
-                {**fields, "name": Entry(f"{base.name} ({name})"), **changes}, merged, copies, memory
-            )
+            own_fields = {**fields, "name": Entry(f"{base.name} ({name})"), **changes}
+            own_sections = _overridden(sections, _sections(changes, folder, sections["equations"]))
+            variants[name] = _model(own_fields, own_sections, copies, memories)
     return with_claims(replace(base, variants=variants), fields, folder)
 
 
@@ -99,11 +110,12 @@ def _sections(fields: dict[str, Entry], folder: Path | None, inherited: Mapping[
     if names_a_table(table):
         fields = {key: entry for key, entry in fields.items() if key != "parameters"}
     sections = {key: mapping_of(fields.get(key, BLANK), key, key_of) for key, key_of in _SECTIONS.items()}
-    _require_small(sections, 1)
+    _require_small(sections, copies=1)
     renamed = derivative_keys(sections)
     for key in ("equations", "new_infections"):
         for name in sections[key]:
-            if name not in inherited and (state := state_in(name)) and state in inherited:
+            state = state_in(name)
+            if state and state in inherited and name not in inherited:
                 renamed[name] = state
         sections[key] = {renamed.get(name, name): entry for name, entry in sections[key].items()}
     if names_a_table(table):
@@ -120,20 +132,20 @@ def _overridden(sections: Sections, new: Sections) -> Sections:
         merged[key] = {name: entry for name, entry in merged[key].items() if name not in moved}
     for name, entry in new["parameters"].items():
         if name in sections["parameters"]:  # a new value keeps the old meaning, unit and range, but not the origin
-            old = fields_or_value(sections["parameters"][name], name, PARAMETER_KEYS)
-            kept = {key: item for key, item in old.items() if key != "origin"}
-            described = kept | fields_or_value(entry, name, PARAMETER_KEYS)
-            merged["parameters"][name] = entry.holding(tuple((Entry(k), v) for k, v in described.items()))
+            fields = fields_or_value(sections["parameters"][name], name, PARAMETER_KEYS)
+            fields.pop("origin", None)
+            fields |= fields_or_value(entry, name, PARAMETER_KEYS)
+            merged["parameters"][name] = entry.holding(tuple((Entry(key), item) for key, item in fields.items()))
     return merged
 
 
 class _Formulas:
     """Reads a model's formulas, and remembers their places and the names that no section declares."""
 
-    def __init__(self, sections: Sections, memory: Memory) -> None:
+    def __init__(self, sections: Sections, memories: _Memories) -> None:
         self.sections = sections
         self.declared = _declared(sections)
-        self.known = memory.setdefault(frozenset(self.declared.items()), {})
+        self.memory = memories[frozenset(self.declared.items())]
         self.places: dict[Formula, str] = {}
         self.undeclared: dict[str, Parameter] = {}
         self.twins: dict[str, str] = {}
@@ -142,11 +154,10 @@ class _Formulas:
         place = entry.place(what)
         with at(place):
             text = text_of(entry)
-            if text not in self.known:
-                self.known[text] = formula(
-                    text, self.declared, self.sections["equations"], self.sections["definitions"]
-                )
-        written: Formula = self.known[text]
+            written = self.memory.formulas.get(text)
+            if written is None:
+                written = formula(text, self.declared, self.sections["equations"], self.sections["definitions"])
+                self.memory.formulas[text] = written
         for name in written.names:
             if name in self.declared or name in self.undeclared or name == "t":
                 continue
@@ -163,26 +174,28 @@ class _Formulas:
         return {name: self.read(entry, f"{what} {name}") for name, entry in self.sections[key].items()}
 
     def parameters(self) -> tuple[dict[str, Parameter], dict[str, Formula]]:
-        """The parameters, and apart from them those such as mu*N, which follow the names in their values."""
+        """The parameters, and apart from them those whose value is a formula in other names, such as mu*N."""
         parameters, derived = {}, {}
         names = {*self.declared, *self.undeclared}
-        known = self.known.setdefault(frozenset(names), {})
+        remembered = self.memory.parameters.setdefault(frozenset(names), {})
         for name, entry in self.sections["parameters"].items():
-            if name in known and known[name][0] is entry:
-                parameters[name] = known[name][1]
-                continue
+            if name in remembered:
+                first_entry, parameter = remembered[name]
+                if first_entry is entry:
+                    parameters[name] = parameter
+                    continue
             what = f"parameter {name}"
             fields = fields_or_value(entry, what, PARAMETER_KEYS)
             with at(entry.place(what)):
                 fields = with_unit_apart(fields, names)
-            if not is_blank(fields["value"]) and (written := self.read(fields["value"], what)).names:
-                with at(entry.place(what)):
-                    refuse_stray_words(written, names)
-                derived[name] = written
-            else:
-                with at(entry.place(what)):
+            value = None if is_blank(fields["value"]) else self.read(fields["value"], what)
+            with at(entry.place(what)):
+                if value and value.names:
+                    refuse_stray_words(value, names)
+                    derived[name] = value
+                else:
                     parameters[name] = parameter_of(fields)
-                known.setdefault(name, (entry, parameters[name]))
+                    remembered.setdefault(name, (entry, parameters[name]))
         return parameters, derived
 
     def initial(self) -> tuple[dict[str, Formula], dict[str, Origin]]:
@@ -202,14 +215,14 @@ class _Formulas:
         return initial, origins
 
 
-def _model(fields: dict[str, Entry], sections: Sections, copies: int, memory: Memory) -> Model:
+def _model(fields: dict[str, Entry], sections: Sections, copies: int, memories: _Memories) -> Model:
     """One reading of the model. There are `copies` of them, which share the limits on the whole."""
     if not sections["equations"]:
         raise InputError("the model has no equations. Give one for each state, under 'equations:'.")
     _require_small(sections, copies)
     sections = sections | {key: _by_state(sections[key], key, sections["equations"]) for key in _BY_STATE}
     sections, notices = with_signs(sections)
-    formulas = _Formulas(sections, memory)
+    formulas = _Formulas(sections, memories)
     equations = formulas.section("equations", "equation of")
     definitions = formulas.section("definitions", "definition")
     parameters, derived = formulas.parameters()
@@ -218,15 +231,11 @@ def _model(fields: dict[str, Entry], sections: Sections, copies: int, memory: Me
     disease_free = formulas.section("disease_free", "disease_free")
     for name, first in formulas.twins.items():
         notices.append(f"{name} and {first} print alike, and are taken to be one name.")
-    texts = {}
-    for key in _TEXTS:
-        with at(fields.get(key, BLANK).place(key)):
-            texts[key] = text_of(fields.get(key, BLANK))
     table = fields.get("parameters", BLANK)
     model = Model(
-        name=texts["name"] or "model",
-        source=texts["source"],
-        time_unit=texts["time_unit"],
+        name=_text(fields, "name") or "model",
+        source=_text(fields, "source"),
+        time_unit=_text(fields, "time_unit"),
         equations=equations,
         definitions=definitions | derived,
         parameters=parameters | formulas.undeclared,
@@ -244,30 +253,41 @@ def _model(fields: dict[str, Entry], sections: Sections, copies: int, memory: Me
     if any(written.names for written in initial.values()):
         with at(fields.get("initial", table).place("initial")):
             model.starts  # noqa: B018 - working them out finds a circle, as in S: N - 1 where N is the total
-    if "infected" not in fields:
-        return model
-    with at(fields["infected"].place("infected")):
-        names = [key_name(text_of(item)) for item in items_of(fields["infected"])]
-        return model.with_infected(respelt(name, equations) for name in names)
+    return _with_infected(model, fields["infected"]) if "infected" in fields else model
+
+
+def _text(fields: dict[str, Entry], key: str) -> str:
+    entry = fields.get(key, BLANK)
+    with at(entry.place(key)):
+        return text_of(entry)
+
+
+def _with_infected(model: Model, entry: Entry) -> Model:
+    with at(entry.place("infected")):
+        names = [key_name(text_of(item)) for item in items_of(entry)]
+        return model.with_infected(respelt(name, model.equations) for name in names)
 
 
 def _by_state(entries: dict[str, Entry], key: str, states: Mapping[str, Entry]) -> dict[str, Entry]:
-    found = {}
+    by_state = {}
     for name, entry in entries.items():
         state = respelt(name, states)
         with at(entry.place(key)):
             if state not in states:
                 raise unknown("state", name, states)
-            if state in found:
+            if state in by_state:
                 raise InputError(f"'{state}' is given twice. Keep one.")
-        found[state] = entry
-    return found
+        by_state[state] = entry
+    return by_state
 
 
 def _require_small(sections: Sections, copies: int) -> None:
     if len(sections["equations"]) > limits.STATES:
         raise InputError(f"equations: there are more than the limit of {limits.STATES:,} states.")
-    if copies * sum(_characters(e) for each in sections.values() for e in each.values()) > limits.MODEL_CHARACTERS:
+    characters = 0
+    for entries in sections.values():
+        characters += sum(_characters(entry) for entry in entries.values())
+    if copies * characters > limits.MODEL_CHARACTERS:
         raise _too_large(f"{limits.MODEL_CHARACTERS:,} characters")
 
 
@@ -282,6 +302,7 @@ def _too_large(limit: str) -> InputError:
 
 
 def _declared(sections: Sections) -> dict[str, str]:
+    """The section that declares each name."""
     declared: dict[str, str] = {}
     for key in ("equations", "definitions", "parameters"):
         for name, entry in sections[key].items():
@@ -300,12 +321,20 @@ def _check_definitions(model: Model, formulas: _Formulas, copies: int) -> None:
         cycle = error.args[1][::-1]
         place = places[model.definitions[cycle[0]]]
         raise InputError(f"{place}: circular definition, {' -> '.join(cycle[:30])}. Rewrite one of these.") from None
-    extents = formulas.known.setdefault(tuple(model.definitions.items()), {})  # most variants have the same
-    for name, written in [*((name, model.definitions[name]) for name in order), *(("", each) for each in places)]:
+    extents = formulas.memory.extents.setdefault(tuple(model.definitions.items()), {})
+    for name in order:
+        written = model.definitions[name]
         with at(places[written]):
             size, depth = checked_extent(written.expression, extents)
-        extents[sp.Symbol(name)] = size, depth + written.expression.is_Symbol  # another name for a name is a level
-    if copies * sum(extents[written.expression][0] for written in places) > limits.MODEL_SYMBOLS:
+        if written.expression.is_Symbol:
+            depth += 1  # another name for a name is a level too
+        extents[sp.Symbol(name)] = size, depth
+    symbols = 0
+    for written, place in places.items():
+        with at(place):
+            size, _ = checked_extent(written.expression, extents)
+        symbols += size
+    if copies * symbols > limits.MODEL_SYMBOLS:
         raise _too_large(f"{limits.MODEL_SYMBOLS:,} symbols")
     model.meanings  # noqa: B018 - writing them out finds a division by zero or a huge power
     for written, place in places.items():

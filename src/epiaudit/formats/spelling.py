@@ -1,7 +1,7 @@
 """What can be told only from all of a model's formulas: keys such as dS, and products without signs."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from epiaudit.errors import InputError, at
@@ -12,6 +12,8 @@ from epiaudit.model.notation import WORD, plain, spelt
 from epiaudit.model.products import products
 
 Sections = dict[str, dict[str, Entry]]
+Texts = dict[tuple[str, str], str]  # formulas, by their section and name
+Factors = dict[str, tuple[str, ...]]  # of each word that is a product
 
 _DERIVATIVE_NAME = re.compile(r"d_?(\w+?)_?dt|d_?(\w+)|(\w+?)_?(?:dot|prime)")
 _NUMBER = re.compile(r"[-+0-9./]*(?:[0-9][eE][-+]?[0-9]+)?")
@@ -19,11 +21,21 @@ _TOTAL_AT_TIME = re.compile(r"/ ?(N(?:_?\w)?) ?\(t\)")
 _FORMULAS = ("equations", "definitions", "new_infections", "disease_free", "parameters", "initial")
 
 
+def words_in(texts: Iterable[str]) -> set[str]:
+    """The names in some formulas, with Greek letters spelt out."""
+    words: set[str] = set()
+    for text in texts:
+        words.update(spelt(word) for word in WORD.findall(text))
+    return words
+
+
 def state_in(name: str) -> str | None:
     """The state whose derivative a name such as dS, dSdt or S_dot may be."""
     match = _DERIVATIVE_NAME.fullmatch(name)
-    state = match and (match[1] or match[2] or match[3])
-    return state if state and state != "t" and not state[0].isdigit() else None
+    if not match:
+        return None
+    state = match[1] or match[2] or match[3]
+    return None if state == "t" or state[0].isdigit() else state
 
 
 def is_likely_state(name: str, words: Collection[str]) -> bool:
@@ -40,54 +52,83 @@ def refuse_derivative_in_use(key: str, state: str, words: Collection[str]) -> No
 
 
 def derivative_keys(sections: Sections) -> dict[str, str]:
-    """The keys of equations that name a derivative, as dS does where the formulas use an undeclared S."""
+    """The state of each key that names a derivative, as dS does where the formulas use an undeclared S."""
     equations = sections["equations"]
     declared = {*equations, *sections["definitions"], *sections["parameters"]}
-    states = {key: state for key in equations if (state := state_in(key)) and state not in declared}
+    states = {}
+    for key in equations:
+        state = state_in(key)
+        if state and state not in declared:
+            states[key] = state
     if not states:
         return {}
-    texts = _texts(sections, ("equations", "definitions"), declared).values()
-    words = {spelt(word) for text in texts for word in WORD.findall(text)}
+    words = words_in(_texts(sections, ("equations", "definitions"), declared).values())
     used = {key: state for key, state in states.items() if state in words or twin(state) in words}
-    if len(states) == len(equations) and len(set(states.values())) == len(states):
-        is_glued = all(key not in words and any(state in word for word in words) for key, state in states.items())
-        if not used and not is_glued:
-            return {}
-        for key, state in states.items():
-            with at(equations[key].place("equations")):
-                refuse_derivative_in_use(key, state, words)
-        return states
-    return {key: state for key, state in used.items() if key not in words and list(used.values()).count(state) == 1}
+    if len(set(states.values())) < len(equations):  # not every key has a state of its own, so each is judged alone
+        return {key: state for key, state in used.items() if key not in words and list(used.values()).count(state) == 1}
+    is_glued = all(key not in words and _is_in_some_word(state, words) for key, state in states.items())
+    if not used and not is_glued:
+        return {}
+    for key, state in states.items():
+        with at(equations[key].place("equations")):
+            refuse_derivative_in_use(key, state, words)
+    return states
+
+
+def _is_in_some_word(state: str, words: set[str]) -> bool:
+    return any(state in word for word in words)
 
 
 def with_signs(sections: Sections) -> tuple[Sections, list[str]]:
     """The sections with a space between the factors of each word such as βSI, and a notice that lists those words."""
-    varying = {*sections["equations"], *sections["definitions"]}
-    declared = {*varying, *sections["parameters"]}
+    declared = {*sections["equations"], *sections["definitions"], *sections["parameters"]}
     texts = _texts(sections, _FORMULAS, declared)
-    equations = {name: text for (key, name), text in texts.items() if key == "equations"}
-    others = [text for (key, _), text in texts.items() if key in ("definitions", "new_infections", "disease_free")]
-    others += [text for (key, _), text in texts.items() if key == "parameters" and _is_formula(text)]
-    try:
-        found = products(equations, others, declared, varying)
-    except InputError as error:
-        word = str(error).partition("'")[2].partition("'")[0]
-        key, name = next((where for where, text in texts.items() if word in WORD.findall(text)), next(iter(texts)))
-        raise InputError(f"{sections[key][name].place(f'{key} {name}')}: {error}") from None
+    factors = _products_in(texts, sections, declared)
     spaced = {key: dict(entries) for key, entries in sections.items()}
     for (key, name), text in texts.items():
-        rewritten = WORD.sub(lambda word: " ".join(found.get(word[0], [word[0]])), text) if found else text
-        for total in set(_TOTAL_AT_TIME.findall(rewritten)) - declared:  # it is defined later, if it can be
-            rewritten = re.sub(rf"\b{total} ?\(t\)", f"{total} ", rewritten)
-        if "dt" in found and re.search(r"/ ?dt\b", text):
+        if "dt" in factors and re.search(r"/ ?dt\b", text):
             continue  # a derivative, which is refused when it is read
+        rewritten = _spaced(text, factors, declared)
         if rewritten != text:
             spaced[key][name] = sections[key][name].holding(rewritten)
-    # A word that holds a Greek letter and only declared names can be read in no other way.
-    assumed = [word for word in found if word.isascii() or any(spelt(f) not in declared for f in found[word])]
-    listing = ", ".join(f"{word} as {spelt('*'.join(found[word]))}" for word in assumed[:12])
-    ending = ", and so on." if len(assumed) > 12 else "."
-    return spaced, [f"Products without signs were read: {listing}{ending}"] if assumed else []
+    return spaced, _product_notices(factors, declared)
+
+
+def _products_in(texts: Texts, sections: Sections, declared: set[str]) -> Factors:
+    """The words that are products, with their factors. A refusal names the first formula that holds its word."""
+    equations, others = {}, []
+    for (key, name), text in texts.items():
+        if key == "equations":
+            equations[name] = text
+        elif key in ("definitions", "new_infections", "disease_free") or (key == "parameters" and _is_formula(text)):
+            others.append(text)
+    try:
+        return products(equations, others, declared, {*sections["equations"], *sections["definitions"]})
+    except InputError as error:
+        word = str(error).partition("'")[2].partition("'")[0]
+        holding = [where for where, text in texts.items() if word in WORD.findall(text)]
+        key, name = (holding or list(texts))[0]
+        raise InputError(f"{sections[key][name].place(f'{key} {name}')}: {error}") from None
+
+
+def _spaced(text: str, factors: Factors, declared: set[str]) -> str:
+    if factors:
+        text = WORD.sub(lambda word: " ".join(factors.get(word[0], [word[0]])), text)
+    for total in set(_TOTAL_AT_TIME.findall(text)) - declared:  # it is defined later, if it can be
+        text = re.sub(rf"\b{total} ?\(t\)", f"{total} ", text)
+    return text
+
+
+def _product_notices(factors: Factors, declared: set[str]) -> list[str]:
+    readings = []
+    for word, parts in factors.items():
+        # A word that holds a Greek letter and only declared names can be read in no other way.
+        if word.isascii() or any(spelt(part) not in declared for part in parts):
+            readings.append(f"{word} as {spelt('*'.join(parts))}")
+    if not readings:
+        return []
+    ending = ", and so on." if len(readings) > 12 else "."
+    return [f"Products without signs were read: {', '.join(readings[:12])}{ending}"]
 
 
 def _is_formula(value: str) -> bool:
@@ -95,7 +136,7 @@ def _is_formula(value: str) -> bool:
     return not value[:1].isdigit() or not re.search("[a-z]{2}", value)
 
 
-def _texts(sections: Sections, keys: tuple[str, ...], declared: set[str]) -> dict[tuple[str, str], str]:
+def _texts(sections: Sections, keys: tuple[str, ...], declared: set[str]) -> Texts:
     """The formulas in plain characters. LaTeX is left out, since it has rules of its own for products."""
     texts = {}
     for key in keys:

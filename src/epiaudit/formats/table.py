@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple, get_args
 
 from epiaudit import limits
 from epiaudit.errors import InputError, at
@@ -13,9 +14,8 @@ from epiaudit.files import decoded, file_beside, read_bytes
 from epiaudit.formats.entries import key_name
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.grammar import decimal_comma
+from epiaudit.model.model import Origin
 from epiaudit.model.units import time_in
-
-Row = tuple[int, list[str]]  # its line, and its cells
 
 _SYMBOL_HEADINGS = ("symbol", "notation", "parameter", "param", "name", "variable")  # the likeliest first
 _HEADINGS = {
@@ -26,6 +26,16 @@ _HEADINGS = {
 }
 _NO_VALUE = ("", "-", "–", "—", "na", "n/a", "varied", "varies", "variable", "estimated", "fitted")
 _GROUPED = r"(?<![0-9.,])[1-9][0-9]{0,2}%s[0-9]{3}(?![0-9.,]|[eE][-+]?[0-9])"  # 1,500 or 1.500
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def is_lone_cell(self) -> bool:
+        """Whether only one cell is filled, as in a title or a note."""
+        return len(self.cells) - self.cells.count("") < 2
 
 
 def names_a_table(entry: Entry) -> bool:
@@ -57,14 +67,13 @@ def table_entries(
             if delimiter == ",":
                 _refuse_cut_number(cells, columns)
             fields["value"] = _number(fields["value"], mark)
-            if fields.get("origin", "").lower() not in ("paper", "recovered", "assumed"):
+            if fields.get("origin", "").lower() not in get_args(Origin):
                 fields.pop("origin", None)  # a citation
             if name in parameters or name in initial:
                 raise InputError(f"'{name}' is given twice. Keep one.")
         if name not in states:
-            parameters[name] = place.holding(
-                tuple((place.holding(key), place.holding(text)) for key, text in fields.items())
-            )
+            pairs = tuple((place.holding(key), place.holding(text)) for key, text in fields.items())
+            parameters[name] = place.holding(pairs)
         elif fields["value"]:
             initial[name] = place.holding(fields["value"])
     return parameters, initial
@@ -80,10 +89,10 @@ def _layout(text: str) -> tuple[str, dict[str, int], list[Row]]:
             if columns:
                 return delimiter, columns, _body(rows[position + 1 :], heading, columns)
     for delimiter, rows in tables.items():
-        body = _upright([row for row in rows if sum(map(bool, row[1])) > 1])
-        if body and not any(map(_is_number, body[0][1])):
+        body = _upright([row for row in rows if not row.is_lone_cell])
+        if body and not any(map(_is_number, body[0].cells)):
             body = body[1:]  # a heading in other words
-        if body and (columns := _columns_by_content(body)):
+        if columns := _columns_by_content(body):
             return delimiter, columns, body
     raise InputError("no row names the columns. Head one column Symbol and another Value.")
 
@@ -94,7 +103,7 @@ def _upright(rows: list[Row]) -> list[Row]:
         return rows
     (_, names), (line, values) = rows
     if len(names) == len(values) and all(map(_is_name, names)) and all(map(_is_number, values)):
-        return [(line, [name, value]) for name, value in zip(names, values, strict=True)]
+        return [Row(line, [name, value]) for name, value in zip(names, values, strict=True)]
     return rows
 
 
@@ -108,7 +117,10 @@ def _columns_by_content(rows: list[Row]) -> dict[str, int]:
     units = [n for n, cells in enumerate(columns) if n not in names + numbers and any(map(time_in, cells))]
     if not names or len(numbers) != 1:
         return {}
-    return {"symbol": names[0], "value": numbers[0]} | ({"unit": units[0]} if len(units) == 1 else {})
+    fields = {"symbol": names[0], "value": numbers[0]}
+    if len(units) == 1:
+        fields["unit"] = units[0]
+    return fields
 
 
 def _is_number(cell: str) -> bool:
@@ -122,7 +134,7 @@ def _rows(text: str, delimiter: str) -> list[Row]:
         for cells in reader:
             cells = [" ".join(cell.split()) for cell in cells]
             if any(cells) and not cells[0].startswith("#") and not re.fullmatch(r"[-:= ]*", "".join(cells)):
-                rows.append((reader.line_num, cells))
+                rows.append(Row(reader.line_num, cells))
             if len(rows) > limits.TABLE_ROWS:
                 raise InputError(f"there are more than the limit of {limits.TABLE_ROWS:,} rows.")
     except csv.Error as error:
@@ -133,10 +145,12 @@ def _rows(text: str, delimiter: str) -> list[Row]:
 def _columns(heading: list[str]) -> dict[str, int]:
     """The column of each field, or nothing if this row is no heading."""
     words = [cell.lower().replace("_", " ").strip("* ") for cell in heading]
-    matches = {key: [n for n, word in enumerate(words) if pattern.search(word)] for key, pattern in _HEADINGS.items()}
-    symbols = [
-        n for name in _SYMBOL_HEADINGS for n, word in enumerate(words) if re.fullmatch(f"{name}s?( name)?", word)
-    ]
+    matches = {}
+    for key, pattern in _HEADINGS.items():
+        matches[key] = [column for column, word in enumerate(words) if pattern.search(word)]
+    symbols = []
+    for name in _SYMBOL_HEADINGS:
+        symbols += [column for column, word in enumerate(words) if re.fullmatch(f"{name}s?( name)?", word)]
     if not symbols or not matches["value"]:
         return {}
     if len(matches["value"]) > 1:
@@ -144,7 +158,7 @@ def _columns(heading: list[str]) -> dict[str, int]:
         raise InputError(f"the values may be those under '{first}' or under '{second}'. Keep one such column.")
     if len(symbols) > 1 and not matches["meaning"]:
         matches["meaning"] = symbols[1:]  # beside Symbol, a column Parameter says what it is
-    return {"symbol": symbols[0]} | {key: found[0] for key, found in matches.items() if found}
+    return {"symbol": symbols[0]} | {key: columns[0] for key, columns in matches.items() if columns}
 
 
 def _body(rows: list[Row], heading: list[str], columns: dict[str, int]) -> list[Row]:
@@ -154,8 +168,9 @@ def _body(rows: list[Row], heading: list[str], columns: dict[str, int]) -> list[
     if heading_unit and "unit" not in columns:
         columns["unit"] = width
     body = []
-    for line, cells in rows:
-        if cells == heading or cells[0].lower() in ("total", "sum") or sum(map(bool, cells)) < 2:
+    for row in rows:
+        line, cells = row
+        if cells == heading or cells[0].lower() in ("total", "sum") or row.is_lone_cell:
             continue
         if any(cells[width:]):
             raise InputError(
@@ -165,7 +180,7 @@ def _body(rows: list[Row], heading: list[str], columns: dict[str, int]) -> list[
         cells = (cells + [""] * width)[:width]
         cells.append(heading_unit[1] if heading_unit else "")
         if _is_name(cells[columns["symbol"]]) or cells[columns["value"]]:
-            body.append((line, cells))
+            body.append(Row(line, cells))
     return body
 
 
@@ -207,11 +222,11 @@ def _number(value: str, mark: str) -> str:
         raise InputError(f"'{value[:80]}' is ambiguous: a spreadsheet may print a negative number so. Use no brackets.")
     if not re.match(r"[-+−]?[0-9]", value):
         return value
-    value = re.sub(r"^[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+\b", lambda number: re.sub(r"\D", "", number[0]), value)
+    value = re.sub(r"^[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+\b", _digits, value)
     for separator in {".", ","} - {mark}:
-        groups = "+" if mark in (".", ",") else "{2,}"
+        groups = "+" if mark else "{2,}"  # with no known decimal mark, a single group may be decimals
         thousands = rf"(?<![0-9.,])[1-9][0-9]{{0,2}}(?:\{separator}[0-9]{{3}}){groups}(?![0-9])"
-        value = re.sub(thousands, lambda number: re.sub(r"\D", "", number[0]), value)
+        value = re.sub(thousands, _digits, value)
     if mark == ",":
         return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", value)
     if not mark and re.search(_GROUPED % r"\.", value):
@@ -219,3 +234,7 @@ def _number(value: str, mark: str) -> str:
     if re.search("[0-9],[0-9]", value):
         raise decimal_comma(value[:80])
     return value
+
+
+def _digits(number: re.Match[str]) -> str:
+    return re.sub(r"\D", "", number[0])

@@ -2,12 +2,15 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import chain, product
 
 import sympy as sp
 
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.graphs import linked_groups
 from epiaudit.errors import InputError, at, suggestion
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.grammar import FUNCTION_NAMES
@@ -51,7 +54,8 @@ def _has_constant_pi(model: Model) -> bool:
         return False
     pi = sp.Symbol("pi")
     uses = [*model.rates.values(), *map(model.expression, model.initial.values())]
-    return any(use.has(pi) for use in uses) and not any(_is_outside_angles(pi, use) for use in uses)
+    is_used = any(use.has(pi) for use in uses)
+    return is_used and not any(_is_outside_angles(pi, use) for use in uses)
 
 
 def _is_outside_angles(symbol: sp.Symbol, expression: sp.Basic) -> bool:
@@ -64,15 +68,14 @@ def _with_total(model: Model, name: str, has_values: bool) -> Model:
     """Define an N that divides an incidence as its population's total, unless it serves as a constant."""
     if not _DIVISOR.fullmatch(name):
         return model
-    match = _TOTAL.fullmatch(name)
-    members = [state for state in model.states if match and state[1:].endswith(match["group"] or "")]
     terms = {state: _terms(rate) for state, rate in model.rates.items()}
-    if not any(_is_incidence(term, name, model) for each in terms.values() for term in each):
+    if not any(_is_incidence(term, name, model) for term in chain(*terms.values())):
         return model
-    populations = _populations({state: terms[state] for state in members})
+    members = _members(name, model)
     if not members:
         notice = f"{name} divides an incidence, and is taken to be a constant. If it is a total, define it."
         return replace(model, notices=(*model.notices, notice))
+    populations = _populations({state: terms[state] for state in members})
     if not has_values and _serves_as_constant(model, name, populations):
         notice = f"{name} is not defined, and is taken to be a constant: the size of the population."
         return replace(model, notices=(*model.notices, notice))
@@ -85,25 +88,35 @@ def _with_total(model: Model, name: str, has_values: bool) -> Model:
     return _defined(model, name, total, f"{name} is not defined, and is taken to be the total {total}.")
 
 
+def _members(total: str, model: Model) -> list[str]:
+    """The states that a total counts, to judge by its name: all for N, and those such as S_h for N_h."""
+    match = _TOTAL.fullmatch(total)
+    if not match:
+        return []
+    return [state for state in model.states if state[1:].endswith(match["group"] or "")]
+
+
 def _terms(expression: sp.Expr) -> list[sp.Expr]:
     """The terms of the expression with its products multiplied out. Powers and quotients stay whole."""
     if expression.is_Add:
-        return [term for part in expression.args for term in _terms(part)]
+        return list(chain.from_iterable(_terms(part) for part in expression.args))
     terms = [sp.S.One]
     for factor in sp.Mul.make_args(expression):
         parts = _terms(factor) if factor.is_Add else [factor]
         if len(terms) * len(parts) > _MOST_TERMS:
             return [expression]
-        terms = [term * part for term in terms for part in parts]
+        terms = [term * part for term, part in product(terms, parts)]
     return terms
 
 
 def _is_incidence(term: sp.Expr, total: str, model: Model) -> bool:
     """Whether a gain is a product of states over the total, or over the total less some classes."""
-    size = sp.Symbol(total)
-    divisors = [factor.base for factor in sp.Mul.make_args(term) if factor.is_Pow and factor.exp == -1]
-    is_divided = any([part for part in sp.Add.make_args(each) if not _is_loss(part)] == [size] for each in divisors)
-    return is_divided and not _is_loss(term) and len(term.free_symbols.intersection(model.state_symbols)) > 1
+    for factor in sp.Mul.make_args(term):
+        if factor.is_Pow and factor.exp == -1:
+            added = [part for part in sp.Add.make_args(factor.base) if not _is_loss(part)]
+            if added == [sp.Symbol(total)]:
+                return not _is_loss(term) and len(term.free_symbols.intersection(model.state_symbols)) > 1
+    return False
 
 
 def _is_loss(term: sp.Expr) -> bool:
@@ -112,17 +125,18 @@ def _is_loss(term: sp.Expr) -> bool:
 
 def _populations(terms: Mapping[str, list[sp.Expr]]) -> list[list[str]]:
     """The groups of states between which something moves: what one loses, another gains."""
-    losers: dict[sp.Expr, list[str]] = {}
-    for state, own in terms.items():
-        for term in filter(_is_loss, own):
-            losers.setdefault(term.as_coeff_Mul()[1], []).append(state)
-    links = []
+    losers, gainers = defaultdict(list), defaultdict(list)  # by the term without its number
     for state, own in terms.items():
         for term in own:
-            if not _is_loss(term):
-                links += [(state, loser) for loser in losers.get(term.as_coeff_Mul()[1], [])]
-    groups = sp.utilities.iterables.connected_components((list(terms), links))
-    return [[state for state in terms if state in group] for group in map(set, groups)]
+            _, flow = term.as_coeff_Mul()
+            if _is_loss(term):
+                losers[flow].append(state)
+            else:
+                gainers[flow].append(state)
+    links: list[tuple[str, str]] = []
+    for flow, states in gainers.items():
+        links += product(states, losers[flow])
+    return linked_groups(terms, links)
 
 
 def _serves_as_constant(model: Model, name: str, populations: list[list[str]]) -> bool:
@@ -132,7 +146,7 @@ def _serves_as_constant(model: Model, name: str, populations: list[list[str]]) -
     size = sp.Symbol(name)
     for population in populations:
         point = Expansion(dict.fromkeys(model.state_symbols, sp.S.Zero) | {sp.Symbol(population[0]): size})
-        change = sp.Add(*(term for state in population for term in _terms(point.value(model.rates[state]))))
+        change = sp.Add(*chain.from_iterable(_terms(point.value(model.rates[state])) for state in population))
         has_births = any(size in sp.Mul.make_args(term) for term in _terms(model.rates[population[0]]))
         if change == 0 and (has_births or len(populations) == 1):
             return True
@@ -143,8 +157,9 @@ def _is_plain_population(model: Model, name: str, terms: Mapping[str, list[sp.Ex
     """Whether no member may be a mere tally, such as deaths or cases, and none seems to be left out."""
     if members not in _populations(terms):  # people move between it and a state of another name
         return False
-    own = [term for state in members for term in terms[state]]
-    if sp.Add(*(term for term in own if _is_incidence(term, name, model) or _is_incidence(-term, name, model))) != 0:
+    own = list(chain.from_iterable(terms[state] for state in members))
+    infections = [term for term in own if _is_incidence(term, name, model) or _is_incidence(-term, name, model)]
+    if sp.Add(*infections) != 0:
         return False
     without_losses = [state for state in members if not any(map(_is_loss, terms[state]))]
     if sp.Add(*own) == 0:
@@ -163,7 +178,8 @@ def _refuse_mistake(name: str, formulas: Collection[Formula], declared: Mapping[
         raise InputError(f"unknown name '{name[:80]}'.{_advice(name, declared)}")
     if name == "e" and any(re.search(r"\be ?(\^|\*\*)", written.text) for written in formulas):
         raise InputError("a power of e is ambiguous. Write exp(), or list e under parameters.")
-    if (parts := _glued(name, declared)) and declared[parts[0]] == "equations":
+    parts = _glued(name, declared)
+    if parts and declared[parts[0]] == "equations":
         raise InputError(f"'{name}' is ambiguous. Write {'*'.join(parts)}, or list {name} under parameters.")
     for other in (name.replace("_", ""), f"{name[0]}_{name[1:]}"):
         if declared.get(other) == "equations":

@@ -49,7 +49,9 @@ def entry_of(data: Any) -> Entry:
     """The tree of plain Python dictionaries, lists and text."""
     if isinstance(data, dict):
         return Entry(tuple((entry_of(key), entry_of(value)) for key, value in data.items()))
-    return Entry([entry_of(item) for item in data] if isinstance(data, list | tuple) else str(data))
+    if isinstance(data, list | tuple):
+        return Entry([entry_of(item) for item in data])
+    return Entry(str(data))
 
 
 def yaml_tree(text: str) -> Entry:
@@ -86,11 +88,12 @@ def _with_backslashes_kept(quoted: re.Match[str]) -> str:
 
 def _forgiving(text: str) -> Entry:
     try:
-        return _parsed("\n".join(_tidied(text.expandtabs(4))))
+        return _parsed(_tidied(text.expandtabs(4)))
     except InputError:
-        for width in (2, 8) if re.search("(?m)^ *\t", text) else ():  # among spaces, a tab has the editor's width
-            with suppress(InputError):
-                return _parsed("\n".join(_tidied(text.expandtabs(width))))
+        if re.search("(?m)^ *\t", text):
+            for width in (2, 8):  # among spaces, a tab has the editor's width
+                with suppress(InputError):
+                    return _parsed(_tidied(text.expandtabs(width)))
         raise
 
 
@@ -100,8 +103,9 @@ def _parsed(text: str) -> Entry:
         nodes = (events.ScalarEvent, events.CollectionStartEvent, events.AliasEvent)
         documents = [_Builder(stream).entry(event, 0) for event in stream if isinstance(event, nodes)]
     except MarkedYAMLError as error:
-        left_open = re.search("flow|simple key|quoted", str(error.context))  # the parser notices only further down
-        mark = error.context_mark if error.context_mark and left_open else error.problem_mark
+        mark = error.problem_mark
+        if error.context_mark and re.search("flow|simple key|quoted", str(error.context)):
+            mark = error.context_mark  # where something was left open, which the parser notices only further down
         problem = "a bracket or a comma is missing" if "flow" in str(error.context) else error.problem
         raise InputError(f"line {mark.line + 1}: this is not valid YAML: {problem}.{_ADVICE}") from None
     except YAMLError as error:
@@ -114,32 +118,42 @@ def _parsed(text: str) -> Entry:
     return documents[0]
 
 
-def _tidied(text: str) -> Iterator[str]:
-    """The lines, with what people type but YAML refuses put right. Line numbers do not change."""
-    text_indent = None
+def _tidied(text: str) -> str:
+    """The text, with what people type but YAML refuses put right. Line numbers do not change."""
+    lines = []
+    text_indent = None  # of the key whose free text may go on below it
     for raw in text.split("\n"):
         line = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", raw).rstrip()
-        line = "" if line.startswith("```") else line  # a fence, pasted along with the model
+        if line.startswith("```"):  # a fence, pasted along with the model
+            line = ""
         indent = len(line) - len(line.lstrip())
         if text_indent is not None and (indent > text_indent or not line):
-            yield line
+            lines.append(line)
             continue
         text_indent = None
-        if not (parts := _LINE.fullmatch(line)):
-            yield line
-            continue
-        margin, key, value = parts[1], parts[2].rstrip(), parts[4]
-        if value[:1] in ("“", "‘") and value[-1] in ("”", "’"):
-            value = "'" + value[1:-1].replace("'", "''") + "'"
-        if value.startswith(("|", ">")) or (key in _FREE_TEXT and value):
-            text_indent = indent
-        if key in _FREE_TEXT and _NEEDS_QUOTES.match(value):
-            value = "'" + value.replace("'", "''") + "'"
-        elif _NEEDS_SHIELD.match(value) and key not in _LISTS and not _is_list(value):
-            value = _SHIELD + value
-        elif value.startswith("{"):
-            value = re.sub(r"(?<=[{,])( *[^\W\d]\w*) *[:=](?=\S)", r"\1: ", value) if "'" not in value else value
-        yield f"{margin}{key}: {value}"
+        if parts := _LINE.fullmatch(line):
+            margin, key, value = parts[1], parts[2].rstrip(), parts[4]
+            if value.startswith(("|", ">")) or (key in _FREE_TEXT and value):
+                text_indent = indent
+            line = f"{margin}{key}: {_tidied_value(key, value)}"
+        lines.append(line)
+    return "\n".join(lines)
+
+
+def _tidied_value(key: str, value: str) -> str:
+    if value.startswith(("“", "‘")) and value.endswith(("”", "’")):
+        value = _quoted(value[1:-1])
+    if key in _FREE_TEXT and _NEEDS_QUOTES.match(value):
+        return _quoted(value)
+    if _NEEDS_SHIELD.match(value) and key not in _LISTS and not _is_list(value):
+        return _SHIELD + value
+    if value.startswith("{") and "'" not in value:
+        return re.sub(r"(?<=[{,])( *[^\W\d]\w*) *[:=](?=\S)", r"\1: ", value)  # {a:1, b=2} lacks its spaces
+    return value
+
+
+def _quoted(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
 
 
 def _is_list(value: str) -> bool:
@@ -148,6 +162,8 @@ def _is_list(value: str) -> bool:
 
 
 class _Builder:
+    """Builds the tree of one document from the parser's events, within the limits."""
+
     def __init__(self, stream: Iterator[Any]) -> None:
         self.stream = stream
         self.anchors: dict[str, Entry] = {}
@@ -177,9 +193,10 @@ class _Builder:
             items = []
             while not isinstance(inner := next(self.stream), events.CollectionEndEvent):
                 items.append(self.entry(inner, depth + 1))
-            is_list = isinstance(event, events.SequenceStartEvent)
-            content = items if is_list else tuple(zip(items[0::2], items[1::2], strict=True))
-            entry = Entry(content, line, dashed=is_list and not event.flow_style)
+            if isinstance(event, events.SequenceStartEvent):
+                entry = Entry(items, line, dashed=not event.flow_style)
+            else:
+                entry = Entry(tuple(zip(items[0::2], items[1::2], strict=True)), line)
         if event.anchor:
             self.anchors[event.anchor] = entry
         return entry

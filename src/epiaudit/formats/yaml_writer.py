@@ -12,6 +12,7 @@ from ruamel.yaml.resolver import VersionedResolver
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from epiaudit.errors import NotApplicable
+from epiaudit.formats.parameters import PARAMETER_KEYS
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model, Parameter
 
@@ -53,21 +54,23 @@ def _whole_file(model: Model) -> dict[str, Any]:
         )
     base = to_mapping(model)
     variants = {name: _changes(base, to_mapping(variant)) for name, variant in model.variants.items()}
-    additions = {"variants": variants, **claim_mapping(model)}
-    return base | {key: value for key, value in additions.items() if value}
+    return base | _without_empty({"variants": variants, **claim_mapping(model)})
 
 
 def claim_mapping(model: Model) -> dict[str, Any]:
     """What a paper says of the model, as plain data."""
-    return {
-        "notation": {name: written.content for name, written in model.notation.items()},
-        "assume": [written.content for written in model.assume],
-        "claims": [written.content for written in model.claims],
-    }
+    notation = {name: written.content for name, written in model.notation.items()}
+    assume = [written.content for written in model.assume]
+    claims = [written.content for written in model.claims]
+    return {"notation": notation, "assume": assume, "claims": claims}
 
 
 def to_mapping(model: Model) -> dict[str, Any]:
     """The model, without its variants and events, as the plain data that `from_mapping` reads."""
+    parameters = {name: _parameter(parameter) for name, parameter in model.parameters.items()}
+    initial = {}
+    for state, start in model.initial.items():
+        initial[state] = _described(start.text, origin=model.initial_origins.get(state))
     mapping = {
         "name": model.name,
         "source": model.source,
@@ -77,12 +80,13 @@ def to_mapping(model: Model) -> dict[str, Any]:
         "infected": list(model.infected),
         "new_infections": _texts(model.new_infections),
         "disease_free": _texts(model.disease_free),
-        "parameters": {name: _parameter(parameter) for name, parameter in model.parameters.items()},
-        "initial": {
-            state: _described(value=start.text, origin=model.initial_origins.get(state))
-            for state, start in model.initial.items()
-        },
+        "parameters": parameters,
+        "initial": initial,
     }
+    return _without_empty(mapping)
+
+
+def _without_empty(mapping: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in mapping.items() if value}
 
 
@@ -92,13 +96,16 @@ def _texts(formulas: Mapping[str, Formula]) -> dict[str, str]:
 
 def _parameter(parameter: Parameter) -> Any:
     ends = [str(end).replace("oo", "inf") for end in parameter.range or ()]
-    described = {"meaning": parameter.meaning, "unit": parameter.unit, "origin": parameter.origin, "range": ends}
-    return _described(value=parameter.text, **described)
+    return _described(
+        parameter.text, meaning=parameter.meaning, unit=parameter.unit, origin=parameter.origin, range=ends
+    )
 
 
-def _described(**fields: Any) -> Any:
-    given = {key: value for key, value in fields.items() if value}
-    return given.get("value", "") if given.keys() <= {"value"} else given
+def _described(value: str, **description: Any) -> Any:
+    """A mapping of the value and what is said of it, or the bare value if nothing is."""
+    if not any(description.values()):
+        return value
+    return _without_empty({"value": value, **description})
 
 
 def _changes(base: dict[str, Any], variant: dict[str, Any]) -> dict[str, Any]:
@@ -107,7 +114,9 @@ def _changes(base: dict[str, Any], variant: dict[str, Any]) -> dict[str, Any]:
     for key in base | variant:
         old, new = base.get(key), variant.get(key)
         if isinstance(new, dict):
-            if entries := {name: entry for name, entry in new.items() if entry != (old or {}).get(name)}:
+            old_entries = old or {}
+            entries = {name: entry for name, entry in new.items() if entry != old_entries.get(name)}
+            if entries:
                 changes[key] = entries
         elif new != old and not isinstance(old, dict):
             changes[key] = new or ""
@@ -125,7 +134,7 @@ def _styled(data: Any) -> Any:
         is_short = not any(isinstance(item, dict) for item in data)
     else:
         styled = CommentedMap((_styled(key), _styled(value)) for key, value in data.items())
-        is_short = data.keys() <= {"value", "meaning", "unit", "origin", "range"}
+        is_short = data.keys() <= set(PARAMETER_KEYS)
     if is_short:
         styled.fa.set_flow_style()
     return styled

@@ -47,30 +47,33 @@ def from_r(code: str) -> Model:
     {'I': I*beta*(1 - I)}
     """
     script = _Script(statements_of(code))
-    found = Assignments()
-    waiting = []
+    assignments = Assignments()
+    waiting: list[str] = []  # the names that the formulas use
+
+    def add(section: str, name: str, value: _Value) -> None:
+        text = script.formula(value)
+        assignments.add(section, name, text, value.line)
+        waiting.extend(WORD.findall(text))
+
     for state, rate in script.rates.items():
-        text = script.formula(rate)
-        found.add("equations", plain_name(state), text, rate.line)
-        waiting += WORD.findall(text)
+        add("equations", plain_name(state), rate)
         if start := script.start(state):
-            text = script.formula(start)
-            found.add("initial", plain_name(state), text, start.line)
-            waiting += WORD.findall(text)
-    done = set(map(plain_name, script.rates))
-    for name in waiting:  # it grows
-        if name not in done:
-            done.add(name)
-            if value := script.value(name):
-                text = script.formula(value)
-                found.add("parameters", name, text, value.line)
-                waiting += WORD.findall(text)
-            elif name not in ("", "t", "N") and not is_function(name):  # N may be the total
-                found.add("parameters", name, "", 1)
-    return found.model("R code")
+            add("initial", plain_name(state), start)
+    done = {plain_name(state) for state in script.rates}
+    for name in waiting:  # the list grows as values bring in names
+        if name in done:
+            continue
+        done.add(name)
+        if value := script.value(name):
+            add("parameters", name, value)
+        elif name not in ("", "t", "N") and not is_function(name):  # N may be the total
+            assignments.add("parameters", name, "", line=1)
+    return assignments.model("R code")
 
 
 class _Script:
+    """What the statements assign, inside the model's function and outside all functions."""
+
     def __init__(self, statements: list[Statement]) -> None:
         self.rates: dict[str, _Value] = {}
         self.starts: dict[str, _Value] = {}
@@ -86,6 +89,7 @@ class _Script:
                 with at(f"line {statement.line}"):
                     self._read(statement)
         self._number_entries(statements)
+        self._unpack_entries()
         self.rates = {state: self.rates[state] for state in self.derivatives.values()}
 
     def _read(self, statement: Statement) -> None:
@@ -104,11 +108,13 @@ class _Script:
         elif statement.is_conditional or not parts or self._changed_entries(statement):
             self._note_changes(statement)
         elif parts["key"].startswith("initial("):
-            self.starts[parts["key"][8:-1].strip()] = _Value(parts[2], statement.line, _INSIDE)
+            state = parts["key"].removeprefix("initial(").removesuffix(")").strip()
+            self.starts[state] = _Value(parts[2], statement.line, _INSIDE)
         elif parts["key"].startswith(("update(", "dim(")):
             raise not_understood("discrete time and arrays are not supported")
         else:
-            self._assign(parts["key"], _Value(parts[2], statement.line, _INSIDE if statement.function else _OUTSIDE))
+            scope = _INSIDE if statement.function else _OUTSIDE
+            self._assign(parts["key"], _Value(parts[2], statement.line, scope))
         if not statement.is_conditional and not statement.function:
             for entries in vectors_in(statement.text):
                 self._assign_entries(entries, statement.line)
@@ -149,19 +155,29 @@ class _Script:
 
     def _number_entries(self, statements: list[Statement]) -> None:
         """Give y[1] and p[1] of the model's function the entries of the vectors that the solver is called with."""
-        calls = [(passed, each.line) for each in statements if (passed := solver_arguments(each.text))]
+        calls = []
+        for statement in statements:
+            if passed := solver_arguments(statement.text):
+                calls.append((passed, statement.line))
         for argument, role in zip(self.arguments[1:], ("y", "parms"), strict=False):
-            for vector, line in [(passed.get(role, ""), line) for passed, line in calls] or [(argument, 1)]:
-                entries = self.vectors.get(vector) or next(vectors_in(vector), [])
-                for position, entry in enumerate(entries, start=1):
-                    value = _Value(entry.rpartition("=")[2].strip(), line, _IN_VECTOR)
-                    self._assign(f"{argument}[{position}]", value)
+            if not calls:
+                self._assign_positions(argument, argument, line=1)  # a vector of the argument's own name
+            for passed, line in calls:
+                self._assign_positions(argument, passed.get(role, ""), line)
+
+    def _assign_positions(self, argument: str, vector: str, line: int) -> None:
+        entries = self.vectors.get(vector) or next(vectors_in(vector), [])
+        for position, entry in enumerate(entries, start=1):
+            self._assign(f"{argument}[{position}]", _Value(entry.rpartition("=")[2].strip(), line, _IN_VECTOR))
+
+    def _unpack_entries(self) -> None:
+        """After S <- y[1] in the model's function, give S the values of y[1]."""
         for name, values in self.values.items():
             for value in list(values):
                 unpacked = BY_POSITION.fullmatch(unwrapped(value.text))
                 if unpacked and unpacked[1] in self.arguments and value.scope == _INSIDE:
-                    entries_there = self.values.get(f"{unpacked[1]}_{unpacked[2]}", [])
-                    values += [entry for entry in entries_there if entry.text != name]
+                    entries = self.values.get(f"{unpacked[1]}_{unpacked[2]}", [])
+                    values += [entry for entry in entries if entry.text != name]
 
     def value(self, name: str) -> _Value | None:
         """What R would find for a name. Its text is empty if the code takes it from a vector that we cannot see."""
@@ -174,16 +190,19 @@ class _Script:
                 f"line {line}: {name} is changed by a branch, a loop or a later statement. Give it one "
                 "formula, such as ifelse(t < 20, a, b)."
             )
+        if not values:
+            return None
         own = [value for value in values if not self._is_lookup(value, name)]
         if not own:
-            return _Value("", values[0].line, _INSIDE) if values else None
-        nearest = [value for value in own if value.scope == min(each.scope for each in own)]
-        if others := [value for value in nearest if value.text != nearest[0].text]:
-            raise InputError(
-                f"line {others[0].line}: {name} is ambiguous: it is '{others[0].text[:40]}' here, and "
-                f"'{nearest[0].text[:40]}' on line {nearest[0].line}. Keep one."
-            )
-        return nearest[0]
+            return _Value("", values[0].line, _INSIDE)
+        nearest = min(own, key=lambda value: value.scope)
+        for other in own:
+            if other.scope == nearest.scope and other.text != nearest.text:
+                raise InputError(
+                    f"line {other.line}: {name} is ambiguous: it is '{other.text[:40]}' here, and "
+                    f"'{nearest.text[:40]}' on line {nearest.line}. Keep one."
+                )
+        return nearest
 
     def _is_lookup(self, value: _Value, name: str) -> bool:
         """Whether the value only unpacks the name, as in S <- y[1] or beta <- parms["beta"]."""
@@ -193,15 +212,17 @@ class _Script:
         return plain_name(_LOOKUP.sub(r"\1\2", text)) == name or text in ("user()", "parameter()")
 
     def start(self, state: str) -> _Value | None:
+        """A state's initial value, if the code gives one."""
         if state in self.starts:
             return self.starts[state]
         name = plain_name(state)
         # After the run, a script often reuses the name for a column of the result.
         values = [value for value in self.values.get(name, []) if not re.search(r"[$\[]", value.text)]
-        if inside := [value for value in values if value.scope == _INSIDE]:
-            raise InputError(
-                f"line {inside[0].line}: the state {state} is assigned to. Unpack it as in y[1], or not at all."
-            )
+        for value in values:
+            if value.scope == _INSIDE:
+                raise InputError(
+                    f"line {value.line}: the state {state} is assigned to. Unpack it as in y[1], or not at all."
+                )
         self.values[name] = values
         self.changed_outside.pop(name, None)
         return self.value(name)
@@ -220,6 +241,7 @@ class _Script:
             return re.sub(rf"({NUMBER})L?|({NAME})( ?[(\[])?", lambda use: self._word(use, value.scope), text)
 
     def _word(self, use: re.Match[str], scope: int) -> str:
+        """A number, a name or the opening of a call, in our syntax."""
         number, name, bracket = use.groups()
         if number:
             return number

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from epiaudit import limits
 from epiaudit.errors import InputError
-from epiaudit.formats.assignments import comma_separated
+from epiaudit.formats.assignments import DEPTH_CHANGE, comma_separated
 
 NAME = r"[^\W\d][\w.]{0,200}+"
 ASSIGNMENT = re.compile(
@@ -31,11 +31,14 @@ class Statement:
     @property
     def function(self) -> str:
         """The header of the function that holds the statement, or nothing."""
-        return next((header for header in reversed(self.headers) if re.search(r"\bfunction ?\(", header)), "")
+        for header in reversed(self.headers):
+            if re.search(r"\bfunction ?\(", header):
+                return header
+        return ""
 
     @property
     def arguments(self) -> list[str]:
-        """Those of that function: for deSolve, the time, the states and the parameters."""
+        """The arguments of the function that holds it: for deSolve, the time, the states and the parameters."""
         return re.findall(NAME, self.function.rpartition("function")[2].partition(")")[0])
 
     @property
@@ -47,28 +50,32 @@ class Statement:
 def statements_of(code: str) -> list[Statement]:
     """The statements, on one line each and without comments. As in R, a break ends one only where it is complete."""
     statements: list[Statement] = []
-    blocks: list[tuple[str, int]] = []  # each open brace's header, and the brackets that were open before it
+    headers: list[str] = []  # of the open braces
+    outer_depths: list[int] = []  # how many brackets were open before each of them
     text, depth, line, first_line = "", 0, 1, 1
     for piece in _PIECE.findall(code):
         if not text:
             first_line = line
-        line += piece == "\n"
+        if piece == "\n":
+            line += 1
         if piece == "{":
-            blocks.append((text.strip(), depth))
+            headers.append(text.strip())
+            outer_depths.append(depth)
             text, depth = "", 0
         elif piece in ("}", ";") or (piece == "\n" and depth <= 0 and _is_complete(text.strip())):
             if text.strip(" )"):
-                statements.append(Statement(text.strip(), first_line, tuple(header for header, _ in blocks)))
+                statements.append(Statement(text.strip(), first_line, tuple(headers)))
             text, depth = "", 0
-            if piece == "}" and blocks:
-                depth = blocks.pop()[1]
+            if piece == "}" and headers:
+                headers.pop()
+                depth = outer_depths.pop()
         elif not piece.startswith("#") and (text or piece.strip()):
-            depth += (piece in "([") - (piece in ")]")
+            depth += DEPTH_CHANGE.get(piece, 0)
             spaced = re.sub(r"\s+", " ", piece)
             text += spaced.lstrip() if text.endswith(" ") else spaced
-        _require_small(line, text, len(statements), len(blocks))
+        _require_small(line, text, len(statements), len(headers))
     if text.strip(" )"):
-        statements.append(Statement(text.strip(), first_line, tuple(header for header, _ in blocks)))
+        statements.append(Statement(text.strip(), first_line, tuple(headers)))
     return statements
 
 
@@ -87,20 +94,25 @@ def _require_small(line: int, text: str, statements: int, blocks: int) -> None:
 
 
 def plain_name(name: str) -> str:
+    """A name such as birth.rate or y[1] as birth_rate or y_1."""
     return re.sub(r"[.\[]", "_", name).removesuffix("]")
 
 
 def unwrapped(text: str) -> str:
+    """The text without an as.numeric() or unname() around it."""
     return re.sub(r"^(?:as\.numeric|unname)\((.*)\)$", r"\1", text)
 
 
 def solver_arguments(text: str) -> dict[str, str]:
     """The arguments of a call such as ode(init, times, func = sir, parms = p), by their names."""
     call = _SOLVER.search(text)
+    if not call:
+        return {}
     named, unnamed = {}, []
-    for argument in comma_separated(_bracketed(text, call.end())) if call else ():
+    for argument in comma_separated(_bracketed(text, call.end())):
         if parts := re.fullmatch(r" ?(\w+) ?=(.*)", argument):
-            named["parms" if parts[1] in ("par", "parm") else parts[1]] = parts[2].strip()
+            name = "parms" if parts[1] in ("par", "parm") else parts[1]
+            named[name] = parts[2].strip()
         else:
             unnamed.append(argument.strip())
     roles = [role for role in ("y", "times", "func", "parms") if role not in named]
@@ -125,7 +137,8 @@ def _joined_test(test: str) -> str:
     """A test such as a > 1 & a < 2, with and() and or() as functions."""
     if "(" in test:
         raise InputError("write a test that holds & or | without brackets.")
-    return f"or({', '.join(f'and({case})' for case in re.split('[|]+', re.sub('&+', ',', test)))})"
+    cases = [f"and({re.sub('&+', ',', case)})" for case in re.split("[|]+", test)]
+    return f"or({', '.join(cases)})"
 
 
 def vectors_in(text: str) -> Iterator[list[str]]:
@@ -138,7 +151,7 @@ def _bracketed(text: str, start: int) -> str:
     """What stands between the bracket just before `start` and its partner."""
     depth = 1
     for bracket in re.finditer("[()]", text[start:]):
-        depth += 1 if bracket[0] == "(" else -1
+        depth += DEPTH_CHANGE[bracket[0]]
         if not depth:
             return text[start : start + bracket.start()]
     return text[start:]

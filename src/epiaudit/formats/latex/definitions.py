@@ -3,6 +3,9 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import sympy as sp
 
 from epiaudit.errors import InputError, at
 from epiaudit.formats.latex.passages import Passage
@@ -17,6 +20,15 @@ from epiaudit.model.latex_tokens import Tokens, text_of
 _NEARBY = 3_000  # tokens, about a page
 _CONDITION = re.compile(r"(?i)\b(if|when|whenever|unless|case|suppose|limit|equilibri\w+|eigenvalues?)\b")
 _INTRODUCTION = re.compile(r"(?i)\b(where|with|let|here|denot\w+|defin\w+|given by)\b")
+_IN_STATES, _FUNCTION, _CONSTANT = range(3)
+_IN_SYSTEM, _IN_PARAGRAPH, _IN_SECTION, _FAR = range(4)
+
+
+class _Rank(NamedTuple):
+    """Lower is better: formulas in the states come first, and among those of one kind the nearer ones."""
+
+    kind: int
+    nearness: int
 
 
 @dataclass(frozen=True)
@@ -40,9 +52,7 @@ def givens_in(passages: list[Passage]) -> dict[str, list[Given]]:
     givens = defaultdict(list)
     for passage in passages:
         for statement in passage.statements:
-            sides = statement.sides
-            count = next((n for n, sign in enumerate(statement.relations) if sign != "="), len(statement.relations))
-            for left, right in _pairs(sides[: count + 1]):
+            for left, right in _pairs(statement.equal_sides):
                 head, arguments = split_call(left)
                 letter = whole_name(head)
                 is_power = letter and re.fullmatch("[2-9]", letter.label) and "(" not in (letter.raised or [])
@@ -52,6 +62,7 @@ def givens_in(passages: list[Passage]) -> dict[str, list[Given]]:
 
 
 def _pairs(sides: list[Tokens]) -> list[tuple[Tokens, Tokens]]:
+    """Each name among equal sides, with the side that gives it."""
     if len(sides) < 2:
         return []
     if not is_name(sides[0]) and is_name(sides[1]) and "+" in sides[0]:  # S + I + R = N
@@ -88,35 +99,41 @@ class Definitions:
         formulas = [given for given in self.givens.get(name, []) if self._is_formula(name, given)]
         ranked = defaultdict(list)
         for given in formulas:
-            if (rank := self._rank(name, given)) is not None:
+            if rank := self._rank(name, given):
                 ranked[rank].append(given)
         if not ranked:
-            if name in self.vocabulary.called:
-                raise InputError(f"{name} is used as a function, but has no formula near the system. Put one after it.")
-            if re.fullmatch(r"N(_\w+)?", name) and (sums := [given for given in formulas if "+" in given.right]):
-                raise InputError(
-                    f"{name} is ambiguous: it may be a constant, or a total as on line {sums[0].statement.line}. "
-                    f"Give {name} straight after the system."
-                )
-            if formulas:
-                self.vocabulary.notices.append(
-                    f"{name} is taken as a parameter, and its formula on line {formulas[0].statement.line} is not used."
-                )
+            self._take_as_parameter(name, formulas)
             return None
         first, *others = ranked[min(ranked)]
         text = self._text(name, first)
         for other in others:
-            if formula(self._text(name, other), *self._names()).expression != formula(text, *self._names()).expression:
+            other_text = self._text(name, other)
+            if self._expression(other_text) != self._expression(text):
                 raise InputError(
                     f"{name} is ambiguous: line {first.statement.line} gives {text[:80]}, and line "
-                    f"{other.statement.line} gives {self._text(name, other)[:80]}. Keep one near the system."
+                    f"{other.statement.line} gives {other_text[:80]}. Keep one near the system."
                 )
         if not self.vocabulary.exported:
             self.vocabulary.notices.append(f"The formula for {name} is taken from line {first.statement.line}.")
         return text
 
-    def _names(self) -> tuple[set[str], set[str], set[str]]:
-        return set(self.vocabulary.declared), set(self.system.equations), set(self.givens)
+    def _take_as_parameter(self, name: str, unused: list[Given]) -> None:
+        """Say which formula is passed over. A function, or an N that may be a total, is refused."""
+        if name in self.vocabulary.called:
+            raise InputError(f"{name} is used as a function, but has no formula near the system. Put one after it.")
+        sums = [given for given in unused if "+" in given.right]
+        if sums and re.fullmatch(r"N(_\w+)?", name):
+            raise InputError(
+                f"{name} is ambiguous: it may be a constant, or a total as on line {sums[0].statement.line}. "
+                f"Give {name} straight after the system."
+            )
+        if unused:
+            self.vocabulary.notices.append(
+                f"{name} is taken as a parameter, and its formula on line {unused[0].statement.line} is not used."
+            )
+
+    def _expression(self, text: str) -> sp.Expr:
+        return formula(text, self.vocabulary.declared, self.system.equations, self.givens).expression
 
     def _is_formula(self, name: str, given: Given) -> bool:
         used = names_in(given.right)
@@ -126,28 +143,28 @@ class Definitions:
         is_at_equilibrium = any(each.endswith("_star") and each not in self.system.equations for each in used)
         return name not in used and not (is_at_equilibrium and given.passage not in self.system.passages)
 
-    def _rank(self, name: str, given: Given) -> tuple[int, int] | None:
-        """Lower is better: formulas in the states come first, and then the nearer ones. None is too far."""
+    def _rank(self, name: str, given: Given) -> _Rank | None:
+        """How likely the formula is to be meant for this system, or None if it is too far away."""
         first, last, passage = self.system.passages[0], self.system.passages[-1], given.passage
         is_before = passage.start < first.start
         distance = first.start - passage.end if is_before else passage.start - last.end
         is_near = distance <= _NEARBY and not self._systems_between(passage)
         if distance < 0:
-            nearness = 0
+            nearness = _IN_SYSTEM
         elif is_near and not is_before and passage.paragraph == last.paragraph:
-            nearness = 1
+            nearness = _IN_PARAGRAPH
         elif is_near and first.section <= passage.section <= last.section:
-            nearness = 2
+            nearness = _IN_SECTION
         else:
-            nearness = 3
+            nearness = _FAR
         used = names_in(given.right)
         if self._varies(used):
-            return (0, nearness) if nearness < 3 or is_before or is_near else None
-        if name in self.vocabulary.called or ("t" in used and nearness < 3):
-            return 1, nearness
+            return _Rank(_IN_STATES, nearness) if nearness < _FAR or is_before or is_near else None
+        if name in self.vocabulary.called or ("t" in used and nearness < _FAR):
+            return _Rank(_FUNCTION, nearness)
         is_introduced = _INTRODUCTION.search(passage.lead_in) or not re.search("[a-z]{4}", passage.lead_in)
-        if nearness == 0 or (nearness < 3 and is_introduced and not given.is_special_case):
-            return 2, nearness
+        if nearness == _IN_SYSTEM or (nearness < _FAR and is_introduced and not given.is_special_case):
+            return _Rank(_CONSTANT, nearness)
         return None
 
     def _varies(self, used: set[str]) -> bool:
@@ -173,7 +190,7 @@ class Definitions:
         is_total = re.fullmatch(r"[\w +]*", text.replace("(t)", ""))
         for other in self.systems:
             theirs = other.equations.keys()
-            follows_other = other in self._followed(given)
+            follows_other = other is self._system_before(given)
             is_theirs = bool(terms & (theirs - states)) or bool(is_total and terms == set(theirs) != set(states))
             if is_theirs and (follows_other or other in self._systems_between(given.passage)):
                 raise InputError(
@@ -181,7 +198,7 @@ class Definitions:
                     f"{other.line}. Give {name} straight after this system."
                 )
 
-    def _followed(self, given: Given) -> list[System]:
+    def _system_before(self, given: Given) -> System | None:
         """The last system that starts before the statement, if there is one."""
         earlier = [other for other in self.systems if other.passages[0].start <= given.passage.start]
-        return sorted(earlier, key=lambda other: other.passages[0].start)[-1:]
+        return max(earlier, key=lambda other: other.passages[0].start, default=None)

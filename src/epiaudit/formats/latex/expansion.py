@@ -78,9 +78,13 @@ class _Expansion:
         return done
 
     def _next(self) -> str:
-        while self.waiting and self.waiting[-1][0] == " ":
+        """Drop any spaces, and show the token that then comes next, or nothing at the end."""
+        while self.waiting:
+            token, _ = self.waiting[-1]
+            if token != " ":
+                return token
             self.waiting.pop()
-        return self.waiting[-1][0] if self.waiting else ""
+        return ""
 
     def _until(self, closing: str) -> Tokens:
         """The tokens up to a closing one that is outside all braces. That one is dropped."""
@@ -90,7 +94,10 @@ class _Expansion:
             token, _ = self.waiting.pop()
             if token == closing and braces <= 0:
                 break
-            braces += (token == "{") - (token == "}")
+            if token == "{":
+                braces += 1
+            elif token == "}":
+                braces -= 1
             taken.append(token)
         return taken
 
@@ -116,7 +123,8 @@ class _Expansion:
         if definer == r"\DeclareMathOperator":
             body = [Token(r"\operatorname"), Token("{"), *body, Token("}")]
         if name.startswith("\\") and not (definer == r"\providecommand" and name in self.macros):
-            self.macros[name] = _Macro(body, int(count) if re.fullmatch("[1-9]", count) else 0, default)
+            arguments = int(count) if re.fullmatch("[1-9]", count) else 0
+            self.macros[name] = _Macro(body, arguments, default)
 
     def _def(self) -> None:
         name = "".join(self._argument())

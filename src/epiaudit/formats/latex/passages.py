@@ -11,7 +11,7 @@ _DISPLAY = re.compile(
     r"\\begin\{((equation|align|alignat|xalignat|flalign|eqnarray|gather|multline|displaymath|math|dmath|empheq"
     r"|IEEEeqnarray|numcases|subnumcases)|[dr]?cases|array|aligned|split|gathered)\*?\}"
 )
-_WITH_ARGUMENT = ("alignat", "xalignat", "IEEEeqnarray", "numcases", "subnumcases")
+_WITH_ARGUMENT = ("alignat", "xalignat", "IEEEeqnarray", "numcases", "subnumcases", "empheq")
 _CLOSING = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
 _HEADINGS = commands("chapter section subsection subsubsection")
 
@@ -50,15 +50,17 @@ def passages_in(tokens: Tokens) -> list[Passage]:
             is_display = token not in ("$", r"\(")
             if passages:
                 passages[-1].following = "".join(content[:10])
-            place = (token.line, position, end, section, paragraph)
-            passages.append(Passage(content, statements, fault, is_display, *place, sentence))
+            passages.append(
+                Passage(content, statements, fault, is_display, token.line, position, end, section, paragraph, sentence)
+            )
             position = end
             continue
         position += 1
         if token in _HEADINGS:
             section += 1
-        if token in _HEADINGS or (token == PARAGRAPH and not sentence.strip()):
-            paragraph += bool(token in _HEADINGS or not passages or passages[-1].after.strip())
+            paragraph += 1
+        elif token == PARAGRAPH and not sentence.strip() and (not passages or passages[-1].after.strip()):
+            paragraph += 1  # a blank line inside a sentence, or straight after mathematics, starts none
         words = " " if token in (PARAGRAPH, "~", r"\,", "\\ ") else token
         sentence = "" if token == "." or token in _HEADINGS else (sentence + words)[-300:]
         if passages and len(passages[-1].after) < 100 and not token.startswith(r"\end{"):
@@ -96,11 +98,14 @@ def _content(tokens: Tokens, start: int) -> tuple[Tokens, int]:
     if end == len(tokens):
         return [*content, Token(r"\unclosed")], end
     environment = _DISPLAY.fullmatch(opening)
-    if environment and not environment[2]:
+    if not environment:
+        return content, end + 1
+    name = environment[2]
+    if not name:  # such as cases or array, outside any display
         return [opening, *content, tokens[end]], end + 1
-    if environment and environment[2] == "empheq" and "]" in content[:60] and token_at(content, 0) == "[":
+    if name == "empheq" and "]" in content[:60] and token_at(content, 0) == "[":
         content = content[content.index(Token("]")) + 1 :]
-    if environment and environment[2] in (*_WITH_ARGUMENT, "empheq") and "}" in content:
+    if name in _WITH_ARGUMENT and "}" in content:
         content = [Token(r"\label"), *content]  # so that its first argument is dropped
     return content, end + 1
 

@@ -11,7 +11,7 @@ from epiaudit.formats.latex.definitions import Definitions, Given, givens_in, pl
 from epiaudit.formats.latex.expansion import expanded
 from epiaudit.formats.latex.passages import Passage, passages_in
 from epiaudit.formats.latex.systems import System, candidates, is_name, systems_in
-from epiaudit.formats.latex.values import single_value, stated_values
+from epiaudit.formats.latex.values import Subject, single_value, stated_values
 from epiaudit.formats.latex.writer import NAMES_COMMENT
 from epiaudit.formats.reader import from_mapping
 from epiaudit.model.grammar import CONDITIONAL_NAMES, FUNCTION_NAMES
@@ -42,7 +42,8 @@ def from_latex(text: str, folder: Path | None = None, system: int | None = None)
     tokens, notices = expanded(text, folder)
     passages = passages_in(tokens)
     systems = systems_in(passages)
-    chosen = _chosen(candidates(systems), system, notices)
+    possible = candidates(systems)
+    chosen = _chosen(possible, system, notices)
     if chosen.fault:
         raise InputError(chosen.fault)
     if len(chosen.equations) > limits.STATES:
@@ -50,11 +51,9 @@ def from_latex(text: str, folder: Path | None = None, system: int | None = None)
     givens = givens_in(passages)
     listed = re.findall(rf"(?m)^{NAMES_COMMENT}(.*)", text)
     vocabulary = _vocabulary(chosen, passages, givens, " ".join(listed).split())
-    givens = {vocabulary.spelling(name): found for name, found in givens.items()}
+    givens = {vocabulary.spelling(name): statements for name, statements in givens.items()}
     equations = _equations(chosen, passages, vocabulary)
-    definitions, parameters = _resolved(
-        equations, Definitions(chosen, [chosen, *candidates(systems)], givens, vocabulary), vocabulary
-    )
+    definitions, parameters = _resolved(equations, Definitions(chosen, possible, givens, vocabulary), vocabulary)
     notices += _warnings(chosen, systems, passages, parameters)
     notices += _uncounted(definitions, parameters, vocabulary)
     entries = {"equations": equations, "definitions": definitions}
@@ -84,6 +83,7 @@ def _chosen(systems: list[System], number: int | None, notices: list[str]) -> Sy
 def _vocabulary(
     system: System, passages: list[Passage], givens: dict[str, list[Given]], listed: list[str]
 ) -> Vocabulary:
+    """What is known of the names. A document that we exported has `listed` them all."""
     if listed:
         names = Vocabulary(set(listed), in_system=True, exported=True)
         return replace(names, states={names.spelling(state) for state in system.equations})
@@ -91,20 +91,21 @@ def _vocabulary(
     vocabulary = Vocabulary(states=states, in_system=True)
     letters = [equation.state for equation in system.equations.values()]
     declared = set(states)
-    for name, found in givens.items():
-        letter = found[0].letter
-        is_run_of_letters = letter.head not in found[0].statement.tokens
+    for name, statements in givens.items():
+        letter = statements[0].letter
+        is_run_of_letters = letter.head not in statements[0].statement.tokens
         if not (is_run_of_letters and states & set(letter.head)):  # dS = 1 does not make dS a name
             declared.add(name)
             letters.append(letter)
-        signatures = {given.arguments for given in found if given.arguments[:1].isalpha()}
+        signatures = {given.arguments for given in statements if given.arguments[:1].isalpha()}
         if signatures and name not in states:
             vocabulary.functions[name] = signatures
     mentioned = set()
     for passage in passages:
         for statement in passage.statements:
             head, arguments = split_call(statement.sides[0])
-            if is_name(statement.sides[0]) and (alone := whole_name(head)):
+            alone = whole_name(head)
+            if alone and is_name(statement.sides[0]):
                 if arguments in ("x", "u", "s", "z", "*"):  # the text speaks of f(x), so f(I + A) is no product
                     vocabulary.functions.setdefault(full_name(alone), {arguments})
                 mentioned.add(full_name(alone))
@@ -175,20 +176,25 @@ def _values(
     stated = stated_values(tokens, givens, vocabulary)
     values, initial, lines = {}, {}, set()
     for name in parameters:
-        values[name] = single_value(name, stated[name, False], vocabulary.notices) or ""
+        mentions = stated[Subject(name)]
+        values[name] = single_value(name, mentions, vocabulary.notices) or ""
         if values[name]:
-            lines.add(stated[name, False][0].line)
+            lines.add(mentions[0].line)
     for state in sorted(vocabulary.states):
-        if start := single_value(f"{state}(0)", stated[state, True], vocabulary.notices):
+        mentions = stated[Subject(state, is_initial=True)]
+        if start := single_value(f"{state}(0)", mentions, vocabulary.notices):
             initial[state] = {key: text for key, text in start.items() if key != "unit"}
-            lines.add(stated[state, True][0].line)
+            lines.add(mentions[0].line)
     if lines and not vocabulary.exported:
         vocabulary.notices.append(f"Values are taken from the text, on line {', '.join(map(str, sorted(lines)))}.")
     return {"parameters": values, "initial": initial}
 
 
 def _settle_totals(entries: dict[str, Any], givens: dict[str, list[Given]]) -> tuple[str, ...]:
-    """Judge each N of which the text says nothing as in a model file that gives no values. Say what was assumed."""
+    """Decide whether each N that the text leaves open is a total, as for a model file without values.
+
+    The totals move from the parameters of `entries` to its definitions. Returns notices of what was assumed.
+    """
     parameters = entries["parameters"]
     unsettled = [name for name in parameters if re.fullmatch(r"N(_\w+)?", name) and not parameters[name]]
     unsettled = [name for name in unsettled if name not in givens]
@@ -214,10 +220,10 @@ def _infected(passages: list[Passage], vocabulary: Vocabulary) -> dict[str, Any]
     infected = []
     is_listing = False
     for passage in passages:
-        is_listing = is_listing or passage.lead_in.endswith("Infected states: ")
-        if is_listing and (letter := whole_name(bare(passage.tokens))):
-            infected.append(vocabulary.spelling(letter.name))
-        is_listing = is_listing and passage.after == ", "
+        if is_listing or passage.lead_in.endswith("Infected states: "):
+            if letter := whole_name(bare(passage.tokens)):
+                infected.append(vocabulary.spelling(letter.name))
+            is_listing = passage.after == ", "
     return {"infected": infected} if infected else {}
 
 
@@ -258,6 +264,7 @@ def _warnings(chosen: System, systems: list[System], passages: list[Passage], pa
     for passage in passages:
         for statement in passage.statements:
             head, arguments = split_call(statement.tokens)
-            if arguments == "t" and (letter := whole_name(head)) and full_name(letter) in parameters:
+            letter = whole_name(head) if arguments == "t" else None
+            if letter and full_name(letter) in parameters:
                 warnings.append(f"{full_name(letter)} is taken as a constant, though the text lets it vary with t.")
     return warnings

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 
 from epiaudit.model.latex_names import differentiated
 from epiaudit.model.latex_tokens import Token, Tokens, after_spaces, argument, enclosed, token_at, without_spaces
@@ -13,6 +13,7 @@ _SIGNS = ("+", "-", "*", "/")
 _LAYOUT = re.compile(
     r"\\(begin|end)\{([dr]?cases|array|aligned(at)?|split|gathered|matrix|multlined|eqnarray|align|equation|gather)\*?\}"
 )
+_DEPTH_CHANGE = {"(": 1, "[": 1, r"\{": 1, ")": -1, "]": -1, r"\}": -1}
 _SOFT_BREAKS = ("&", r"\\", r"\quad")
 _HARD_BREAKS = (",", ";", ".", ":", r"\forall", r"\Rightarrow", r"\implies", r"\iff", r"\Leftrightarrow")
 _NUMBERING = re.compile(r"(\\[lc]?dots)*\([0-9][0-9.]*[a-z]?\)|\\[{}]")
@@ -28,7 +29,10 @@ class Statement:
 
     @property
     def line(self) -> int:
-        return next((token.line for token in self.tokens if token.line), 0)
+        for token in self.tokens:
+            if token.line:
+                return token.line
+        return 0
 
     @property
     def relations(self) -> list[str]:
@@ -37,16 +41,24 @@ class Statement:
     @property
     def sides(self) -> list[Tokens]:
         cuts = [-1, *_relations_in(self.tokens), len(self.tokens)]
-        return [self.tokens[cuts[number] + 1 : cuts[number + 1]] for number in range(len(cuts) - 1)]
+        return [self.tokens[before + 1 : after] for before, after in pairwise(cuts)]
+
+    @property
+    def equal_sides(self) -> list[Tokens]:
+        """The first side and those that are set equal to it: a, b and c in a = b = c < d."""
+        for number, relation in enumerate(self.relations, start=1):
+            if relation != "=":
+                return self.sides[:number]
+        return self.sides
 
 
 def statements_in(tokens: Tokens) -> list[Statement]:
     """The statements in bare tokens. A row that begins with a sign, or follows one, goes on from the row above."""
     pieces = _pieces(_unwrapped(tokens))
     statements: list[Statement] = []
-    for number, piece in enumerate(pieces):
+    for piece, next_piece in pairwise([*pieces, []]):
         written = without_spaces(piece)
-        following = token_at(pieces[number + 1], 0) if number + 1 < len(pieces) else ""
+        following = token_at(next_piece, 0)
         last = statements[-1] if statements else None
         if len(written) == 1 and _is_prose(written[0]):
             if last and (following in ("*", "/") or _is_unfinished(last)):
@@ -71,6 +83,7 @@ def statements_in(tokens: Tokens) -> list[Statement]:
 
 
 def _goes_on(last: Statement, piece: Tokens, following: str) -> bool:
+    """Whether a piece continues the last statement. `following` is the token after the piece."""
     first = token_at(piece, 0)
     if first in _RELATIONS:
         return True
@@ -125,10 +138,12 @@ def _nested(tokens: Tokens) -> list[bool]:
     groups = brackets = 0
     previous = ""
     for token in tokens:
-        groups += token == "{" or token.startswith(r"\begin{")
-        groups -= token == "}" or token.startswith(r"\end{")
-        if brackets or previous == "piecewise":
-            brackets += (token == "(") - (token == ")")
+        if token == "{" or token.startswith(r"\begin{"):
+            groups += 1
+        elif token == "}" or token.startswith(r"\end{"):
+            groups -= 1
+        elif token in ("(", ")") and (brackets or previous == "piecewise"):
+            brackets += _DEPTH_CHANGE[token]
         nested.append(groups > 0 or brackets > 0)
         previous = token
     return nested
@@ -192,7 +207,7 @@ def _pieces(tokens: Tokens) -> list[Tokens]:
     brackets = 0
     for position, is_nested in enumerate(_nested(tokens)):
         token = tokens[position]
-        brackets += (token in ("(", "[", r"\{")) - (token in (")", "]", r"\}"))
+        brackets += _DEPTH_CHANGE.get(token, 0)
         if token in _RELATIONS and not is_nested:
             brackets = 0  # so that one unclosed bracket spoils one equation
         if is_nested:

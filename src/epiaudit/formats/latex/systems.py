@@ -48,17 +48,17 @@ def systems_in(passages: list[Passage]) -> list[System]:
             totals.add(name)
     systems: list[System] = []
     for passage in passages:
-        found = _system_of(passage)
-        if found is None:
+        displayed = _system_of(passage)
+        if displayed is None:
             continue
-        found.names = _names_used(found, sides)
-        if systems and _continues(systems[-1], found, totals):
-            systems[-1].passages += found.passages
-            systems[-1].equations |= found.equations
-            systems[-1].names |= found.names
-            systems[-1].fault = systems[-1].fault or found.fault
+        displayed.names = _names_used(displayed, sides)
+        if systems and _continues(systems[-1], displayed, totals):
+            systems[-1].passages += displayed.passages
+            systems[-1].equations |= displayed.equations
+            systems[-1].names |= displayed.names
+            systems[-1].fault = systems[-1].fault or displayed.fault
         else:
-            systems.append(found)
+            systems.append(displayed)
     return systems
 
 
@@ -117,7 +117,9 @@ def _names_used(system: System, sides: dict[str, dict[int, Tokens]]) -> set[str]
     """The names in the equations, and in the nearest definition of each."""
     passage = system.passages[0]
     names: set[str] = set()
-    waiting = [name for equation in system.equations.values() for name in names_in(equation.right)]
+    waiting: list[str] = []
+    for equation in system.equations.values():
+        waiting += names_in(equation.right)
     while waiting:
         name = waiting.pop()
         if name in sides and name not in names and name not in system.equations:
@@ -128,6 +130,7 @@ def _names_used(system: System, sides: dict[str, dict[int, Tokens]]) -> set[str]
 
 
 def _system_of(passage: Passage) -> System | None:
+    """The differential equations of one passage, unless it has none or only sets them to 0 for an equilibrium."""
     system = System([passage])
     if passage.fault and passage.is_display and is_about_derivative(passage.tokens):
         system.fault = f"line {passage.line}: {passage.fault}"
@@ -148,8 +151,9 @@ def _system_of(passage: Passage) -> System | None:
         elif full_name(derivative[0]) in system.equations:
             fault = f"'{shown}' has two equations in one display, which is ambiguous. Keep one."
         else:
-            equal = others[: _equalities(statement)]
-            is_steady = is_steady or (len(equal) > 1 and "0" in map(text_of, equal))
+            equal = statement.equal_sides[1:]
+            if len(equal) > 1 and "0" in map(text_of, equal):
+                is_steady = True
             system.equations[full_name(derivative[0])] = Equation(*derivative, _right_side(equal), statement)
             continue
         system.fault = system.fault or f"line {statement.line}: {fault}"
@@ -169,11 +173,6 @@ def _unknown_row(passage: Passage) -> str:
         if re.fullmatch(r"\\[A-Za-z]+", left[0]) and left[0] != r"\frac":
             return f"line {statement.line}: {left[0]} is not known. If it is a macro, give its \\newcommand."
     return ""
-
-
-def _equalities(statement: Statement) -> int:
-    relations = statement.relations
-    return next((number for number, relation in enumerate(relations) if relation != "="), len(relations))
 
 
 def _right_side(sides: list[Tokens]) -> Tokens:
@@ -201,7 +200,8 @@ def _continues(system: System, more: System, totals: set[str]) -> bool:
     uses_ours = bool(more.names & system.equations.keys())
     if is_needed and (is_near or uses_ours):
         return True
-    is_rescaled = {name.lower() for name in system.equations} & {name.lower() for name in more.equations}
+    in_lower_case = {name.lower() for name in system.equations}
+    is_rescaled = any(name.lower() in in_lower_case for name in more.equations)
     if is_rescaled or _DERIVED.search(passage.lead_in):
         return False
     is_one_by_one = len(system.passages) == len(system.equations) and len(more.equations) == 1

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from epiaudit.errors import InputError
 from epiaudit.formats.latex.definitions import Given
@@ -39,18 +39,25 @@ class Stated:
     described: dict[str, str] = field(default_factory=dict)
 
 
+class Subject(NamedTuple):
+    """What a value is stated for: a name, or the initial value of that name."""
+
+    name: str
+    is_initial: bool = False
+
+
 def stated_values(
     tokens: Tokens, givens: dict[str, list[Given]], vocabulary: Vocabulary
-) -> dict[tuple[str, bool], list[Stated]]:
-    """Every value that is stated, by name and by whether it is an initial value."""
+) -> dict[Subject, list[Stated]]:
+    """Every value that is stated, those in tables first."""
     stated = defaultdict(list)
     for rows in _tables(tokens):
-        for name, is_initial, value in _table_values(rows, vocabulary):
-            stated[vocabulary.spelling(name), is_initial].append(value)
+        for (name, is_initial), value in _table_values(rows, vocabulary):
+            stated[Subject(vocabulary.spelling(name), is_initial)].append(value)
     for name, candidates in givens.items():
         for given in candidates:
-            if given.arguments in ("", "0") and (found := _prose_value(given)):
-                stated[name, given.arguments == "0"].append(found)
+            if given.arguments in ("", "0") and (in_prose := _prose_value(given)):
+                stated[Subject(name, is_initial=given.arguments == "0")].append(in_prose)
     return stated
 
 
@@ -58,8 +65,8 @@ def single_value(name: str, stated: list[Stated], notices: list[str]) -> dict[st
     """The value, if all that are stated agree. Otherwise a notice says why there is none."""
     if not stated:
         return None
-    meanings = {formula(each.text).expression if each.text else None for each in stated}
-    if len(meanings) == 1 and None not in meanings:
+    numbers = [formula(each.text).expression for each in stated if each.text]
+    if len(numbers) == len(stated) and len(set(numbers)) == 1:
         return {"value": stated[0].text, **stated[0].described}
     listed = ", ".join(dict.fromkeys(f"{each.text or 'no single number'} on line {each.line}" for each in stated[:6]))
     notices.append(f"{name} is left without a value, as the text gives {listed}.")
@@ -80,18 +87,21 @@ def _prose_value(given: Given) -> Stated | None:
         return None  # in prose, a rate of zero is a case under discussion
     if statement.loose or _GOES_ON.match(after):
         text = ""
-    if not unit and (words := re.match(rf"(?i) *({_PER_TIME})(?![a-z])", after)):
-        unit = words[1].strip()
+    unit_after = re.match(rf"(?i) *({_PER_TIME})(?![a-z])", after)
+    if unit_after and not unit:
+        unit = unit_after[1].strip()
     return Stated(text, statement.line, {"unit": _unit(unit)} if unit else {})
 
 
 def _number(written: str) -> tuple[str, str]:
     """One number and its unit. A range, a list or a number with its error gives no text."""
-    unit = re.search(rf"(?i)(?<![a-z]){_PER_TIME}$", written)
+    unit = ""
+    if ending := re.search(rf"(?i)(?<![a-z]){_PER_TIME}$", written):
+        written, unit = written[: ending.start()], _unit(ending[0])
     with suppress(InputError):
-        text = plain_from_tokens(bare(tokens_of(written[: unit.start()] if unit else written)), Vocabulary())
+        text = plain_from_tokens(bare(tokens_of(written)), Vocabulary())
         if not re.search(r" [-+] |[0-9]\*\(", text) and constant(text):
-            return text, _unit(unit[0]) if unit else ""
+            return text, unit
     return "", ""
 
 
@@ -132,31 +142,45 @@ def _caption(tokens: Tokens) -> str:
     return ""
 
 
-def _table_values(rows: list[list[Tokens]], vocabulary: Vocabulary) -> Iterator[tuple[str, bool, Stated]]:
+def _table_values(rows: list[list[Tokens]], vocabulary: Vocabulary) -> Iterator[tuple[Subject, Stated]]:
     """The rows under a heading that has a column of values. Several such columns give several values."""
-    headings = next(([text_of(cell) for cell in row] for row in rows if len(row) > 1), [])
+    rows = [row for row in rows if len(row) > 1]
+    if not rows:
+        return
+    headings = [text_of(cell) for cell in rows[0]]
     columns = [n for n, words in enumerate(headings) if _VALUE_HEADING.search(words) and not _OTHER_TABLE.search(words)]
     for row in rows:
-        named = [name for number, cell in enumerate(row) if number not in columns and (name := _symbol(cell))]
-        if len(row) != len(headings) or not named:
+        symbols = [_symbol(cell) for column, cell in enumerate(row) if column not in columns]
+        subjects = [symbol for symbol in symbols if symbol]
+        if len(row) != len(headings) or not subjects:
             continue
-        if len(named) > 1 and len(columns) > 1:
+        if len(subjects) > 1 and len(columns) > 1:
             continue  # two tables side by side
-        described = {}
-        for heading, cell in zip(headings, row, strict=True):
-            words = text_of(_mathematics(cell))
-            if re.search(r"(?i)\bunits?\b", heading) and not _VALUE_HEADING.search(heading) and words:
-                described["unit"] = _unit(words) if re.fullmatch(f"(?i){_PER_TIME}", words) else words
-            if heading == "Origin" and words in get_args(Origin):
-                described["origin"] = words
+        described = _described(row, headings)
         for column in columns:
             cell = _mathematics(row[column])
             if not text_of(cell):
                 continue
-            text, unit = (plain_from_tokens(cell, vocabulary), "") if vocabulary.exported else _number(text_of(cell))
+            if vocabulary.exported:
+                text, unit = plain_from_tokens(cell, vocabulary), ""
+            else:
+                text, unit = _number(text_of(cell))
             if "%" in headings[column]:
                 text = ""
-            yield *named[0], Stated(text, cell[0].line, described | ({"unit": unit} if unit else {}))
+            fields = described | {"unit": unit} if unit else described
+            yield subjects[0], Stated(text, cell[0].line, fields)
+
+
+def _described(row: list[Tokens], headings: list[str]) -> dict[str, str]:
+    """The unit and the origin that a row gives in columns of their own."""
+    described = {}
+    for heading, cell in zip(headings, row, strict=True):
+        words = text_of(_mathematics(cell))
+        if re.search(r"(?i)\bunits?\b", heading) and not _VALUE_HEADING.search(heading) and words:
+            described["unit"] = _unit(words) if re.fullmatch(f"(?i){_PER_TIME}", words) else words
+        if heading == "Origin" and words in get_args(Origin):
+            described["origin"] = words
+    return described
 
 
 def _mathematics(cell: Tokens) -> Tokens:
@@ -166,12 +190,12 @@ def _mathematics(cell: Tokens) -> Tokens:
         return []
 
 
-def _symbol(cell: Tokens) -> tuple[str, bool] | None:
-    """The name in a cell that holds one symbol, and whether it is that of an initial value."""
+def _symbol(cell: Tokens) -> Subject | None:
+    """What a cell names, if it holds one symbol such as $k$ or $S(0)$."""
     if "$" not in cell and r"\(" not in cell:
         return None
     head, arguments = split_call(_mathematics(cell))
     letter = whole_name(head)
     if letter is None or arguments not in ("", "0") or UNIT.fullmatch(letter.head):
         return None
-    return full_name(letter), arguments == "0"
+    return Subject(full_name(letter), is_initial=arguments == "0")

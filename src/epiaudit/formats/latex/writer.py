@@ -36,20 +36,13 @@ def to_latex(model: Model) -> str:
     parts += [rf"\section*{{{_text(model.name)}}}", _text(model.source)]
     if model.time_unit:
         parts.append(f"Unit of time: {_text(model.time_unit)}.")
-    parts.append(_aligned({rf"\frac{{d {names[state]}}}{{dt}}": f for state, f in model.equations.items()}, names))
-    if model.definitions:
-        parts[-1] += "\nwhere\n" + _aligned({names[name]: f for name, f in model.definitions.items()}, names)
+    parts.append(_system(model, names))
     if model.infected:
-        parts.append(f"Infected states: {', '.join(f'${names[state]}$' for state in model.infected)}.")
+        infected = ", ".join(f"${names[state]}$" for state in model.infected)
+        parts.append(f"Infected states: {infected}.")
     parts += event_sentences(model, "${}$".format, _text)
-    parameters, starts = [], []
-    for name, p in model.parameters.items():
-        parameters.append(_row(names[name], as_latex(formula(p.text)) if p.text else "", p.origin, p.unit, p.meaning))
-    for state, start in model.initial.items():
-        starts.append(_row(f"{names[state]}(0)", as_latex(start, names), model.initial_origins.get(state)))
-    parts.append(_table("lllp{3cm}p{6cm}", "Parameter & Value & Origin & Unit & Meaning", parameters))
-    parts.append(_table("lll", "State & Initial value & Origin", starts))
-    return "\n\n".join([*filter(None, parts), "\\end{document}\n"])
+    parts += [_parameter_table(model, names), _initial_table(model, names), "\\end{document}\n"]
+    return "\n\n".join(part for part in parts if part)
 
 
 def event_sentences(model: Model, math: Callable[[str], str], text: Callable[[str], str]) -> Iterator[str]:
@@ -74,6 +67,14 @@ def _distinct_names(names: list[str]) -> dict[str, str]:
     return distinct
 
 
+def _system(model: Model, names: dict[str, str]) -> str:
+    equations = {rf"\frac{{d {names[state]}}}{{dt}}": rate for state, rate in model.equations.items()}
+    definitions = {names[name]: written for name, written in model.definitions.items()}
+    if not definitions:
+        return _aligned(equations, names)
+    return f"{_aligned(equations, names)}\nwhere\n{_aligned(definitions, names)}"
+
+
 def _aligned(equations: dict[str, Formula], names: dict[str, str]) -> str:
     rows = []
     for left, right in equations.items():
@@ -81,16 +82,32 @@ def _aligned(equations: dict[str, Formula], names: dict[str, str]) -> str:
     return "\\begin{align}\n" + " \\\\\n".join(rows) + "\n\\end{align}"
 
 
+def _parameter_table(model: Model, names: dict[str, str]) -> str:
+    rows = []
+    for name, parameter in model.parameters.items():
+        value = as_latex(formula(parameter.text)) if parameter.text else ""
+        rows.append(_row(names[name], value, parameter.origin, parameter.unit, parameter.meaning))
+    return _table("lllp{3cm}p{6cm}", "Parameter & Value & Origin & Unit & Meaning", rows)
+
+
+def _initial_table(model: Model, names: dict[str, str]) -> str:
+    rows = []
+    for state, start in model.initial.items():
+        rows.append(_row(f"{names[state]}(0)", as_latex(start, names), model.initial_origins.get(state)))
+    return _table("lll", "State & Initial value & Origin", rows)
+
+
 def _row(symbol: str, value: str, origin: Origin | None, *words: str) -> str:
-    marked = r"\textbf{assumed}" if origin == "assumed" else origin or ""
-    return " & ".join([f"${symbol}$", f"${value}$" if value else "", marked, *map(_text, words)])
+    value_cell = f"${value}$" if value else ""
+    origin_cell = r"\textbf{assumed}" if origin == "assumed" else origin or ""
+    return " & ".join([f"${symbol}$", value_cell, origin_cell, *map(_text, words)])
 
 
 def _table(columns: str, header: str, rows: list[str]) -> str:
+    if not rows:
+        return ""
     body = "".join(f"{row} \\\\\n" for row in rows)
-    return (
-        f"\\begin{{longtable}}{{{columns}}}\n{header} \\\\ \\hline \\endhead\n{body}\\end{{longtable}}" if rows else ""
-    )
+    return f"\\begin{{longtable}}{{{columns}}}\n{header} \\\\ \\hline \\endhead\n{body}\\end{{longtable}}"
 
 
 def _text(words: str) -> str:
@@ -103,5 +120,6 @@ def _character(character: str) -> str:
         return _ESCAPES[character]
     if character.isprintable() and (character < "\u0100" or character in "ĆćČčĞğİıŁłŃńŐőŘřŚśŞşŠšŰűŹźŻżŽž"):
         return character
-    # pdfLaTeX stops at a character that it has no font for.
-    return f"${latex_name(GREEK[character])}$" if character in GREEK else f"{{[}}U+{ord(character):04X}{{]}}"
+    if character in GREEK:
+        return f"${latex_name(GREEK[character])}$"
+    return f"{{[}}U+{ord(character):04X}{{]}}"  # pdfLaTeX stops at a character that it has no font for

@@ -42,13 +42,18 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
         from epiaudit.formats.library import load
 
         name = click.get_current_context().command.name
-        whole = load(source, None, system)
-        with at(source):
-            model = replace(whole.variant(variant), paper=whole.paper) if variant else whole
+        model = whole = load(source, system=system)
+        if variant:
+            with at(source):
+                model = replace(whole.variant(variant), paper=whole.paper)
         if name in ("check", "report"):  # the claims then speak of the chosen variant, unless they name their own
             model = replace(model, claims=whole.claims, variants=whole.variants)
-        model = _changed(model, infected, settings)
-        if not model.infected and name != "simulate" and (name != "export" or model.read_from):
+        if infected is not None:
+            model = _with_infected(model, infected)
+        for setting in settings:
+            model = _with_setting(model, setting)
+        needs_infected = name != "simulate" and (name != "export" or model.read_from)
+        if needs_infected and not model.infected:
             model = _with_only_infected_set(model)
         if model.read_from:
             _echo(model, is_output_data=rest.get("as_json", False) or name == "simulate")
@@ -59,26 +64,30 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
     return with_model
 
 
-def _changed(model: Model, infected: str | None, settings: tuple[str, ...]) -> Model:
+def _with_infected(model: Model, listed: str) -> Model:
+    from epiaudit.formats.entries import key_name
+    from epiaudit.model.indices import respelt
+
+    names = listed.strip().removeprefix("[").replace(",", " ")
+    if names.count("]") > names.count("["):  # the end of [E, I], and not of I[2]
+        names = names.removesuffix("]")
+    with at("--infected"):
+        return model.with_infected(respelt(key_name(name), model.names) for name in names.split())
+
+
+def _with_setting(model: Model, setting: str) -> Model:
     from epiaudit.formats.entries import key_name
     from epiaudit.model.indices import respelt
     from epiaudit.model.units import number_and_unit
 
-    if infected is not None:
-        with at("--infected"):
-            names = infected.strip().removeprefix("[").replace(",", " ")
-            names = names.removesuffix("]") if names.count("]") > names.count("[") else names
-            model = model.with_infected(respelt(key_name(name), model.names) for name in names.split())
-    for setting in settings:
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set {setting}: write NAME=VALUE, as in --set beta=0.5.")
-        with at("--set"):
-            number, unit = number_and_unit(value.strip(), model.names)
-            if unit:
-                raise InputError(f"units are not converted. Give {name} in the model's own, without '{unit}'.")
-            model = model.with_values({respelt(key_name(name), model.names): number})
-    return model
+    name, equals, value = setting.partition("=")
+    if not equals:
+        raise InputError(f"--set {setting}: write NAME=VALUE, as in --set beta=0.5.")
+    with at("--set"):
+        number, unit = number_and_unit(value.strip(), model.names)
+        if unit:
+            raise InputError(f"units are not converted. Give {name} in the model's own, without '{unit}'.")
+        return model.with_values({respelt(key_name(name), model.names): number})
 
 
 def _with_only_infected_set(model: Model) -> Model:
@@ -100,7 +109,8 @@ def _echo(model: Model, is_output_data: bool) -> None:
     lines += [f"{name} = {definition.text}" for name, definition in model.definitions.items()]
     lines += [f"{name} = {each.text} {each.unit}".strip() for name, each in model.parameters.items() if each.text]
     lines += [f"{state}(0) = {start.text}" for state, start in model.initial.items()]
-    if free := [name for name, parameter in model.parameters.items() if not parameter.text]:
+    free = [name for name, parameter in model.parameters.items() if not parameter.text]
+    if free:
         lines.append(f"without a value: {', '.join(free)}")
     click.echo(f"Read from {model.read_from} as:", err=is_output_data)
     click.echo("".join(f"  {line}\n" for line in lines), err=is_output_data)

@@ -30,7 +30,8 @@ def print_notices(notices: Iterable[str]) -> None:
 def print_claim(claim: Claim) -> None:
     """One formula that was checked on its own."""
     click.echo(f"{click.style(claim.verdict, fg=_COLOURS.get(claim.verdict), bold=True)} ({claim.evidence} evidence)")
-    _print_indented([f"printed: {claim.printed}", f"derived: {claim.derived}"] if claim.printed else [])
+    if claim.printed:
+        _print_indented([f"printed: {claim.printed}", f"derived: {claim.derived}"])
     _print_indented(_reasons(claim))
 
 
@@ -47,8 +48,10 @@ def print_verdict(claim: Claim, earlier: Sequence[Claim], in_full: bool = False)
     click.echo(f"{verdict} {_printable(f'{_name(claim)}{place}: {subject}')}")
     if claim.derived and (in_full or not claim.holds):
         _print_indented([f"derived: {claim.derived}"])
-    _print_indented(_reasons(claim) if in_full or not claim.holds or claim.evidence == "numerical" else [])
-    _print_indented([f"{number}. {step}" for number, step in enumerate(claim.proof, start=1)] if in_full else [])
+    if in_full or not claim.holds or claim.evidence == "numerical":
+        _print_indented(_reasons(claim))
+    if in_full:
+        _print_indented(f"{number}. {step}" for number, step in enumerate(claim.proof, start=1))
     _print_indented(_notice_lines(claim, earlier))
 
 
@@ -56,19 +59,24 @@ def _notice_lines(claim: Claim, earlier: Sequence[Claim]) -> list[str]:
     """A notice is spelt out once, and after that names the claim under which it stands."""
     lines = []
     for notice in claim.notices:
-        first = next((other for other in earlier if notice in other.notices), None)
-        lines.append(f"Notice: {notice}" if first is None else f"Notice: as for {_name(first)}.")
+        sharing = [other for other in earlier if notice in other.notices]
+        if sharing:
+            lines.append(f"Notice: as for {_name(sharing[0])}.")
+        else:
+            lines.append(f"Notice: {notice}")
     return list(dict.fromkeys(lines))
 
 
 def _name(claim: Claim) -> str:
+    """The id without its paper and the slash after that."""
     return claim.id.removeprefix(claim.paper)[1:]
 
 
 def print_counts(claims: Sequence[Claim]) -> None:
     from epiaudit.display.cards import counts
 
-    click.echo(f"\n{len(claims)} {'claim' if len(claims) == 1 else 'claims'}: {counts(claims)}.")
+    noun = "claim" if len(claims) == 1 else "claims"
+    click.echo(f"\n{len(claims)} {noun}: {counts(claims)}.")
 
 
 def with_progress(names: Sequence[str]) -> Iterator[str]:
@@ -90,7 +98,7 @@ def _reasons(claim: Claim) -> list[str]:
     if claim.witness:
         lines.append("witness: " + ", ".join(f"{name} = {value}" for name, value in claim.witness.items()))
     if claim.detail:
-        lines.append(claim.detail + (" We prove it." if claim.proved_here else ""))
+        lines.append(f"{claim.detail} We prove it." if claim.proved_here else claim.detail)
     return lines
 
 

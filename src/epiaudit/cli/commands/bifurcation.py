@@ -27,24 +27,25 @@ _THRESHOLD_KEYS = ("critical_value", "a", "b", "direction", "w", "v")
 def bifurcation(model: Model, parameter: str, between: tuple[str, str] | None, as_json: bool) -> None:
     """Find the direction of the bifurcation at R0 = 1, and the Hopf points and folds in a range."""
     from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold
-    from epiaudit.cli.overview import bifurcation_json, print_bifurcation
+    from epiaudit.cli.overview import print_bifurcation
+    from epiaudit.cli.overview_json import bifurcation_json
     from epiaudit.model.notation import name_of
 
     parameter = name_of(parameter)
     along = _along_range(model, parameter, between) if between else {}
     try:
-        found = centre_manifold(model, parameter)
-        at_threshold = bifurcation_json(found)
+        manifold = centre_manifold(model, parameter)
+        at_threshold = bifurcation_json(manifold)
     except InputError as error:
         if not between:
             raise
-        found, notice = None, f"No bifurcation at R0 = 1 is given: {error}"
+        manifold, notice = None, f"No bifurcation at R0 = 1 is given: {error}"
         at_threshold = {"parameter": parameter, **dict.fromkeys(_THRESHOLD_KEYS), "notices": [notice]}
     if as_json:
         print_json(at_threshold | along)
         return
-    if found:
-        print_bifurcation(found)
+    if manifold:
+        print_bifurcation(manifold)
     else:
         click.echo(notice)
     if between:
@@ -58,8 +59,10 @@ def _along_range(model: Model, parameter: str, between: tuple[str, str]) -> dict
     from epiaudit.analysis.equilibria.steady import steady
 
     branches = continuation(model, parameter, *between)
-    hopf = [asdict(point) for branch in branches for point in branch.hopf]
-    folds = [_fold(branch, value) for branch in branches for value in branch.folds]
+    hopf, folds = [], []
+    for branch in branches:
+        hopf += [asdict(point) for point in branch.hopf]
+        folds += [_fold(branch, value) for value in branch.folds]
     notices = list(steady(model.with_values({parameter: float(branches[0].values.mean())})).notices)
     if not all(branch.whole for branch in branches):
         notices.append("A branch could not be followed to its end, so there may be further points.")

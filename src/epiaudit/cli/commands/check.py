@@ -27,11 +27,12 @@ def check(model: Model, printed: str | None, chosen: tuple[str, ...], as_json: b
     """Check the claims in a model file, or a formula for R0. Exit with 1 if any fails."""
     if printed is not None and chosen:
         raise InputError("give --r0 or --claim, and not both.")
-    claims = _listed(model, chosen, as_json) if printed is None else [_r0(model, printed, as_json)]
-    sys.exit(1 if any(claim.verdict == "fails" for claim in claims) else 0)
+    claims = _check_claims(model, chosen, as_json) if printed is None else [_check_r0(model, printed, as_json)]
+    any_fails = any(claim.verdict == "fails" for claim in claims)
+    sys.exit(1 if any_fails else 0)
 
 
-def _listed(model: Model, chosen: tuple[str, ...], as_json: bool) -> list[Claim]:
+def _check_claims(model: Model, chosen: tuple[str, ...], as_json: bool) -> list[Claim]:
     from epiaudit.claims.checking import ClaimFile
 
     file = ClaimFile(model)
@@ -42,9 +43,10 @@ def _listed(model: Model, chosen: tuple[str, ...], as_json: bool) -> list[Claim]
         require_known("claim", names, file.entries)
     claims: list[Claim] = []
     for name in with_progress(names):
-        claims.append(file.claim(name))
+        claim = file.claim(name)
         if not as_json:
-            print_verdict(claims[-1], claims[:-1], in_full=bool(chosen))
+            print_verdict(claim, earlier=claims, in_full=bool(chosen))
+        claims.append(claim)
     if as_json:
         print_json([claim.as_json() for claim in claims])
     else:
@@ -52,7 +54,7 @@ def _listed(model: Model, chosen: tuple[str, ...], as_json: bool) -> list[Claim]
     return claims
 
 
-def _r0(model: Model, printed: str, as_json: bool) -> Claim:
+def _check_r0(model: Model, printed: str, as_json: bool) -> Claim:
     from epiaudit.claims.implied import with_shares
     from epiaudit.claims.threshold import check_r0
 
@@ -72,9 +74,8 @@ def _without_notation(model: Model, printed: str) -> Any:
     from epiaudit.claims.numbers import is_number
 
     with at("--r0"):
-        abbreviations = (
-            [] if is_number(printed) else model.notation.keys() & model.formula(printed, model.notation).names
-        )
+        names = () if is_number(printed) else model.formula(printed, model.notation).names
+    abbreviations = model.notation.keys() & names
     if not abbreviations and not model.assume:
         return printed
     from epiaudit.claims.checking import ClaimFile  # slow to import

@@ -25,10 +25,12 @@ def simulate(model: Model, until: float, points: int, as_json: bool) -> None:
     from epiaudit.analysis.simulation import trajectories
 
     trajectory = trajectories.simulate(model, until, points)
-    columns = [("t", trajectory.t.tolist()), *((name, c.tolist()) for name, c in trajectory.columns.items())]
+    reported = trajectory.columns
+    names = ["t", *reported]
+    columns = [column.tolist() for column in (trajectory.t, *reported.values())]
     if as_json:
-        print_json(dict(columns))
+        print_json(dict(zip(names, columns, strict=True)))
         return
-    # A name starts with a letter or _, so no spreadsheet takes a cell for a formula.
-    rows = zip(*([name, *values] for name, values in columns), strict=True)
-    csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(names)  # each starts with a letter or _, so no spreadsheet takes it for a formula
+    writer.writerows(zip(*columns, strict=True))

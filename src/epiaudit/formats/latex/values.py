@@ -144,10 +144,7 @@ def _caption(tokens: Tokens) -> str:
 
 def _table_values(rows: list[list[Tokens]], vocabulary: Vocabulary) -> Iterator[tuple[Subject, Stated]]:
     """The rows under a heading that has a column of values. Several such columns give several values."""
-    rows = [row for row in rows if len(row) > 1]
-    if not rows:
-        return
-    headings = [text_of(cell) for cell in rows[0]]
+    headings = _headings(rows)
     columns = [n for n, words in enumerate(headings) if _VALUE_HEADING.search(words) and not _OTHER_TABLE.search(words)]
     for row in rows:
         symbols = [_symbol(cell) for column, cell in enumerate(row) if column not in columns]
@@ -169,6 +166,14 @@ def _table_values(rows: list[list[Tokens]], vocabulary: Vocabulary) -> Iterator[
                 text = ""
             fields = described | {"unit": unit} if unit else described
             yield subjects[0], Stated(text, cell[0].line, fields)
+
+
+def _headings(rows: list[list[Tokens]]) -> list[str]:
+    """The words of the first row that has several cells."""
+    for row in rows:
+        if len(row) > 1:
+            return [text_of(cell) for cell in row]
+    return []
 
 
 def _described(row: list[Tokens], headings: list[str]) -> dict[str, str]:

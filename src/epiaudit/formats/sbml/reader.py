@@ -92,19 +92,12 @@ class _Reader:
         self.shares = list(_shares(sbml))
         references = [share.reference for share in self.shares]
         self.named_shares = _by_id([each for each in references if each.isSetId() and sbml.getLevel() > 2])
-        self.quantities = _by_id(
-            [
-                *self.species.values(),
-                *self.compartments.values(),
-                *self.named_shares.values(),
-                *sbml.getListOfParameters(),
-            ]
-        )
+        valued = [*self.species.values(), *self.compartments.values(), *self.named_shares.values()]
+        self.quantities = _by_id([*valued, *sbml.getListOfParameters()])
         in_reactions = [each.getSpecies() for each in references]
         require_known("id", [*rules, *self.starts, *self.jumping, *in_reactions], self.quantities)
-        self.reacting = {
-            key for key in in_reactions if key in self.species and not self.species[key].getBoundaryCondition()
-        }
+        interior = {key for key, species in self.species.items() if not species.getBoundaryCondition()}
+        self.reacting = interior.intersection(in_reactions)
         for key in sorted(self.reacting):
             if key in rules or self.species[key].getConstant():
                 raise InputError(f"species {key} is changed by a reaction, but is constant or has a rule as well.")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from epiaudit.claims.claim import Claim
+from epiaudit.claims.claim import Claim, prefaced
 
 
 def breaks_argument(step: Claim) -> bool:
@@ -20,9 +20,14 @@ def judged(outcome: Claim, steps: Sequence[Claim]) -> Claim:
     broken = [step for step in steps if breaks_argument(step)]
     if outcome.verdict in ("fails", "undecidable") or (steps and not broken):
         return outcome
-    places = "; ".join(dict.fromkeys(filter(None, (step.where or step.id for step in broken))))
-    fault = "does not hold" if any(step.verdict == "fails" for step in broken) else "is itself unproved"
-    reason = f"The argument rests on a step that {fault}{': ' if places else ''}{places}."
-    reason = reason if steps else "The paper prints no proof."
-    detail = f"{reason} {outcome.detail}".strip()
-    return replace(outcome, verdict="unproved", gap="paper", proved_here=outcome.holds, detail=detail)
+    unproved = replace(outcome, verdict="unproved", gap="paper", proved_here=outcome.holds)
+    return prefaced(unproved, _fault_of(broken) if steps else "The paper prints no proof.")
+
+
+def _fault_of(broken: Sequence[Claim]) -> str:
+    has_failure = any(step.verdict == "fails" for step in broken)
+    fault = "does not hold" if has_failure else "is itself unproved"
+    places = [step.where or step.id for step in broken if step.where or step.id]
+    if places:
+        fault += ": " + "; ".join(dict.fromkeys(places))
+    return f"The argument rests on a step that {fault}."

@@ -11,16 +11,20 @@ from epiaudit.algebra.domain import Domain
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.claims.argument import breaks_argument, judged
 from epiaudit.claims.checking import ClaimFile
-from epiaudit.claims.claim import Claim, Evidence, side_of, witness_of
-from epiaudit.claims.formulas import compare_entries, compare_formulas
+from epiaudit.claims.claim import Claim, Evidence, Verdict, side_of, witness_of
+from epiaudit.claims.entrywise import compare_entries
+from epiaudit.claims.formulas import compare_formulas
 from epiaudit.claims.labels import Labels, checked_labels, labelled
 from epiaudit.claims.numbers import compare_numbers
+from epiaudit.claims.quantities.shapes import numbered
 from epiaudit.claims.threshold import check_r0
 from epiaudit.claims.truth import Truth, refutation, truth_of
 from epiaudit.errors import InputError, at, unknown
 from epiaudit.model.model import Model
 from epiaudit.model.papers import PAPERS
 from epiaudit.model.printing import as_latex
+
+_VERDICTS: dict[bool | None, Verdict] = {True: "holds", False: "fails", None: "undecidable"}
 
 
 @dataclass(frozen=True)
@@ -85,8 +89,9 @@ class Audit:
         model = model or self.model
         if isinstance(written, int):
             return sp.Integer(written)
-        read = model.formula(written, map(str, self._notation)).expression if isinstance(written, str) else written
-        return model.expression(substituted(read, self._notation))
+        if isinstance(written, str):
+            written = model.formula(written, map(str, self._notation)).expression
+        return model.expression(substituted(written, self._notation))
 
     def formula(
         self,
@@ -114,14 +119,15 @@ class Audit:
             return substituted(self.read(side, model), at or {})
 
         if not isinstance(printed, str | sp.Expr):
-            theirs, ours = ({key: meaning(e) for key, e in _entries(side).items()} for side in (printed, derived))
+            theirs = {key: meaning(entry) for key, entry in _entries(printed).items()}
+            ours = {key: meaning(entry) for key, entry in _entries(derived).items()}
             if not theirs:
                 raise InputError(f"claim {name}: the printed side has no entry, so there is nothing to compare.")
-            if not (theirs.keys() <= ours.keys() if isinstance(printed, Mapping) else theirs.keys() == ours.keys()):
+            is_selection = isinstance(printed, Mapping) and theirs.keys() <= ours.keys()
+            if theirs.keys() != ours.keys() and not is_selection:
                 raise InputError(f"claim {name}: the printed and the derived side do not have the same entries.")
-            comparison = Comparison(
-                theirs, {key: ours[key] for key in theirs}, lambda s: compare_entries(s, ours, domain)
-            )
+            corrected_entries = {key: ours[key] for key in theirs}
+            comparison = Comparison(theirs, corrected_entries, lambda side: compare_entries(side, ours, domain))
             return self._compared(name, where, statement, comparison, labels)
         right = meaning(derived)
         comparison = Comparison(meaning(printed), right, lambda side: compare_formulas(side, right, domain))
@@ -145,13 +151,10 @@ class Audit:
         audited = model or self.model
         r0 = reproduction_number(audited)
         right = r0.part(part).formula if part else r0.formula
-        if corrected and not (
-            right
-            and compare_formulas(
-                r0.matrices.disease_free.at(self.read(corrected, audited)), right, audited.domain
-            ).holds
-        ):
-            raise InputError(f"claim {name}: the corrected formula is not the derived one.")
+        if corrected:
+            at_disease_free = r0.matrices.disease_free.at(self.read(corrected, audited))
+            if not (right and compare_formulas(at_disease_free, right, audited.domain).holds):
+                raise InputError(f"claim {name}: the corrected formula is not the derived one.")
         comparison = Comparison(self.read(printed, audited), right, lambda side: check_r0(audited, side, part))
         return self._compared(name, where, statement, comparison, labels, self._as_written(audited, printed, corrected))
 
@@ -192,14 +195,11 @@ class Audit:
         """
         with at(f"claim {name}"):
             true, witness = truth_of(true), witness or refutation(true)
-        outcome = Claim(
-            verdict="undecidable" if true is None else "holds" if true else "fails",
-            detail="Missing: a proof or a counterexample. We found neither." if true is None else "",
-            evidence=evidence,
-            tolerance=tolerance,
-            witness=None if true or true is None else witness_of(witness),
-            **_sides(printed, derived),
-        )
+        outcome = Claim(verdict=_VERDICTS[true], evidence=evidence, tolerance=tolerance, **_sides(printed, derived))
+        if true is None:
+            outcome = replace(outcome, detail="Missing: a proof or a counterexample. We found neither.")
+        elif not true:
+            outcome = replace(outcome, witness=witness_of(witness))
         return self._recorded(name, where, statement, outcome, labels)
 
     def theorem(
@@ -234,11 +234,11 @@ class Audit:
                 raise InputError(f"claim {name}: it has both a proof and a counterexample, so one of them is wrong.")
             outcome = replace(outcome, verdict="fails", witness=witness_of(counterexample))
         elif not checked or any(map(breaks_argument, checked)):
-            outcome = judged(outcome if our_proof else replace(outcome, verdict="unproved"), checked)
+            if not our_proof:
+                outcome = replace(outcome, verdict="unproved")
+            outcome = judged(outcome, checked)
         elif doubts and not our_proof:
-            places = "; ".join(dict.fromkeys(step.where for step in doubts if step.where))
-            detail = f"Missing: a verdict on a step of the argument{f' ({places})' if places else ''}."
-            outcome = replace(outcome, verdict="undecidable", detail=detail)
+            outcome = replace(outcome, verdict="undecidable", detail=_missing_verdicts(doubts))
         return self._recorded(name, where, statement, outcome, labels)
 
     def undecidable(
@@ -297,19 +297,25 @@ class Audit:
 def _as_step(step: Truth) -> Claim:
     if isinstance(step, Claim):
         return step
-    true = truth_of(step)
-    return Claim(verdict="undecidable" if true is None else "holds" if true else "fails", evidence="argument")
+    return Claim(verdict=_VERDICTS[truth_of(step)], evidence="argument")
+
+
+def _missing_verdicts(steps: Iterable[Claim]) -> str:
+    missing = "Missing: a verdict on a step of the argument"
+    places = "; ".join(dict.fromkeys(step.where for step in steps if step.where))
+    return f"{missing} ({places})." if places else f"{missing}."
 
 
 def _entries(side: Any) -> dict[str, Any]:
-    """A dictionary, a vector or a matrix as its entries by name. Rows and columns count from 1."""
+    """A dictionary, a vector or a matrix as its entries by name."""
     if isinstance(side, Mapping):
         return {str(key): entry for key, entry in side.items()}
-    rows = side.tolist() if isinstance(side, sp.MatrixBase) else list(side)
-    rows = [row if isinstance(row, list | tuple) else [row] for row in rows]
-    if len(rows) <= 1 or len(rows[0]) == 1:
-        return {f"entry {i}": entry for i, entry in enumerate((e for row in rows for e in row), start=1)}
-    return {f"({i}, {j})": entry for i, row in enumerate(rows, start=1) for j, entry in enumerate(row, start=1)}
+    if isinstance(side, sp.MatrixBase):
+        return numbered(side.tolist())
+    rows = []
+    for row in side:
+        rows.append(row if isinstance(row, list | tuple) else [row])
+    return numbered(rows)
 
 
 def _sides(printed: Any, derived: Any) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import is_zero
 from epiaudit.claims.claim import Claim
 from epiaudit.claims.entry import Entry
+from epiaudit.claims.expressions import symbols_in
 from epiaudit.claims.identity import compare, paired
 from epiaudit.claims.quantities.shapes import Meaning, each_entry, entries, scalar
 from epiaudit.claims.question import Question
@@ -28,7 +29,8 @@ def at_implied_state(setting: Setting, entry: Entry, printed: Meaning, derived: 
     states = setting.model.state_symbols
     if any(each.has(*states) for each in entries(derived).values()):
         return printed
-    named = ", ".join(f"`{state}`" for state in states if any(each.has(state) for each in entries(printed).values()))
+    mentioned = symbols_in(entries(printed).values())
+    named = ", ".join(f"`{state}`" for state in states if state in mentioned)
     if not named:
         return printed
     if setting.mentions_endemic(entries(derived).values()):
@@ -43,28 +45,25 @@ def at_implied_state(setting: Setting, entry: Entry, printed: Meaning, derived: 
 
 def other_readings(question: Question, entry: Entry, others: Sequence[Entry], outcome: Claim) -> Claim:
     """The outcome, unless it fails only because the paper made another choice than we did."""
-    call = entry.of.call if isinstance(entry.of, Term) else None
-    if outcome.verdict != "fails" or call is None:
+    if outcome.verdict != "fails":
         return outcome
-    if call.name == "R0" and outcome.evidence == "numerical" and entry.value is not None:
-        return _as_square(question.setting, entry, call.arguments, others) or outcome
-    if entry.printed is None or entry.value is not None:
-        return outcome
-    if call.name == "characteristic_polynomial":
+    if entry.value is not None:
+        if entry.quantity == "R0" and outcome.evidence == "numerical":
+            return _as_square(question.setting, entry, others) or outcome
+    elif entry.quantity == "characteristic_polynomial":
         return _with_other_sign(question, entry) or outcome
-    if call.name == "disease_free" and not call.arguments:
+    elif entry.quantity == "disease_free" and entry.argument is None:
         return _as_other_disease_free_state(question, entry, outcome) or outcome
-    if call.name in _PARTNERS and not call.arguments:
-        return _as_other_split(question, entry, call.name, others, outcome) or outcome
+    elif entry.quantity in _PARTNERS and entry.argument is None:
+        return _as_other_split(question, entry, entry.quantity, others, outcome) or outcome
     return outcome
 
 
-def _as_square(setting: Setting, entry: Entry, arguments: Sequence[Term], others: Sequence[Entry]) -> Claim | None:
+def _as_square(setting: Setting, entry: Entry, others: Sequence[Entry]) -> Claim | None:
     """Where the paper prints no formula for R0, its number may be that of a whole cycle of two steps."""
-    quantities = [other.of.call for other in others if other.printed is not None and isinstance(other.of, Term)]
-    if any(call and call.name == "R0" for call in quantities):
+    if any(other.quantity == "R0" and other.printed is not None for other in others):
         return None
-    return digits_of_square(setting.r0, (entry.value or {}).get("", ""), arguments[0].text if arguments else None)
+    return digits_of_square(setting.r0, (entry.value or {}).get("", ""), entry.argument)
 
 
 def _with_other_sign(question: Question, entry: Entry) -> Claim | None:
@@ -101,8 +100,11 @@ def _as_other_split(
     if not partners:
         _refuse_unknown_split(question, entry, name)
         return None
-    pair = (entry, partners[0]) if name in ("transmission_matrix", "new_infections") else (partners[0], entry)
-    (gains, our_gains), (losses, our_losses) = (_sides(setting, each) for each in pair)
+    of_gains, of_losses = entry, partners[0]
+    if name in ("transition_matrix", "transfers"):
+        of_gains, of_losses = of_losses, of_gains
+    gains, our_gains = _sides(setting, of_gains)
+    losses, our_losses = _sides(setting, of_losses)
     if gains.keys() != losses.keys():
         return None
     is_same = all(is_zero(question.solved(gains[k] - losses[k] - our_gains[k] + our_losses[k])) for k in gains)
@@ -131,9 +133,8 @@ def _refuse_unknown_split(question: Question, entry: Entry, name: str) -> None:
 
 
 def _is_partner(other: Entry, entry: Entry, name: str) -> bool:
-    call = other.of.call if isinstance(other.of, Term) else None
-    is_same_model = (other.variant, other.only) == (entry.variant, entry.only)
-    return is_same_model and other.printed is not None and call is not None and call.name == name and not call.arguments
+    is_whole_quantity = other.quantity == name and other.argument is None
+    return is_whole_quantity and other.printed is not None and other.is_on_model_of(entry)
 
 
 def _sides(setting: Setting, entry: Entry) -> tuple[dict[str, sp.Expr], dict[str, sp.Expr]]:

@@ -20,6 +20,7 @@ from epiaudit.claims.entry import Entry, read_entry
 from epiaudit.claims.forms import assumptions_of, is_r0_formula, meaning_of, outcome_of, shared_threshold
 from epiaudit.claims.labels import labelled
 from epiaudit.claims.quantities.shapes import Meaning
+from epiaudit.claims.setting import Setting
 from epiaudit.errors import InputError, at, require_known, unknown
 from epiaudit.model.model import Model
 
@@ -76,7 +77,10 @@ class ClaimFile:
         """What a formula means under the keys of a claim, such as `at`, `only` or `values`."""
         content = {"id": "quantity", "of": text, "printed": "0", **_as_text(keys)}
         entry = read_entry(content, 0, "", self.model, notation_of(self.model))
-        return meaning_of(setting_of(self.model, entry, partial(self._papers_r0, entry)), entry)
+        return meaning_of(self._setting(entry), entry)
+
+    def _setting(self, entry: Entry) -> Setting:
+        return setting_of(self.model, entry, partial(self._papers_r0, entry))
 
     def _outcome(self, entry: Entry) -> Claim:
         if entry.id not in self._outcomes:
@@ -90,8 +94,7 @@ class ClaimFile:
             return Claim(verdict="undecidable", evidence="argument", detail=f"Missing: {entry.missing}")
         try:
             with budget(WORK):
-                setting = setting_of(self.model, entry, partial(self._papers_r0, entry))
-                return outcome_of(setting, entry, list(self.entries.values()))
+                return outcome_of(self._setting(entry), entry, list(self.entries.values()))
         except InputError as error:
             return Claim(verdict="undecidable", evidence="argument", detail=f"No verdict: {error}")
         except (OutOfWork, TooLarge, RecursionError):
@@ -101,7 +104,7 @@ class ClaimFile:
     def _papers_r0(self, asking: Entry, state: str | None) -> sp.Expr | None:
         """The formula of the first R0 claim on this model and disease, if that only shares our threshold."""
         for entry in self.entries.values():
-            if (entry.variant, entry.only) == (asking.variant, asking.only) and is_r0_formula(entry, state):
+            if entry.is_on_model_of(asking) and is_r0_formula(entry, state):
                 is_pending = entry.id in self._started and entry.id not in self._outcomes
                 if is_pending or not self._outcome(entry).holds:
                     return None
@@ -113,12 +116,14 @@ def _as_text(data: Any) -> Any:
     """Python's data as a file would give it."""
     if isinstance(data, Mapping):
         return {str(key): _as_text(entry) for key, entry in data.items()}
-    return list(map(_as_text, data)) if isinstance(data, list | tuple) else str(data)
+    if isinstance(data, list | tuple):
+        return [_as_text(entry) for entry in data]
+    return str(data)
 
 
 def _entries(model: Model) -> dict[str, Entry]:
     notation = notation_of(model)
-    assumptions_of(model)
+    assumptions_of(model)  # so that one that cannot be read is refused now
     entries: dict[str, Entry] = {}
     for number, written in enumerate(model.claims, start=1):
         entry = read_entry(written.content, number, written.place, model, notation)

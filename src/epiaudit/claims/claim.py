@@ -1,7 +1,7 @@
 """One statement of a paper, with the verdict that a check computed and its evidence."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import sympy as sp
@@ -61,6 +61,11 @@ class Claim:
         return asdict(self) | {"proof": list(self.proof), "notices": list(self.notices)}
 
 
+def prefaced(claim: Claim, sentence: str) -> Claim:
+    """The claim with a sentence put before its detail."""
+    return replace(claim, detail=f"{sentence} {claim.detail}".strip())
+
+
 def witness_of(values: Mapping[Any, Any] | None) -> dict[str, str] | None:
     """Values by name as text: exact ones exactly, and floats to six digits so that they agree between machines."""
     if not values:
@@ -70,14 +75,16 @@ def witness_of(values: Mapping[Any, Any] | None) -> dict[str, str] | None:
 
 def side_of(value: Any) -> str:
     """A formula, a number or a sentence as text."""
-    if (
-        isinstance(value, sp.Rational)
-        and 10**12 % value.q == 0
-        and len(str(value.p * 10**12 // value.q).strip("-0")) <= 15
-    ):
+    if isinstance(value, sp.Rational) and _is_short_decimal(value):
         return rounded(value, 15)
     if isinstance(value, sp.Basic | sp.MatrixBase):
         return as_text(value)
     if isinstance(value, list | tuple):
         return ", ".join(map(side_of, value))
     return str(value) if isinstance(value, str | int) else rounded(value, 6)
+
+
+def _is_short_decimal(number: sp.Rational) -> bool:
+    """Whether it has at most 12 decimal places and 15 significant digits."""
+    scaled, remainder = divmod(number.p * 10**12, number.q)
+    return remainder == 0 and len(str(scaled).strip("-0")) <= 15

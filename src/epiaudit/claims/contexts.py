@@ -33,6 +33,7 @@ FREE = {"real": (-sp.oo, sp.oo), "positive": (sp.S.Zero, sp.oo)}  # what declare
 def notation_of(model: Model) -> dict[str, Table]:
     """The paper's abbreviations. A free variable stands for itself."""
     tables: dict[str, Table] = {}
+    uses: dict[str, set[str]] = {}
     for name, written in model.notation.items():
         with at(written.place):
             if name in model.names:
@@ -41,9 +42,10 @@ def notation_of(model: Model) -> dict[str, Table]:
                 raise InputError("R0 is derived from the equations. Give the paper's formula as a claim of: R0.")
             if _is_free(written, model):
                 tables[name] = Term(name, Formula(name, sp.Symbol(name)), {})
+                uses[name] = set()
             else:
                 tables[name] = read_table(written.content, model, model.notation)
-    uses = {name: set() if _is_free(model.notation[name], model) else _names(table) for name, table in tables.items()}
+                uses[name] = _names(tables[name])
     try:
         TopologicalSorter(uses).prepare()
     except CycleError as error:
@@ -56,7 +58,7 @@ def setting_of(model: Model, entry: Entry, papers_r0: Callable[[str | None], sp.
     pinned = _pinned_by_hypothesis(base, entry)
     whole, part = _models(base, tuple({**(entry.values or {}), **pinned}.items()), entry.only)
     fixed = {sp.Symbol(name): whole.values[sp.Symbol(name)] for name in pinned}
-    if entry.values is not None or entry.value is not None:
+    if entry.is_at_values:
         fixed |= {symbol: value for symbol, value in whole.values.items() if symbol.name not in entry.vary}
     setting = Setting(whole, part, notation_of(base), _domain(whole), fixed, entry.at, papers_r0)
     setting.notices += base.notices
@@ -76,8 +78,10 @@ def _models(base: Model, values: tuple[tuple[str, str], ...], only: tuple[str, .
 
 def _pinned_by_hypothesis(model: Model, entry: Entry) -> Mapping[str, str]:
     """The parameters that `if` sets to a number, as in theta == 0. That may be the very end of a range."""
+    if entry.hypothesis is None:
+        return {}
     pinned = {}
-    for part in [] if entry.hypothesis is None else conjuncts(entry.hypothesis):
+    for part in conjuncts(entry.hypothesis):
         if isinstance(part, Comparison) and part.relation == "==" and part.right.formula.expression.is_Rational:
             name = str(part.left.formula.expression)
             if name in model.parameters and name not in (entry.values or {}):
@@ -95,7 +99,7 @@ def _domain(model: Model) -> Domain:
     starts = {}
     with suppress(InputError):
         starts = {state: value_at(start, model.values) for state, start in model.starts.items()}
-    smallest = min(filter(None, starts.values()), default=0)
+    smallest = min((size for size in starts.values() if size), default=0)
     sizes = {state: starts.get(state) or smallest for state in model.state_symbols}
     typical = {state: sp.Rational(rounded(size, 2)) for state, size in sizes.items() if size > 0}
     return Domain(bounds, {LEFT_SCALE: sp.S.One, RIGHT_SCALE: sp.S.One, **typical, **model.domain.values})
@@ -106,4 +110,4 @@ def _is_free(written: Written, model: Model) -> bool:
 
 
 def _names(table: Table) -> set[str]:
-    return {name for term in terms_in(table) for name in term.names()}
+    return set().union(*(term.names() for term in terms_in(table)))

@@ -32,18 +32,18 @@ def decide(question: Question, statement: Statement) -> Claim:
     if is_denial and set(space.moving) <= set(question.setting.model.state_symbols):
         return decide_possible(question, statement)  # at these values, one state is enough to deny it
     search = Search(space, statement)
-    if found := search.first():
-        return refuted(space, found)
-    proof = _proof(question, statement)
+    if counterexample := search.first():
+        return refuted(space, counterexample)
+    proof = _attempt_proof(question, statement)
     if proof.proved and search.tested:
-        return Claim(verdict="holds", evidence="exact", proof=proof.steps)
-    if found := search.thorough():  # also where it is proved, but no point has met the hypothesis yet
-        return refuted(space, found)
+        return _proved(proof)
+    if counterexample := search.thorough():  # also where it is proved, but no point has met the hypothesis yet
+        return refuted(space, counterexample)
     if not search.tested:
         raise NotApplicable("no admissible values were found that meet the hypothesis.")
     if proof.proved:
-        return Claim(verdict="holds", evidence="exact", proof=proof.steps)
-    return _open(proof, f"We found neither a proof nor, at {search.tested} points, a counterexample.")
+        return _proved(proof)
+    return _undecided(proof, f"We found neither a proof nor, at {search.tested} points, a counterexample.")
 
 
 def decide_possible(question: Question, statement: Statement) -> Claim:
@@ -62,9 +62,9 @@ def decide_possible(question: Question, statement: Statement) -> Claim:
     )
 
 
-def refuted(space: Space, found: Counterexample) -> Claim:
+def refuted(space: Space, counterexample: Counterexample) -> Claim:
     """The failing claim, whose witness shows the point, the hypothesis there, and both sides."""
-    question, point = space.question, found.point
+    question, point = space.question, counterexample.point
     model, values = question.setting.model, question.setting.whole.values
     named = sorted(space.named, key=lambda symbol: (symbol.name in model.states, symbol.name))
     shown: dict[Any, Any] = {symbol.name: _number(point[symbol]) for symbol in named}
@@ -79,8 +79,8 @@ def refuted(space: Space, found: Counterexample) -> Claim:
         place = "The witness has the model's own values."
     return Claim(
         verdict="fails",
-        witness=witness_of(shown | found.finding.shown),
-        detail=f"{found.finding.reason} {place}".strip(),
+        witness=witness_of(shown | counterexample.finding.shown),
+        detail=f"{counterexample.finding.reason} {place}".strip(),
         **_evidence(question),
     )
 
@@ -94,13 +94,13 @@ def _at_one_point(space: Space, statement: Statement) -> Claim:
         return refuted(space, Counterexample(point, finding))
     if finding.true:
         return Claim(verdict="holds", detail=finding.reason, **_evidence(question))
-    proof = _proof(question, statement)
+    proof = _attempt_proof(question, statement)
     if proof.proved:
-        return Claim(verdict="holds", evidence="exact", proof=proof.steps)
-    return _open(proof, f"We could neither prove nor refute it at these values. {finding.reason}".strip())
+        return _proved(proof)
+    return _undecided(proof, f"We could neither prove nor refute it at these values. {finding.reason}".strip())
 
 
-def _proof(question: Question, statement: Statement) -> Proof:
+def _attempt_proof(question: Question, statement: Statement) -> Proof:
     try:
         with budget(PROOF_WORK):
             return prove(question, statement)
@@ -108,7 +108,11 @@ def _proof(question: Question, statement: Statement) -> Proof:
         return Proof(False, tried=("The search for a proof ran out of its budget of work.",))
 
 
-def _open(proof: Proof, summary: str) -> Claim:
+def _proved(proof: Proof) -> Claim:
+    return Claim(verdict="holds", evidence="exact", proof=proof.steps)
+
+
+def _undecided(proof: Proof, summary: str) -> Claim:
     tried = f" What we tried: {' '.join(proof.tried)}" if proof.tried else ""
     return Claim(verdict="unproved", evidence="argument", gap="ours", detail=summary + tried)
 

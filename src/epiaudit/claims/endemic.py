@@ -43,7 +43,7 @@ class EndemicState:
 
     def shown(self) -> dict[str, Any]:
         sizes = {str(symbol): float(size) for symbol, size in self.sizes.items()}
-        return sizes | ({GROWTH: self.leading.real} if abs(self.leading) >= 0 else {})
+        return sizes if math.isnan(abs(self.leading)) else sizes | {GROWTH: self.leading.real}
 
 
 @dataclass(frozen=True)
@@ -54,25 +54,39 @@ class Endemic:
     complete: bool
 
     @property
+    def full(self) -> list[EndemicState]:
+        """Those with every infection present."""
+        return [state for state in self.states if state.is_full]
+
+    @property
     def fullest(self) -> list[EndemicState]:
-        """Those with every infection present, or else all."""
-        return [state for state in self.states if state.is_full] or self.states
+        """The full ones, or else all."""
+        return self.full or self.states
 
 
 def endemic_at(setting: Setting, point: Point, certain: bool) -> Endemic:
     """Certified, or else screened in floating point, and then taken for complete."""
-    found = _endemic_at(setting.model, tuple(setting.parameters_of(point).items()), certain)
-    setting.saw_endemic |= bool(found.states)
-    return found
+    endemic = _endemic_at(setting.model, tuple(setting.parameters_of(point).items()), certain)
+    setting.saw_endemic |= bool(endemic.states)
+    return endemic
 
 
 def listed(states: Sequence[EndemicState]) -> dict[str, Any]:
     """Several states for a witness, each under its number and without its empty classes."""
     if len(states) == 1:
         return states[0].shown()
-    numbered = enumerate(states, start=1)
-    shown = {f"{name}, state {number}": size for number, state in numbered for name, size in state.shown().items()}
-    return {name: size for name, size in shown.items() if size}
+    shown: dict[str, Any] = {}
+    for number, state in enumerate(states, start=1):
+        shown |= {f"{name}, state {number}": size for name, size in state.shown().items() if size}
+    return shown
+
+
+def most_stable(states: Sequence[EndemicState]) -> tuple[EndemicState, str]:
+    """The first state that is known to be stable, or else the first of all, with words for it."""
+    for state in states:
+        if state.stable:
+            return state, "a stable endemic state"
+    return states[0], "an endemic state"
 
 
 def r0_shown(setting: Setting, point: Point, certain: bool) -> dict[str, Any]:
@@ -160,4 +174,5 @@ def _leading(model: Model, values: Point, state: dict[str, float]) -> complex:
     system = steady(model)
     numbers = [float(values.get(sp.Symbol(name), math.nan)) for name in system.model.parameters]
     jacobian = compiled(system.model).jacobian([state.get(name, 0.0) for name in system.model.states], numbers)
-    return complex(next(iter(system.spectrum(jacobian)), math.nan))
+    spectrum = system.spectrum(jacobian)
+    return complex(spectrum[0] if len(spectrum) else math.nan)

@@ -11,7 +11,7 @@ from epiaudit.claims.labels import Labels, checked_labels
 from epiaudit.claims.numbers import printed_number
 from epiaudit.claims.quantities import QUANTITIES
 from epiaudit.claims.statements import Comparison, Statement, atoms, read_statement
-from epiaudit.claims.terms import Table, Term, name_in, read_table, read_term, terms_in
+from epiaudit.claims.terms import Table, Term, call_of, name_in, read_table, read_term, terms_in
 from epiaudit.errors import InputError, at, require_known
 from epiaudit.model.constants import constant
 from epiaudit.model.model import Model
@@ -50,14 +50,35 @@ class Entry:
     allowance: float = 0
     labels: Labels = field(default_factory=lambda: Labels())
 
+    @property
+    def quantity(self) -> str | None:
+        """The name of the quantity under `of`, if that is one and nothing more."""
+        call = call_of(self.of)
+        return call.name if call else None
+
+    @property
+    def argument(self) -> str | None:
+        """That quantity's first argument, such as the state in R0(STATE)."""
+        call = call_of(self.of)
+        return call.texts[0] if call and call.arguments else None
+
+    @property
+    def is_at_values(self) -> bool:
+        """Whether the claim is about given values, and not about all parameters."""
+        return self.values is not None or self.value is not None
+
+    def is_on_model_of(self, other: Entry) -> bool:
+        return (self.variant, self.only) == (other.variant, other.only)
+
     def terms(self) -> list[Term]:
         """Every formula in the claim."""
         tables = [table for table in (self.of, self.printed, self.at, self.corrected) if table is not None]
-        for statement in (self.hypothesis, self.conclusion):
-            for atom in () if statement is None else atoms(statement):
+        statements = [statement for statement in (self.hypothesis, self.conclusion) if statement is not None]
+        for statement in statements:
+            for atom in atoms(statement):
                 if isinstance(atom, Comparison):
                     tables += [atom.left, atom.right]
-        return [term for table in tables for term in terms_in(table)]
+        return list(terms_in(tables))
 
 
 def read_entry(content: Any, number: int, place: str, model: Model, notation: Collection[str]) -> Entry:
@@ -111,8 +132,7 @@ def _field(key: str, content: Any, model: Model, notation: Collection[str]) -> d
         case "corrected":
             return {key: read_term(_text(content), model, notation)}
         case "value":
-            digits = content if isinstance(content, dict) else {"": content}
-            return {key: {name and name_in(model, name): printed_number(_text(each)) for name, each in digits.items()}}
+            return {key: _digits(content, model)}
         case "if":
             return {"hypothesis": read_statement(_text(content), model, notation)}
         case "then":
@@ -124,12 +144,10 @@ def _field(key: str, content: Any, model: Model, notation: Collection[str]) -> d
         case "try":
             points = content if isinstance(content, list) else [content]
             return {"tries": tuple(_values(point, model, notation) for point in points)}
-        case "only" | "vary":
-            names = tuple(name_in(model, name) for name in _list(content))
-            require_known(
-                *(("state", names, model.states) if key == "only" else ("parameter", names, model.parameters))
-            )
-            return {key: names}
+        case "only":
+            return {key: _names(content, model, "state", model.states)}
+        case "vary":
+            return {key: _names(content, model, "parameter", model.parameters)}
         case "steps":
             return {key: () if content in ("none", ["none"]) else tuple(_list(content))}
         case "at":
@@ -137,6 +155,23 @@ def _field(key: str, content: Any, model: Model, notation: Collection[str]) -> d
         case "allowance":
             return {key: abs(float(constant(_text(content)).expression))}
     return {key: _text(content)}
+
+
+def _digits(content: Any, model: Model) -> dict[str, str]:
+    """The printed digits by state, or under "" for a single number."""
+    if not isinstance(content, dict):
+        content = {"": content}
+    digits = {}
+    for written, number in content.items():
+        name = name_in(model, written) if written else ""
+        digits[name] = printed_number(_text(number))
+    return digits
+
+
+def _names(content: Any, model: Model, kind: str, known: Collection[str]) -> tuple[str, ...]:
+    names = tuple(name_in(model, name) for name in _list(content))
+    require_known(kind, names, known)
+    return names
 
 
 def _values(content: Any, model: Model, notation: Collection[str]) -> dict[str, str]:
@@ -154,7 +189,7 @@ def _place(content: Any, model: Model, notation: Collection[str]) -> Table:
     if isinstance(place, dict):
         require_known("name", place, [*model.states, *model.parameters, *notation, "t"])
         return place
-    call = place.call if isinstance(place, Term) else None
+    call = call_of(place)
     if call and (call.name == "critical" or (call.name in ("disease_free", "endemic") and not call.arguments)):
         return place
     raise InputError("write disease_free, endemic, critical(PARAMETER), or formulas by name, as in {I: 0}.")
@@ -174,7 +209,7 @@ def _labels(content: dict[str, Any]) -> Labels:
 
 
 def _require_values_for_solutions(entry: Entry) -> None:
-    if entry.values is not None or entry.value is not None:
+    if entry.is_at_values:
         return
     for term in entry.terms():
         for name in {call.name for call in term.calls.values()}:

@@ -1,6 +1,6 @@
-"""Exact comparison of formulas and matrices, with a witness for each failure."""
+"""Exact comparison of two formulas, with a witness for each failure."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
 
@@ -12,8 +12,9 @@ from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.rational import TooLarge, factored, is_zero, length, split_roots, tidy
 from epiaudit.algebra.region import Region
 from epiaudit.claims.claim import Claim, witness_of
+from epiaudit.claims.expressions import has_root_factor, symbols_in
 from epiaudit.claims.nearby import nearby
-from epiaudit.model.printing import as_latex, as_text, latex_name, rounded
+from epiaudit.model.printing import as_latex, as_text, rounded
 
 SAMPLES = 300
 NEAR = 24  # of those, the first lie near the model's own values
@@ -46,7 +47,7 @@ def compare_formulas(
     conditions = domain.conditions_on(symbols)
     if any(condition.is_Equality for condition in conditions):
         return _on_equations(printed, derived, domain, admits)
-    symbols = symbols.union(*(condition.free_symbols for condition in conditions))
+    symbols |= symbols_in(conditions)
     is_rational = printed.is_rational_function() and derived.is_rational_function()
     typical = domain.typical(symbols)
     if not is_rational:
@@ -56,7 +57,8 @@ def compare_formulas(
         return sides
     # A proof that splits roots covers one pattern of signs, so the other patterns are still searched.
     compared, undefined = 0, None
-    for point in islice(admissible_points(symbols, domain, admits), 3 * NEAR if proved else SAMPLES):
+    samples = 3 * NEAR if proved else SAMPLES
+    for point in islice(admissible_points(symbols, domain, admits), samples):
         evaluator = Evaluator(point)
         if evaluator.sign(derived) is None:
             continue
@@ -66,7 +68,8 @@ def compare_formulas(
             compared += 1
         else:
             witness = witness_at(point, symbols, evaluator.value(printed), evaluator.value(derived))
-            return replace(sides, verdict="fails", witness=witness, detail=_relation(printed, derived, domain, typical))
+            detail = _how_they_differ(printed, derived, domain, typical)
+            return replace(sides, verdict="fails", witness=witness, detail=detail)
     if proved:
         return sides
     if compared:
@@ -81,29 +84,18 @@ def compare_formulas(
 def _on_equations(printed: sp.Expr, derived: sp.Expr, domain: Domain, admits: Admits | None) -> Claim:
     """The comparison on a domain with equations among its conditions, each solved for one symbol."""
     box = replace(domain, conditions=())
-    solved = Region(box, [condition for condition in domain.conditions if condition.is_Equality]).inside
-    symbols = set().union(*(condition.free_symbols for condition in domain.conditions))
+    equations = [condition for condition in domain.conditions if condition.is_Equality]
+    solved = Region(box, equations).inside
+    symbols = symbols_in(domain.conditions)
 
     def admits_solved(sample: Point) -> bool:
         point = {**sample, **{symbol: substituted(solved(symbol), sample) for symbol in symbols}}
         in_range = all(domain.bounds_of(s)[0] <= point[s] <= domain.bounds_of(s)[1] for s in symbols)
-        is_solution = all(
-            each.lhs.xreplace(point) == each.rhs.xreplace(point) for each in domain.conditions if each.is_Equality
-        )
+        is_solution = all(each.lhs.xreplace(point) == each.rhs.xreplace(point) for each in equations)
         return in_range and is_solution and domain.meets(point) and (admits is None or admits(point))
 
-    free = set().union(*(solved(symbol).free_symbols for symbol in symbols))
+    free = symbols_in(solved(symbol) for symbol in symbols)
     return compare_formulas(solved(printed), solved(derived), box, admits_solved, free)
-
-
-def compare_entries(
-    printed: Mapping[str, sp.Expr], derived: Mapping[str, sp.Expr], domain: Domain | None = None
-) -> Claim:
-    """Whether every named entry agrees, as of a matrix or a vector. A failure shows the entries that do not."""
-    entries = {
-        name: compare_formulas(side, derived[name], domain) for name, side in printed.items() if side != derived[name]
-    }
-    return combined_entries(printed, derived, entries)
 
 
 def equal_sides(printed: sp.Expr, derived: sp.Expr) -> Claim:
@@ -118,59 +110,25 @@ def equal_sides(printed: sp.Expr, derived: sp.Expr) -> Claim:
     )
 
 
-def combined_entries(
-    printed: Mapping[str, sp.Expr], derived: Mapping[str, sp.Expr], entries: Mapping[str, Claim]
-) -> Claim:
-    """One claim from the comparisons of those `entries` whose two sides are not written alike."""
-    wrong = {name: claim for name, claim in entries.items() if claim.verdict == "fails"}
-    shown = wrong or printed
-
-    def listed(sides: Mapping[str, sp.Expr]) -> str:
-        return "; ".join(f"{name}: {as_text(sides[name])}" for name in shown if wrong or sides[name] != 0) or "0"
-
-    def aligned(sides: Mapping[str, sp.Expr]) -> str:
-        lines = (rf"&{_label(name)}\colon && {as_latex(sides[name])}" for name in wrong)
-        return r"\begin{aligned}" + r" \\[0.4em] ".join(lines) + r"\end{aligned}"
-
-    if not wrong:
-        weakest = min(entries.values(), key=lambda c: (c.holds, c.evidence == "exact"), default=None)
-        return Claim(
-            verdict=weakest.verdict if weakest else "holds",
-            evidence=weakest.evidence if weakest else "exact",
-            tolerance=weakest.tolerance if weakest else None,
-            printed=listed(printed),
-            derived=listed(derived),
-            detail=(weakest and weakest.detail) or f"All {len(printed)} entries agree.",
-        )
-    name, first = next(iter(wrong.items()))
-    return Claim(
-        verdict="fails",
-        evidence=first.evidence,
-        tolerance=first.tolerance,
-        printed=listed(printed),
-        derived=listed(derived),
-        printed_latex=aligned(printed),
-        derived_latex=aligned(derived),
-        witness={"entry": name, **(first.witness or {})},
-        detail=f"{len(wrong)} of the {len(printed)} entries {'differs' if len(wrong) == 1 else 'differ'}.",
-    )
-
-
-def _label(name: str) -> str:
-    return latex_name(name) if name.isidentifier() else rf"\text{{{name.replace('_', ' ')}}}"
-
-
 def is_identity(left: sp.Expr, right: sp.Expr, point: Point) -> bool:
     """Whether two formulas are proved equal: directly, part by part under a max, or through their squares."""
     if isinstance(left, sp.Max) and isinstance(right, sp.Max):
         equal = [[is_identity(a, b, point) for b in right.args] for a in left.args]
-        return all(map(any, equal)) and all(map(any, zip(*equal, strict=True)))
+        return pairs_off(equal)
     if left == right or is_zero(left - right, point):
         return True
-    if any(factor.is_Pow and factor.exp.is_Rational and factor.exp.q == 2 for factor in sp.Mul.make_args(right)):
+    if has_root_factor(right):
         evaluator = Evaluator(point)
         return evaluator.sign(left) == evaluator.sign(right) == 1 and bool(is_zero(left**2 - right**2, point))
     return False
+
+
+def pairs_off(matches: Sequence[Sequence[object]]) -> bool:
+    """Whether each row and each column of a table has a match."""
+    columns = zip(*matches, strict=True)
+    if not all(any(row) for row in matches):
+        return False
+    return all(any(column) for column in columns)
 
 
 def admissible_points(symbols: set[sp.Symbol], domain: Domain, admits: Admits | None) -> Iterator[Point]:
@@ -185,34 +143,46 @@ def admissible_points(symbols: set[sp.Symbol], domain: Domain, admits: Admits | 
 def witness_at(point: Point, symbols: set[sp.Symbol], printed: float, derived: float) -> dict[str, str] | None:
     """A point, and both sides' values there."""
     values = {symbol: point[symbol] for symbol in sorted(symbols, key=str)}
-    return witness_of(values | dict(zip(("printed", "derived"), told_apart(printed, derived), strict=True)))
+    theirs, ours = told_apart(printed, derived)
+    return witness_of(values | {"printed": theirs, "derived": ours})
 
 
 def told_apart(one: float, other: float) -> tuple[str, str]:
     """Two numbers to six digits, or to as many more as show that they differ."""
-    digits = next((n for n in (6, 9, 12, 17) if rounded(one, n) != rounded(other, n)), 6)
-    return rounded(one, digits), rounded(other, digits)
+    for digits in (6, 9, 12, 17):
+        if rounded(one, digits) != rounded(other, digits):
+            return rounded(one, digits), rounded(other, digits)
+    return rounded(one, 6), rounded(other, 6)
 
 
-def simple_ratio(printed: sp.Expr, derived: sp.Expr, domain: Domain, point: Point) -> sp.Expr | None:
-    """printed/derived, if that is much shorter than they are."""
+def _how_they_differ(printed: sp.Expr, derived: sp.Expr, domain: Domain, point: Point) -> str:
+    """What is simple to say of two unequal formulas."""
+    sentence = _ratio_or_difference(printed, derived, domain, point)
+    if domain.values and value_at(printed - derived, domain.values) == 0 and (printed - derived).free_symbols:
+        sentence += " The two agree at the model's own values, but not in general."
+    return sentence.strip()
+
+
+def _ratio_or_difference(printed: sp.Expr, derived: sp.Expr, domain: Domain, point: Point) -> str:
+    if printed == 0 or derived == 0:
+        return ""
+    ratio = _simple_ratio(printed, derived, domain, point)
+    if ratio is not None:
+        factor = f"({as_text(ratio)})" if ratio.is_Add else as_text(ratio)
+        return f"The printed formula is `{factor}` times the derived one."
+    gap = tidy(printed - derived, domain)
+    if length(gap) < min(25, length(derived)):
+        return f"The printed formula minus the derived one is `{as_text(gap)}`."
+    return ""
+
+
+def _simple_ratio(printed: sp.Expr, derived: sp.Expr, domain: Domain, point: Point) -> sp.Expr | None:
+    """printed/derived, if that is a number or much shorter than they are."""
     try:
-        ratio = factored(split_roots(printed / derived, point), domain) if printed != 0 and derived != 0 else None
+        ratio = factored(split_roots(printed / derived, point), domain)
     except (TooLarge, ZeroDivisionError):
         return None
-    if ratio is None or ratio is sp.nan:
+    if ratio is sp.nan:
         return None
-    return ratio if length(ratio) <= min(12, max(length(printed), length(derived)) - 1) or ratio.is_number else None
-
-
-def _relation(printed: sp.Expr, derived: sp.Expr, domain: Domain, point: Point) -> str:
-    """How two unequal formulas differ, where that is simple."""
-    sentences = []
-    if (ratio := simple_ratio(printed, derived, domain, point)) is not None:
-        factor = f"({as_text(ratio)})" if ratio.is_Add else as_text(ratio)
-        sentences.append(f"The printed formula is `{factor}` times the derived one.")
-    elif printed != 0 and derived != 0 and length(gap := tidy(printed - derived, domain)) < min(25, length(derived)):
-        sentences.append(f"The printed formula minus the derived one is `{as_text(gap)}`.")
-    if domain.values and value_at(printed - derived, domain.values) == 0 and (printed - derived).free_symbols:
-        sentences.append("The two agree at the model's own values, but not in general.")
-    return " ".join(sentences)
+    is_short = length(ratio) <= 12 and length(ratio) < max(length(printed), length(derived))
+    return ratio if is_short or ratio.is_number else None

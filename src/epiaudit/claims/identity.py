@@ -17,7 +17,9 @@ from epiaudit.claims.checkers.comparison import SIDES
 from epiaudit.claims.claim import Claim, side_of
 from epiaudit.claims.deciding import refuted
 from epiaudit.claims.endemic import closed_form, vanishes_at_endemic
-from epiaudit.claims.formulas import combined_entries, compare_formulas, equal_sides
+from epiaudit.claims.entrywise import combined_entries
+from epiaudit.claims.expressions import symbols_in
+from epiaudit.claims.formulas import compare_formulas, equal_sides
 from epiaudit.claims.nearby import nearby
 from epiaudit.claims.quantities.bifurcation import LEFT_SCALE, RIGHT_SCALE
 from epiaudit.claims.quantities.shapes import Meaning, entries, is_scalar, matrix
@@ -37,10 +39,13 @@ def compare(question: Question, printed: Meaning, derived: Meaning) -> Claim:
     theirs, ours = paired(printed, derived)
     if is_scalar(printed):
         (side,), (own,) = theirs.values(), ours.values()
-        return compare_formulas(printed, printed) if side == own else compare_sides(question, side, own, shown=True)
-    found = {name: compare_sides(question, side, ours[name]) for name, side in theirs.items() if side != ours[name]}
-    plain = {name: _readable(ours[name], theirs[name], claim) for name, claim in found.items()}
-    return combined_entries(theirs, ours | plain, found)
+        if side == own:
+            return compare_formulas(printed, printed)
+        return compare_sides(question, side, own, shown=True)
+    unlike = [name for name in theirs if theirs[name] != ours[name]]
+    comparisons = {name: compare_sides(question, theirs[name], ours[name]) for name in unlike}
+    readable = {name: _readable(ours[name], theirs[name], comparisons[name]) for name in unlike}
+    return combined_entries(theirs, ours | readable, comparisons)
 
 
 def paired(printed: Meaning, derived: Meaning) -> tuple[dict[str, sp.Expr], dict[str, sp.Expr]]:
@@ -73,53 +78,66 @@ def compare_sides(question: Question, printed: sp.Expr, derived: sp.Expr, shown:
             is_proved = vanishes_at_endemic(question.model, question.solved(printed - derived))
             return equal_sides(printed, derived) if is_proved else _at_points(question, relation)
         printed, derived, positive = substituted(printed, state), substituted(derived, state), list(state.values())
-    space = Space(question, printed.free_symbols.union(derived.free_symbols, *(p.free_symbols for p in positive)))
+    space = Space(question, symbols_in([printed, derived, *positive]))
 
     def admits(sample: Point) -> bool:
         point = space.admitted(sample)
         return point is not None and all(Evaluator(point).sign(size) == 1 for size in positive)
 
     sides = question.solved(printed), question.solved(derived)
-    start = next(filter(admits, setting.tries), {})
+    start = next((values for values in setting.tries if admits(values)), {})
     domain = replace(setting.domain, values={**setting.domain.values, **start})
     claim = compare_formulas(*sides, domain, admits, varying=space.moving)
     if question.hypothesis and not any(map(admits, islice(nearby(domain, space.moving), 2_000))):
         raise NotApplicable("no admissible values were found that meet the hypothesis.")
     if claim.witness:
         claim = replace(claim, witness=_with_implied(space, claim.witness))
-    if not shown:
-        return claim
+    return _with_tidy_derived(question, claim, printed_as_written, derived) if shown else claim
+
+
+def _with_tidy_derived(question: Question, claim: Claim, printed: sp.Expr, derived: sp.Expr) -> Claim:
+    setting = question.setting
     scales = {scale: question.solved(scale) for scale in (LEFT_SCALE, RIGHT_SCALE)}
     shortest = tidy(setting.pinned(substituted(derived, scales)), setting.domain)
-    shortest = _readable(shortest, printed_as_written, claim)
+    shortest = _readable(shortest, printed, claim)
     shortest = shortest.xreplace({each: sp.Float(each, 6) for each in shortest.atoms(sp.Rational) if each.q > 1000})
     return replace(claim, derived=as_text(shortest), derived_latex=as_latex(shortest))
 
 
 def compare_eigenvalues(question: Question, printed: Meaning, derived: Meaning) -> Claim:
     """Whether each printed value is an eigenvalue, as often as it is listed. The list need not be complete."""
-    theirs, left = entries(matrix(printed)), list(matrix(derived))
+    theirs, unmatched = entries(matrix(printed)), list(matrix(derived))
     ours = {}
     for name, value in theirs.items():
-        twin = next((root for root in left if is_zero(question.solved(value - root))), None)
-        if twin is not None:
-            ours[name] = twin
-            left.remove(twin)
-    found = {}
-    for name in theirs.keys() - ours.keys():
-        rivals = [(compare_sides(question, theirs[name], root), root) for root in left]
-        if not rivals:
-            raise NotApplicable("a printed value is none of the eigenvalues that have a formula.")
-        found[name], ours[name] = next((pair for pair in rivals if pair[0].verdict != "fails"), rivals[0])
-    return combined_entries(theirs, ours, {name: found[name] for name in theirs if name in found})
+        for root in unmatched:
+            if is_zero(question.solved(value - root)):
+                ours[name] = root
+                unmatched.remove(root)
+                break
+    comparisons = {}
+    for name in [name for name in theirs if name not in ours]:
+        ours[name], comparisons[name] = _best_match(question, theirs[name], unmatched)
+    return combined_entries(theirs, ours, comparisons)
+
+
+def _best_match(question: Question, printed: sp.Expr, roots: Sequence[sp.Expr]) -> tuple[sp.Expr, Claim]:
+    """The first root from which the printed value is not shown to differ, or else the first of all."""
+    if not roots:
+        raise NotApplicable("a printed value is none of the eigenvalues that have a formula.")
+    claims = [compare_sides(question, printed, root) for root in roots]
+    for root, claim in zip(roots, claims, strict=True):
+        if claim.verdict != "fails":
+            return root, claim
+    return roots[0], claims[0]
 
 
 def _at_points(question: Question, relation: sp.Eq) -> Claim:
     """The comparison of sides that cannot be written in the parameters alone."""
     space = Space(question, symbols_of(question, relation))
     search = Search(space, relation)
-    if found := search.first() or search.thorough():
-        failed = refuted(space, found)
+    counterexample = search.first() or search.thorough()
+    if counterexample:
+        failed = refuted(space, counterexample)
         names = dict(zip(SIDES, ("printed", "derived"), strict=True))
         witness = {names.get(name, name): value for name, value in (failed.witness or {}).items()}
         sides = equal_sides(*relation.args)
@@ -143,5 +161,8 @@ def _with_implied(space: Space, witness: Mapping[str, str]) -> dict[str, str]:
     """The witness with the values that it only implies, such as a critical one."""
     sample = {symbol: sp.Rational(witness[symbol.name]) for symbol in space.moving if symbol.name in witness}
     point = space.point(sample) or {}
-    named = sorted(space.named & point.keys(), key=str)
-    return {s.name: side_of(point[s] if point[s].is_Rational else float(point[s])) for s in named} | dict(witness)
+    implied = {}
+    for symbol in sorted(space.named & point.keys(), key=str):
+        value = point[symbol]
+        implied[symbol.name] = side_of(value if value.is_Rational else float(value))
+    return implied | dict(witness)

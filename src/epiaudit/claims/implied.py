@@ -26,10 +26,13 @@ def _is_unstated_share(model: Model, bracket: sp.Add) -> bool:
     one, rest = bracket.as_coeff_Add()
     if one != 1 or not {symbol.name for symbol in rest.free_symbols} <= model.parameters.keys():
         return False
-    terms = sp.Add.make_args(-rest)
-    if not all(term.is_Symbol or (term.is_Mul and all(factor.is_Symbol for factor in term.args)) for term in terms):
+    if not all(_is_product_of_symbols(term) for term in sp.Add.make_args(-rest)):
         return False
     ends = {symbol: model.domain.bounds_of(symbol)[1] for symbol in rest.free_symbols}
     is_bounded = all(end.is_finite for end in ends.values()) and bracket.xreplace(ends) >= 0
     value = value_at(bracket, model.values)
     return not is_bounded and (value is None or value >= 0)
+
+
+def _is_product_of_symbols(term: sp.Expr) -> bool:
+    return all(factor.is_Symbol for factor in sp.Mul.make_args(term))

@@ -46,14 +46,13 @@ def labelled(outcome: Claim, labels: Labels) -> Claim:
     if reading == "reconstructed" and (outcome.holds or outcome.proved_here):
         detail = "Missing: a legible copy. We supplied the printed side, so agreement would prove nothing."
         outcome = replace(outcome, verdict="undecidable", detail=detail, gap=None, proved_here=False)
-    fails = outcome.verdict == "fails"
     remarks = (labels.get("note"), labels.get(f"if_{outcome.verdict}"))
-    return replace(
-        outcome,
-        reading=reading,
-        note=" ".join(str(remark) for remark in remarks if remark),
-        weight=labels.get("weight", "result") if fails else None,
-        kind=labels.get("kind") if fails or outcome.gap == "paper" else None,
-        copy_damage=not outcome.holds and labels.get("copy_damage", False),
-        headline=labels.get("headline") if fails else None,
-    )
+    note = " ".join(str(remark) for remark in remarks if remark)
+    outcome = replace(outcome, reading=reading, note=note)
+    if not outcome.holds:
+        outcome = replace(outcome, copy_damage=labels.get("copy_damage", False))
+    if outcome.verdict == "fails" or outcome.gap == "paper":
+        outcome = replace(outcome, kind=labels.get("kind"))
+    if outcome.verdict == "fails":
+        outcome = replace(outcome, weight=labels.get("weight", "result"), headline=labels.get("headline"))
+    return outcome

@@ -1,5 +1,6 @@
 """Round values near a model's own, so that its authors recognise their disease in a witness."""
 
+import math
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -23,8 +24,10 @@ def nearby(domain: Domain, symbols: Iterable[sp.Symbol]) -> Iterator[dict[sp.Sym
     ordered = sorted(symbols, key=str)
     middle, generator = centre(domain, ordered), random.Random(0)
     yield middle
+    if not ordered:
+        return
     simple = replace(domain, conditions=()).points([symbol for symbol in ordered if symbol not in domain.values])
-    for number in count() if ordered else ():
+    for number in count():
         decades = min(0.3 + number / 60, WIDEST) * generator.choice((1, 1, 0.3))
         how_many = generator.choice((1, 2, 3, len(ordered))) if number >= 8 else 1
         chosen = generator.sample(ordered, min(how_many, len(ordered)))
@@ -50,12 +53,12 @@ def moved(domain: Domain, symbol: sp.Symbol, value: sp.Rational, factor: float, 
     place = float(value)
     if low == high:
         return value
-    if high - low < float("inf"):
+    if high - low < math.inf:
         odds = factor * ((place - low) or 0.1 * (high - low)) / ((high - place) or 0.1 * (high - low))
         target = low + (high - low) * odds / (1 + odds)
-    elif low > -float("inf"):
+    elif low > -math.inf:
         target = low + factor * ((place - low) or 0.1)
-    elif high < float("inf"):
+    elif high < math.inf:
         target = high - factor * ((high - place) or 0.1)
     else:
         target = factor * (place or 0.1)

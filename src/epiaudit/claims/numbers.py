@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -23,16 +24,24 @@ def printed_number(text: str) -> str:
     >>> printed_number("−1.50 × 10⁻³"), printed_number("40%")
     ('-1.50e-3', '0.40')
     """
-    number = _NUMBER.fullmatch(plain(text).strip("$ ") if len(text) <= 200 else "")
+    number = _matched(text)
     if not number:
         advice = "Write decimals with a point, and thousands with no separator."
         raise InputError(f"'{text[:80]}' is not a number as printed, such as 0.230 or 1.6e7. {advice}")
-    written = number["digits"].replace(" ", "") + (f"e{number['power']}" if number["power"] else "")
+    written = number["digits"].replace(" ", "")
+    if number["power"]:
+        written += f"e{number['power']}"
     return str(Decimal(written).scaleb(-2)) if number["percent"] else written
 
 
 def is_number(text: str) -> bool:
-    return len(text) <= 200 and bool(_NUMBER.fullmatch(plain(text).strip("$ ")))
+    return _matched(text) is not None
+
+
+def _matched(text: str) -> re.Match[str] | None:
+    if len(text) > 200:
+        return None
+    return _NUMBER.fullmatch(plain(text).strip("$ "))
 
 
 def compare_numbers(printed: str, derived: float, allowance: float = 0) -> Claim:
@@ -54,23 +63,17 @@ def compare_numbers(printed: str, derived: float, allowance: float = 0) -> Claim
     gap = abs(value - target)
     is_rounded = gap <= unit / 2
     is_cut_off = len(digits) > 1 and math.trunc(value / unit) * unit == target  # nobody prints 1 for 1.9
-    in_digits = is_rounded or is_cut_off
     shown = rounded(derived, min(max(len(digits) + 2, 4), 12))
-    holds = in_digits or gap <= allowance
-    if in_digits:
-        detail = "" if is_rounded else "The printed digits are those of ours cut off, and not rounded."
-    elif holds:
-        detail = f"The last digits differ, by less than our allowance of {rounded(allowance)}."
-    elif value and target and gap > abs(value) / 20:
+    tolerance = max(float(unit), allowance)
+    agreed = Claim(verdict="holds", evidence="numerical", tolerance=tolerance, printed=printed, derived=shown)
+    if is_rounded:
+        return agreed
+    if is_cut_off:
+        return replace(agreed, detail="The printed digits are those of ours cut off, and not rounded.")
+    if gap <= allowance:
+        return replace(agreed, detail=f"The last digits differ, by less than our allowance of {rounded(allowance)}.")
+    if value and target and gap > abs(value) / 20:
         detail = f"The printed number is {rounded(target / value)} times the derived one."
     else:
         detail = f"They differ by {rounded(gap, 2)}."
-    return Claim(
-        verdict="holds" if holds else "fails",
-        evidence="numerical",
-        tolerance=max(float(unit), allowance),
-        printed=printed,
-        derived=shown,
-        witness=None if holds else {"printed": printed, "derived": shown},
-        detail=detail,
-    )
+    return replace(agreed, verdict="fails", witness={"printed": printed, "derived": shown}, detail=detail)

@@ -14,8 +14,8 @@ from epiaudit.algebra.domain import Point
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.region import Region
 from epiaudit.analysis.proof import Side
+from epiaudit.claims.expressions import without_root
 from epiaudit.claims.quantities.threshold import our_r0
-from epiaudit.claims.same_threshold import without_root
 from epiaudit.claims.setting import Setting
 from epiaudit.claims.statements import Statement
 from epiaudit.errors import InputError
@@ -76,12 +76,12 @@ class Question:
 
     @cached_property
     def stated(self) -> list[sp.Rel]:
-        """Those of the claim's own `if`, as written."""
+        """The comparisons of the claim's own `if`, as written."""
         return [part for part in self.hypothesis if part in self.setting.written and part not in self.setting.assumed]
 
     @cached_property
     def given(self) -> tuple[sp.Rel, ...]:
-        """Those that a proof can use: in the states and the free parameters alone."""
+        """The comparisons that a proof can use: those in the states and the free parameters alone."""
         setting, given = self.setting, []
         for relation in self.relations:
             left, right = setting.pinned(relation.lhs), setting.pinned(relation.rhs)
@@ -104,9 +104,9 @@ class Question:
         conditions = [*self.given, *also]
         relevant = replace(self.setting.domain, conditions=tuple(conditions)).conditions_on(expression.free_symbols)
         for chosen in dict.fromkeys([(), tuple(relevant)]):
-            found = Region(self.setting.domain, chosen).certify(expression, sign)
-            if found.proved:
-                return found.method
+            certificate = Region(self.setting.domain, chosen).certify(expression, sign)
+            if certificate.proved:
+                return certificate.method
         return None
 
     @cached_property
@@ -130,7 +130,7 @@ class Question:
 
     @cached_property
     def side(self) -> Side | None:
-        """The same, or else what follows from the hypothesis."""
+        """The side of 1 on which R0 lies, as the hypothesis states or implies it."""
         if self.stated_side or not self._thresholds or not self.given:
             return self.stated_side
         formulas = [part.formula for part in self.setting.r0.parts]
@@ -140,7 +140,8 @@ class Question:
         sides: tuple[Side, ...] = ("<", ">", "<=", ">=")
         for side in sides:
             proved = (self.proves(excess, side) for excess in excesses)
-            if all(proved) if "<" in side else any(proved):
+            is_proved = all(proved) if "<" in side else any(proved)  # R0 is the largest of its parts
+            if is_proved:
                 return side
         return None
 
@@ -151,7 +152,8 @@ class Question:
             ours, theirs = our_r0(self.setting), self.setting.papers_r0(None)
         except InputError:
             return []
-        return [ours, without_root(ours)] + ([] if theirs is None else [theirs])
+        thresholds = [ours, without_root(ours)]
+        return thresholds if theirs is None else [*thresholds, theirs]
 
 
 def _squared(relation: sp.Rel) -> sp.Rel:

@@ -7,6 +7,8 @@ import random
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -34,6 +36,18 @@ class Counterexample:
     finding: Finding
 
 
+class _Boundary(NamedTuple):
+    """The `excess` turns positive on crossing it, and the `movers` are the symbols that change the excess."""
+
+    excess: sp.Expr
+    movers: list[sp.Symbol]
+
+
+class _Tested(NamedTuple):
+    lean: float
+    sample: Sample
+
+
 class Search:
     """Looks for a point of the space at which a statement is false. It is seeded, and its work is counted."""
 
@@ -44,7 +58,7 @@ class Search:
         self._cost = cost_of(space.question, statement)
         self._certifications = 0
         self._generator = random.Random(0)
-        self._leans: list[tuple[float, Sample]] = []
+        self._history: list[_Tested] = []
         self._samples = self._outwards()
         self._states = [symbol for symbol in space.moving if symbol in space.question.setting.model.state_symbols]
 
@@ -63,7 +77,8 @@ class Search:
         with suppress(OutOfWork), budget(MOST_WORK):
             if self._states and self._states != self.space.moving and self.tested:
                 found = self._among(self._other_states(), STATES_WORK)
-                if found := found or self._among(self._uphill(self._states), STATES_WORK):
+                found = found or self._among(self._uphill(self._states), STATES_WORK)
+                if found:
                     return found
             found = self._among(self._samples, SAMPLING_WORK)
             return found or self._among(self._uphill(self.space.moving), CLIMBING_WORK)
@@ -72,16 +87,19 @@ class Search:
     def _among(self, samples: Iterator[Sample], work: int) -> Counterexample | None:
         for sample in samples:
             finding = self._screened(sample)
-            work -= MISS if finding is None else self._cost
             if finding is None:
+                work -= MISS
                 if work < -PATIENCE:
                     break
                 continue
+            work -= self._cost
             self.tested += 1
             self.agreed += finding.true is True
-            self._leans.append((finding.lean, sample))
-            if finding.true is False and self._certifications < CERTIFICATIONS and (found := self._certified(sample)):
-                return self._certified(self._nearer(sample)) or found
+            self._history.append(_Tested(finding.lean, sample))
+            if finding.true is False and self._certifications < CERTIFICATIONS:
+                found = self._certified(sample)
+                if found:
+                    return self._certified(self._nearer(sample)) or found
             if work <= 0:
                 break
         return None
@@ -113,7 +131,7 @@ class Search:
             if number % 8 == 0:
                 yield from self.space.on_boundary(sample)
 
-    def _in_corner(self, sample: Sample, boundaries: list[tuple[sp.Expr, list[sp.Symbol]]]) -> Sample:
+    def _in_corner(self, sample: Sample, boundaries: list[_Boundary]) -> Sample:
         """The sample moved just inside each boundary in turn."""
         for excess, symbols in self._generator.sample(boundaries, len(boundaries)):
             beside = self.space.near_boundary(sample, excess, self._generator.choice(symbols))
@@ -123,8 +141,8 @@ class Search:
 
     def _other_states(self) -> Iterator[Sample]:
         """The first admitted parameters, with the infected states scaled together, near any endemic state."""
-        setting, first = self.space.question.setting, self._leans[0][1]
-        self._leans = self._leans[:1]
+        setting, first = self.space.question.setting, self._history[0].sample
+        self._history = self._history[:1]
         point = self.space.point(first)
         if point and speaks_of_equilibria(self.space.question, self.statement):
             for state in endemic_at(setting, point, certain=False).fullest[:1]:
@@ -139,8 +157,8 @@ class Search:
                 sample[symbol] = moved(self.space.domain, symbol, first[symbol], factor)
             yield sample
 
-    def _boundaries(self) -> list[tuple[sp.Expr, list[sp.Symbol]]]:
-        """What turns positive on leaving the hypothesis or on passing R0 = 1, with the symbols that move it."""
+    def _boundaries(self) -> list[_Boundary]:
+        """Those of the hypothesis, and R0 = 1 where that matters."""
         question, setting = self.space.question, self.space.question.setting
         excesses = [each.lts - each.gts for each in question.relations if each.rel_op not in ("==", "!=")]
         if speaks_of_equilibria(question, self.statement) and question.stated_side is None:
@@ -150,18 +168,19 @@ class Search:
         for excess in excesses:
             symbols = question.solved(excess).free_symbols
             if not symbols <= set(self.space.moving):  # a quantity without a formula may depend on any parameter
-                symbols |= set(map(sp.Symbol, setting.model.parameters))
-            if movers := [symbol for symbol in self.space.moving if symbol in symbols]:
-                boundaries.append((excess, movers))
+                symbols |= set(setting.parameter_symbols)
+            movers = [symbol for symbol in self.space.moving if symbol in symbols]
+            if movers:
+                boundaries.append(_Boundary(excess, movers))
         return boundaries
 
     def _uphill(self, symbols: list[sp.Symbol]) -> Iterator[Sample]:
         """Random steps in the symbols, from the best sample so far."""
-        while symbols and self._leans:
-            lean, best = max(self._leans, key=lambda pair: pair[0])
+        while symbols and self._history:
+            lean, best = max(self._history, key=lambda tested: tested.lean)
             if not math.isfinite(lean):
                 return
-            self._leans = [(lean, best)]
+            self._history = [_Tested(lean, best)]
             stride = 10 ** self._generator.uniform(-1.5, 0)
             chosen = self._generator.sample(symbols, self._generator.randint(1, len(symbols)))
             factors = {symbol: 10 ** self._generator.gauss(0, stride / 2) for symbol in chosen}
@@ -185,7 +204,8 @@ class Search:
         places = [float(value)]
         if value * own > 0:
             places = [float(own) * float(value / own) ** share for share in (0.25, 0.5, 0.75, 1)]
-        rounded = [sp.Rational(f"{place:.{digits}g}") for digits in (1, 2) for place in places]
+        rounded = [sp.Rational(f"{place:.{digits}g}") for digits, place in product((1, 2), places)]
         low, high = self.space.domain.bounds_of(symbol)
-        better = dict.fromkeys([own, *(each for each in rounded if low < each < high), value])
-        return list(better)[: list(better).index(value)]
+        in_range = [each for each in rounded if low < each < high]
+        ranked = list(dict.fromkeys([own, *in_range, value]))
+        return ranked[: ranked.index(value)]

@@ -17,7 +17,7 @@ from epiaudit.analysis.reproduction.number import ReproductionNumber, reproducti
 from epiaudit.claims.quantities import QUANTITIES
 from epiaudit.claims.quantities.shapes import Meaning, combined, each_entry, scalar
 from epiaudit.claims.statements import Comparison, Joined, Property, Statement
-from epiaudit.claims.terms import Table, Term
+from epiaudit.claims.terms import Table, Term, call_of, rows_of
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 
@@ -73,20 +73,23 @@ class Setting:
         return self.r0
 
     @cached_property
+    def parameter_symbols(self) -> tuple[sp.Symbol, ...]:
+        return tuple(sp.Symbol(name) for name in self.model.parameters)
+
+    @cached_property
     def endemic_symbols(self) -> dict[sp.Symbol, sp.Symbol]:
         return {sp.Symbol(state): endemic_symbol(state) for state in self.model.states}
 
     @property
     def has_free_parameter(self) -> bool:
-        return not set(map(sp.Symbol, self.model.parameters)) <= {*self.fixed, *self.tied}
+        return not set(self.parameter_symbols) <= {*self.fixed, *self.tied}
 
     def meaning(self, table: Table) -> Meaning:
         """What a formula or a table of formulas means, in states and parameters."""
         if isinstance(table, dict):
             return {name: self.formula(entry) for name, entry in table.items()}
         if isinstance(table, list):
-            rows = [row if isinstance(row, list) else [row] for row in table]
-            return sp.ImmutableMatrix([[self.formula(entry) for entry in row] for row in rows])
+            return sp.ImmutableMatrix([[self.formula(entry) for entry in row] for row in rows_of(table)])
         expression = self.whole.expression(table.formula)
         meanings: dict[sp.Symbol, Meaning] = {}
         for symbol in sorted(expression.free_symbols, key=str):
@@ -115,7 +118,14 @@ class Setting:
     @cached_property
     def place(self) -> str:
         """The name of the quantity under `at`, if there is one."""
-        return self.at.call.name if isinstance(self.at, Term) and self.at.call else ""
+        call = call_of(self.at)
+        return call.name if call else ""
+
+    @property
+    def critical_arguments(self) -> list[str]:
+        """The parameter and any state under `at: critical(...)`. Empty for any other place."""
+        call = call_of(self.at)
+        return call.texts if call and call.name == "critical" else []
 
     def at_disease_free(self, expression: sp.Expr) -> sp.Expr:
         if not expression.has(*self.model.state_symbols):
@@ -160,7 +170,7 @@ class Setting:
         known: dict[tuple[sp.Expr, ...], arb] = {}
 
         def enclosure(point: Point) -> arb:
-            key = tuple(point[symbol] for symbol in map(sp.Symbol, self.model.parameters))
+            key = tuple(point[symbol] for symbol in self.parameter_symbols)
             if key not in known:
                 value, scale = function(self.parameters_of(point))
                 known[key] = arb(value, TOLERANCE * abs(scale)) if math.isfinite(value) else arb.nan()
@@ -171,7 +181,7 @@ class Setting:
 
     def parameters_of(self, point: Point) -> dict[sp.Symbol, sp.Rational]:
         """The model's own parameters at a point."""
-        return {symbol: point[symbol] for symbol in map(sp.Symbol, self.model.parameters) if symbol in point}
+        return {symbol: point[symbol] for symbol in self.parameter_symbols if symbol in point}
 
     def untied(self, point: Point) -> dict[sp.Symbol, sp.Rational]:
         """Those of them that the analysis of R0 leaves free. The others follow there as they do here."""

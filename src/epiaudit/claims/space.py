@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
+from itertools import product
 
 import sympy as sp
 
@@ -13,6 +14,7 @@ from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.region import Region
 from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.claims.checkers import examine, symbols_of
+from epiaudit.claims.expressions import symbols_in
 from epiaudit.claims.nearby import centre, moved
 from epiaudit.claims.quantities.bifurcation import LEFT_SCALE, RIGHT_SCALE
 from epiaudit.claims.question import Question
@@ -34,16 +36,16 @@ class Space:
         setting = question.setting
         named = set(symbols).union(*(symbols_of(question, part) for part in question.hypothesis))
         everything = named.union(map(sp.Symbol, setting.whole.parameters), setting.model.state_symbols)
-        everything = everything.union(*(formula.free_symbols for formula in setting.tied.values()))
+        everything |= symbols_in(setting.tied.values())
         self._implied = {}
         for symbol in sorted(everything - setting.fixed.keys(), key=str):
-            if (formula := question.solved(symbol)) != symbol:
+            formula = question.solved(symbol)
+            if formula != symbol:
                 self._implied[symbol] = formula
-        self.named = named.union(*(self._implied[symbol].free_symbols for symbol in named & self._implied.keys()))
+        self.named = named | symbols_in(self._implied[symbol] for symbol in named & self._implied.keys())
         self.named -= {LEFT_SCALE, RIGHT_SCALE} & self._implied.keys()
         setting.consulted |= self.named
-        free = set().union(*(question.solved(symbol).free_symbols for symbol in named))
-        self.moving = sorted(free, key=str)
+        self.moving = sorted(symbols_in(question.solved(symbol) for symbol in named), key=str)
         self.centre = centre(self.domain, everything)
 
     def point(self, sample: Point) -> Sample | None:
@@ -80,14 +82,21 @@ class Space:
             return sample | {symbol: moved(self.domain, symbol, sample[symbol], 10**decades, digits)}
 
         here = self.sign(excess, sample)
-        reach = (sign * decades for decades in DECADES for sign in (1, -1))
-        far = next((each for each in reach if here and self.sign(excess, sample_at(each, 3)) == -here), None)
-        if far is None:
+        if not here:
+            return
+        for decades, direction in product(DECADES, (1, -1)):
+            far = direction * decades
+            if self.sign(excess, sample_at(far, 3)) == -here:
+                break
+        else:
             return
         near = 0.0
         for _ in range(BISECTIONS):
             middle = (near + far) / 2
-            near, far = (middle, far) if self.sign(excess, sample_at(middle, 8)) == here else (near, middle)
+            if self.sign(excess, sample_at(middle, 8)) == here:
+                near = middle
+            else:
+                far = middle
         crossing = sample_at((near + far) / 2, 8)[symbol]
         for digits, margin in enumerate(MARGINS, start=2):
             for factor in (margin, 1 / margin):
@@ -121,7 +130,9 @@ class Space:
         if excess.free_symbols <= point.keys():
             return Evaluator(point).sign(excess) or 0
         above = examine(self.question, sp.Gt(excess, 0, evaluate=False), point, certain=False).true
-        return 0 if above is None else 1 if above else -1
+        if above is None:
+            return 0
+        return 1 if above else -1
 
     def _makes_sense(self, point: Point) -> bool:
         setting, evaluator = self.question.setting, Evaluator(point)

@@ -97,7 +97,10 @@ def negation(statement: Statement) -> Statement:
 def conjuncts(statement: Statement) -> list[Statement]:
     """The statements that must all be true for this one to be."""
     if isinstance(statement, Joined) and statement.word == "and":
-        return [conjunct for part in statement.parts for conjunct in conjuncts(part)]
+        required = []
+        for part in statement.parts:
+            required += conjuncts(part)
+        return required
     return [statement]
 
 

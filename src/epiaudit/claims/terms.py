@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import sympy as sp
 
@@ -30,6 +30,11 @@ class Call:
 
     name: str
     arguments: tuple[Term, ...]
+
+    @property
+    def texts(self) -> list[str]:
+        """The arguments as written."""
+        return [argument.text for argument in self.arguments]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,11 @@ class Term:
 Table: TypeAlias = "Term | list[Table] | dict[str, Table]"  # a formula, a vector, a matrix or some named formulas
 
 
+def call_of(table: Table | None) -> Call | None:
+    """The quantity, if the table is one and nothing more."""
+    return table.call if isinstance(table, Term) else None
+
+
 def read_table(content: Any, model: Model, notation: Collection[str]) -> Table:
     """Read a formula, or each formula of some nested lists or of a dictionary."""
     if isinstance(content, str):
@@ -81,11 +91,19 @@ def name_in(model: Model, key: str) -> str:
     return respelt(key_name(key), model.names)
 
 
+def rows_of(table: list[Table]) -> list[list[Table]]:
+    """The rows of a matrix. A vector is a column."""
+    if isinstance(table[0], list):
+        return cast("list[list[Table]]", table)
+    return [[entry] for entry in table]
+
+
 def terms_in(table: Table) -> Iterator[Term]:
     if isinstance(table, Term):
         yield table
         return
-    for entry in table.values() if isinstance(table, dict) else table:
+    entries = table.values() if isinstance(table, dict) else table
+    for entry in entries:
         yield from terms_in(entry)
 
 
@@ -156,7 +174,8 @@ def _checked(call: Call, model: Model, notation: Collection[str]) -> Call:
     arguments = []
     for kind, argument in zip(quantity.takes, call.arguments, strict=False):
         if kind in known:
-            argument = replace(argument, text=str(argument.formula.expression) if not argument.calls else argument.text)
+            if not argument.calls:  # a name, which takes the model's own spelling
+                argument = replace(argument, text=str(argument.formula.expression))
             with at(call.name):
                 require_known(kind, [argument.text], known[kind])
         arguments.append(argument)

@@ -1,5 +1,6 @@
 """A printed R0, as a formula or a number, against ours or any that is as good a choice."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,9 +9,10 @@ import sympy as sp
 from epiaudit.analysis.reproduction.disease_free import EMPTY, DiseaseFree
 from epiaudit.analysis.reproduction.number import ReproductionNumber, reproduction_number
 from epiaudit.analysis.reproduction.shares import model_of_shares
-from epiaudit.claims.claim import Claim
+from epiaudit.claims.claim import Claim, prefaced
+from epiaudit.claims.expressions import without_root
 from epiaudit.claims.numbers import compare_numbers, is_number, printed_number
-from epiaudit.claims.same_threshold import compare_with_r0, without_root
+from epiaudit.claims.same_threshold import compare_with_r0
 from epiaudit.errors import NotApplicable
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model
@@ -46,8 +48,9 @@ def digits_of_square(r0: ReproductionNumber, digits: str, part: str | None) -> C
     if ours.value is None or ours.formula is None or without_root(ours.formula) == ours.formula:
         return None
     claim = compare_numbers(digits, ours.value**2)
-    detail = "The printed number is the square of ours, so it has the same threshold."
-    return replace(claim, detail=f"{detail} {claim.detail}".strip()) if claim.holds else None
+    if not claim.holds:
+        return None
+    return prefaced(claim, "The printed number is the square of ours, so it has the same threshold.")
 
 
 def _digits(r0: ReproductionNumber, printed: str | sp.Expr) -> str | None:
@@ -62,41 +65,45 @@ def _checked_number(r0: ReproductionNumber, digits: str, part: str | None) -> Cl
         detail = "A number can be compared only at values, and some parameter has none. Add it, or use --set."
         return Claim(verdict="undecidable", evidence="argument", printed=digits, detail=detail)
     claim = compare_numbers(digits, value)
-    return claim if claim.holds else digits_of_square(r0, digits, part) or claim
+    if claim.holds:
+        return claim
+    return digits_of_square(r0, digits, part) or claim
 
 
 def _checked_formula(model: Model, r0: ReproductionNumber, printed: str | sp.Expr, part: str | None) -> Claim:
-    claim, free = compare_with_r0(model, printed, part), r0.matrices.disease_free
-    if claim.verdict == "fails":
-        claim = _at_another_state(model, free, printed, part) or _of_shares(r0, printed, part) or claim
+    claim = compare_with_r0(model, printed, part)
+    if claim.verdict != "fails":
+        return claim
+    for reason, other in _other_readings(model, r0):
+        with suppress(NotApplicable):
+            reread = compare_with_r0(other, printed, part)
+            if reread.holds:
+                return prefaced(reread, reason)
+    free = r0.matrices.disease_free
     is_open = free.closed and r0.formula is not None and r0.formula.has(*free.state)
-    if claim.verdict == "fails" and (is_open or EMPTY in free.notices):  # the author must have meant some other state
-        claim = replace(claim, verdict="undecidable", witness=None, detail=" ".join(free.notices))
+    if is_open or EMPTY in free.notices:  # the author must have meant some other state
+        return replace(claim, verdict="undecidable", witness=None, detail=" ".join(free.notices))
     return claim
 
 
-def _of_shares(r0: ReproductionNumber, printed: str | sp.Expr, part: str | None) -> Claim | None:
-    """The claim as one about the share of cases in a growing population, if it holds so."""
+def _other_readings(model: Model, r0: ReproductionNumber) -> Iterator[tuple[str, Model]]:
+    """Models whose R0 is as good a choice as ours, each after a sentence that says how it differs."""
+    for reason, state in _other_states(model, r0.matrices.disease_free).items():
+        stated = {symbol.name: Formula(as_text(size), size) for symbol, size in state.items()}
+        with suppress(NotApplicable):
+            yield reason, replace(model, disease_free={**stated, **model.disease_free})
     with suppress(NotApplicable):
-        if (shares := model_of_shares(r0.matrices)) and (claim := compare_with_r0(shares, printed, part)).holds:
-            reason = "This is the threshold for the share of the population that is infected, not for the number."
-            return replace(claim, detail=f"{reason} {claim.detail}".strip())
-    return None
+        if shares := model_of_shares(r0.matrices):
+            yield "This is the threshold for the share of the population that is infected, not for the number.", shares
 
 
-def _at_another_state(model: Model, free: DiseaseFree, printed: str | sp.Expr, part: str | None) -> Claim | None:
-    """The claim at a disease-free state that is as good a choice as ours, if it holds there."""
-    choices = {}
+def _other_states(model: Model, free: DiseaseFree) -> dict[str, dict[sp.Symbol, sp.Expr]]:
+    """Other disease-free states, each under the sentence that names it."""
+    states = {}
     for rival in free.rivals:
-        state = ", ".join(f"{symbol} = {as_text(formula)}" for symbol, formula in rival.items())
-        choices[f"This takes the disease-free state with {state}, which is the stable one for some values."] = rival
+        sizes = ", ".join(f"{symbol} = {as_text(size)}" for symbol, size in rival.items())
+        states[f"This takes the disease-free state with {sizes}, which is the stable one for some values."] = rival
     if free.closed:
         start = {symbol: size for symbol, size in model.starts.items() if symbol.name not in model.infected}
-        choices["This takes the initial values as the disease-free state."] = start
-    for reason, choice in choices.items():
-        stated = {symbol.name: Formula(as_text(formula), formula) for symbol, formula in choice.items()}
-        with suppress(NotApplicable):
-            other = replace(model, disease_free={**stated, **model.disease_free})
-            if (claim := compare_with_r0(other, printed, part)).holds:
-                return replace(claim, detail=f"{reason} {claim.detail}".strip())
-    return None
+        states["This takes the initial values as the disease-free state."] = start
+    return states

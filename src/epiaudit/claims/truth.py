@@ -1,4 +1,7 @@
-"""What a computation established. Python takes any object for true, and would let a refuted certificate pass."""
+"""Convert a certificate, or a list of them, to True, False or None.
+
+`bool` would not do: Python takes any object for true, and would let a refuted certificate pass.
+"""
 
 from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias, runtime_checkable
@@ -22,29 +25,32 @@ class Result(Protocol):
 Truth: TypeAlias = "bool | Result | list[Truth] | tuple[Truth, ...] | None"
 
 
-def truth_of(found: Truth) -> bool | None:
+def truth_of(outcome: Truth) -> bool | None:
     """True, False, or None for undecided. Several are true if all are, and an unproved claim is not true.
 
     >>> truth_of([True, None]), truth_of([None, False])
     (None, False)
     """
-    if found is None:
+    if outcome is None:
         return None
-    if isinstance(found, bool | np.bool_ | BooleanAtom):
-        return bool(found)
-    if isinstance(found, Claim):
-        return None if found.verdict == "undecidable" else found.holds
-    if isinstance(found, Result):
-        return found.holds
-    if not isinstance(found, list | tuple):
-        raise InputError(f"a {type(found).__name__} is neither true nor false. Give a comparison or a certificate.")
-    if not found:
+    if isinstance(outcome, bool | np.bool_ | BooleanAtom):
+        return bool(outcome)
+    if isinstance(outcome, Claim):
+        return None if outcome.verdict == "undecidable" else outcome.holds
+    if isinstance(outcome, Result):
+        return outcome.holds
+    if not isinstance(outcome, list | tuple):
+        raise InputError(f"a {type(outcome).__name__} is neither true nor false. Give a comparison or a certificate.")
+    if not outcome:
         raise InputError("an empty list checks nothing.")
-    return all_hold(map(truth_of, found))
+    return all_hold(map(truth_of, outcome))
 
 
-def refutation(found: Truth) -> Mapping[Any, Any] | None:
+def refutation(outcome: Truth) -> Mapping[Any, Any] | None:
     """The witness of the first result that is refuted, if it has one."""
-    if isinstance(found, list | tuple):
-        return next(filter(None, map(refutation, found)), None)
-    return getattr(found, "witness", None) if truth_of(found) is False else None
+    if isinstance(outcome, list | tuple):
+        for result in outcome:
+            if witness := refutation(result):
+                return witness
+        return None
+    return getattr(outcome, "witness", None) if truth_of(outcome) is False else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -11,7 +12,7 @@ from epiaudit.claims.checkers import CHECKERS
 from epiaudit.claims.entry import Entry
 from epiaudit.claims.quantities import QUANTITIES
 from epiaudit.claims.statements import Comparison, Joined, Property, Statement
-from epiaudit.claims.terms import Call, Table, Term
+from epiaudit.claims.terms import Call, Table, Term, call_of, rows_of
 from epiaudit.model.constants import constant
 from epiaudit.model.printing import as_latex, latex_name
 
@@ -31,12 +32,13 @@ def formal(entry: Entry) -> str | None:
         text = _text(entry.conclusion)
         text = f"possible({text})" if entry.possible else text
     elif entry.of is not None and not entry.missing:
-        text = f"{table_text(entry.of)} = {table_text(entry.printed) if entry.printed else _digits(entry, str)}"
+        printed = table_text(entry.printed) if entry.printed else _digits(entry, _PLAIN)
+        text = f"{table_text(entry.of)} = {printed}"
     else:
         return None
     if entry.hypothesis is not None:
         text = f"if {_text(entry.hypothesis)}, then {text}"
-    return ", ".join([text, *(re.sub("[$`]", "", part) for part in _context(entry, str, table_text))])
+    return ", ".join([text, *(re.sub("[$`]", "", part) for part in _context(entry, _PLAIN))])
 
 
 def formal_latex(entry: Entry) -> str | None:
@@ -46,10 +48,12 @@ def formal_latex(entry: Entry) -> str | None:
     elif entry.of is None or entry.missing:
         return None
     else:
-        lines = [] if entry.hypothesis is None else [_as_maths(f"if {_words(entry.hypothesis)},")]
+        lines = [_as_maths(part) for part in _premise(entry)]
         lines += _equations(entry, entry.of)
-    lines += [_as_maths(part) for part in _context(entry, latex_name, table_latex)]
-    return lines[0] if len(lines) == 1 else r"\begin{aligned}&" + r" \\ &".join(lines) + r"\end{aligned}"
+    lines += [_as_maths(part) for part in _context(entry, _TYPESET)]
+    if len(lines) == 1:
+        return lines[0]
+    return r"\begin{aligned}&" + r" \\ &".join(lines) + r"\end{aligned}"
 
 
 def sentence(entry: Entry) -> str:
@@ -60,18 +64,22 @@ def sentence(entry: Entry) -> str:
     elif entry.missing:
         text = f"the paper gives {subject}" if subject else "the paper makes a statement here"
     elif entry.value is not None:
-        text = f"{subject} is ${_digits(entry, latex_name)}$"
+        text = f"{subject} is ${_digits(entry, _TYPESET)}$"
     else:
-        text = f"the printed {'formula gives' if isinstance(entry.printed, Term) else 'entries give'} {subject}"
-        text += "" if entry.hypothesis is None else f", if {_words(entry.hypothesis)}"
-    text = ", ".join([text, *_context(entry, latex_name, table_latex)])
+        printed = "formula gives" if isinstance(entry.printed, Term) else "entries give"
+        text = f"the printed {printed} {subject}"
+        if entry.hypothesis is not None:
+            text += f", if {_words(entry.hypothesis)}"
+    text = ", ".join([text, *_context(entry, _TYPESET)])
     return f"{text[0].upper()}{text[1:]}."
 
 
 def table_text(table: Table) -> str:
     if isinstance(table, dict):
         return "{" + ", ".join(f"{name}: {table_text(entry)}" for name, entry in table.items()) + "}"
-    return table.text if isinstance(table, Term) else "[" + ", ".join(map(table_text, table)) + "]"
+    if isinstance(table, list):
+        return "[" + ", ".join(map(table_text, table)) + "]"
+    return table.text
 
 
 def table_latex(table: Table) -> str:
@@ -80,15 +88,32 @@ def table_latex(table: Table) -> str:
         lines = (f"{latex_name(name)} &: {table_latex(entry)}" for name, entry in table.items())
         return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
     if isinstance(table, list):
-        rows = (" & ".join(map(table_latex, row if isinstance(row, list) else [row])) for row in table)
+        rows = (" & ".join(map(table_latex, row)) for row in rows_of(table))
         return r"\begin{pmatrix}" + r" \\ ".join(rows) + r"\end{pmatrix}"
     latex = as_latex(table.formula)
     for placeholder, call in table.calls.items():
-        templates = QUANTITIES[call.name].latex
-        latex = latex.replace(
-            as_latex(placeholder), _filled(templates[len(call.arguments) - QUANTITIES[call.name].needs], call)
-        )
+        quantity = QUANTITIES[call.name]
+        template = quantity.latex[len(call.arguments) - quantity.needs]
+        latex = latex.replace(as_latex(placeholder), _filled(template, call))
     return latex
+
+
+class _Style(NamedTuple):
+    """How to write a name, a table, a parameter's value and a printed number."""
+
+    name: Callable[[str], str]
+    table: Callable[[Table], str]
+    value: Callable[[str], str]
+    digits: Callable[[str], str]
+
+
+_PLAIN = _Style(str, table_text, str, str)
+_TYPESET = _Style(
+    latex_name,
+    table_latex,
+    value=lambda text: as_latex(constant(text)),
+    digits=lambda text: re.sub(r"[eE]\+?(-?\d+)", r" \\times 10^{\1}", text),
+)
 
 
 def _equations(entry: Entry, of: Table) -> list[str]:
@@ -102,8 +127,9 @@ def _equations(entry: Entry, of: Table) -> list[str]:
     if pairs:
         return [f"{table_latex(left)} = {table_latex(right)}" for left, right in pairs]
     is_named = isinstance(printed, dict) or (entry.value and "" not in entry.value)
-    right = table_latex(printed) if printed else _digits(entry, latex_name)
-    return [f"{table_latex(of)} {':' if is_named else '='} {right}"]
+    right = table_latex(printed) if printed else _digits(entry, _TYPESET)
+    sign = ":" if is_named else "="
+    return [f"{table_latex(of)} {sign} {right}"]
 
 
 def _filled(template: str, call: Call) -> str:
@@ -116,78 +142,89 @@ def _filled(template: str, call: Call) -> str:
 
 
 def _quantity_words(of: Table) -> str:
-    call = of.call if isinstance(of, Term) else None
+    call = call_of(of)
     if call and QUANTITIES[call.name].words and len(call.arguments) == QUANTITIES[call.name].needs:
         return _filled(QUANTITIES[call.name].words, call)
     return f"${table_latex(of)}$"
 
 
+def _premise(entry: Entry) -> list[str]:
+    return [] if entry.hypothesis is None else [f"if {_words(entry.hypothesis)},"]
+
+
 def _sentence_parts(entry: Entry) -> list[str]:
     assert entry.conclusion is not None
-    parts = [] if entry.hypothesis is None else [f"if {_words(entry.hypothesis)},"]
-    return [*parts, *(["for some parameters"] if entry.possible else []), _words(entry.conclusion)]
+    parts = _premise(entry)
+    if entry.possible:
+        parts.append("for some parameters")
+    return [*parts, _words(entry.conclusion)]
 
 
 def _words(statement: Statement) -> str:
     if isinstance(statement, Joined):
-        parts = (f"({_words(part)})" if _needs_brackets(part, statement) else _words(part) for part in statement.parts)
-        return f" {statement.word} ".join(parts)
+        return _joined(statement, _words)
     if isinstance(statement, Comparison):
         return f"${table_latex(statement.left)} {_RELATIONS[statement.relation]} {table_latex(statement.right)}$"
     subject = _EQUILIBRIA.get(statement.subject) or f"${latex_name(statement.subject or 'x')}$"
     if statement.region:
         subject = "the region " + ", ".join(map(_words, statement.region))
     words = CHECKERS[statement.name].words
-    for verb, denied in _DENIALS.items() if statement.negated else ():
-        words = words.replace(verb, denied)
+    if statement.negated:
+        for verb, denied in _DENIALS.items():
+            words = words.replace(verb, denied)
     return words.replace("#", subject)
 
 
 def _text(statement: Statement) -> str:
     if isinstance(statement, Joined):
-        parts = (f"({_text(part)})" if _needs_brackets(part, statement) else _text(part) for part in statement.parts)
-        return f" {statement.word} ".join(parts)
+        return _joined(statement, _text)
     if isinstance(statement, Property):
         subject = statement.subject or " and ".join(map(_text, statement.region))
-        return ("not " if statement.negated else "") + (f"{statement.name}({subject})" if subject else statement.name)
+        text = f"{statement.name}({subject})" if subject else statement.name
+        return f"not {text}" if statement.negated else text
     return f"{statement.left.text} {statement.relation} {statement.right.text}"
 
 
-def _needs_brackets(part: Statement, whole: Joined) -> bool:
-    return isinstance(part, Joined) and part.word != whole.word
+def _joined(statement: Joined, write: Callable[[Statement], str]) -> str:
+    parts = []
+    for part in statement.parts:
+        needs_brackets = isinstance(part, Joined) and part.word != statement.word
+        parts.append(f"({write(part)})" if needs_brackets else write(part))
+    return f" {statement.word} ".join(parts)
 
 
-def _context(entry: Entry, name_of: Callable[[str], str], table_of: Callable[[Table], str]) -> Sequence[str]:
+def _context(entry: Entry, style: _Style) -> Sequence[str]:
     """Where the claim is made: in which model, at which state and at which values."""
     parts = []
     if entry.variant:
         parts.append(f"in the variant {re.sub('[^A-Za-z0-9]', ' ', entry.variant)}")
     if entry.only:
-        parts.append(f"with only ${', '.join(map(name_of, entry.only))}$")
+        parts.append(f"with only ${', '.join(map(style.name, entry.only))}$")
     if isinstance(entry.at, dict):
-        parts.append("with $" + ", ".join(f"{name_of(name)} = {table_of(to)}" for name, to in entry.at.items()) + "$")
-    elif isinstance(entry.at, Term) and entry.at.call:
-        call = entry.at.call
-        place = _EQUILIBRIA.get(call.name) or f"the critical value of ${name_of(call.arguments[0].text)}$"
+        changes = ", ".join(f"{style.name(name)} = {style.table(to)}" for name, to in entry.at.items())
+        parts.append(f"with ${changes}$")
+    elif call := call_of(entry.at):
+        place = _EQUILIBRIA.get(call.name) or f"the critical value of ${style.name(call.texts[0])}$"
         parts.append(f"at {place}")
     if entry.values is not None:
-        parts.append("at the model's values")
-        if entry.values:
-            typeset = str if name_of is str else lambda value: as_latex(constant(value))
-            parts[-1] += " with $" + ", ".join(f"{name_of(n)} = {typeset(v)}" for n, v in entry.values.items()) + "$"
+        changes = ", ".join(f"{style.name(name)} = {style.value(to)}" for name, to in entry.values.items())
+        parts.append(f"at the model's values with ${changes}$" if changes else "at the model's values")
         if entry.vary:
-            parts.append(f"for every ${', '.join(map(name_of, entry.vary))}$")
+            parts.append(f"for every ${', '.join(map(style.name, entry.vary))}$")
     return parts
 
 
-def _digits(entry: Entry, name_of: Callable[[str], str]) -> str:
-    numbers = dict(entry.value or {})
-    if name_of is not str:
-        numbers = {name: re.sub(r"[eE]\+?(-?\d+)", r" \\times 10^{\1}", digits) for name, digits in numbers.items()}
-    return numbers.get("") or ", ".join(f"{name_of(name)} = {digits}" for name, digits in numbers.items())
+def _digits(entry: Entry, style: _Style) -> str:
+    numbers = entry.value or {}
+    if "" in numbers:
+        return style.digits(numbers[""])
+    return ", ".join(f"{style.name(name)} = {style.digits(digits)}" for name, digits in numbers.items())
 
 
 def _as_maths(words: str) -> str:
     """A sentence with formulas between dollar signs, as one formula."""
-    pieces = words.split("$")
-    return "".join(piece if odd % 2 else piece and rf"\text{{{piece}}}" for odd, piece in enumerate(pieces))
+    maths = ""
+    for position, piece in enumerate(words.split("$")):
+        is_prose = position % 2 == 0
+        maths += rf"\text{{{piece}}}" if is_prose and piece else piece
+    return maths

@@ -6,7 +6,7 @@ for `certain`. `prove` tries to prove it, or its negation, for all points that m
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -68,7 +68,8 @@ def examine(question: Question, statement: Statement, point: Point, certain: boo
 def prove(question: Question, statement: Statement) -> Proof:
     """A proof for all admissible parameters and positive states that meet the hypothesis, or what was tried."""
     if isinstance(statement, Joined):
-        return _prove_joined(question, statement)
+        prove_joined = _prove_all if statement.word == "and" else _prove_any
+        return prove_joined(question, statement.parts)
     proof = _checker(statement).prove(question, statement)
     if proof.proved:
         return proof
@@ -79,15 +80,19 @@ def prove(question: Question, statement: Statement) -> Proof:
 
 def symbols_of(question: Question, statement: Statement) -> set[sp.Symbol]:
     """The parameters, states and free variables on which the truth of a statement depends."""
-    setting, symbols = question.setting, set()
-    parameters = set(map(sp.Symbol, setting.model.parameters))
+    setting = question.setting
+    symbols: set[sp.Symbol] = set()
     for atom in atoms(statement):
         if isinstance(atom, Property):
-            symbols |= parameters | set(setting.model.state_symbols if atom.name in _OF_STATES else ())
+            symbols.update(setting.parameter_symbols)
+            if atom.name in _OF_STATES:
+                symbols.update(setting.model.state_symbols)
             continue
         assert isinstance(atom, sp.Rel)
         derived = atom.free_symbols & {*setting.numerical, *setting.endemic_symbols.values()}
-        symbols |= (atom.free_symbols - derived) | (parameters if derived else set())
+        symbols |= atom.free_symbols - derived
+        if derived:
+            symbols.update(setting.parameter_symbols)
     return symbols
 
 
@@ -98,13 +103,20 @@ def cost_of(question: Question, statement: Statement) -> int:
         if isinstance(atom, Property):
             cost += _checker(atom).cost * (1 + len(setting.model.states) // 6)
         elif isinstance(atom, sp.Rel):
-            cost += 3 + 2 * setting.mentions_endemic([atom]) + 20 * atom.has(*setting.numerical)
+            cost += 3
+            if setting.mentions_endemic([atom]):
+                cost += 2
+            if atom.has(*setting.numerical):
+                cost += 20
     return cost
 
 
 def speaks_of_equilibria(question: Question, statement: Statement) -> bool:
     for atom in atoms(statement):
-        if atom.name not in _OF_STATES if isinstance(atom, Property) else question.setting.mentions_endemic([atom]):
+        if isinstance(atom, Property):
+            if atom.name not in _OF_STATES:
+                return True
+        elif question.setting.mentions_endemic([atom]):
             return True
     return False
 
@@ -121,29 +133,35 @@ def _examine_joined(question: Question, statement: Joined, point: Point, certain
         if findings[-1].true is settles:
             return findings[-1]
     is_known = all(finding.true is not None for finding in findings)
-    return Finding(
-        true=not settles if is_known else None,
-        shown={name: value for finding in findings for name, value in finding.shown.items()},
-        reason=" ".join(dict.fromkeys(finding.reason for finding in findings if finding.reason)),
-        lean=(min if settles else max)(finding.lean for finding in findings),
-    )
+    shown: dict[str, Any] = {}
+    for finding in findings:
+        shown |= finding.shown
+    reason = " ".join(dict.fromkeys(finding.reason for finding in findings if finding.reason))
+    leans = [finding.lean for finding in findings]
+    lean = min(leans) if settles else max(leans)
+    return Finding(not settles if is_known else None, shown, reason, lean)
 
 
-def _prove_joined(question: Question, statement: Joined) -> Proof:
-    proofs = []
-    for part in statement.parts:
-        if statement.word == "and":
-            proofs.append(prove(question, part))
-            if not proofs[-1].proved:
-                return proofs[-1]
-            continue
-        others = [negation(other) for other in statement.parts if other is not part and isinstance(other, sp.Rel)]
-        proofs.append(prove(question.also(*others), part))
-        if proofs[-1].proved:
-            return proofs[-1]
-    if statement.word == "or":
-        return Proof(False, tried=tuple(dict.fromkeys(line for proof in proofs for line in proof.tried)))
-    return Proof(True, tuple(dict.fromkeys(step for proof in proofs for step in proof.steps)))
+def _prove_all(question: Question, parts: Sequence[Statement]) -> Proof:
+    steps: list[str] = []
+    for part in parts:
+        proof = prove(question, part)
+        if not proof.proved:
+            return proof
+        steps += proof.steps
+    return Proof(True, tuple(dict.fromkeys(steps)))
+
+
+def _prove_any(question: Question, parts: Sequence[Statement]) -> Proof:
+    """A proof of one part, which may suppose that the comparisons among the others are false."""
+    tried: list[str] = []
+    for part in parts:
+        others = [negation(other) for other in parts if other is not part and isinstance(other, sp.Rel)]
+        proof = prove(question.also(*others), part)
+        if proof.proved:
+            return proof
+        tried += proof.tried
+    return Proof(False, tried=tuple(dict.fromkeys(tried)))
 
 
 def _prove_above_threshold(question: Question, statement: Statement) -> Proof | None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import sympy as sp
 
@@ -14,6 +15,7 @@ from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.analysis.proof import Proof
 from epiaudit.analysis.stability.volterra import prove_sign_at_endemic
 from epiaudit.claims.endemic import closed_form, endemic_at, vanishes_at_endemic
+from epiaudit.claims.expressions import is_square_root, operands
 from epiaudit.claims.formulas import compare_formulas, told_apart
 from epiaudit.claims.question import Finding, Question
 from epiaudit.model.printing import as_text
@@ -41,7 +43,8 @@ def test(question: Question, relation: sp.Rel, point: Point, certain: bool) -> F
         finding = _at(question, relation, {**point, **state.sizes}, certain, is_exact=False)
         used = {str(symbol): float(size) for symbol, size in state.sizes.items() if relation.has(symbol)}
         findings.append(replace(finding, shown=used | finding.shown))
-    return findings[0] if len({finding.true for finding in findings}) == 1 else Finding(None)
+    agree = all(finding.true == findings[0].true for finding in findings)
+    return findings[0] if agree else Finding(None)
 
 
 def prove(question: Question, relation: sp.Rel) -> Proof:
@@ -75,13 +78,29 @@ def _at(question: Question, relation: sp.Rel, point: Point, certain: bool, is_ex
     within_tolerance = coincide or (relation.is_Equality and not certain)
     if sign is None or (sign == 0 and not is_exact and not within_tolerance):
         return Finding(None, reason="The two sides cannot be told apart at these values.")
-    left, right = evaluator.value(relation.lhs), evaluator.value(relation.rhs)
-    size = sum(abs(evaluator.value(term)) for side in relation.args for term in sp.Add.make_args(side))
-    lean = (left - right) / (size or 1) * (-1 if ">" in relation.rel_op else 1)
-    shown = _sides(question, relation, left, right if sign else left) if certain else {}
-    reason = " and ".join(f"{name if name in SIDES else f'`{name}`'} is {value}" for name, value in shown.items())
-    reason = f"At these values {reason}." if reason else ""  # a witness shows the same, but a pass has none
-    return Finding(sign in RELATIONS[relation.rel_op], shown, reason, lean if math.isfinite(lean) else -math.inf)
+    shown = {}
+    if certain:
+        left, right = evaluator.value(relation.lhs), evaluator.value(relation.rhs)
+        shown = _sides(question, relation, left, right if sign else left)
+    return Finding(sign in RELATIONS[relation.rel_op], shown, _in_words(shown), _lean(evaluator, relation))
+
+
+def _lean(evaluator: Evaluator, relation: sp.Rel) -> float:
+    """By how much the relation is false, as a share of the size of its terms."""
+    terms = [*sp.Add.make_args(relation.lhs), *sp.Add.make_args(relation.rhs)]
+    size = sum(abs(evaluator.value(term)) for term in terms)
+    excess = (evaluator.value(relation.lhs) - evaluator.value(relation.rhs)) / (size or 1)
+    if not math.isfinite(excess):
+        return -math.inf
+    return -excess if ">" in relation.rel_op else excess
+
+
+def _in_words(sides: dict[str, str]) -> str:
+    """A witness shows the same, but a claim that holds has none."""
+    clauses = []
+    for name, value in sides.items():
+        clauses.append(f"{name} is {value}" if name in SIDES else f"`{name}` is {value}")
+    return f"At these values {' and '.join(clauses)}." if clauses else ""
 
 
 def _sides(question: Question, relation: sp.Rel, left: float, right: float) -> dict[str, str]:
@@ -107,31 +126,31 @@ def _prove_formulas(question: Question, left: sp.Expr, right: sp.Expr, sign: str
         below = _prove_formulas(question, left, right, "<")
         return below if below.proved else _prove_formulas(question, left, right, ">")
     small, large = (left, right) if "<" in sign else (right, left)
+    gap_sign = ">=" if "=" in sign else ">"
     steps = []
-    for lower in small.args if isinstance(small, sp.Max) else [small]:
-        for upper in large.args if isinstance(large, sp.Min) else [large]:
-            step = _prove_gap(question, lower, upper, ">=" if "=" in sign else ">")
-            if step is None:
-                return Proof(False, tried=("A certificate for the sign of the difference of the two sides.",))
-            steps.append(step)
+    for lower, upper in product(operands(small, sp.Max), operands(large, sp.Min)):
+        step = _prove_gap(question, lower, upper, gap_sign)
+        if step is None:
+            return Proof(False, tried=("A certificate for the sign of the difference of the two sides.",))
+        steps.append(step)
     return Proof(True, tuple(dict.fromkeys(steps)))
 
 
 def _prove_gap(question: Question, small: sp.Expr, large: sp.Expr, sign: str) -> str | None:
     """A sentence on why large - small has the sign, if it is proved to."""
-    for lower in small.args if isinstance(small, sp.Min) else [small]:
-        for upper in large.args if isinstance(large, sp.Max) else [large]:
-            gap = upper - lower
-            has_root = any(power.exp.is_Rational and power.exp.q == 2 for power in gap.atoms(sp.Pow))
+    for lower, upper in product(operands(small, sp.Min), operands(large, sp.Max)):
+        gap = upper - lower
+        has_root = any(is_square_root(power) for power in gap.atoms(sp.Pow))
+        method = question.proves(gap, sign)
+        if not method and has_root and question.proves(upper, ">"):
+            gap = upper**2 - lower**2
             method = question.proves(gap, sign)
-            if not method and has_root and question.proves(upper, ">"):
-                gap = upper**2 - lower**2
-                method = question.proves(gap, sign)
-            if not method and sign == ">=":
-                method = _in_two_parts(question, gap)
-            if method:
-                subject = f"`{as_text(gap)}`" if len(as_text(gap)) <= LONGEST_SHOWN else "The difference of the sides"
-                return f"{subject} is {'positive' if sign == '>' else 'never negative'}: {method}."
+        if not method and sign == ">=":
+            method = _in_two_parts(question, gap)
+        if method:
+            subject = f"`{as_text(gap)}`" if len(as_text(gap)) <= LONGEST_SHOWN else "The difference of the sides"
+            predicate = "positive" if sign == ">" else "never negative"
+            return f"{subject} is {predicate}: {method}."
     return None
 
 
@@ -140,7 +159,9 @@ def _in_two_parts(question: Question, gap: sp.Expr) -> str | None:
     infected = list(map(sp.Symbol, question.setting.model.infected))
     if not gap.has(*infected):
         return None
-    without = Expansion(dict.fromkeys(infected, sp.S.Zero)).value(gap)
-    if without in (0, sp.nan) or not question.proves(without, ">="):
+    uninfected = Expansion(dict.fromkeys(infected, sp.S.Zero)).value(gap)
+    if uninfected in (0, sp.nan) or not question.proves(uninfected, ">="):
         return None
-    return question.proves(factored(gap - without), ">=") and "so are its part without infection and the rest"
+    if not question.proves(factored(gap - uninfected), ">="):
+        return None
+    return "so are its part without infection and the rest"

@@ -12,14 +12,15 @@ from epiaudit.claims.statements import Property
 def test(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
     """At the point's values of the other parameters, with the claim's own at its critical value."""
     setting, parameter = question.setting, statement.subject
-    values = {s: value if value.is_Rational else value.n(30) for s, value in setting.parameters_of(point).items()}
-    found = certified_direction(setting.model, parameter, values)
-    if found.direction is None or found.a is None:
-        return Finding(None, reason=found.reason)
-    shown = {parameter: found.critical_value, "coefficient a": found.a, "coefficient b": found.b}
-    reason = f"Where `{parameter}` makes the reproduction number 1, the bifurcation is {found.direction}."
-    lean = math.asinh(found.a) * (1 if statement.name == "forward" else -1)
-    return Finding(found.direction == statement.name, shown, reason, lean)
+    values = setting.parameters_of(point)
+    values |= {symbol: value.n(30) for symbol, value in values.items() if not value.is_Rational}
+    certified = certified_direction(setting.model, parameter, values)
+    if certified.direction is None or certified.a is None:
+        return Finding(None, reason=certified.reason)
+    shown = {parameter: certified.critical_value, "coefficient a": certified.a, "coefficient b": certified.b}
+    reason = f"Where `{parameter}` makes the reproduction number 1, the bifurcation is {certified.direction}."
+    lean = math.asinh(certified.a) * (1 if statement.name == "forward" else -1)
+    return Finding(certified.direction == statement.name, shown, reason, lean)
 
 
 def prove(question: Question, statement: Property) -> Proof:

@@ -12,7 +12,7 @@ from epiaudit.analysis.equilibria.counting import prove_endemic_count
 from epiaudit.analysis.proof import Proof
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.stability.theorems import prove_locally_stable
-from epiaudit.claims.endemic import Endemic, endemic_at, listed, r0_shown
+from epiaudit.claims.endemic import Endemic, endemic_at, listed, most_stable, r0_shown
 from epiaudit.claims.question import Finding, Question
 from epiaudit.claims.statements import Property, Statement
 from epiaudit.errors import InputError, NoDiseaseFreeState
@@ -26,36 +26,36 @@ _INCOMPLETE = Finding(None, reason="The list of equilibria may not be complete."
 def test_exists(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
     if statement.subject == "disease_free":
         return disease_free_exists(question, point)
-    found, shown = endemic_at(question.setting, point, certain), r0_shown(question.setting, point, certain)
-    kind, suitable, is_settled = "endemic state", found.states, found.complete
+    endemic, shown = endemic_at(question.setting, point, certain), r0_shown(question.setting, point, certain)
+    kind, suitable, is_settled = "endemic state", endemic.states, endemic.complete
     if statement.subject == "stable_endemic":
-        kind, suitable = "stable endemic state", [state for state in found.states if state.stable]
-        is_settled &= all(state.stable is False for state in found.states)
+        kind, suitable = "stable endemic state", [state for state in endemic.states if state.stable]
+        is_settled &= all(state.stable is False for state in endemic.states)
     elif statement.subject == "coexistence":
-        kind, suitable = "equilibrium with every infection present", [state for state in found.states if state.is_full]
-    lean = min((state.growth for state in found.states), default=-math.inf)
+        kind, suitable = "equilibrium with every infection present", endemic.full
     if suitable:
-        best = max(suitable, key=lambda state: state.stable is True)
-        reason = f"There is {'a stable' if best.stable else 'an'} endemic state."
-        return Finding(True, shown | best.shown(), reason, lean if statement.subject == "stable_endemic" else -math.inf)
+        best, words = most_stable(suitable)
+        lean = -math.inf
+        if statement.subject == "stable_endemic":
+            lean = min(state.growth for state in endemic.states)
+        return Finding(True, shown | best.shown(), f"There is {words}.", lean)
     if is_settled:
-        return Finding(
-            False, shown | {"endemic states": len(found.states)} | listed(found.states), f"There is no {kind}."
-        )
+        shown |= {"endemic states": len(endemic.states)} | listed(endemic.states)
+        return Finding(False, shown, f"There is no {kind}.")
     return _INCOMPLETE
 
 
 def test_unique(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
     """With several diseases, the states in which some are absent do not count against one that has them all."""
-    found, shown = endemic_at(question.setting, point, certain), r0_shown(question.setting, point, certain)
-    rivals = found.fullest if found.complete else [state for state in found.states if state.is_full]
+    endemic, shown = endemic_at(question.setting, point, certain), r0_shown(question.setting, point, certain)
+    rivals = endemic.fullest if endemic.complete else endemic.full
     if len(rivals) > 1:
         return Finding(False, shown | listed(rivals), f"There are {len(rivals)} endemic states.")
-    if not found.complete:
+    if not endemic.complete:
         return _INCOMPLETE
     if rivals:
         return Finding(True, shown | listed(rivals), "There is exactly one endemic state.")
-    return without_endemic(question, statement, point, found)
+    return without_endemic(question, statement, point, endemic)
 
 
 def prove_exists(question: Question, statement: Property) -> Proof:
@@ -88,9 +88,9 @@ def only_where_endemic(question: Question, statement: Statement) -> bool:
     return speaks and question.setting.has_free_parameter and not question.states_threshold
 
 
-def without_endemic(question: Question, statement: Property, point: Point, found: Endemic) -> Finding:
+def without_endemic(question: Question, statement: Property, point: Point, endemic: Endemic) -> Finding:
     """What a property of the endemic state comes to at a point where none was found."""
-    if not found.complete or only_where_endemic(question, statement):
+    if not endemic.complete or only_where_endemic(question, statement):
         return Finding(None, reason="No endemic state was found.")
     shown = r0_shown(question.setting, point, certain=True) | {"endemic states": 0}
     return Finding(False, shown, "There is no endemic state.")

@@ -63,10 +63,8 @@ def prove_invariant(question: Question, statement: Property) -> Proof:
         outwards = setting.pinned(along_solutions(setting, excess))
         choices = [[sp.Ge(excess, 0, evaluate=False)]]
         if _is_flat(question, excess):
-            face, others = (
-                sp.Eq(excess, 0, evaluate=False),
-                [each for each in excesses if each not in (excess, -excess)],
-            )
+            face = sp.Eq(excess, 0, evaluate=False)
+            others = [each for each in excesses if each not in (excess, -excess)]
             choices = [[face], [face, *(sp.Le(other, 0, evaluate=False) for other in others)]]
         is_inward = any(question.on_parameters.proves(outwards, "<=", conditions) for conditions in choices)
         if not is_inward and not _is_within_bound(question, excess, alone=True):
@@ -135,8 +133,10 @@ def _is_within_bound(question: Question, excess: sp.Expr, alone: bool) -> bool:
     region = invariant_region(question.model, [state.name for state in states]).populations[0]
     if region.bound is None or (alone and "inside the region" in region.reason):
         return False
-    bounds = [region.recruitment / rate for rate in region.rate.args] if isinstance(region.rate, sp.Min) else []
-    margins = [level - bound for bound in bounds or [region.bound]]
+    bounds = [region.bound]
+    if isinstance(region.rate, sp.Min):
+        bounds = [region.recruitment / rate for rate in region.rate.args]
+    margins = [level - bound for bound in bounds]
     return is_zero(level - region.bound) or all(question.on_parameters.proves(margin, ">=") for margin in margins)
 
 
@@ -146,8 +146,11 @@ def _on_face(question: Question, excess: sp.Expr, point: Point) -> Point | None:
         return None
     slopes = Expansion({}, question.setting.model.state_symbols).gradient(excess)
     scaled = [state for state, slope in slopes.items() if sign_at(slope, point) == 1] or list(slopes)
-    here, emptied = (substituted(excess, each) for each in (point, {**point, **dict.fromkeys(scaled, sp.S.Zero)}))
-    factor = emptied / (emptied - here) if emptied != here else sp.S.NegativeOne
+    here = substituted(excess, point)
+    emptied = substituted(excess, {**point, **dict.fromkeys(scaled, sp.S.Zero)})
+    if emptied == here:
+        return None
+    factor = emptied / (emptied - here)
     if not (factor.is_Rational and factor >= 0):
         return None
     return {**point, **{state: factor * point[state] for state in scaled}}

@@ -14,8 +14,8 @@ from epiaudit.algebra.solving import solve
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import CentreManifoldFormulas, centre_manifold_formulas
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.threshold import threshold
+from epiaudit.claims.expressions import without_root
 from epiaudit.claims.quantities.shapes import Meaning
-from epiaudit.claims.same_threshold import without_root
 from epiaudit.errors import NotApplicable
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def coefficient_b(setting: Setting) -> sp.Expr:
     return LEFT_SCALE * RIGHT_SCALE * _at_threshold(setting).b
 
 
-def _moved_part(setting: Setting, parameter: str, state: str | None) -> Part:
+def _moved_part(setting: Setting, parameter: str, state: str | None = None) -> Part:
     r0 = setting.threshold
     if parameter not in r0.matrices.disease_free.model.parameters:
         raise NotApplicable(f"{parameter} cannot change without destroying the disease-free state.")
@@ -82,15 +82,15 @@ def _moved_part(setting: Setting, parameter: str, state: str | None) -> Part:
 
 
 def _at_threshold(setting: Setting) -> CentreManifoldFormulas:
-    call = getattr(setting.at, "call", None)
-    if call is None or call.name != "critical":
+    if setting.place != "critical":
         raise NotApplicable("the null vectors and the coefficients a and b need at: critical(PARAMETER).")
-    parameter, *state = (argument.text for argument in call.arguments)
-    part = _moved_part(setting, parameter, state[0] if state else None)
-    return _formulas(setting.model, parameter, part.states[0])
+    part = _moved_part(setting, *setting.critical_arguments)
+    return _formulas(setting.model, setting.critical_arguments[0], part.states[0])
 
 
 def _scaled(vector: dict[str, sp.Expr], scale: sp.Symbol, state: Term | None) -> Meaning:
-    if state and state.text not in vector:
+    if state is None:
+        return {name: scale * entry for name, entry in vector.items()}
+    if state.text not in vector:
         raise NotApplicable(f"{state.text} follows from a conserved total or feeds nothing back, and has no entry.")
-    return scale * vector[state.text] if state else {name: scale * entry for name, entry in vector.items()}
+    return scale * vector[state.text]

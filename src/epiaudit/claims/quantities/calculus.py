@@ -48,9 +48,7 @@ def derivative(setting: Setting, formula: Term, *variables: Term) -> Meaning:
 
 
 def elasticity(setting: Setting, formula: Term, parameter: Term) -> sp.Expr:
-    symbol, expression = sp.Symbol(parameter.text), setting.formula(formula)
-    if setting.at is not None:
-        expression = setting.placed(expression)
+    symbol, expression = sp.Symbol(parameter.text), setting.placed(setting.formula(formula))
     return tidy(symbol * _slope(setting, expression, symbol) / expression, setting.domain)
 
 
@@ -60,7 +58,7 @@ def jacobian(setting: Setting) -> Meaning:
     if setting.place in ("disease_free", "critical"):
         free = setting.r0.matrices.disease_free
         expansion, rates = Expansion(free.state, model.state_symbols), list(map(free.smooth, rates))
-    elif any(kink.has(*model.state_symbols) for each in rates for kink in each.atoms(*BRANCHING)):
+    elif any(_kinks(each, *model.state_symbols) for each in rates):
         raise NotApplicable("the equations have branches, so they have no one Jacobian. Add at: disease_free.")
     gradients = list(map(expansion.gradient, rates))
     return sp.ImmutableMatrix([[gradient.get(state, 0) for state in model.state_symbols] for gradient in gradients])
@@ -84,12 +82,17 @@ def _slope(setting: Setting, expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
 
 
 def _partial(setting: Setting, expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    kinks = [kink for kink in expression.atoms(*BRANCHING) if kink.has(symbol)]
+    kinks = _kinks(expression, symbol)
     if kinks:
         if not all(kink.free_symbols <= setting.fixed.keys() for kink in kinks):
             raise NotApplicable(f"the formula has branches in {symbol}. For one disease of several, write R0(STATE).")
         expression = Evaluator(setting.fixed).on_branch(expression, [symbol])
     return Expansion({}, [symbol]).gradient(expression).get(symbol, sp.S.Zero)
+
+
+def _kinks(expression: sp.Expr, *symbols: sp.Symbol) -> list[sp.Expr]:
+    """Each min, max, abs or piecewise that has one of the symbols."""
+    return [kink for kink in expression.atoms(*BRANCHING) if kink.has(*symbols)]
 
 
 def _difference_quotient(setting: Setting, quantity: sp.Symbol, symbol: sp.Symbol) -> sp.Symbol:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -55,15 +56,23 @@ def combined(expression: sp.Expr, meanings: Mapping[sp.Symbol, Meaning]) -> Mean
     total = sp.ImmutableMatrix(sp.zeros(*matrix(parts[0]).shape))
     for part in parts:
         total += matrix(part)
-    names = next((list(part) for part in parts if isinstance(part, dict)), None)
-    return dict(zip(names, total, strict=True)) if names else total
+    for part in parts:
+        if isinstance(part, dict):
+            return dict(zip(part, total, strict=True))
+    return total
 
 
 def entries(meaning: Meaning) -> dict[str, sp.Expr]:
-    """Each entry by its name. Rows and columns count from 1."""
-    if isinstance(meaning, dict):
-        return meaning
-    rows = matrix(meaning).tolist()
-    if len(rows) == 1 or len(rows[0]) == 1:
-        return {f"entry {number}": entry for number, entry in enumerate(matrix(meaning), start=1)}
-    return {f"({i}, {j})": entry for i, row in enumerate(rows, start=1) for j, entry in enumerate(row, start=1)}
+    """Each entry by its name."""
+    return meaning if isinstance(meaning, dict) else numbered(matrix(meaning).tolist())
+
+
+def numbered(rows: Sequence[Sequence[Any]]) -> dict[str, Any]:
+    """The entries of a vector or a matrix by their places, which count from 1."""
+    if len(rows) <= 1 or len(rows[0]) == 1:
+        return {f"entry {number}": entry for number, entry in enumerate(chain(*rows), start=1)}
+    by_place = {}
+    for i, row in enumerate(rows, start=1):
+        for j, entry in enumerate(row, start=1):
+            by_place[f"({i}, {j})"] = entry
+    return by_place

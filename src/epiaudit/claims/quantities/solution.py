@@ -80,7 +80,8 @@ def _over_span(
         value = measure(fine, values_at(model, fine))
         return value, fine[-1] if name == "peak_time" else value
 
-    return setting.computed(f"{name}({formula.text}, {', '.join(dict.fromkeys(map(as_text, (start, end))))})", measured)
+    times = ", ".join(dict.fromkeys([as_text(start), as_text(end)]))
+    return setting.computed(f"{name}({formula.text}, {times})", measured)
 
 
 def _along_solution(setting: Setting, formula: Term) -> sp.Expr:

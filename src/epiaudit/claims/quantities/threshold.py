@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 def r0(setting: Setting, state: Term | None = None) -> sp.Expr:
     """The paper's own formula where that shares our threshold, and otherwise ours."""
-    ours = our_r0(setting, state.text if state else None)
-    theirs = setting.papers_r0(state.text if state else None)
+    name = state.text if state else None
+    ours, theirs = our_r0(setting, name), setting.papers_r0(name)
     if theirs is None:
         return ours
     setting.notices.append(f"R0 is the paper's own formula here, `{as_text(theirs)}`, which has our threshold.")

@@ -5,6 +5,8 @@ import sympy as sp
 
 from epiaudit import Audit, InputError, check_r0, compare_formulas, compare_numbers, from_yaml, load
 
+from .papers import decided
+
 a, b, mu = sp.symbols("a b mu")
 VECTOR = """
 equations: {S: m - m*S - b*S*V, I: b*S*V - (g + m)*I, M: c - c*M - (1 - p)*k*M*I, V: (1 - p)*k*M*I - c*V}
@@ -181,3 +183,11 @@ def test_no_formula_is_faulted_against_an_empty_population():
     claim = check_r0(model, "k/d")
     assert claim.verdict == "undecidable"
     assert "no equilibrium" in claim.detail
+
+
+def test_a_matrix_whose_eigenvalues_have_no_formula_gives_no_verdict():
+    """The three groups infect one another in a ring, so the characteristic polynomial is an irreducible cubic."""
+    ring = "equations: {A: a*A + b*B - A, B: c*B + d*C - B, C: e*A + f*C - C}\ninfected: [A, B, C]\n"
+    claim = decided(ring, "of: eigenvalues(jacobian), printed: [a]")
+    assert claim.verdict == "undecidable"
+    assert "eigenvalues that have a formula" in claim.detail

@@ -12,6 +12,7 @@ import sympy as sp
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.signs import sign_at
 from epiaudit.algebra.solving import solve
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.number import Part, ReproductionNumber, reproduction_number
@@ -24,7 +25,6 @@ TOLERANCE = 1e-9
 DEAR_SAMPLES = 30  # in place of SAMPLES, where each needs the model to be solved again
 BISECTIONS = 48
 MOST_SOLVED = 12  # parameters for which R0 = 1 is solved exactly
-NEAREST = 3  # of those solutions, the ones that are used
 DIGITS = (1, 2, 3, 4, 6, 9, 12, 16, 24, 40)  # to which a point beside the threshold is rounded
 
 
@@ -75,10 +75,15 @@ class R0Pair:
         """Whether the disease-free state has no closed form, and must be found anew at each point."""
         return any(symbol in self.free.state for symbol in self.free.point)
 
+    @property
+    def is_dear(self) -> bool:
+        """Whether the model must be solved again at each point."""
+        return self.is_numerical or bool(self.r0.period)
+
     @cached_property
     def symbols(self) -> set[sp.Symbol]:
         """Those that the points move, and that a witness shows."""
-        if self.is_numerical or self.r0.period:
+        if self.is_dear:
             return set(self.domain.values) | (self.printed.free_symbols - self.free.state.keys())
         if None in self.formulas:
             return self.printed.free_symbols | self.r0.matrices.symbols
@@ -112,18 +117,30 @@ class R0Pair:
 
     def samples(self) -> Iterator[Values]:
         """The values at those points where all are real."""
-        count = DEAR_SAMPLES if self.is_numerical or self.r0.period else SAMPLES
+        count = DEAR_SAMPLES if self.is_dear else SAMPLES
         for point in islice(self.points(), count):
             values = self.at(point)
             if math.isfinite(values.printed + sum(values.radii)):
                 yield values
 
-    def are_opposite(self, point: Point) -> bool:
-        """Whether the two are certainly on opposite sides of 1. No tolerance enters, so no factor is too near 1."""
-        evaluator = Evaluator(self._completed(point))
-        theirs = evaluator.sign(self.printed - 1)
-        ours = {evaluator.sign(formula - 1) for formula in self.formulas}
-        return (theirs == 1 and ours == {-1}) or (theirs == -1 and 1 in ours and None not in ours)
+    def sides_of_one(self, point: Point) -> tuple[int, int] | None:
+        """The signs of the printed formula less 1 and of R0 less 1, if both are known.
+
+        Where there are formulas no tolerance enters, so no factor is too near 1.
+        """
+        whole = self._completed(point)
+        if self.is_numerical and self.printed.has(*self.free.state):
+            theirs = _side_of_one(self.at(point).printed)
+        else:
+            theirs = sign_at(self.printed - 1, whole)
+        if None in self.formulas:
+            ours = [_side_of_one(self.at(point).r0)]
+        else:
+            ours = [sign_at(formula - 1, whole) for formula in self.formulas]
+        known = [sign for sign in ours if sign is not None]
+        if theirs is None or len(known) < len(ours):
+            return None
+        return theirs, max(known)
 
     def at_crossing(self, below: Point, above: Point) -> float:
         """The printed formula where R0 = 1 on a path between two points; nan if bisection finds no admissible place."""
@@ -139,12 +156,15 @@ class R0Pair:
             return values.printed
         return math.nan
 
-    def beside_threshold(self, formulas: Iterable[sp.Expr], start: Point) -> Iterator[Point]:
-        """Round points ever nearer to where one of the formulas is 1, each with one parameter moved from the start."""
+    def beside_threshold(self, formulas: Iterable[sp.Expr], start: Point, most: int | None) -> Iterator[Point]:
+        """Round points ever nearer to where one of the formulas is 1, each with one parameter moved from the start.
+
+        Only the `most` shortest moves are made.
+        """
         moves: list[_Move] = []
         for formula in formulas:
             moves += _moves_to_one(without_root(formula), start)
-        for move in sorted(moves)[:NEAREST]:
+        for move in sorted(moves)[:most]:
             symbol = sp.Symbol(move.name)
             low, high = self.domain.bounds_of(symbol)
             for digits, sign in product(DIGITS, (1, -1)):
@@ -155,6 +175,12 @@ class R0Pair:
 
     def _completed(self, point: Point) -> Point:
         return {**self.domain.typical(self.r0.matrices.symbols), **point}
+
+
+def _side_of_one(value: float) -> int | None:
+    if value > 1 + TOLERANCE:
+        return 1
+    return -1 if value < 1 - TOLERANCE else None
 
 
 def _moves_to_one(formula: sp.Expr, start: Point) -> Iterator[_Move]:

@@ -9,8 +9,8 @@ import sympy as sp
 
 from epiaudit.algebra.domain import Point
 from epiaudit.analysis.reproduction.number import reproduction_number
-from epiaudit.claims.claim import Claim, side_of
-from epiaudit.claims.expressions import operands
+from epiaudit.claims.claim import Claim, prefaced, side_of
+from epiaudit.claims.expressions import operands, symbols_in
 from epiaudit.claims.formulas import compare_formulas, is_identity, pairs_off, told_apart, witness_at
 from epiaudit.claims.r0_pair import TOLERANCE, R0Pair
 from epiaudit.errors import NotApplicable
@@ -18,12 +18,14 @@ from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex, as_text
 
 CROSSINGS = 6  # points of the threshold that are tried, for each disease
+NEAREST = 3  # moves of one parameter onto the threshold that are tried, unless all must be
 AGREEMENTS = 60  # points at which the two are compared, where R0 has no closed form
+_OPPOSITE = ((1, -1), (-1, 1))
 _POWERS = {sp.Integer(2): "square", sp.Integer(3): "cube", sp.S.Half: "square root"}
 
 
 def compare_with_r0(model: Model, printed: str | sp.Expr, part: str | None) -> Claim:
-    """Whether the formula is R0, or a power of it, or at least 1 wherever R0 is."""
+    """Whether the formula is R0, or a power of it, or equal to 1 wherever R0 is."""
     r0 = reproduction_number(model)
     parts, derived = list(r0.parts), r0.formula
     if part:
@@ -94,17 +96,19 @@ def _opposite_near_own_values(pair: R0Pair) -> Point | None:
     own = next(pair.points(), None)
     if own is None:
         return None
-    for point in chain([own], pair.beside_threshold(pair.formulas, own)):
-        if pair.are_opposite(point):
+    for point in chain([own], pair.beside_threshold(pair.formulas, own, NEAREST)):
+        if pair.sides_of_one(point) in _OPPOSITE:
             return point
     return None
 
 
 def _by_crossings(pair: R0Pair, failed: Claim) -> Claim:
-    """The failed claim, unless the formula is 1 wherever R0 is seen to be, and never on the other side."""
+    """The claim holds if the formula is 1 wherever R0 is seen to be, and never on the other side."""
     below: list[Point] = []
     above: list[list[Point]] = [[] for _ in pair.parts]  # for each part, the points at which it alone is above 1
+    samples = []
     for values in pair.samples():
+        samples.append(values.point)
         if min(abs(values.printed - 1), abs(values.r0 - 1)) <= TOLERANCE:
             continue  # this shows nothing, and a formula that is always 1 must not pass on such points
         if (values.printed < 1) != (values.r0 < 1):
@@ -114,20 +118,50 @@ def _by_crossings(pair: R0Pair, failed: Claim) -> Claim:
             below.append(values.point)
         elif len(leaders) == 1:
             above[leaders[0]].append(values.point)
-    crossings = 0
-    for points in above:
-        before = crossings
+    crossings = [0] * len(above)
+    for index, points in enumerate(above):
         for value in islice(_at_crossings(pair, below, points), CROSSINGS):
             if abs(value - 1) > 10 * TOLERANCE:
                 return failed
-            crossings += 1
-        if crossings == before:
-            return failed
+            crossings[index] += 1
+    if 0 in crossings:
+        starts = [points[0] for points in (samples, below, *above) if points]
+        return _without_crossing(pair, failed, samples, starts)
     detail = (
         "The printed formula is not the spectral radius of our split into F and V, but it has the same threshold, "
-        f"as another split's would: it is 1 at {crossings} points where ours is, and never on the other side."
+        f"as another split's would: it is 1 at {sum(crossings)} points where ours is, and never on the other side."
     )
     return replace(failed, verdict="holds", evidence="numerical", tolerance=TOLERANCE, witness=None, detail=detail)
+
+
+def _without_crossing(pair: R0Pair, failed: Claim, samples: list[Point], starts: list[Point]) -> Claim:
+    """The verdict where some part of R0 was never seen to pass 1, which is no evidence against the formula.
+
+    The threshold may lie beyond the samples, or the assumptions may keep R0 from it, or another part may always be
+    the larger. So the formula fails only at a point where the two are not on the same side of 1.
+    """
+    is_constant = None not in pair.formulas and not symbols_in(pair.formulas)
+    if is_constant or not samples:  # a wrong number, or a formula with no real value
+        return failed
+    for point in chain(samples, _beside_either_threshold(pair, starts)):
+        sides = pair.sides_of_one(point)
+        if sides in _OPPOSITE:
+            return _on_opposite_sides(pair, failed, point)
+        if sides and len(set(sides)) > 1:  # just one of them is exactly 1
+            return failed
+    detail = (
+        "The printed formula is not ours, but it may have the same threshold, as another split's would. We found no "
+        "point at which they lie on opposite sides of 1, and too few at which ours is 1 to compare them there."
+    )
+    undecided = replace(failed, verdict="unproved", gap="ours", evidence="argument", tolerance=None, witness=None)
+    return prefaced(undecided, detail)
+
+
+def _beside_either_threshold(pair: R0Pair, starts: list[Point]) -> Iterator[Point]:
+    ours = [formula for formula in pair.formulas if formula is not None]
+    most = NEAREST if pair.is_dear else None
+    for start in starts:
+        yield from pair.beside_threshold([*ours, *operands(pair.printed, sp.Max)], start, most)
 
 
 def _at_crossings(pair: R0Pair, below: list[Point], above: list[Point]) -> Iterator[float]:

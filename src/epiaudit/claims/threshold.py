@@ -25,7 +25,8 @@ def check_r0(model: Model, printed: str | sp.Expr, part: str | None = None) -> C
     The formula may use the model's definitions, and its states for their disease-free values. A power of R0, or the
     result of another split into F and V, holds too, and the claim says that only the threshold is shared. A plain
     number is compared with its printed digits, at the model's values. Where a hypothesis of the next-generation
-    method is not met, there is no verdict.
+    method is not met, there is no verdict. A formula whose threshold we can neither confirm nor refute is unproved,
+    with the `gap` ours.
 
     >>> from epiaudit import load
     >>> check_r0(load("gonorrhoea_hiv"), "beta_G/(mu + phi1)", part="I_G").verdict
@@ -72,17 +73,19 @@ def _checked_number(r0: ReproductionNumber, digits: str, part: str | None) -> Cl
 
 def _checked_formula(model: Model, r0: ReproductionNumber, printed: str | sp.Expr, part: str | None) -> Claim:
     claim = compare_with_r0(model, printed, part)
-    if claim.verdict != "fails":
+    if claim.verdict in ("holds", "undecidable"):
         return claim
     for reason, other in _other_readings(model, r0):
         with suppress(NotApplicable):
             reread = compare_with_r0(other, printed, part)
             if reread.holds:
                 return prefaced(reread, reason)
+            if reread.gap == "ours" and claim.verdict == "fails":
+                claim = prefaced(reread, reason)
     free = r0.matrices.disease_free
     is_open = free.closed and r0.formula is not None and r0.formula.has(*free.state)
     if is_open or EMPTY in free.notices:  # the author must have meant some other state
-        return replace(claim, verdict="undecidable", witness=None, detail=" ".join(free.notices))
+        return replace(claim, verdict="undecidable", gap=None, witness=None, detail=" ".join(free.notices))
     return claim
 
 

@@ -91,3 +91,28 @@ def test_what_cannot_share_a_threshold_still_fails(model, printed):
 def test_a_claim_in_a_file_is_left_undecided_without_a_weight():
     claim = decided(ALWAYS_ABOVE, f"of: R0, printed: {ROOT}, weight: conclusion")
     assert (claim.verdict, claim.gap, claim.weight) == ("unproved", "ours", None)
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict", "evidence"),
+    [
+        (ROOT.replace("g*d", "g^2"), "holds", "numerical"),
+        ("(b/g + w*x/g^2)^2", "holds", "exact"),
+        ("1.001*(b/g + w*x/g^2)", "fails", "exact"),
+    ],
+)
+def test_the_threshold_is_compared_only_where_an_assumed_equation_is_met(printed, verdict, evidence):
+    """Where d = g, W is w*x/g^2."""
+    claim = check_r0(from_yaml(WATER + "assume: [g == d]"), printed)
+    assert (claim.verdict, claim.evidence) == (verdict, evidence)
+
+
+def test_an_assumed_equation_also_binds_an_r0_without_a_formula():
+    model = from_yaml(GROUPS.replace("a > 1", "a == b"))
+    assert [check_r0(model, printed).verdict for printed in ("3*a", "3.001*a")] == ["holds", "fails"]
+
+
+def test_a_crossing_that_breaks_an_assumption_refutes_nothing():
+    """The maximum is zero wherever the assumption is met, and 2*R0 - 1 is on the same side of 1 as R0."""
+    model = from_yaml(WATER + "assume: [(b - g)^2 > g^2/4]")
+    assert check_r0(model, "2*(b/g + w*x/(g*d)) - 1 + max(0, 1/4 - (b/g - 1)^2)").holds

@@ -6,12 +6,11 @@ from itertools import chain, islice, zip_longest
 
 import sympy as sp
 
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.rational import TooLarge, factored, is_zero, length, split_roots, tidy
-from epiaudit.algebra.region import Region
 from epiaudit.claims.claim import Claim, witness_of
+from epiaudit.claims.equations import Equations
 from epiaudit.claims.expressions import has_root_factor, symbols_in
 from epiaudit.claims.nearby import nearby
 from epiaudit.model.printing import as_latex, as_text, rounded
@@ -83,19 +82,14 @@ def compare_formulas(
 
 def _on_equations(printed: sp.Expr, derived: sp.Expr, domain: Domain, admits: Admits | None) -> Claim:
     """The comparison on a domain with equations among its conditions, each solved for one symbol."""
-    box = replace(domain, conditions=())
-    equations = [condition for condition in domain.conditions if condition.is_Equality]
-    solved = Region(box, equations).inside
-    symbols = symbols_in(domain.conditions)
+    equations = Equations(domain)
 
     def admits_solved(sample: Point) -> bool:
-        point = {**sample, **{symbol: substituted(solved(symbol), sample) for symbol in symbols}}
-        in_range = all(domain.bounds_of(s)[0] <= point[s] <= domain.bounds_of(s)[1] for s in symbols)
-        is_solution = all(each.lhs.xreplace(point) == each.rhs.xreplace(point) for each in equations)
-        return in_range and is_solution and domain.meets(point) and (admits is None or admits(point))
+        point = equations.point(sample)
+        return point is not None and (admits is None or admits(point))
 
-    free = symbols_in(solved(symbol) for symbol in symbols)
-    return compare_formulas(solved(printed), solved(derived), box, admits_solved, free)
+    box = replace(domain, conditions=())
+    return compare_formulas(equations.solved(printed), equations.solved(derived), box, admits_solved, equations.free)
 
 
 def equal_sides(printed: sp.Expr, derived: sp.Expr) -> Claim:

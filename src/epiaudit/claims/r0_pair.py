@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, product
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from epiaudit.algebra.signs import sign_at
 from epiaudit.algebra.solving import solve
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.number import Part, ReproductionNumber, reproduction_number
+from epiaudit.claims.equations import Equations
 from epiaudit.claims.expressions import symbols_in, without_root
 from epiaudit.claims.formulas import SAMPLES, admissible_points
 from epiaudit.errors import InputError, NotApplicable
@@ -83,6 +84,18 @@ class R0Pair:
     @cached_property
     def symbols(self) -> set[sp.Symbol]:
         """Those that the points move, and that a witness shows."""
+        return self._own_symbols | self._equations.symbols if self._equations else self._own_symbols
+
+    @cached_property
+    def _equations(self) -> Equations | None:
+        """The assumptions that bear on the two, if any of them is an equation."""
+        conditions = self.domain.conditions_on(self._own_symbols)
+        if not any(condition.is_Equality for condition in conditions):
+            return None
+        return Equations(replace(self.domain, conditions=tuple(conditions)))
+
+    @cached_property
+    def _own_symbols(self) -> set[sp.Symbol]:
         if self.is_dear:
             return set(self.domain.values) | (self.printed.free_symbols - self.free.state.keys())
         if None in self.formulas:
@@ -94,7 +107,14 @@ class R0Pair:
 
     def points(self) -> Iterator[Point]:
         """Admissible points, of which the first has the model's own values if those are admissible."""
-        return admissible_points(self.symbols, self.domain, self.admits)
+        for sample in admissible_points(self.symbols, self.domain, None):
+            point = self._admitted(sample)
+            if point is not None:
+                yield point
+
+    def solved(self, formula: sp.Expr) -> sp.Expr:
+        """The formula without the symbols that the assumptions give in terms of others."""
+        return self._equations.solved(formula) if self._equations else formula
 
     def at(self, point: Point) -> Values:
         whole = self._completed(point)
@@ -147,12 +167,15 @@ class R0Pair:
         low, high = 0.0, 1.0
         for _ in range(BISECTIONS):
             middle = (low + high) / 2
-            values = self.at({symbol: _between(below[symbol], above[symbol], middle) for symbol in self.symbols})
+            point = self._on_equations({s: _between(below[s], above[s], middle) for s in self.symbols})
+            if point is None:
+                return math.nan
+            values = self.at(point)
             if values.r0 < 1:
                 low = middle
             else:
                 high = middle
-        if abs(values.r0 - 1) <= TOLERANCE and self.admits(values.point):
+        if abs(values.r0 - 1) <= TOLERANCE and self._admitted(values.point) is not None:
             return values.printed
         return math.nan
 
@@ -163,15 +186,25 @@ class R0Pair:
         """
         moves: list[_Move] = []
         for formula in formulas:
-            moves += _moves_to_one(without_root(formula), start)
+            moves += _moves_to_one(without_root(self.solved(formula)), start)
         for move in sorted(moves)[:most]:
             symbol = sp.Symbol(move.name)
             low, high = self.domain.bounds_of(symbol)
             for digits, sign in product(DIGITS, (1, -1)):
                 value = sp.Rational(str(sp.N(move.critical * (1 + sp.Rational(sign * 5, 10**digits)), digits)))
-                point = {**start, symbol: value}
-                if low < value < high and self.domain.meets(point) and self.admits(point):
+                point = self._admitted({**start, symbol: value}) if low < value < high else None
+                if point is not None:
                     yield point
+
+    def _admitted(self, sample: Point) -> Point | None:
+        """The point of a sample, if it meets every assumption and the model makes sense there."""
+        point = self._on_equations(sample)
+        if point is not None and self.domain.meets(point) and self.admits(point):
+            return point
+        return None
+
+    def _on_equations(self, sample: Point) -> Point | None:
+        return self._equations.point(sample) if self._equations else sample
 
     def _completed(self, point: Point) -> Point:
         return {**self.domain.typical(self.r0.matrices.symbols), **point}

@@ -68,10 +68,11 @@ def _as_powers(pair: R0Pair) -> str | None:
     """A sentence, if each part of the printed formula is one of our parts or a power of it."""
     ours: list[sp.Expr] = []
     for formula in pair.formulas:
-        ours += operands(formula, sp.Max)
-    base, outer = pair.printed.as_base_exp()
+        ours += operands(pair.solved(formula), sp.Max)
+    printed = pair.solved(pair.printed)
+    base, outer = printed.as_base_exp()
     if not (isinstance(base, sp.Max) and outer in _POWERS):
-        base, outer = pair.printed, sp.S.One
+        base, outer = printed, sp.S.One
     typical = pair.domain.typical(pair.symbols)
     powers = [[_power_of(theirs, own, typical) for own in ours] for theirs in operands(base, sp.Max)]
     if not pairs_off(powers):

@@ -15,10 +15,11 @@ UNSTABLE = ea.stability_certificate(SIR, ea.disease_free_state(SIR), "R0 > 1")
 GARBLED = ea.Claim(where="(7)", verdict="undecidable", evidence="argument")
 WRONG = ea.Claim(where="(8)", verdict="fails", evidence="exact")
 UNPROVED = ea.Claim(where="Lemma 1", verdict="unproved", evidence="exact")
+BEYOND_US = ea.Claim(where="Lemma 2", verdict="unproved", evidence="argument", gap="ours")
 
 TRUE = [True, np.True_, sp.true, PROVED, (PROVED, True)]
 FALSE = [False, np.False_, sp.false, REFUTED, UNBALANCED, UNSTABLE, WRONG, (PROVED, REFUTED), [None, False]]
-OPEN = [None, UNDECIDED, GARBLED, [PROVED, UNDECIDED]]
+OPEN = [None, UNDECIDED, GARBLED, BEYOND_US, [PROVED, UNDECIDED], [PROVED, BEYOND_US]]
 
 
 def fact(true):

@@ -26,7 +26,9 @@ Truth: TypeAlias = "bool | Result | list[Truth] | tuple[Truth, ...] | None"
 
 
 def truth_of(outcome: Truth) -> bool | None:
-    """True, False, or None for undecided. Several are true if all are, and an unproved claim is not true.
+    """True, False, or None for undecided. Several are true if all are.
+
+    An unproved claim is undecided if the gap is ours, and otherwise false.
 
     >>> truth_of([True, None]), truth_of([None, False])
     (None, False)
@@ -36,7 +38,8 @@ def truth_of(outcome: Truth) -> bool | None:
     if isinstance(outcome, bool | np.bool_ | BooleanAtom):
         return bool(outcome)
     if isinstance(outcome, Claim):
-        return None if outcome.verdict == "undecidable" else outcome.holds
+        is_undecided = outcome.verdict == "undecidable" or outcome.gap == "ours"
+        return None if is_undecided else outcome.holds
     if isinstance(outcome, Result):
         return outcome.holds
     if not isinstance(outcome, list | tuple):

@@ -9,7 +9,7 @@ import pytest
 
 from epiaudit import check_r0, from_yaml
 
-from .papers import decided
+from .papers import claims_of, decided
 
 WATER = """
 equations: {S: m - m*S - (b*I + w*B)*S, I: (b*I + w*B)*S - g*I, B: x*I - d*B}
@@ -116,3 +116,11 @@ def test_a_crossing_that_breaks_an_assumption_refutes_nothing():
     """The maximum is zero wherever the assumption is met, and 2*R0 - 1 is on the same side of 1 as R0."""
     model = from_yaml(WATER + "assume: [(b - g)^2 > g^2/4]")
     assert check_r0(model, "2*(b/g + w*x/(g*d)) - 1 + max(0, 1/4 - (b/g - 1)^2)").holds
+
+
+@pytest.mark.parametrize(("value", "verdict"), [("3.00", "unproved"), ("5.00", "holds"), ("4.00", "fails")])
+def test_a_number_from_an_undecided_formula_is_undecided_too(value, verdict):
+    """With D = 2 and W = 3 our R0 is 5, and the root of z^2 - 2*z - 3 is 3."""
+    model = ALWAYS_ABOVE + "parameters: {m: 1, b: 2, g: 1, w: 3, x: 1, d: 1}\n"
+    number, formula = claims_of(model, f"of: R0, value: '{value}'", f"of: R0, printed: {ROOT}")
+    assert (number.verdict, formula.gap) == (verdict, "ours")

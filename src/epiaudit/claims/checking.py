@@ -79,34 +79,51 @@ class ClaimFile:
         entry = read_entry(content, 0, "", self.model, notation_of(self.model))
         return meaning_of(self._setting(entry), entry)
 
-    def _setting(self, entry: Entry) -> Setting:
-        return setting_of(self.model, entry, partial(self._papers_r0, entry))
+    def _setting(self, entry: Entry, on_trust: bool = False) -> Setting:
+        return setting_of(self.model, entry, partial(self._papers_r0, entry, on_trust=on_trust))
 
     def _outcome(self, entry: Entry) -> Claim:
         if entry.id not in self._outcomes:
             self._started.add(entry.id)
-            self._outcomes[entry.id] = self._attempt(entry)
+            outcome = self._attempt(entry)
+            if outcome.verdict == "fails" and self._is_excused_by_undecided_r0(entry):
+                detail = "This fails with our R0, but not with the paper's formula, which we could not decide."
+                outcome = replace(outcome, verdict="unproved", gap="ours", witness=None, detail=detail)
+            self._outcomes[entry.id] = outcome
         return self._outcomes[entry.id]
 
-    def _attempt(self, entry: Entry) -> Claim:
+    def _is_excused_by_undecided_r0(self, entry: Entry) -> bool:
+        """Whether a failure goes away if R0 means a formula of the paper's that may share our threshold."""
+        undecided = [self.entries[name] for name, outcome in self._outcomes.items() if outcome.gap == "ours"]
+        if not any(is_r0_formula(other, other.argument) for other in undecided):
+            return False
+        return self._attempt(entry, on_trust=True).verdict != "fails"
+
+    def _attempt(self, entry: Entry, on_trust: bool = False) -> Claim:
         """A claim that cannot be decided says why, and stops no other."""
         if entry.missing:
             return Claim(verdict="undecidable", evidence="argument", detail=f"Missing: {entry.missing}")
         try:
             with budget(WORK):
-                return outcome_of(self._setting(entry), entry, list(self.entries.values()))
+                return outcome_of(self._setting(entry, on_trust), entry, list(self.entries.values()))
         except InputError as error:
             return Claim(verdict="undecidable", evidence="argument", detail=f"No verdict: {error}")
         except (OutOfWork, TooLarge, RecursionError):
             detail = "We could not decide this: its formulas outgrew the budget of work for one claim."
             return Claim(verdict="unproved", evidence="argument", gap="ours", detail=detail)
 
-    def _papers_r0(self, asking: Entry, state: str | None) -> sp.Expr | None:
-        """The formula of the first R0 claim on this model and disease, if that only shares our threshold."""
+    def _papers_r0(self, asking: Entry, state: str | None, on_trust: bool = False) -> sp.Expr | None:
+        """The formula of the first R0 claim on this model and disease, if that only shares our threshold.
+
+        One that we could not decide is taken only `on_trust`.
+        """
         for entry in self.entries.values():
             if entry.is_on_model_of(asking) and is_r0_formula(entry, state):
                 is_pending = entry.id in self._started and entry.id not in self._outcomes
-                if is_pending or not self._outcome(entry).holds:
+                if is_pending:
+                    return None
+                outcome = self._outcome(entry)
+                if not (outcome.holds or (on_trust and outcome.gap == "ours")):
                     return None
                 return shared_threshold(setting_of(self.model, entry, lambda state: None), entry)
         return None

@@ -49,6 +49,16 @@ def test_the_claims_speak_of_the_model_as_the_options_change_it(check, change):
     assert check(FALSE, *change).exit_code == 0
 
 
+def test_a_formula_that_we_cannot_decide_gives_status_2(tmp_path):
+    """R0 is b/g + w*x/(g*d), always above 1 here, and so is this number of another split."""
+    (tmp_path / "water.yaml").write_text(
+        "equations: {S: m - m*S - (b*I + w*B)*S, I: (b*I + w*B)*S - g*I, B: x*I - d*B}\n"
+        "infected: [I, B]\nassume: [b > g]\n"
+    )
+    other_split = "(b/g + sqrt((b/g)^2 + 4*w*x/(g*d)))/2"
+    assert CliRunner().invoke(main, ["check", str(tmp_path / "water.yaml"), "--r0", other_split]).exit_code == 2
+
+
 def test_a_formula_on_its_own_may_use_the_notation(check):
     assert check("", "--r0", "b*A/(m*k)").exit_code == 0
 

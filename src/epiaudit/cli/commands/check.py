@@ -64,7 +64,7 @@ def _check_r0(model: Model, printed: str, as_json: bool) -> Claim:
         print_json(claim.as_json())
     else:
         print_claim(claim)
-    if claim.verdict == "undecidable":
+    if claim.verdict in ("undecidable", "unproved"):
         raise InputError(f"the formula cannot be decided. {claim.detail}")
     return claim
 

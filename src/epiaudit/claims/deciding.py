@@ -3,29 +3,75 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import sympy as sp
 
+from epiaudit.algebra.domain import Point
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.analysis.proof import Proof
 from epiaudit.claims.checkers import examine, prove, symbols_of
-from epiaudit.claims.claim import Claim, witness_of
+from epiaudit.claims.claim import Claim, prefaced, witness_of
+from epiaudit.claims.ends import faces
 from epiaudit.claims.question import Question
 from epiaudit.claims.search import Counterexample, Search
 from epiaudit.claims.setting import TOLERANCE
 from epiaudit.claims.space import Space
 from epiaudit.claims.statements import Property, Statement, negation
-from epiaudit.errors import NotApplicable
+from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.printing import rounded
 
 PROOF_WORK = 1_000_000
+MOST_FACES = 15  # that are decided: all those of four ranges that each include one end
 
 
 def decide(question: Question, statement: Statement) -> Claim:
     """It holds if it is proved, fails on a certified counterexample, and is otherwise unproved."""
     space = Space(question, symbols_of(question, statement))
+    inside = _decide_inside(space, statement)
+    return inside if inside.verdict == "fails" else _with_ends(space, statement, inside)
+
+
+def _with_ends(space: Space, statement: Statement, inside: Claim) -> Claim:
+    """The verdict inside the ranges, unless the statement is false at an end that `if` or `assume` includes."""
+    left_out: list[Point] = []
+    waiting = faces(space.question.setting.ends, space.moving)
+    for face in islice(waiting, MOST_FACES):
+        if any(other.items() <= face.items() for other in left_out):
+            continue
+        there = _decide_on_face(space.question, statement, face)
+        if there and there.verdict == "fails":
+            elsewhere = " Inside the ranges it is proved." if inside.holds else ""
+            return prefaced(there, f"The conditions allow {_place(face)}, and it is false there.{elsewhere}")
+        if not (there and there.holds):
+            left_out.append(face)
+    cases = [f"the case {_place(face)}" for face in left_out]
+    if any(waiting):
+        cases.append("some cases with parameters at the ends of their ranges")
+    if not (inside.holds and cases):
+        return inside
+    notice = f"The proof leaves out {', and '.join(cases)}."
+    return replace(inside, notices=(*inside.notices, notice))
+
+
+def _place(face: Point) -> str:
+    return " with ".join(f"`{symbol} = {rounded(end, 15)}`" for symbol, end in face.items())
+
+
+def _decide_on_face(question: Question, statement: Statement, face: Point) -> Claim | None:
+    """None if the claim makes no sense there, or its hypothesis was not met."""
+    setting = replace(question.setting, fixed={**question.setting.fixed, **face})
+    pinned = Question(setting, question.hypothesis)
+    try:
+        return _decide_inside(Space(pinned, symbols_of(pinned, statement)), statement)
+    except InputError:
+        return None
+
+
+def _decide_inside(space: Space, statement: Statement) -> Claim:
+    question = space.question
     if not space.moving:
         return _at_one_point(space, statement)
     is_denial = isinstance(statement, Property) and statement.negated
@@ -71,11 +117,12 @@ def refuted(space: Space, counterexample: Counterexample) -> Claim:
     for relation in question.stated:
         shown = examine(question, relation, point, certain=True).shown | shown
     changed = [f"`{symbol}`" for symbol in named if symbol in values and point[symbol] != values[symbol]]
+    is_pinned = not question.setting.fixed.items() <= set(question.setting.ends)
     place = ""
     if changed:
-        whose = "claim's" if question.setting.fixed else "model's"
+        whose = "claim's" if is_pinned else "model's"
         place = f"The witness differs from the {whose} values in {', '.join(changed)}."
-    elif values.keys() & set(named) and not question.setting.fixed:
+    elif values.keys() & set(named) and not is_pinned:
         place = "The witness has the model's own values."
     return Claim(
         verdict="fails",

@@ -15,6 +15,7 @@ from epiaudit.claims.charity import at_implied_state, other_readings
 from epiaudit.claims.checkers import speaks_of_equilibria, symbols_of
 from epiaudit.claims.claim import Claim
 from epiaudit.claims.deciding import decide, decide_possible
+from epiaudit.claims.ends import included_ends
 from epiaudit.claims.entry import Entry
 from epiaudit.claims.expressions import symbols_in
 from epiaudit.claims.formulas import is_identity
@@ -93,6 +94,8 @@ def _statement(setting: Setting, entry: Entry, written: Statement) -> Claim:
         if says_nothing_else:
             _tie_to_critical(setting, moved)
     question = _question(setting, entry, [statement])
+    conditions = [*question.stated, *_stated_assumptions(setting)]
+    setting.ends = included_ends(setting.domain, [each for each in conditions if _is_range(setting, each)])
     return decide_possible(question, statement) if entry.possible else decide(question, statement)
 
 
@@ -158,6 +161,15 @@ def _assumptions_on(setting: Setting, statements: Sequence[Statement]) -> list[S
         assumed += bearing
         reached = reached.union(*map(symbols, bearing))
         waiting = [each for each in waiting if each not in bearing]
+
+
+def _stated_assumptions(setting: Setting) -> list[Statement]:
+    """The file's own assumptions. The shares that we add have no place in the file."""
+    stated = []
+    for written in setting.whole.assume:
+        if written.place:
+            stated += conjuncts(read_statement(written.content, setting.whole, setting.whole.notation))
+    return [setting.derived(each) for each in stated]
 
 
 def _is_range(setting: Setting, assumption: Statement) -> bool:

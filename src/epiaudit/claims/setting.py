@@ -14,6 +14,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.analysis.proof import endemic_symbol
 from epiaudit.analysis.reproduction.number import ReproductionNumber, reproduction_number
+from epiaudit.claims.ends import End
 from epiaudit.claims.quantities import QUANTITIES
 from epiaudit.claims.quantities.shapes import Meaning, combined, each_entry, scalar
 from epiaudit.claims.statements import Comparison, Joined, Property, Statement
@@ -46,6 +47,7 @@ class Setting:
     written: dict[sp.Rel, Comparison] = field(default_factory=dict)  # what each derived relation was in the file
     tries: list[Point] = field(default_factory=list)  # values at which to look for a counterexample first
     assumed: list[Statement] = field(default_factory=list)  # the part of the hypothesis that is the file's `assume`
+    ends: list[End] = field(default_factory=list)  # of ranges, which `if` or `assume` includes
     ours: set[sp.Symbol] = field(default_factory=set)  # parameters whose values we assumed
     consulted: set[sp.Symbol] = field(default_factory=set)  # all on which the verdict depends
     uses_r0: bool = False

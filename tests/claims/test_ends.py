@@ -1,0 +1,61 @@
+"""The end of a range counts where a condition includes it. Here R0 = (1 - p)*q*b/g, which is 0 at p = 1."""
+
+import pytest
+
+from .papers import decided
+
+PLAIN = """
+equations: {S: m - (1 - p)*q*b*S*I - m*S, I: (1 - p)*q*b*S*I - g*I}
+infected: [I]
+parameters: {m: 0.02, b: 5, g: 0.5, p: 0.3, q: 0.5}
+"""
+ASSUMED = PLAIN + "assume: [p <= 1, p >= 0, 1 >= q, q >= 0.1, b >= 0]\n"
+RANGED = PLAIN.replace("q: 0.5", "q: {value: 0.5, range: [0, 1]}")
+
+
+@pytest.mark.parametrize(
+    ("model", "claim", "witness"),
+    [
+        (ASSUMED, "then: p < 1", {"p": "1"}),
+        (ASSUMED, "then: q > 0.1", {"q": "0.1"}),
+        (ASSUMED, "then: p*q < 1", {"p": "1", "q": "1"}),
+        (ASSUMED, "then: R0 > 0", {"p": "1"}),
+        (RANGED, "if: q <= 1, then: q^2 < q", {"q": "1"}),
+        (PLAIN, "if: q <= 1, then: q^2 < q", {"q": "1"}),
+    ],
+)
+def test_a_statement_that_is_false_only_at_an_included_end_fails(model, claim, witness):
+    failed = decided(model, claim)
+    assert failed.verdict == "fails"
+    assert witness.items() <= failed.witness.items()
+
+
+def test_a_corner_of_a_hypothesis_is_not_overlooked():
+    assert not decided(PLAIN, "if: q <= 1 and g <= 1, then: q*g < 1").holds
+
+
+@pytest.mark.parametrize(
+    ("model", "claim"),
+    [
+        (ASSUMED, "then: p*q <= 1"),
+        (ASSUMED, "then: R0 >= 0"),
+        (ASSUMED, "then: b > 0"),
+        (ASSUMED, "then: possible(p >= 1)"),
+        (PLAIN + "assume: [q <= 1, q < 1]\n", "then: q < 1"),
+        (RANGED, "then: q^2 < q"),
+    ],
+)
+def test_a_statement_holds_if_no_included_end_is_against_it(model, claim):
+    held = decided(model, claim)
+    assert held.holds
+    assert "leaves out" not in " ".join(held.notices)
+
+
+def test_a_share_that_we_assume_has_no_end():
+    assert decided(PLAIN, "then: R0 > 0").holds
+
+
+def test_an_end_that_the_proof_leaves_out_is_named():
+    claim = decided(ASSUMED, "then: 1/(1 - p) > 0")
+    assert claim.holds
+    assert claim.notices == ("The proof leaves out the case `p = 1`.",)

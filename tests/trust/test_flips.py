@@ -13,7 +13,7 @@ import pytest
 import sympy as sp
 
 import epiaudit as ea
-from epiaudit.algebra.bounded import built
+from epiaudit.algebra.bounded import within_limits
 from epiaudit.claims.checking import ClaimFile
 from epiaudit.claims.contexts import setting_of
 from epiaudit.claims.forms import meaning_of
@@ -39,7 +39,7 @@ def replaced(node, path, new):
         return new
     parts = list(node.args)
     parts[path[0]] = replaced(parts[path[0]], path[1:], new)
-    return built(node.func, parts)
+    return within_limits(node.func, parts)
 
 
 def formula_slips(formula, symbols, chance):

@@ -27,7 +27,7 @@ class tanh(sp.tanh):
         return 1 - self**2
 
 
-def built(head: Callable[..., Any], arguments: Sequence[sp.Basic]) -> sp.Expr:
+def within_limits(head: Callable[..., Any], arguments: Sequence[sp.Basic]) -> sp.Expr:
     """`head(*arguments)`, or an error if that is undefined or past the limits."""
     spend(2 * len(arguments))
     if head is sp.Pow:
@@ -77,7 +77,7 @@ def substituted(
             return leaf if isinstance(leaf, sp.Basic) else sp.sympify(leaf, strict=True)  # a caller's plain 0
         if node not in done:
             arguments = open_cases(node) if isinstance(node, sp.Piecewise) else tuple(map(visit, node.args))
-            done[node] = node if arguments == node.args else built(node.func, arguments)
+            done[node] = node if arguments == node.args else within_limits(node.func, arguments)
         return done[node]
 
     def open_cases(node: sp.Piecewise) -> tuple[sp.Basic, ...]:

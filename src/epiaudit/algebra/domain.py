@@ -10,6 +10,8 @@ from itertools import islice
 
 import sympy as sp
 
+from epiaudit.algebra.expressions import symbols_in
+
 Point = Mapping[sp.Symbol, sp.Rational]
 
 MOST_MISSES = 2_000  # samples in a row that break a condition, before sampling ends
@@ -76,7 +78,7 @@ class Domain:
         inequalities = self._inequalities_on(missing)
         if _meets(point, inequalities):
             return point
-        open_symbols = set().union(*(condition.free_symbols for condition in inequalities)) - self.values.keys()
+        open_symbols = symbols_in(inequalities) - self.values.keys()
         for sample in islice(replace(self, conditions=()).points(open_symbols), 8, MOST_MISSES):
             if _meets(point | sample, inequalities):
                 return point | sample

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from epiaudit.algebra.bounded import built
+from epiaudit.algebra.bounded import within_limits
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.work import spend
 
@@ -68,7 +68,7 @@ class Evaluator:
                 return visit(max(node.args, key=self.value))
             if isinstance(node, sp.Min):
                 return visit(min(node.args, key=self.value))
-            return built(node.func, [visit(argument) for argument in node.args])
+            return within_limits(node.func, [visit(argument) for argument in node.args])
 
         return visit(expression)
 

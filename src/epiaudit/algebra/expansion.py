@@ -6,7 +6,7 @@ from itertools import product
 
 import sympy as sp
 
-from epiaudit.algebra.bounded import built
+from epiaudit.algebra.bounded import within_limits
 from epiaudit.algebra.building import added, multiplied
 from epiaudit.algebra.rational import is_zero
 from epiaudit.errors import NotApplicable
@@ -44,7 +44,7 @@ class Expansion:
             elif _vanishes(node, parts):
                 value = sp.S.Zero
             else:
-                value = built(node.func, parts)
+                value = within_limits(node.func, parts)
             self._values[node] = value
         return self._values[node]
 

@@ -34,6 +34,11 @@ def strong_blocks(vertices: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vert
     return blocks
 
 
+def matrix_blocks(matrix: sp.MatrixBase) -> list[list[int]]:
+    """The indices of each strongly connected block of a square matrix."""
+    return strong_blocks(range(matrix.rows), matrix.todok())
+
+
 def linked_groups(vertices: Iterable[Vertex], links: Iterable[tuple[Vertex, Vertex]]) -> list[list[Vertex]]:
     """The groups that undirected links join, in the given order."""
     edges = []

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import arb_poly, fmpq_mpoly, fmpq_poly
 
-from epiaudit.algebra.graphs import strong_blocks
+from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.rational import Ring, TooLarge, factored
 from epiaudit.algebra.solving import coefficients_in
 from epiaudit.errors import InputError, NotApplicable
@@ -49,7 +49,7 @@ def characteristic_polynomial(matrix: sp.MatrixBase) -> CharacteristicPolynomial
         z = sp.Symbol(z.name + "z")
     identity = sp.eye(matrix.rows)
     factors = []
-    for block in strong_blocks(range(matrix.rows), matrix.todok()):
+    for block in matrix_blocks(matrix):
         rows = [[z * identity[i, j] - matrix[i, j] for j in block] for i in block]
         ring = Ring(chain.from_iterable(rows), most_terms=200 * MOST_TERMS)
         try:

@@ -10,6 +10,7 @@ from flint import arb, ctx
 from epiaudit.algebra.building import added, multiplied, raised
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.evaluation import PRECISION, Evaluator
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.rational import is_zero, tidy
 
@@ -114,7 +115,7 @@ def _cyclic_classes(index: list[str], matrix: Sparse) -> list[list[str]]:
 
 def _generic_rank(index: list[str], matrix: Sparse, domain: Domain) -> int:
     """The rank, up to 3, at a point where nothing vanishes by coincidence."""
-    evaluator = Evaluator(domain.generic(set().union(*(entry.free_symbols for entry in matrix.values()))))
+    evaluator = Evaluator(domain.generic(symbols_in(matrix.values())))
 
     def ball(i: str, j: str) -> arb:
         return evaluator.ball(matrix[i, j]) if (i, j) in matrix else arb(0)

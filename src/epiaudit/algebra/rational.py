@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from epiaudit import limits
-from epiaudit.algebra.bounded import built
+from epiaudit.algebra.bounded import within_limits
 from epiaudit.algebra.building import added, multiplied, raised
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
@@ -254,7 +254,7 @@ def split_roots(node: sp.Expr, point: Point) -> sp.Expr:
             return sp.Mul(constant**node.exp, *(factor ** (power * node.exp) for factor, power in factors))
     elif not (node.is_Add or node.is_Mul or node.is_Pow):
         arguments = [factored(argument, Domain(values=point)) for argument in arguments]
-    return built(node.func, arguments)
+    return within_limits(node.func, arguments)
 
 
 def _cancels(expression: sp.Expr, opaque: Collection[sp.Expr] = ()) -> bool:

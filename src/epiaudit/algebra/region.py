@@ -14,6 +14,7 @@ from flint import fmpq_mpoly
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover
 from epiaudit.algebra.rational import Ring, TooLarge, factored, length
 from epiaudit.algebra.signs import RELATIONS, SAMPLES, Certificate, decide, sign_at
@@ -58,7 +59,7 @@ class Region:
     def __init__(self, domain: Domain, conditions: Sequence[sp.Rel]) -> None:
         conditions = list(dict.fromkeys([*conditions, *domain.conditions]))
         self._domain, self._conditions = replace(domain, conditions=()), conditions
-        self._symbols = set().union(*(condition.free_symbols for condition in conditions))
+        self._symbols = symbols_in(conditions)
         self._slacks = _inequalities_by_slack(conditions)
         self._prover = Prover(domain, closed=[slack for slack, each in self._slacks.items() if each.allows_equality])
         self._solved: Substitution = {}

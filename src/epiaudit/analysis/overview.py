@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import sympy as sp
 
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold, centre_manifold
@@ -135,7 +136,7 @@ def _transmission_parameter(model: Model) -> str:
     leading = max(r0.parts, key=lambda part: part.value or 0)
     indices = elasticities(model, leading)
     other_formulas = [*r0.matrices.transitions.values(), *r0.matrices.disease_free.state.values()]
-    acting_elsewhere = set().union(*(formula.free_symbols for formula in other_formulas))
+    acting_elsewhere = symbols_in(other_formulas)
 
     def preference(name: str) -> tuple[bool, float, bool]:
         """Those of new infections alone come first, then the larger elasticity, then the usual name."""

@@ -8,10 +8,10 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import is_zero
 from epiaudit.claims.claim import Claim
 from epiaudit.claims.entry import Entry
-from epiaudit.claims.expressions import symbols_in
 from epiaudit.claims.identity import compare, paired
 from epiaudit.claims.quantities.shapes import Meaning, each_entry, entries, scalar
 from epiaudit.claims.question import Question

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.region import Region
-from epiaudit.claims.expressions import symbols_in
 
 
 class Equations:

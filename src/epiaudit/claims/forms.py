@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import tidy
 from epiaudit.claims import wording
 from epiaudit.claims.charity import at_implied_state, other_readings
@@ -17,7 +18,6 @@ from epiaudit.claims.claim import Claim
 from epiaudit.claims.deciding import decide, decide_possible
 from epiaudit.claims.ends import included_ends
 from epiaudit.claims.entry import Entry
-from epiaudit.claims.expressions import symbols_in
 from epiaudit.claims.formulas import is_identity
 from epiaudit.claims.identity import compare, compare_eigenvalues
 from epiaudit.claims.numbers import is_number, printed_number

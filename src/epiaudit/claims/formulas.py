@@ -8,10 +8,10 @@ import sympy as sp
 
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator, value_at
+from epiaudit.algebra.expressions import has_root_factor, symbols_in
 from epiaudit.algebra.rational import TooLarge, factored, is_zero, length, split_roots, tidy
 from epiaudit.claims.claim import Claim, witness_of
 from epiaudit.claims.equations import Equations
-from epiaudit.claims.expressions import has_root_factor, symbols_in
 from epiaudit.claims.nearby import nearby
 from epiaudit.model.printing import as_latex, as_text, rounded
 

@@ -11,6 +11,7 @@ import sympy as sp
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import is_zero, length, tidy
 from epiaudit.claims.checkers import symbols_of
 from epiaudit.claims.checkers.comparison import SIDES
@@ -18,7 +19,6 @@ from epiaudit.claims.claim import Claim, side_of
 from epiaudit.claims.deciding import refuted
 from epiaudit.claims.endemic import closed_form, vanishes_at_endemic
 from epiaudit.claims.entrywise import combined_entries
-from epiaudit.claims.expressions import symbols_in
 from epiaudit.claims.formulas import compare_formulas, equal_sides
 from epiaudit.claims.nearby import nearby
 from epiaudit.claims.quantities.bifurcation import LEFT_SCALE, RIGHT_SCALE

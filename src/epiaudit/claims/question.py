@@ -11,10 +11,10 @@ from typing import Any
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
+from epiaudit.algebra.expressions import without_root
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.region import Region
 from epiaudit.analysis.proof import Side
-from epiaudit.claims.expressions import without_root
 from epiaudit.claims.quantities.threshold import our_r0
 from epiaudit.claims.setting import Setting
 from epiaudit.claims.statements import Statement

@@ -12,12 +12,12 @@ import sympy as sp
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.expressions import symbols_in, without_root
 from epiaudit.algebra.signs import sign_at
 from epiaudit.algebra.solving import solve
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.number import Part, ReproductionNumber, reproduction_number
 from epiaudit.claims.equations import Equations
-from epiaudit.claims.expressions import symbols_in, without_root
 from epiaudit.claims.formulas import SAMPLES, admissible_points
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model

@@ -8,9 +8,9 @@ from itertools import chain, islice
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
+from epiaudit.algebra.expressions import operands, symbols_in
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.claims.claim import Claim, prefaced, side_of
-from epiaudit.claims.expressions import operands, symbols_in
 from epiaudit.claims.formulas import compare_formulas, is_identity, pairs_off, told_apart, witness_at
 from epiaudit.claims.r0_pair import TOLERANCE, R0Pair
 from epiaudit.errors import NotApplicable

@@ -11,10 +11,10 @@ import sympy as sp
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.region import Region
 from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.claims.checkers import examine, symbols_of
-from epiaudit.claims.expressions import symbols_in
 from epiaudit.claims.nearby import centre, moved
 from epiaudit.claims.quantities.bifurcation import LEFT_SCALE, RIGHT_SCALE
 from epiaudit.claims.question import Question

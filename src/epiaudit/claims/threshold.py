@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import sympy as sp
 
+from epiaudit.algebra.expressions import without_root
 from epiaudit.analysis.reproduction.disease_free import EMPTY, DiseaseFree
 from epiaudit.analysis.reproduction.number import ReproductionNumber, reproduction_number
 from epiaudit.analysis.reproduction.shares import model_of_shares
 from epiaudit.claims.claim import Claim, prefaced
-from epiaudit.claims.expressions import without_root
 from epiaudit.claims.numbers import compare_numbers, is_number, printed_number
 from epiaudit.claims.same_threshold import compare_with_r0
 from epiaudit.errors import NotApplicable

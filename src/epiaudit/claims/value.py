@@ -9,9 +9,9 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.claims.claim import Claim, prefaced
 from epiaudit.claims.endemic import endemic_at
-from epiaudit.claims.expressions import symbols_in
 from epiaudit.claims.numbers import compare_numbers
 from epiaudit.claims.quantities.shapes import Meaning, scalar
 from epiaudit.claims.setting import Setting

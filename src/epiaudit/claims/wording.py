@@ -14,7 +14,7 @@ from epiaudit.claims.quantities import QUANTITIES
 from epiaudit.claims.statements import Comparison, Joined, Property, Statement
 from epiaudit.claims.terms import Call, Table, Term, call_of, rows_of
 from epiaudit.model.constants import constant
-from epiaudit.model.printing import as_latex, latex_name
+from epiaudit.model.printing import as_latex, latex_digits, latex_name
 
 _RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 _DENIALS = {" is ": " is not ", " exists": " does not exist", " stay ": " do not all stay "}
@@ -112,7 +112,7 @@ _TYPESET = _Style(
     latex_name,
     table_latex,
     value=lambda text: as_latex(constant(text)),
-    digits=lambda text: re.sub(r"[eE]\+?(-?\d+)", r" \\times 10^{\1}", text),
+    digits=latex_digits,
 )
 
 

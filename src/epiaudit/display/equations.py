@@ -1,6 +1,5 @@
 """A model's equations and parameters, and named formulas, typeset."""
 
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,7 +9,7 @@ from epiaudit.display.html import Html, joined, literal, math, note, render, tab
 from epiaudit.display.line_breaks import PIECE, width
 from epiaudit.formats.latex.writer import event_sentences
 from epiaudit.model.model import Model
-from epiaudit.model.printing import as_latex, latex_name, rounded
+from epiaudit.model.printing import as_latex, latex_digits, latex_name, rounded
 
 _ORIGINS = {"paper": "paper", "recovered": "recovered by us", "assumed": "assumed by us", None: "given"}
 _LONGEST_COLUMN = 8  # lines, past which short formulas stand side by side
@@ -66,7 +65,7 @@ def parameter_table(model: Model) -> Html:
 def latex_of(value: Any) -> str:
     """A number, a formula or a matrix as LaTeX. Text is LaTeX already."""
     if isinstance(value, float):
-        return re.sub(r"e(-?\d+)", r" \\times 10^{\1}", rounded(value, 6))
+        return latex_digits(rounded(value, 6))
     return value if isinstance(value, str) else as_latex(value)
 
 

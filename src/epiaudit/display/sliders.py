@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.printing.jscode import JavascriptCodePrinter
 
 from epiaudit.algebra.evaluation import value_at
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.analysis.arguments import Span, float_range
 from epiaudit.display.html import Html, render
 from epiaudit.errors import InputError, NotApplicable, at, require_known
@@ -42,7 +43,7 @@ def sliders(
     require_known("parameter", logarithmic, parameters)
     formulas = {label: _in_parameters(model, label, curve) for label, curve in curves.items()}
     model.require_values([*formulas.values(), *map(sp.Symbol, parameters)])
-    used = set().union(*(formula.free_symbols for formula in formulas.values()))
+    used = symbols_in(formulas.values())
     fixed = [name for name in model.parameters if sp.Symbol(name) in used and name not in parameters]
     values = {name: float(model.values[sp.Symbol(name)]) for name in (*parameters, *fixed)}
     results = [_curve(model, label, formula, threshold) for label, formula in formulas.items()]

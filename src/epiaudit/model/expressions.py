@@ -9,7 +9,7 @@ from lark import Token, Tree
 from sympy.logic.boolalg import Boolean
 
 from epiaudit import limits
-from epiaudit.algebra.bounded import built, tanh
+from epiaudit.algebra.bounded import tanh, within_limits
 from epiaudit.algebra.cases import comparison
 from epiaudit.errors import InputError
 from epiaudit.model.grammar import Node, decimal_comma, kind_of
@@ -59,9 +59,9 @@ def _meaning(node: Node, depth: int) -> sp.Basic:
         case "sum" | "signed":
             return _sum(parts, depth)
         case "product":
-            return built(sp.Mul, _factors(parts, depth))
+            return within_limits(sp.Mul, _factors(parts, depth))
         case "power":
-            return built(sp.Pow, [number_valued(part, depth) for part in parts])
+            return within_limits(sp.Pow, [number_valued(part, depth) for part in parts])
         case "comparison":
             return comparison(number_valued(parts[0], depth), number_valued(parts[2], depth), str(parts[1]))
         case "call":
@@ -87,9 +87,9 @@ def _sum(parts: list[Node], depth: int) -> sp.Expr:
         factors = _factors(written, depth)
         if is_negative:  # one Mul of sign and factors keeps -(a + b)*I from being multiplied out
             factors.insert(0, sp.S.NegativeOne)
-        terms.append(built(sp.Mul, factors))
+        terms.append(within_limits(sp.Mul, factors))
         is_negative = False
-    return built(sp.Add, terms)
+    return within_limits(sp.Add, terms)
 
 
 def _factors(parts: list[Node], depth: int) -> list[sp.Expr]:
@@ -109,7 +109,7 @@ def _factors(parts: list[Node], depth: int) -> list[sp.Expr]:
         divided = operator == "/"
         factor = number_valued(part, depth)
         if divided:
-            factor = built(sp.Pow, [factor, sp.S.NegativeOne])
+            factor = within_limits(sp.Pow, [factor, sp.S.NegativeOne])
         factors.append(factor)
         operator = ""
     if len(factors) > limits.NUMBERS and _count_numbers(factors) > limits.NUMBERS:
@@ -137,5 +137,5 @@ def _call(name: str, arguments: list[Node], depth: int) -> sp.Basic:
     read = truth_valued if name in ("and", "or", "not") else number_valued
     meanings = [read(argument, depth) for argument in arguments]
     if name == "sqrt":
-        return built(sp.Pow, [meanings[0], sp.S.Half])
-    return built(_HEADS[name], meanings)
+        return within_limits(sp.Pow, [meanings[0], sp.S.Half])
+    return within_limits(_HEADS[name], meanings)

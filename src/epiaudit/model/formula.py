@@ -9,7 +9,7 @@ import sympy as sp
 from lark import Token
 
 from epiaudit import limits
-from epiaudit.algebra.bounded import built
+from epiaudit.algebra.bounded import within_limits
 from epiaudit.errors import InputError
 from epiaudit.model.expressions import number_valued, truth_valued
 from epiaudit.model.grammar import FUNCTION_NAMES, is_function, kind_of, signed_terms, syntax_tree
@@ -82,7 +82,7 @@ def _read(text: str) -> Formula:
     pieces = _pieces(text)
     if len(pieces) == 1:
         return Formula(text, number_valued(syntax_tree(text)))
-    return Formula(text, built(sp.Add, [_read(piece).expression for piece in pieces]))
+    return Formula(text, within_limits(sp.Add, [_read(piece).expression for piece in pieces]))
 
 
 @lru_cache(maxsize=4096)

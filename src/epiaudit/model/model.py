@@ -13,6 +13,7 @@ import sympy as sp
 
 from epiaudit.algebra.bounded import checked_extent, substituted
 from epiaudit.algebra.domain import Domain
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.errors import InputError, NotApplicable, at, unknown
 from epiaudit.model.comparisons import AND, comparisons, cut
 from epiaudit.model.constants import Value, constant
@@ -344,7 +345,7 @@ class Model:
             return
         if expressions is None:
             expressions = self.rates.values()
-        used = set().union(*(expression.free_symbols for expression in expressions))
+        used = symbols_in(expressions)
         needed = [name for name in missing if sp.Symbol(name) in used]
         if needed:
             raise NotApplicable(f"no value is given for {', '.join(needed)}. Add it to parameters, or use --set.")

@@ -101,6 +101,15 @@ def rounded(number: Any, digits: int = 4) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value.real + 0.0:.{digits}g}")
 
 
+def latex_digits(digits: str) -> str:
+    r"""A number's digits as LaTeX, with any exponent as a power of ten.
+
+    >>> print(latex_digits("1.250E-07"))
+    1.250 \times 10^{-7}
+    """
+    return re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", digits)
+
+
 def latex_lines(written: Formula, names: Mapping[str, str] | None = None) -> list[str]:
     """A formula as LaTeX, broken between its terms into lines that fit a page."""
     lines, width = [""], 0
@@ -218,7 +227,7 @@ class _LatexPrinter(_GainsFirst, LatexPrinter):
         if isinstance(node, Token):
             if node.type == "NAME":
                 return self._name(str(node))
-            return re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", str(node))
+            return latex_digits(str(node))
         parts = node.children
         match node.data:
             case "sum" | "signed":

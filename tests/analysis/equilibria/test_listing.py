@@ -4,7 +4,7 @@ import pytest
 from epiaudit import InputError, NotApplicable, from_yaml, load, reproduction_number
 from epiaudit.analysis.equilibria.invasion import invasion_number
 from epiaudit.analysis.equilibria.listing import equilibria
-from epiaudit.analysis.equilibria.multistart import invariant_faces, search
+from epiaudit.analysis.equilibria.multistart import invariant_faces, seek_equilibria
 from epiaudit.numerics.numeric import compiled
 
 STRAINS = from_yaml("{equations: {S: 1 - 2*S*I - 3*S*J - S, I: 2*S*I - I, J: 3*S*J - J}, infected: [I, J]}")
@@ -25,7 +25,9 @@ def test_elimination_and_the_search_agree_on_a_saddle_and_a_node():
     assert found.complete
     assert [(len(each.diseases), each.stable) for each in found] == [(0, True), (2, False), (2, True)]
     assert max(each.residual for each in found) < 1e-14
-    searched = sorted(search(model, compiled(model).field(), invariant_faces(model), 4e6, 0), key=lambda x: -x[0])
+    searched = sorted(
+        seek_equilibria(model, compiled(model).field(), invariant_faces(model), 4e6, 0), key=lambda x: -x[0]
+    )
     assert np.array(searched) == pytest.approx(np.array([list(each.state.values()) for each in found]))
 
 

@@ -12,7 +12,7 @@ from epiaudit import NotApplicable, centre_manifold, from_yaml, reproduction_num
 from epiaudit.analysis.bifurcation.direction import prove_direction
 from epiaudit.analysis.equilibria.certified import endemic_states
 from epiaudit.analysis.equilibria.counting import prove_endemic_count
-from epiaudit.analysis.equilibria.multistart import search
+from epiaudit.analysis.equilibria.multistart import seek_equilibria
 from epiaudit.numerics.numeric import compiled
 
 from ..textbook import hypothesis
@@ -51,7 +51,7 @@ def check(seed, points):
             with suppress(NotApplicable):
                 assert ways == [centre_manifold(there, "b").direction]
         size = r0.matrices.disease_free.values["S"]
-        states = search(there, compiled(there).field(), [np.ones(3, dtype=bool)], size, seed=0)
+        states = seek_equilibria(there, compiled(there).field(), [np.ones(3, dtype=bool)], size, seed=0)
         for side, least, most in counts:
             if r0.value != 1 and (r0.value > 1) == (side == ">"):
                 assert most is None or len(states) <= most

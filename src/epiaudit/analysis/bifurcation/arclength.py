@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from epiaudit.analysis.equilibria.multistart import Face, closure, invariant_faces, on_face, per_head, search
+from epiaudit.analysis.equilibria.multistart import (
+    Face,
+    closure,
+    invariant_faces,
+    on_face,
+    per_head,
+    seek_equilibria,
+)
 from epiaudit.analysis.equilibria.steady import steady
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
@@ -62,7 +69,9 @@ class Family:
             yield Start(np.zeros(len(self.model.states), dtype=bool), np.array([STRETCH * SAMPLES[0]]))
         faces = invariant_faces(self.model)
         for place in STRETCH * np.array(SAMPLES):
-            for state in search(self.model, self.functions.field(self.values(place)), faces, self.system.size, 0, 16):
+            for state in seek_equilibria(
+                self.model, self.functions.field(self.values(place)), faces, self.system.size, 0, 16
+            ):
                 yield Start(state > 0, np.append(np.log(state[state > 0]), place))
 
     def corrected(self, face: Face, point: Array, normal: Array) -> Heading | None:

@@ -19,9 +19,9 @@ from epiaudit.analysis.equilibria.implicit import (
     Rows,
     acting_classes,
     along_disease_free,
-    gradients,
-    reduced,
-    solved,
+    jacobian_rows,
+    linear_solution,
+    reduced_equations,
     with_free_parameter,
 )
 from epiaudit.analysis.proof import require
@@ -86,7 +86,7 @@ def centre_manifold(model: Model, parameter: str) -> CentreManifold:
     for hypothesis, is_met in r0.matrices.hypotheses.items():
         require(is_met, f"at the threshold it is not true that {hypothesis}.")
     rates = {state: free.smooth(rate) for state, rate in free.model.rates.items()}
-    system = reduced(rates, free.model.values, model.infected)
+    system = reduced_equations(rates, free.model.values, model.infected)
     with ctx.workprec(PRECISION):
         w, v = _null_vectors(system, free, part)
         a, b = _coefficients(system, free, w, v, symbol)
@@ -211,14 +211,14 @@ def _advice(model: Model, own: Part, rival: Part) -> str:
 
 def _null_vectors(system: Reduced, free: DiseaseFree, part: Part) -> tuple[Vector, Vector]:
     """The null vectors w and v. With one infected state's entry set to 1, the other equations determine the rest."""
-    jacobian = gradients(system.equations, Evaluator({**free.state, **free.point}))
+    jacobian = jacobian_rows(system.equations, Evaluator({**free.state, **free.point}))
     for row in jacobian.values():
         is_finite = all(row[state].is_finite() for state in jacobian)
         require(is_finite, "the equations have no derivative at the disease-free state.")
     anchor, infected = sp.Symbol(part.states[0]), list(map(sp.Symbol, free.model.infected))
     pinned = {anchor: {anchor: arb(1)}}
     columns = {column: {row: jacobian[row][column] for row in infected} for column in infected}
-    v, w = solved(columns | pinned, pinned[anchor]), solved(jacobian | pinned, pinned[anchor])
+    v, w = linear_solution(columns | pinned, pinned[anchor]), linear_solution(jacobian | pinned, pinned[anchor])
     if v is None or w is None:
         raise NotApplicable(_why_singular(jacobian, infected))
     size = sum(w[state] for state in infected)

@@ -14,7 +14,7 @@ from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.rational import factored, is_zero, length, tidy
 from epiaudit.algebra.solving import solve
 from epiaudit.analysis.bifurcation.centre_manifold import moving_parts, reduction_notices, with_varying
-from epiaudit.analysis.equilibria.implicit import Field, acting_classes, reduced
+from epiaudit.analysis.equilibria.implicit import Field, acting_classes, reduced_equations
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable, require_known
@@ -84,7 +84,7 @@ def linearised(model: Model) -> Linearised:
     free = _closed_form(model)
     if len(model.states) > MOST_STATES:
         raise _impractical(f"the model has more than {MOST_STATES} states")
-    system = reduced({state: free.smooth(rate) for state, rate in model.rates.items()}, {}, model.infected)
+    system = reduced_equations({state: free.smooth(rate) for state, rate in model.rates.items()}, {}, model.infected)
     expansion, jacobian = Expansion(free.state, system.equations), {}
     for row, equation in system.equations.items():
         jacobian[row] = {column: tidy(entry, model.domain) for column, entry in expansion.gradient(equation).items()}

@@ -12,7 +12,7 @@ import sympy as sp
 from epiaudit.analysis.equilibria.certification import EnclosedState, enclosed_state
 from epiaudit.analysis.equilibria.exact import exact_equilibria
 from epiaudit.analysis.equilibria.families import Family, endemic_pieces, first_reduction
-from epiaudit.analysis.equilibria.multistart import invariant_faces, search
+from epiaudit.analysis.equilibria.multistart import invariant_faces, seek_equilibria
 from epiaudit.analysis.equilibria.steady import is_stable, steady
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
@@ -160,6 +160,6 @@ def _by_search(model: Model) -> Finder:
 
     def find(values: Array) -> list[Array]:
         size = float(np.nanmax(sizes(*values))) or system.size
-        return search(live, compiled(live).field(values), faces, size, seed=0, starts=STARTS)
+        return seek_equilibria(live, compiled(live).field(values), faces, size, seed=0, starts=STARTS)
 
     return find

@@ -8,7 +8,7 @@ import sympy as sp
 
 from epiaudit.analysis.arguments import exact_range, require_seed
 from epiaudit.analysis.equilibria.certification import CertifiedEquilibrium, certify_equilibrium
-from epiaudit.analysis.equilibria.multistart import Face, invariant_faces, newton, on_face, search
+from epiaudit.analysis.equilibria.multistart import Face, invariant_faces, newton, on_face, seek_equilibria
 from epiaudit.analysis.equilibria.steady import is_stable, steady
 from epiaudit.analysis.reproduction.elsewhere import radius_function
 from epiaudit.analysis.reproduction.next_generation import next_generation
@@ -46,7 +46,7 @@ def find_counterexample(
         descents = 0
         for place in places:
             field = space.functions.field(space.values(space.chosen(place)))
-            for state in search(live, field, [face], space.system.size, seed, starts=12):
+            for state in seek_equilibria(live, field, [face], space.system.size, seed, starts=12):
                 if descents < DESCENTS and space.followed(face, state, space.chosen(place)) is not None:
                     descents += 1
                     lower_state, lower_place = space.lowered(face, state, place, generator)

@@ -11,6 +11,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.elimination import Chain, Elimination, NotIsolated, fixed_sign, positive_points
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import Ring, TooLarge
 from epiaudit.algebra.solving import coefficients_in
 from epiaudit.analysis.bookkeeping.classes import populations, without_infection
@@ -120,7 +121,7 @@ class Equations:
         rates = {sp.Symbol(s): at_fixed.value(gaps.get(s, f.expression)) for s, f in model.equations.items()}
         if any(rate is sp.nan for rate in rates.values()):
             raise ZeroDivisionError
-        used = sp.Tuple(*rates.values()).free_symbols
+        used = symbols_in(rates.values())
         for symbol in reversed(list(self.defined)):
             if symbol in used:
                 used |= self.defined[symbol].free_symbols

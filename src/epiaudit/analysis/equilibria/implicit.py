@@ -43,7 +43,7 @@ def acting_classes(free: DiseaseFree) -> Field:
     return {state: size for state, size in free.state.items() if state.name not in counting}
 
 
-def reduced(
+def reduced_equations(
     rates: Mapping[str, sp.Expr], values: Point, infected: Sequence[str] = (), keep: Sequence[str] = ()
 ) -> Reduced:
     """Some rates without their redundant equations and their counters, except those to `keep`.
@@ -57,12 +57,14 @@ def reduced(
     return Reduced(equations, totals, tuple(map(sp.Symbol, counting)))
 
 
-def gradients(equations: Field, evaluator: Evaluator) -> dict[sp.Symbol, Slopes]:
+def jacobian_rows(equations: Field, evaluator: Evaluator) -> dict[sp.Symbol, Slopes]:
     """The rows of the Jacobian, in the states and the parameters alike."""
     return {state: gradient_at([(1, equation)], evaluator) for state, equation in equations.items()}
 
 
-def solved(rows: Rows, right: Mapping[sp.Symbol, arb], transposed: bool = False) -> dict[sp.Symbol, arb] | None:
+def linear_solution(
+    rows: Rows, right: Mapping[sp.Symbol, arb], transposed: bool = False
+) -> dict[sp.Symbol, arb] | None:
     """The solution of a square linear system in the symbols that name its rows, or None if it may be singular."""
     zero = arb(0)
     matrix = arb_mat([[row.get(column, zero) for column in rows] for row in rows.values()])
@@ -79,7 +81,7 @@ def solved(rows: Rows, right: Mapping[sp.Symbol, arb], transposed: bool = False)
 
 def along_equilibrium(slopes: Slopes, equations: Field, evaluator: Evaluator) -> Slopes:
     """The total derivatives g_p - g_x G_x^-1 G_p of a function with these partial `slopes`, where G(x, p) = 0."""
-    weights = solved(gradients(equations, evaluator), slopes, transposed=True)
+    weights = linear_solution(jacobian_rows(equations, evaluator), slopes, transposed=True)
     if weights is None:
         raise NotApplicable("the Jacobian is singular at this equilibrium, so it has no derivative in the parameters.")
     with ctx.workprec(PRECISION):
@@ -93,7 +95,7 @@ def _unsolved_equations(free: DiseaseFree) -> Field:
     rates = {state.name: rate for state, rate in unsolved_rates(free).items()}
     if not rates:
         return {}
-    found = reduced(rates, free.model.values)
+    found = reduced_equations(rates, free.model.values)
     equations = dict(found.equations)
     for pivot in found.eliminated:
         equations[pivot] -= equations[pivot].xreplace(free.point)

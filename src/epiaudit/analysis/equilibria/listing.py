@@ -8,7 +8,7 @@ import numpy as np
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.analysis.arguments import require_seed
 from epiaudit.analysis.equilibria.exact import CONTINUUM, exact_equilibria
-from epiaudit.analysis.equilibria.multistart import invariant_faces, search
+from epiaudit.analysis.equilibria.multistart import invariant_faces, seek_equilibria
 from epiaudit.analysis.equilibria.steady import Steady, is_stable, steady
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable, require_known
@@ -120,7 +120,7 @@ def as_point(model: Model, given: Equilibrium | Mapping[str, float]) -> Array:
 def _searched(system: Steady, seed: int) -> list[Array]:
     """The disease-free state, and whatever Newton's method finds."""
     live = system.model
-    found = search(live, compiled(live).field(), invariant_faces(live), system.size, seed)
+    found = seek_equilibria(live, compiled(live).field(), invariant_faces(live), system.size, seed)
     free = np.array([value_at(formula, live.values) for formula in system.disease_free.values()], dtype=float)
     return [free, *found] if free.size and (free >= 0).all() else found
 

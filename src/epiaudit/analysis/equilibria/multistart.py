@@ -91,7 +91,7 @@ def newton(field: VectorField, face: Face, logs: Array, iterations: int = ITERAT
     return roots
 
 
-def search(
+def seek_equilibria(
     model: Model, field: VectorField, faces: list[Face], size: float, seed: int, starts: int = 48
 ) -> list[Array]:
     """The isolated equilibria reached from seeded starts, of which a large model gets fewer."""

@@ -11,7 +11,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.analysis.bookkeeping.conservation import total_text
-from epiaudit.analysis.equilibria.implicit import reduced
+from epiaudit.analysis.equilibria.implicit import reduced_equations
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.errors import NotApplicable
 from epiaudit.formats.scenario import scenario_of
@@ -60,7 +60,7 @@ def steady(model: Model) -> Steady:
     model, chosen = scenario_of(model)
     notices = list(chosen)
     free, live = _disease_free(model), model.autonomous()
-    system = reduced(live.rates, live.values, live.infected, keep=live.infected)
+    system = reduced_equations(live.rates, live.values, live.infected, keep=live.infected)
     if system.counters:
         counting = ", ".join(map(str, system.counters))
         notices.append(f"No equation reads {counting}, so the equilibria are those of the other states.")

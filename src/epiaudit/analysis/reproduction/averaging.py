@@ -8,7 +8,7 @@ from functools import lru_cache
 import sympy as sp
 from sympy.simplify.fu import TR8
 
-from epiaudit.algebra.bounded import built
+from epiaudit.algebra.bounded import within_limits
 from epiaudit.algebra.evaluation import BRANCHING, value_at
 from epiaudit.algebra.rational import length
 from epiaudit.errors import NotApplicable
@@ -80,7 +80,7 @@ def _with_indicators(node: sp.Expr) -> sp.Expr:
     if not node.has(sp.Piecewise) or not node.has(TIME):
         return node
     if not isinstance(node, sp.Piecewise):
-        return built(node.func, [_with_indicators(part) for part in node.args])
+        return within_limits(node.func, [_with_indicators(part) for part in node.args])
     if not any(condition.has(TIME) for _, condition in node.args):
         return node
     cases = []
@@ -113,7 +113,7 @@ class _Averager:
             self.is_exact = False
         inner = []
         for factor in mixed:
-            inner.append(built(factor.func, [self.averaged(part) for part in factor.args]))
+            inner.append(within_limits(factor.func, [self.averaged(part) for part in factor.args]))
         return sp.Mul(*steady, self._mean(sp.Mul(*seasonal)), *inner)
 
     def _mean(self, coefficient: sp.Expr) -> sp.Expr:

@@ -10,6 +10,7 @@ from flint import acb_mat
 
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.solving import Solution
 from epiaudit.model.model import Model
@@ -47,7 +48,7 @@ def merits(model: Model, field: Solution, solution: Solution) -> Iterator[Merit]
         for other, slope in expansion.gradient(rate).items():
             jacobian[state, other] = slope
     sizes = {state: solution.get(state, state) for state in field}
-    symbols = sp.Tuple(*sizes.values(), *field.values()).free_symbols
+    symbols = symbols_in([*sizes.values(), *field.values()])
     left_open = symbols - model.values.keys() - {state for state in field if sizes[state] != state}
     typical = model.domain.typical(left_open)
     samples = islice(model.domain.points(left_open), SAMPLES if left_open else 0)

@@ -9,6 +9,7 @@ import sympy as sp
 
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator, value_at
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.perron import Sparse, largest
 from epiaudit.analysis.bookkeeping.classes import counters, without_infection
@@ -158,7 +159,7 @@ def _over_the_seasons(seasons: Seasons, averaged: ReproductionNumber) -> Reprodu
     model, matrices = seasons.seasonal, averaged.matrices
     healthy = without_infection(model)
     hosts_are_steady = not any(healthy.value(rate).has(TIME) for rate in model.rates.values())
-    used = sp.Tuple(*model.rates.values()).free_symbols - {TIME, *model.state_symbols}
+    used = symbols_in(model.rates.values()) - {TIME, *model.state_symbols}
     has_values = averaged.value is not None and used <= model.values.keys()
     periodic = Periodic(model, matrices.disease_free) if has_values else None
     parts = []

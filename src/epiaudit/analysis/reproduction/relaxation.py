@@ -8,6 +8,7 @@ import sympy as sp
 from scipy.optimize import root
 
 from epiaudit.algebra.domain import Point
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.solving import Solution
 from epiaudit.errors import NotApplicable
 from epiaudit.model.formula import Formula
@@ -29,7 +30,7 @@ class Relaxation:
 
     def __init__(self, field: Solution) -> None:
         self.field = field
-        self.parameters = sorted(sp.Tuple(*field.values()).free_symbols - field.keys(), key=str)
+        self.parameters = sorted(symbols_in(field.values()) - field.keys(), key=str)
 
     @cached_property
     def _compiled(self) -> Compiled:

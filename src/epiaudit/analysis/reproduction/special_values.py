@@ -9,6 +9,7 @@ import sympy as sp
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.analysis.bookkeeping.classes import counters, without_infection
 from epiaudit.errors import NotApplicable
 from epiaudit.model.formula import Formula
@@ -42,7 +43,7 @@ def _switching_off(source: sp.Expr, values: Point) -> set[sp.Symbol]:
     for term in sp.Add.make_args(source):
         factors.update(sp.Mul.make_args(term))
     vanishing = [factor for factor in factors if value_at(factor, values) == 0]
-    return sp.Tuple(*vanishing).free_symbols
+    return symbols_in(vanishing)
 
 
 def with_exponents_fixed(model: Model) -> tuple[Model, tuple[str, ...]]:
@@ -87,7 +88,7 @@ def _balanced(model: Model) -> tuple[Model, str] | None:
     healthy = without_infection(model)
     left_out = {*model.infected, *counters(model.rates)}
     field = {state: healthy.value(rate) for state, rate in model.rates.items() if state not in left_out}
-    involved = sp.Tuple(*field.values()).free_symbols
+    involved = symbols_in(field.values())
 
     def count_totals(values: Point) -> int:
         return len(totals_of(field, values))
@@ -101,7 +102,7 @@ def _balanced(model: Model) -> tuple[Model, str] | None:
         if count_totals(fewer) == conserved:
             needed = fewer
     # Of equal rates, keep one that the infected equations use, as a paper's R0 would.
-    used = sp.Tuple(*(model.rates[state] for state in model.infected)).free_symbols
+    used = symbols_in(model.rates[state] for state in model.infected)
     used_last = sorted(needed, key=lambda symbol: symbol in used)
     kept = {needed[symbol]: symbol for symbol in used_last}
     ties = {symbol: kept[value] for symbol, value in needed.items() if kept[value] != symbol}

@@ -7,6 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from epiaudit.algebra.evaluation import value_at
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.solving import Solution
 from epiaudit.analysis.bookkeeping.classes import counters, without_infection
 from epiaudit.analysis.reproduction.population import Population, host_populations
@@ -117,7 +118,7 @@ def _has_unused_size(model: Model) -> bool:
     """Whether a parameter N is declared that no rate reads, and so is there only to give the size."""
     if model.analysed_at_start or "N" not in model.parameters:
         return False
-    return sp.Symbol("N") not in sp.Tuple(*model.rates.values()).free_symbols
+    return sp.Symbol("N") not in symbols_in(model.rates.values())
 
 
 def _divisors(model: Model, terms: list[sp.Expr]) -> list[sp.Symbol]:

@@ -9,6 +9,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.solving import Solution, Solutions, solve
 from epiaudit.analysis.reproduction.closed import drained_hosts, member_of_start
@@ -62,7 +63,7 @@ def group_at_rest(model: Model, rates: Solution, given: Solution, counting: set[
             merit = best_merit(model, acting, rest.formulas)
             if merit.admissible:
                 candidates.append(_Candidate(rest, merit))
-    has_values = sp.Tuple(*acting.values()).free_symbols <= rates.keys() | model.values.keys()
+    has_values = symbols_in(acting.values()) <= rates.keys() | model.values.keys()
     if not candidates:
         return _without_closed_form(model, rates, acting, solutions, has_values)
     best, *others = sorted(candidates, key=lambda candidate: candidate.merit, reverse=True)

@@ -17,7 +17,7 @@ from epiaudit.analysis.equilibria.implicit import (
     Field,
     along_disease_free,
     along_equilibrium,
-    reduced,
+    reduced_equations,
     with_free_parameter,
 )
 from epiaudit.analysis.equilibria.steady import stated_levels
@@ -109,7 +109,7 @@ def equilibrium_elasticities(model: Model, state: Mapping[str, Value], of: str =
     target = model.expression(of)
     model.require_values([target, *model.rates.values()])
     require_known("state", state, model.states)
-    system = reduced(model.rates, model.values, model.infected)
+    system = reduced_equations(model.rates, model.values, model.infected)
     for counter in system.counters:
         if target.has(counter):
             raise NotApplicable(f"no equation reads {counter}, so the equilibrium does not determine it.")

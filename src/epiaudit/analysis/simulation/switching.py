@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 import sympy as sp
 
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import dependencies, reached
 from epiaudit.errors import NotApplicable
 from epiaudit.model.formula import TIME
@@ -41,7 +42,7 @@ class Switches:
             if not signal.free_symbols & others:
                 timed.append(signal)
         watched = _signals([*triggers, *_driven_branches(rates)], others)
-        in_timed, in_watched = sp.Tuple(*timed).free_symbols, sp.Tuple(*watched).free_symbols
+        in_timed, in_watched = symbols_in(timed), symbols_in(watched)
         clocks = [clock for clock in clocks if clock in in_timed]
         self.clocks = [model.state_symbols.index(clock) for clock in clocks]
         self.speeds = numeric_function([rates[clock] for clock in clocks], model.parameters) if clocks else None

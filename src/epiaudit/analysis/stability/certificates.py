@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.graphs import strong_blocks
+from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import HIGHEST_DEGREE, leading_minors
 from epiaudit.algebra.region import Region
 from epiaudit.algebra.signs import Certificate
@@ -69,7 +69,7 @@ def presupposed(model: Model) -> list[sp.Rel]:
     rates += [-entry for (row, column), entry in matrices.transitions.items() if row != column]
     facts = Facts(model.domain)
     needed = [relation(rate, ">") for rate in rates if not facts.holds(rate, ">=")]
-    for block in strong_blocks(range(matrices.V.rows), matrices.V.todok()):
+    for block in matrix_blocks(matrices.V):
         if len(block) <= HIGHEST_DEGREE:
             needed += [relation(minor, ">") for minor in leading_minors(matrices.V.extract(block, block))]
     free = matrices.disease_free

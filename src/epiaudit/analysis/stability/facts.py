@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from epiaudit.algebra.domain import Domain
-from epiaudit.algebra.graphs import strong_blocks
+from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import characteristic_polynomial, leading_minors, routh_hurwitz
 from epiaudit.algebra.positivity import Prover
 from epiaudit.algebra.region import Region
@@ -52,10 +52,7 @@ class Facts:
 
     def is_stable(self, matrix: sp.MatrixBase) -> bool:
         """Whether every eigenvalue is proved to have a negative real part."""
-        for block in strong_blocks(range(matrix.rows), matrix.todok()):
-            if not self._is_stable_block(matrix.extract(block, block)):
-                return False
-        return True
+        return all(self._is_stable_block(matrix.extract(block, block)) for block in matrix_blocks(matrix))
 
     def _is_stable_block(self, block: sp.MatrixBase) -> bool:
         if not self.is_cooperative(block):

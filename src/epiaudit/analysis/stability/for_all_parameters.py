@@ -6,7 +6,7 @@ import sympy as sp
 
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.graphs import strong_blocks
+from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import CharacteristicPolynomial, characteristic_polynomial, routh_hurwitz
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.region import Region
@@ -77,7 +77,7 @@ def hurwitz_certificate(matrix: sp.MatrixBase, region: Region) -> StabilityCerti
 
 def largest_block(matrix: sp.MatrixBase) -> int:
     """The largest number of states that all act on one another."""
-    return max(len(block) for block in strong_blocks(range(matrix.rows), matrix.todok()))
+    return max(len(block) for block in matrix_blocks(matrix))
 
 
 def _require_equilibrium(model: Model, rates: list[sp.Expr], at: State) -> None:

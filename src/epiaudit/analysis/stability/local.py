@@ -13,7 +13,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import BRANCHING, Evaluator
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.graphs import strong_blocks
+from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import passes_routh
 from epiaudit.analysis.bookkeeping.conservation import conserved_totals
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
@@ -152,7 +152,7 @@ def _default_tolerance(at: State, state: Mapping[sp.Symbol, sp.Expr], known: Poi
 def _spectrum(matrix: sp.MatrixBase, tolerance: float) -> tuple[Verdict, tuple[complex, ...], bool]:
     """The verdict, the eigenvalues by falling real part, and whether the verdict is exact."""
     blocks, roots, exact = [], [], not tolerance
-    for places in strong_blocks(range(matrix.rows), matrix.todok()):
+    for places in matrix_blocks(matrix):
         block = matrix.extract(places, places)
         blocks.append(block)
         roots += [complex(root) for root in np.linalg.eigvals(_floats(block))]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 import sympy as sp
 
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.analysis.equilibria.certified import endemic_states
 from epiaudit.analysis.proof import Proof, Side
@@ -76,7 +77,7 @@ def prove_globally_stable(model: Model, state: str, given: Sequence[sp.Rel] = ()
 
 def _at_one_point(model: Model, stable: bool) -> Proof | None:
     """For a model with no free parameter, a proof from the list of its endemic states."""
-    symbols = set().union(*(rate.free_symbols for rate in model.rates.values()))
+    symbols = symbols_in(model.rates.values())
     if model.events or not symbols <= set(model.state_symbols):
         return None
     states = endemic_states(model, {})

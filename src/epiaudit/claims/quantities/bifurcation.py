@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
+from epiaudit.algebra.expressions import without_root
 from epiaudit.algebra.rational import tidy
 from epiaudit.algebra.solving import solve
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import CentreManifoldFormulas, centre_manifold_formulas
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.threshold import threshold
-from epiaudit.claims.expressions import without_root
 from epiaudit.claims.quantities.shapes import Meaning
 from epiaudit.errors import NotApplicable
 

@@ -1,4 +1,4 @@
-"""Small questions about sympy expressions that several checks ask."""
+"""Small questions about sympy expressions that many modules ask."""
 
 from collections.abc import Iterable
 

@@ -15,6 +15,7 @@
 An unknown id, field or value is a warning, and so fails the build.
 """
 
+import atexit
 import gc
 
 from sphinx.application import Sphinx
@@ -25,8 +26,10 @@ from auditbook import chapters, directives, docstrings, parallel, performance, r
 
 def setup(app: Sphinx) -> ExtensionMetadata:
     gc.set_threshold(50_000)  # the pages' trees live until the end, so frequent collections find nothing
+    atexit.register(gc.freeze)  # nor need they be collected then
     app.connect("config-inited", stage.stage, priority=100)  # before anything looks for the sources
     app.connect("builder-inited", parallel.allow)
+    app.connect("env-before-read-docs", parallel.spread)
     app.add_role("claim", roles.ClaimRole())
     app.add_role("claim-count", roles.CountRole())
     app.add_role("constant", roles.ConstantRole())

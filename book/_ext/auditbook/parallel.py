@@ -3,6 +3,7 @@
 import sys
 
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 
 PROCESSES = 3  # a few long pages take most of the time, so more would gain nothing
 # These keep nothing while a page is read, but do not say so.
@@ -15,3 +16,8 @@ def allow(app: Sphinx) -> None:
     app.parallel = PROCESSES
     for name in app.extensions.keys() & UNDECLARED:
         app.extensions[name].parallel_read_safe = True
+
+
+def spread(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    """Each process reads a run of neighbours in this list. Keep the two slowest pages at its opposite ends."""
+    pages.sort(key=lambda page: {"book/api": -1, "book/errata": 1}.get(page, 0))

@@ -119,9 +119,11 @@ def cofactor_determinant(rows: list[list[sp.Expr]]) -> sp.Expr:
         return rows[0][0]
     terms = []
     for column, entry in enumerate(rows[0]):
-        if entry != 0:
-            minor = [row[:column] + row[column + 1 :] for row in rows[1:]]
-            terms.append(sp.Mul((-1) ** column, entry, cofactor_determinant(minor)))
+        if entry == 0:
+            continue
+        minor = cofactor_determinant([row[:column] + row[column + 1 :] for row in rows[1:]])
+        if minor != 0:  # sympy would first ask, at length, whether the entry is finite
+            terms.append(sp.Mul((-1) ** column, entry, minor))
     return sp.Add(*terms)
 
 

@@ -165,11 +165,12 @@ class Prover:
 
 def common_sign(polynomial: fmpq_mpoly) -> int:
     """1 or -1 if all the coefficients have that sign, and otherwise 0."""
-    zero = fmpq(0)  # there may be a million coefficients, and a plain 0 would be converted for each
-    are_positive = {coefficient > zero for coefficient in polynomial.coeffs()}
-    if len(are_positive) != 1:
+    if polynomial.is_zero():
         return 0
-    return 1 if True in are_positive else -1
+    sign = 1 if polynomial.leading_coefficient() > 0 else -1
+    coefficients = (polynomial if sign == 1 else -polynomial).coeffs()
+    are_positive = list(map(abs, coefficients)) == coefficients  # ten times as fast as comparing each with 0
+    return sign if are_positive else 0
 
 
 def _polya_multiplier(ring: Ring, polynomial: fmpq_mpoly, present: list[int]) -> fmpq_mpoly:

@@ -127,6 +127,8 @@ class Ring:
                 above = self.times(above, bottom / shared) + self.times(top, below / shared)
                 below = self.times(below, bottom / shared)
         common = above.gcd(below)
+        if common.is_one():
+            return above, below
         return above / common, below / common
 
 

@@ -39,6 +39,8 @@ class Row:
 
 def amount(number: float, unit: str) -> str:
     digits = np.format_float_positional(number, precision=3, fractional=False, trim="-")
+    if unit == "lines":  # a count is exact
+        digits = f"{number:,}"
     return f"{digits}{'' if unit in ('%', '×') else ' '}{unit}"
 
 

@@ -15,6 +15,7 @@ import click
 import commands
 import groups
 import project
+import size
 import sweeps
 import symbolic
 from processes import HERE, peer_versions
@@ -31,6 +32,7 @@ JOBS = {
     "notebooks": project.notebooks,
     "book": project.book,
     "test": project.tests,
+    "size": size.lines_of_code,
 }
 
 

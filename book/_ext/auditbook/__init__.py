@@ -29,7 +29,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     atexit.register(gc.freeze)  # nor need they be collected then
     app.connect("config-inited", stage.stage, priority=100)  # before anything looks for the sources
     app.connect("builder-inited", parallel.allow)
-    app.connect("env-before-read-docs", parallel.spread)
+    app.connect("env-before-read-docs", parallel.arrange)
     app.add_role("claim", roles.ClaimRole())
     app.add_role("claim-count", roles.CountRole())
     app.add_role("constant", roles.ConstantRole())
@@ -40,6 +40,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     app.add_directive("benchmarks", performance.Benchmarks)
     # Before Sphinx's own collectors, which index the images.
     app.connect("doctree-read", chapters.finish_notebook, priority=400)
+    app.connect("builder-inited", docstrings.skip_sources)
     app.connect("autodoc-process-docstring", docstrings.convert)
     app.connect("html-page-context", _drop_thebe)
     # Sphinx cannot see the maths in a notebook's HTML outputs, and would leave MathJax out.

@@ -1,12 +1,25 @@
 """The package's docstrings are plain text with `code` and doctests; autodoc would read them as reStructuredText."""
 
 import re
+from pathlib import Path
 
 from sphinx.application import Sphinx
+from sphinx.errors import PycodeError
+from sphinx.pycode import ModuleAnalyzer
+
+import epiaudit
 
 
 def convert(app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]) -> None:
     lines[:] = as_rst("\n".join(lines)).split("\n")
+
+
+def skip_sources(app: Sphinx) -> None:
+    """autodoc would spend seconds searching each module for comments that document attributes. We write none."""
+    package = Path(epiaudit.__file__).parent
+    for path in package.rglob("*.py"):
+        module = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+        ModuleAnalyzer.cache["module", module] = PycodeError("not needed")
 
 
 def as_rst(docstring: str) -> str:

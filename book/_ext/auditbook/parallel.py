@@ -8,6 +8,7 @@ from sphinx.environment import BuildEnvironment
 PROCESSES = 3  # a few long pages take most of the time, so more would gain nothing
 # These keep nothing while a page is read, but do not say so.
 UNDECLARED = ("sphinx_multitoc_numbering", "sphinx-mathjax-offline")
+IMPORTING = ("book/api", "book/claims", "book/limits")
 
 
 def allow(app: Sphinx) -> None:
@@ -18,6 +19,6 @@ def allow(app: Sphinx) -> None:
         app.extensions[name].parallel_read_safe = True
 
 
-def spread(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
-    """Each process reads a run of neighbours in this list. Keep the two slowest pages at its opposite ends."""
-    pages.sort(key=lambda page: {"book/api": -1, "book/errata": 1}.get(page, 0))
+def arrange(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    """Each process reads a run of neighbours in this list. Only the first then has to import the whole package."""
+    pages.sort(key=lambda page: page not in IMPORTING)

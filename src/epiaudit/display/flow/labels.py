@@ -1,6 +1,7 @@
 """The words of a flow diagram, typeset and measured."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 from matplotlib.backends.backend_agg import RendererAgg
@@ -23,6 +24,7 @@ class Words:
     size: complex
 
 
+@lru_cache(maxsize=256)  # matplotlib is slow to parse maths, and many arrows share a label
 def measured(text: str, points: float) -> Words:
     font = FontProperties(size=points, math_fontfamily=FONT)
     width, height, _ = RendererAgg(1, 1, 72).get_text_width_height_descent(text, font, "$" in text)

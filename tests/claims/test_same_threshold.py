@@ -124,3 +124,14 @@ def test_a_number_from_an_undecided_formula_is_undecided_too(value, verdict):
     model = ALWAYS_ABOVE + "parameters: {m: 1, b: 2, g: 1, w: 3, x: 1, d: 1}\n"
     number, formula = claims_of(model, f"of: R0, value: '{value}'", f"of: R0, printed: {ROOT}")
     assert (number.verdict, formula.gap) == (verdict, "ours")
+
+
+def test_a_wrong_factor_fails_where_several_parameters_must_move_to_reach_the_threshold():
+    """R0 is 10^6 (a + b + c), since S = 1. It is 1 only if all three are tiny, and twice that is then 2."""
+    model = from_yaml("""
+        equations: {S: 1 - S - 10^6*(a + b + c)*S*I, I: 10^6*(a + b + c)*S*I - I}
+        infected: [I]
+        parameters: {a: 0.1, b: 0.1, c: 0.1}
+    """)
+    assert check_r0(model, "2*10^6*(a + b + c)").verdict == "fails"
+    assert check_r0(model, "(10^6*(a + b + c) + 1)/2").verdict != "fails"

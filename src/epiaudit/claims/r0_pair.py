@@ -19,12 +19,14 @@ from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.number import Part, ReproductionNumber, reproduction_number
 from epiaudit.claims.equations import Equations
 from epiaudit.claims.formulas import SAMPLES, admissible_points
+from epiaudit.claims.nearby import moved
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
 
 TOLERANCE = 1e-9
 DEAR_SAMPLES = 30  # in place of SAMPLES, where each needs the model to be solved again
 BISECTIONS = 48
+DECADES = 6  # by which each parameter may be moved on the way to the threshold
 MOST_SOLVED = 12  # parameters for which R0 = 1 is solved exactly
 DIGITS = (1, 2, 3, 4, 6, 9, 12, 16, 24, 40)  # to which a point beside the threshold is rounded
 
@@ -178,6 +180,22 @@ class R0Pair:
         if abs(values.r0 - 1) <= TOLERANCE and self._admitted(values.point) is not None:
             return values.printed
         return math.nan
+
+    def across_threshold(self, start: Point) -> tuple[Point, Point] | None:
+        """Two points with R0 below and above 1, reached by moving the parameters in turn, each by a factor of ten."""
+        here = self.at(start)
+        direction = 1 if here.r0 < 1 else -1
+        for _, symbol, factor in product(range(DECADES), sorted(self.symbols, key=str), (10, 0.1)):
+            value = moved(self.domain, symbol, here.point[symbol], factor)
+            point = self._admitted({**here.point, symbol: value})
+            if point is None:
+                continue
+            there = self.at(point)
+            if direction * (there.r0 - 1) > 0:
+                return (here.point, point) if direction == 1 else (point, here.point)
+            if direction * (there.r0 - here.r0) > 0:
+                here = there
+        return None
 
     def beside_threshold(self, formulas: Iterable[sp.Expr], start: Point, most: int | None) -> Iterator[Point]:
         """Round points ever nearer to where one of the formulas is 1, each with one parameter moved from the start.

@@ -139,7 +139,7 @@ def _without_crossing(pair: R0Pair, failed: Claim, samples: list[Point], starts:
     """The verdict where some part of R0 was never seen to pass 1, which is no evidence against the formula.
 
     The threshold may lie beyond the samples, or the assumptions may keep R0 from it, or another part may always be
-    the larger. So the formula fails only at a point where the two are not on the same side of 1.
+    the larger. So the formula fails only at a point where the two are not on the same side of 1, or just one is 1.
     """
     is_constant = None not in pair.formulas and not symbols_in(pair.formulas)
     if is_constant or not samples:  # a wrong number, or a formula with no real value
@@ -150,6 +150,9 @@ def _without_crossing(pair: R0Pair, failed: Claim, samples: list[Point], starts:
             return _on_opposite_sides(pair, failed, point)
         if sides and len(set(sides)) > 1:  # just one of them is exactly 1
             return failed
+    across = None if pair.is_dear else pair.across_threshold(samples[0])
+    if across and abs(pair.at_crossing(*across) - 1) > 10 * TOLERANCE:
+        return failed
     detail = (
         "The printed formula is not ours, but it may have the same threshold, as another split's would. We found no "
         "point at which they lie on opposite sides of 1, and too few at which ours is 1 to compare them there."

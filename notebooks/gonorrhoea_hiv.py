@@ -404,10 +404,10 @@ ea.derivation(ea.centre_manifold_formulas(model, "beta_H", normalise="I_H"), nam
 
 # %% tags=["hide-input"]
 spectrum = ea.characteristic_polynomial(audit.quantity("jacobian", at="critical(beta_H)"))
-z = spectrum.variable
+other_factors = list(spectrum.factors)
+other_factors.remove((1, 0))  # the coefficients of z, whose root is the zero eigenvalue
 signs = []
-for factor, _ in sp.factor_list(sp.numer(sp.together(ea.factored(spectrum.expression / z))), z)[1]:
-    leading, *others = sp.Poly(factor, z).all_coeffs()
+for leading, *others in other_factors:
     for coefficient in others:
         signs.append(ea.sign_certificate(model, coefficient / leading, ">", given="R_G < 1"))
     if len(others) > 2:

@@ -207,7 +207,7 @@ ea.formulas(J=J)
 # %%
 A = J[2:4, 2:4]
 excess = R0.formula.subs(short) ** 2 - 1
-ratio = sp.factor(A.det() / excess)
+ratio = ea.factored(A.det() / excess)
 ea.formulas({r"\operatorname{tr} A": A.trace(), r"\det A / (R_0^2 - 1)": ratio})
 
 # %% [markdown]
@@ -248,7 +248,7 @@ ea.formulas(x1=sp.expand(uninfected[x1]), x2=sp.expand(uninfected[x2]))
 # %%
 solutions = sp.solve([f3.subs(uninfected), f4.subs(uninfected)], [x3, x4], dict=True)
 (endemic,) = (solution for solution in solutions if solution[x3] != 0)
-females, males = sp.factor(endemic[x3] / excess), sp.factor(endemic[x4] / excess)
+females, males = ea.factored(endemic[x3] / excess), ea.factored(endemic[x4] / excess)
 ea.formulas({"x_3^* / (R_0^2 - 1)": females, "x_4^* / (R_0^2 - 1)": males})
 
 # %% [markdown]
@@ -272,7 +272,7 @@ ea.formulas({"x_3^* / (R_0^2 - 1)": females, "x_4^* / (R_0^2 - 1)": males})
 centre = ea.centre_manifold_formulas(model, "beta1", normalise="x3")
 u = sp.Matrix(list(centre.w.values())).subs(short).subs(lost)
 v = sp.Matrix(list(centre.v.values())).subs(short)
-ea.formulas(u=u.applyfunc(sp.factor), v=v)
+ea.formulas(u=u.applyfunc(ea.factored), v=v)
 
 # %% [markdown]
 # They weight the second derivatives of the six rates $f_k$:
@@ -282,7 +282,7 @@ ea.formulas(u=u.applyfunc(sp.factor), v=v)
 # $$b = \sum_{k,i} v_k u_i \frac{\partial^2 f_k}{\partial x_i \partial \beta_1}.$$
 
 # %%
-ea.formulas(a=sp.factor(centre.a.subs(short).subs(lost)), b=centre.b.subs(short))
+ea.formulas(a=ea.factored(centre.a.subs(short).subs(lost)), b=centre.b.subs(short))
 
 # %%
 audit.show_lines("sign-a", "sign-b")

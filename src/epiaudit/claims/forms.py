@@ -57,9 +57,12 @@ def meaning_of(setting: Setting, entry: Entry) -> Meaning:
 
 
 @lru_cache(maxsize=32)
-def assumptions_of(model: Model) -> list[Statement]:
+def assumptions_of(model: Model, only_stated: bool = False) -> list[Statement]:
+    """With `only_stated`, the shares that we add are left out. They have no place in the file."""
     statements = []
     for written in model.assume:
+        if only_stated and not written.place:
+            continue
         with at(written.place):
             statements += conjuncts(read_statement(written.content, model, model.notation))
     return statements
@@ -94,7 +97,7 @@ def _statement(setting: Setting, entry: Entry, written: Statement) -> Claim:
         if says_nothing_else:
             _tie_to_critical(setting, moved)
     question = _question(setting, entry, [statement])
-    conditions = [*question.stated, *_stated_assumptions(setting)]
+    conditions = [*question.stated, *map(setting.derived, assumptions_of(setting.whole, only_stated=True))]
     setting.ends = included_ends(setting.domain, [each for each in conditions if _is_range(setting, each)])
     return decide_possible(question, statement) if entry.possible else decide(question, statement)
 
@@ -161,15 +164,6 @@ def _assumptions_on(setting: Setting, statements: Sequence[Statement]) -> list[S
         assumed += bearing
         reached = reached.union(*map(symbols, bearing))
         waiting = [each for each in waiting if each not in bearing]
-
-
-def _stated_assumptions(setting: Setting) -> list[Statement]:
-    """The file's own assumptions. The shares that we add have no place in the file."""
-    stated = []
-    for written in setting.whole.assume:
-        if written.place:
-            stated += conjuncts(read_statement(written.content, setting.whole, setting.whole.notation))
-    return [setting.derived(each) for each in stated]
 
 
 def _is_range(setting: Setting, assumption: Statement) -> bool:

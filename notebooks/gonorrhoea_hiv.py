@@ -404,9 +404,9 @@ ea.derivation(ea.centre_manifold_formulas(model, "beta_H", normalise="I_H"), nam
 
 # %% tags=["hide-input"]
 spectrum = ea.characteristic_polynomial(audit.quantity("jacobian", at="critical(beta_H)"))
-other_factors = list(spectrum.factors)
-other_factors.remove((1, 0))  # the coefficients of z, whose root is the zero eigenvalue
-signs = []
+zero_root = (1, 0)  # the coefficients of the factor z
+other_factors = [factor for factor in spectrum.factors if factor != zero_root]
+signs = [spectrum.factors.count(zero_root) == 1]
 for leading, *others in other_factors:
     for coefficient in others:
         signs.append(ea.sign_certificate(model, coefficient / leading, ">", given="R_G < 1"))

@@ -18,8 +18,8 @@ PDF := _build/html/downloads/epiaudit.pdf
 
 PAPERS := $(basename $(notdir $(wildcard notebooks/*.py)))
 SCRIPTS := $(basename $(notdir $(wildcard book/*.py)))
-MODELS := src/epiaudit/model/papers
-SLOW := tests/test_released.py tests/book tests/cli tests/trust
+MODELS := src/epiaudit/papers
+SLOW := tests/book tests/cli tests/trust
 files = $(shell find $(1) -type f ! -name '.*' ! -path '*/__pycache__/*' ! -path '*/.ipynb_checkpoints/*')
 PACKAGE := $(filter-out $(MODELS)/%,$(call files,src))
 

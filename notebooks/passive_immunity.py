@@ -45,7 +45,7 @@ import numpy as np
 import sympy as sp
 
 import epiaudit as ea
-from epiaudit.analysis.stability.theorems import prove_globally_stable
+from epiaudit.proofs.stability.theorems import prove_globally_stable
 
 model = ea.load("passive_immunity")
 audit = ea.Chapter(model, "passive_immunity")

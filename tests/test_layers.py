@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 import epiaudit
-from epiaudit.model.papers import PAPERS
+from epiaudit.papers import PAPERS
 
 PACKAGE = Path(epiaudit.__file__).parent
 # Each may import itself and those after it.
-FOLDERS = ["cli", "display", "claims", "analysis", "numerics", "formats", "model", "algebra"]
+FOLDERS = ["cli", "display", "claims", "proofs", "analysis", "numerics", "formats", "model", "algebra", "papers"]
 LAYERS = ["__main__", *FOLDERS, "files", "errors", "limits"]
 SOURCES = {
     path.relative_to(PACKAGE).as_posix(): path.read_text(encoding="utf-8")
@@ -85,7 +85,6 @@ def test_an_upward_import_is_noticed(source):
 def test_the_folders_of_analysis_have_no_cycle():
     order = order_inside_analysis(SOURCES)
     assert order.index("bookkeeping") < order.index("reproduction") < order.index("equilibria")
-    assert order.index("bookkeeping") < order.index("stability")
 
 
 def test_a_cycle_inside_analysis_is_noticed():
@@ -95,7 +94,7 @@ def test_a_cycle_inside_analysis_is_noticed():
 
 
 def test_only_the_folder_of_papers_names_one():
-    general = {path: source for path, source in SOURCES.items() if not path.startswith("model/papers/")}
+    general = {path: source for path, source in SOURCES.items() if not path.startswith("papers/")}
     assert {path: found for path, source in general.items() if (found := papers_named(source))} == {}
 
 

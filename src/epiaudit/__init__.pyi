@@ -36,6 +36,9 @@ from .analysis.equilibria.invasion import invasion_number as invasion_number
 from .analysis.equilibria.listing import Equilibria as Equilibria
 from .analysis.equilibria.listing import Equilibrium as Equilibrium
 from .analysis.equilibria.listing import equilibria as equilibria
+from .analysis.local_stability import LocalStability as LocalStability
+from .analysis.local_stability import jacobian as jacobian
+from .analysis.local_stability import local_stability as local_stability
 from .analysis.reproduction.disease_free import DiseaseFree as DiseaseFree
 from .analysis.reproduction.disease_free import disease_free_state as disease_free_state
 from .analysis.reproduction.infected import infected_sets as infected_sets
@@ -58,16 +61,6 @@ from .analysis.simulation.oscillation import oscillation as oscillation
 from .analysis.simulation.trajectories import Trajectory as Trajectory
 from .analysis.simulation.trajectories import simulate as simulate
 from .analysis.simulation.trajectories import sweep as sweep
-from .analysis.stability.certificates import sign_certificate as sign_certificate
-from .analysis.stability.for_all_parameters import StabilityCertificate as StabilityCertificate
-from .analysis.stability.for_all_parameters import stability_certificate as stability_certificate
-from .analysis.stability.global_stability import GlobalStability as GlobalStability
-from .analysis.stability.global_stability import global_stability as global_stability
-from .analysis.stability.local import LocalStability as LocalStability
-from .analysis.stability.local import jacobian as jacobian
-from .analysis.stability.local import local_stability as local_stability
-from .analysis.stability.lyapunov import Lyapunov as Lyapunov
-from .analysis.stability.lyapunov import lyapunov as lyapunov
 from .claims.audit import Audit as Audit
 from .claims.checking import check_claims as check_claims
 from .claims.claim import Claim as Claim
@@ -115,3 +108,10 @@ from .model.model import Model as Model
 from .model.model import Parameter as Parameter
 from .model.printing import as_latex as as_latex
 from .model.printing import as_text as as_text
+from .proofs.stability.certificates import sign_certificate as sign_certificate
+from .proofs.stability.for_all_parameters import StabilityCertificate as StabilityCertificate
+from .proofs.stability.for_all_parameters import stability_certificate as stability_certificate
+from .proofs.stability.global_stability import GlobalStability as GlobalStability
+from .proofs.stability.global_stability import global_stability as global_stability
+from .proofs.stability.lyapunov import Lyapunov as Lyapunov
+from .proofs.stability.lyapunov import lyapunov as lyapunov

@@ -80,3 +80,9 @@ class at:
         if isinstance(error, InputError):
             message = f"{self._place}: {error}" if self._place else str(error)
             raise type(error)(message) from None
+
+
+def require(is_met: object, otherwise: str) -> None:
+    """Give up, with the reason, unless a hypothesis of the method is met."""
+    if not is_met:
+        raise NotApplicable(otherwise)

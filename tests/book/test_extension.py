@@ -91,7 +91,7 @@ def built(tmp_path_factory):
     for part in ("book/_ext", "book/_static"):
         shutil.copytree(ROOT / part, folder / part)
     shutil.copy(ROOT / "_config.yml", folder)
-    models = "src/epiaudit/model/papers"
+    models = "src/epiaudit/papers"
     texts = {
         "_toc.yml": TOC,
         "book/index.md": PAGE,

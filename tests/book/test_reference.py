@@ -23,7 +23,7 @@ from epiaudit.cli.main import main
 from epiaudit.cli.runner.ledger import collect_claims
 from epiaudit.formats import reader
 from epiaudit.model.grammar import CONDITIONAL_NAMES, FUNCTION_NAMES
-from epiaudit.model.papers import PAPERS
+from epiaudit.papers import PAPERS
 
 ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text("utf-8")

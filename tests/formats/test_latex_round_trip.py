@@ -4,7 +4,7 @@ import pytest
 
 from epiaudit import from_yaml, load, to_latex
 from epiaudit.formats.latex.reader import from_latex
-from epiaudit.model.papers import PAPERS
+from epiaudit.papers import PAPERS
 
 AWKWARD = {
     "names that print alike": "equations: {x1: -k1*x1 + k_1*x_1, x_1: k1*x1}\nparameters: {k1: 1, k_1: 2}",

@@ -10,11 +10,11 @@ import roadrunner
 
 from epiaudit import from_yaml
 from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold
-from epiaudit.analysis.overview import overview
 from epiaudit.analysis.reproduction.infected import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.display.findings import bookkeeping_sentences
+from epiaudit.display.overview import overview
 from epiaudit.display.report import report_page
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.formats.sbml.reader import from_sbml

@@ -13,7 +13,7 @@ from epiaudit.formats.reader import from_mapping
 from epiaudit.formats.sbml.reader import from_sbml
 from epiaudit.formats.sbml.writer import to_sbml
 from epiaudit.formats.yaml_writer import to_yaml
-from epiaudit.model.papers import PAPERS
+from epiaudit.papers import PAPERS
 
 WORDS = r"""a: "b" 'c' # <d> & ]]> \input{e} 5% $f_g$ β é"""
 AWKWARD = from_mapping(

@@ -14,7 +14,7 @@ from jupytext.cli import jupytext as jupytext_command
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 from auditbook.ledger import paper_titles
-from epiaudit.model.papers import PAPERS
+from epiaudit.papers import PAPERS
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
 each_paper = pytest.mark.parametrize("paper", PAPERS)

@@ -18,7 +18,7 @@ def test_a_chapter_takes_its_files_and_one_line_of_the_contents(tmp_path):
         shutil.copy(ROOT / name, tmp_path)
     page = (ROOT / "book/rerunning.md").read_text(encoding="utf-8")
     for name, text in SAVED.findall(page):
-        folder = "notebooks" if name.endswith(".py") else "src/epiaudit/model/papers"
+        folder = "notebooks" if name.endswith(".py") else "src/epiaudit/papers"
         (tmp_path / folder / name).write_text(text.replace('load("sixth.yaml")', 'load("sixth")'), encoding="utf-8")
     line = re.search(r"`(- \{file: notebooks/sixth.*?)`", page)[1]
     contents = (ROOT / "_toc.yml").read_text(encoding="utf-8")
@@ -35,7 +35,7 @@ def test_a_chapter_takes_its_files_and_one_line_of_the_contents(tmp_path):
     due = "_build/executed/sixth.due"
     run(*make, due)
     assert "echo sixth" not in run(*make, "--dry-run", due)
-    assert "echo sixth" in run(*make, "--dry-run", due, "--what-if", "src/epiaudit/model/papers/sixth.claims.yaml")
+    assert "echo sixth" in run(*make, "--dry-run", due, "--what-if", "src/epiaudit/papers/sixth.claims.yaml")
     assert "Compared 1 claims" in run(sys.executable, ROOT / ".ci/same_verdicts.py", "_build/refreshed/claims.json")
     # The conventions of a chapter, and that the package, the folder and the contents name the same papers.
     tested = run(sys.executable, "-m", "pytest", "-v", "tests/notebooks/test_pairs.py", "-k", "sixth or _paper_")

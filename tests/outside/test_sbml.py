@@ -4,10 +4,10 @@ from itertools import combinations
 import pytest
 
 from epiaudit import load
-from epiaudit.analysis.overview import overview
 from epiaudit.analysis.reproduction.infected import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
+from epiaudit.display.overview import overview
 from epiaudit.errors import NotApplicable
 from epiaudit.formats.sbml.reader import from_sbml
 from epiaudit.formats.sbml.writer import to_sbml

@@ -20,7 +20,7 @@ from epiaudit.claims.forms import meaning_of
 from epiaudit.claims.quantities.shapes import entries, is_scalar
 from epiaudit.claims.statements import Comparison, Joined, conjuncts, negation
 from epiaudit.claims.terms import Term
-from epiaudit.model.papers import PAPERS
+from epiaudit.papers import PAPERS
 
 from .effort import count
 

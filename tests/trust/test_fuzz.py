@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epiaudit import load, to_sbml
-from epiaudit.model.papers import PAPERS, model_file
+from epiaudit.papers import PAPERS, model_file
 
 from .effort import examples
 

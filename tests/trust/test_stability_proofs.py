@@ -12,7 +12,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from epiaudit import from_yaml
-from epiaudit.analysis.stability.theorems import prove_globally_stable, prove_locally_stable
+from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_locally_stable
 
 from .effort import count
 from .generated import Sketch

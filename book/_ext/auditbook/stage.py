@@ -22,7 +22,7 @@ from epiaudit.cli.main import main as command_line
 from epiaudit.cli.runner.ledger import as_json, collect_claims
 from epiaudit.display.html import STYLESHEET
 
-MODELS = "src/epiaudit/model/papers"
+MODELS = "src/epiaudit/papers"
 EXPORTS = (".xml", ".json")
 
 

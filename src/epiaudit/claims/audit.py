@@ -21,8 +21,8 @@ from epiaudit.claims.threshold import check_r0
 from epiaudit.claims.truth import Truth, refutation, truth_of
 from epiaudit.errors import InputError, at, unknown
 from epiaudit.model.model import Model
-from epiaudit.model.papers import PAPERS
 from epiaudit.model.printing import as_latex
+from epiaudit.papers import PAPERS
 
 _VERDICTS: dict[bool | None, Verdict] = {True: "holds", False: "fails", None: "undecidable"}
 

@@ -11,7 +11,6 @@ import sympy as sp
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.algebra.work import OutOfWork, budget
-from epiaudit.analysis.proof import Proof
 from epiaudit.claims.checkers import examine, prove, symbols_of
 from epiaudit.claims.claim import Claim, prefaced, witness_of
 from epiaudit.claims.ends import faces
@@ -22,6 +21,7 @@ from epiaudit.claims.space import Space
 from epiaudit.claims.statements import Property, Statement, negation
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.printing import rounded
+from epiaudit.proofs.proof import Proof
 
 PROOF_WORK = 1_000_000
 MOST_FACES = 15  # that are decided: all those of four ranges that each include one end

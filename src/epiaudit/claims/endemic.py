@@ -14,10 +14,10 @@ from flint import arb
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.rational import Ring, TooLarge
-from epiaudit.analysis.proof import endemic_symbol
-from epiaudit.analysis.reproduction.elsewhere import r0_at
+from epiaudit.analysis.reproduction.r0_values import r0_at
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
+from epiaudit.proofs.proof import endemic_symbol
 
 if TYPE_CHECKING:
     from epiaudit.analysis.equilibria.endemic import EndemicFormulas

@@ -14,12 +14,12 @@ from epiaudit.algebra.domain import Point
 from epiaudit.algebra.expressions import without_root
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.region import Region
-from epiaudit.analysis.proof import Side
 from epiaudit.claims.quantities.threshold import our_r0
 from epiaudit.claims.setting import Setting
 from epiaudit.claims.statements import Statement
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
+from epiaudit.proofs.proof import Side
 
 _REVERSED: dict[str, Side] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 

@@ -130,7 +130,7 @@ class R0Pair:
         evaluator, radii = Evaluator(whole), []
         for part in self.parts:
             if part.formula is None:
-                from epiaudit.analysis.reproduction.elsewhere import r0_at  # needs numpy, which is slow to import
+                from epiaudit.analysis.reproduction.r0_values import r0_at  # needs numpy, which is slow to import
 
                 radii.append(r0_at(self.model, changes, part))
             else:

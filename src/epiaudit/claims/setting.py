@@ -12,7 +12,6 @@ from flint import arb
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
-from epiaudit.analysis.proof import endemic_symbol
 from epiaudit.analysis.reproduction.number import ReproductionNumber, reproduction_number
 from epiaudit.claims.ends import End
 from epiaudit.claims.quantities import QUANTITIES
@@ -21,6 +20,7 @@ from epiaudit.claims.statements import Comparison, Joined, Property, Statement
 from epiaudit.claims.terms import Table, Term, call_of, rows_of
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
+from epiaudit.proofs.proof import endemic_symbol
 
 TOLERANCE = 1e-6  # relative, of a quantity that has no formula and is computed in floating point
 

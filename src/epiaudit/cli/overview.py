@@ -9,7 +9,6 @@ import sympy as sp
 from epiaudit.algebra.rational import length
 from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
 from epiaudit.analysis.equilibria.endemic import EndemicFormulas
-from epiaudit.analysis.overview import Overview
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.display.findings import (
     STABILITY,
@@ -21,6 +20,7 @@ from epiaudit.display.findings import (
     theorem_sentences,
     unrest_sentences,
 )
+from epiaudit.display.overview import Overview
 from epiaudit.display.shorthand import Shorthand, at_start, shorthand, with_recurring_sums
 from epiaudit.model.printing import as_text, rounded
 

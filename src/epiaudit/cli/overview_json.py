@@ -11,11 +11,11 @@ from epiaudit.analysis.bookkeeping.flows import Flow
 from epiaudit.analysis.bookkeeping.invariance import InvariantRegion
 from epiaudit.analysis.equilibria.endemic import EndemicFormulas
 from epiaudit.analysis.equilibria.listing import Equilibria
-from epiaudit.analysis.overview import Overview
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.analysis.simulation.oscillation import Oscillation
-from epiaudit.analysis.standard_theorems import Theorem
+from epiaudit.display.overview import Overview
 from epiaudit.model.printing import as_text
+from epiaudit.proofs.standard_theorems import Theorem
 
 
 def overview_json(overview: Overview, r0: ReproductionNumber) -> dict[str, Any]:

@@ -10,7 +10,6 @@ from epiaudit.algebra.rational import length
 from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import CentreManifoldFormulas
 from epiaudit.analysis.equilibria.endemic import EndemicFormulas
-from epiaudit.analysis.proof import endemic_symbol
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.display.equations import formulas, latex_of
@@ -18,6 +17,7 @@ from epiaudit.display.html import Html, folded, joined, literal, note, prose, re
 from epiaudit.display.shorthand import LONGEST, SHORT, Shorthand, as_matrix, shorthand, with_recurring_sums
 from epiaudit.errors import InputError, require_known
 from epiaudit.model.printing import as_latex, latex_name, rounded
+from epiaudit.proofs.proof import endemic_symbol
 
 Step = Literal["disease_free", "matrices", "product", "r0"]
 Result: TypeAlias = ReproductionNumber | DiseaseFree | EndemicFormulas | CentreManifoldFormulas | CentreManifold

@@ -10,9 +10,9 @@ from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
 from epiaudit.analysis.bookkeeping.invariance import InvariantRegion
 from epiaudit.analysis.equilibria.endemic import EndemicFormulas
 from epiaudit.analysis.equilibria.listing import Equilibria, Equilibrium
-from epiaudit.analysis.overview import Overview
-from epiaudit.analysis.standard_theorems import Theorem
+from epiaudit.display.overview import Overview
 from epiaudit.model.printing import as_text, rounded
+from epiaudit.proofs.standard_theorems import Theorem
 
 STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 

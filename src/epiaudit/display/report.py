@@ -10,7 +10,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from epiaudit.analysis.bifurcation.continuation import continuation
-from epiaudit.analysis.overview import QUICK_STATES, Overview, overview
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.claims.checking import check_claims
 from epiaudit.claims.claim import Claim
@@ -19,6 +18,7 @@ from epiaudit.display.derivation import derivation
 from epiaudit.display.equations import equations, parameter_table
 from epiaudit.display.flow.diagram import flow_diagram
 from epiaudit.display.html import Html, folded, joined, note, offline, render, table
+from epiaudit.display.overview import QUICK_STATES, Overview, overview
 from epiaudit.display.plots.bifurcation import plot_bifurcation
 from epiaudit.display.plots.series import plot_series
 from epiaudit.display.plots.tornado import plot_tornado

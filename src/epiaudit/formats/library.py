@@ -11,7 +11,7 @@ from epiaudit.formats.lines import from_lines
 from epiaudit.formats.r.reader import from_r, is_r_code
 from epiaudit.formats.reader import KEYS, from_yaml
 from epiaudit.model.model import Model
-from epiaudit.model.papers import PAPERS, model_file
+from epiaudit.papers import PAPERS, model_file
 
 _EQUATIONS_KEY = re.compile(r"""(?im)(?:^|[{,])[ \t]{0,40}["']?equations["']? {0,40}[:=](?! ?function)""")
 # With such a line at the margin, "Equations:" is a mere heading.

@@ -4,7 +4,7 @@ import sympy as sp
 from epiaudit import from_yaml, load
 from epiaudit.algebra.rational import is_zero
 from epiaudit.analysis.bookkeeping.flows import flows
-from epiaudit.model.papers import PAPERS
+from epiaudit.papers import PAPERS
 
 
 def assert_flows(text, expected):

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from epiaudit import NoDiseaseFreeState, NotApplicable, check_r0, disease_free_state, from_yaml, reproduction_number
-from epiaudit.analysis.reproduction.elsewhere import r0_at, r0_over
+from epiaudit.analysis.reproduction.r0_values import r0_at, r0_over
 
 SIR = "S: -b*S*I; I: b*S*I - g*I; R: g*I"
 DIVIDED = "S: -b*S*I/N; I: b*S*I/N - g*I"

@@ -24,12 +24,11 @@ from epiaudit.analysis.equilibria.implicit import (
     reduced_equations,
     with_free_parameter,
 )
-from epiaudit.analysis.proof import require
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.threshold import threshold
 from epiaudit.analysis.sensitivity.elasticities import elasticities
-from epiaudit.errors import NotApplicable, unknown
+from epiaudit.errors import NotApplicable, require, unknown
 from epiaudit.formats.scenario import scenario_of, switch_names
 from epiaudit.model.model import Model
 

@@ -10,8 +10,8 @@ from epiaudit.analysis.arguments import exact_range, require_seed
 from epiaudit.analysis.equilibria.certification import CertifiedEquilibrium, certify_equilibrium
 from epiaudit.analysis.equilibria.multistart import Face, invariant_faces, newton, on_face, seek_equilibria
 from epiaudit.analysis.equilibria.steady import is_stable, steady
-from epiaudit.analysis.reproduction.elsewhere import radius_function
 from epiaudit.analysis.reproduction.next_generation import next_generation
+from epiaudit.analysis.reproduction.r0_values import radius_function
 from epiaudit.errors import InputError, NotApplicable, require_known
 from epiaudit.model.constants import Value
 from epiaudit.model.model import Model

@@ -10,8 +10,8 @@ import sympy as sp
 from scipy.optimize import brentq
 
 from epiaudit.analysis.reproduction.disease_free import unsolved_rates
-from epiaudit.analysis.reproduction.elsewhere import must_be_derived_again, r0_at
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
+from epiaudit.analysis.reproduction.r0_values import must_be_derived_again, r0_at
 from epiaudit.errors import NotApplicable, require_known
 from epiaudit.model.model import Model
 

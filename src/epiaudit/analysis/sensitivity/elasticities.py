@@ -22,9 +22,9 @@ from epiaudit.analysis.equilibria.implicit import (
 )
 from epiaudit.analysis.equilibria.steady import stated_levels
 from epiaudit.analysis.reproduction.disease_free import state_for_r0
-from epiaudit.analysis.reproduction.elsewhere import r0_at
 from epiaudit.analysis.reproduction.next_generation import NextGeneration
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
+from epiaudit.analysis.reproduction.r0_values import r0_at
 from epiaudit.errors import InputError, NotApplicable, require_known, unknown
 from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.constants import Value, constant

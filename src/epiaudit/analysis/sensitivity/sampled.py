@@ -10,8 +10,8 @@ import scipy  # which loads scipy.stats on first use, since that is slow
 import sympy as sp
 
 from epiaudit.analysis.arguments import float_range, require_seed
-from epiaudit.analysis.reproduction.elsewhere import disease_free_over, formula_over, must_be_derived_again, r0_over
 from epiaudit.analysis.reproduction.number import reproduction_number
+from epiaudit.analysis.reproduction.r0_values import disease_free_over, formula_over, must_be_derived_again, r0_over
 from epiaudit.analysis.sensitivity.elasticities import Quantity, quantity
 from epiaudit.errors import InputError, NotApplicable, require_known
 from epiaudit.model.model import Model

@@ -13,12 +13,12 @@ from typing import Any
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
-from epiaudit.analysis.proof import Proof
 from epiaudit.claims.checkers import comparison, direction, existence, regions, stability
 from epiaudit.claims.quantities.threshold import our_r0
 from epiaudit.claims.question import Finding, Question
 from epiaudit.claims.statements import Joined, Property, Statement, atoms, negation
 from epiaudit.errors import InputError
+from epiaudit.proofs.proof import Proof
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import is_square_root, operands
 from epiaudit.algebra.rational import factored
 from epiaudit.algebra.signs import RELATIONS, sign_at
-from epiaudit.analysis.proof import Proof
-from epiaudit.analysis.stability.volterra import prove_sign_at_endemic
 from epiaudit.claims.endemic import closed_form, endemic_at, vanishes_at_endemic
 from epiaudit.claims.formulas import compare_formulas, told_apart
 from epiaudit.claims.question import Finding, Question
 from epiaudit.model.printing import as_text
+from epiaudit.proofs.proof import Proof
+from epiaudit.proofs.stability.volterra import prove_sign_at_endemic
 
 LONGEST_NAME = 40  # characters of a side, beyond which a witness calls it the left or the right side
 LONGEST_SHOWN = 200

@@ -3,10 +3,10 @@
 import math
 
 from epiaudit.algebra.domain import Point
-from epiaudit.analysis.bifurcation.direction import Direction, certified_direction, prove_direction
-from epiaudit.analysis.proof import Proof
 from epiaudit.claims.question import Finding, Question
 from epiaudit.claims.statements import Property
+from epiaudit.proofs.direction import Direction, certified_direction, prove_direction
+from epiaudit.proofs.proof import Proof
 
 
 def test(question: Question, statement: Property, point: Point, certain: bool) -> Finding:

@@ -8,15 +8,15 @@ from functools import lru_cache
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
-from epiaudit.analysis.equilibria.counting import prove_endemic_count
-from epiaudit.analysis.proof import Proof
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
-from epiaudit.analysis.stability.theorems import prove_locally_stable
 from epiaudit.claims.endemic import Endemic, endemic_at, listed, most_stable, r0_shown
 from epiaudit.claims.question import Finding, Question
 from epiaudit.claims.statements import Property, Statement
 from epiaudit.errors import InputError, NoDiseaseFreeState
 from epiaudit.model.printing import as_text
+from epiaudit.proofs.equilibria.counting import prove_endemic_count
+from epiaudit.proofs.proof import Proof
+from epiaudit.proofs.stability.theorems import prove_locally_stable
 
 proof_of_local_stability = lru_cache(maxsize=32)(prove_locally_stable)  # several claims of a paper may need one
 

@@ -9,11 +9,11 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.signs import sign_at
 from epiaudit.analysis.bookkeeping.invariance import invariant_region
-from epiaudit.analysis.proof import Proof
 from epiaudit.claims.quantities.calculus import along_solutions
 from epiaudit.claims.question import Finding, Question
 from epiaudit.claims.statements import Property
 from epiaudit.model.printing import as_text
+from epiaudit.proofs.proof import Proof
 
 
 def test_non_negative(question: Question, statement: Property, point: Point, certain: bool) -> Finding:

@@ -3,15 +3,15 @@
 import math
 
 from epiaudit.algebra.domain import Point
-from epiaudit.analysis.proof import Proof
+from epiaudit.analysis.local_stability import local_stability
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
-from epiaudit.analysis.reproduction.elsewhere import r0_at
-from epiaudit.analysis.stability.local import local_stability
-from epiaudit.analysis.stability.theorems import prove_globally_stable, prove_unstable
+from epiaudit.analysis.reproduction.r0_values import r0_at
 from epiaudit.claims.checkers.existence import disease_free_exists, proof_of_local_stability, without_endemic
 from epiaudit.claims.endemic import GROWTH, endemic_at, listed, most_stable, r0_shown
 from epiaudit.claims.question import Finding, Question
 from epiaudit.claims.statements import Property
+from epiaudit.proofs.proof import Proof
+from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_unstable
 
 
 def test_local(question: Question, statement: Property, point: Point, certain: bool) -> Finding:

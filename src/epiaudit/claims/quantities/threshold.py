@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
-from epiaudit.analysis.reproduction.elsewhere import r0_at
+from epiaudit.analysis.reproduction.r0_values import r0_at
 from epiaudit.claims.quantities.shapes import Meaning
 from epiaudit.errors import NotApplicable
 from epiaudit.model.printing import as_text

@@ -23,9 +23,9 @@ def analyse(model: Model, as_json: bool) -> None:
 
     r0 = reproduction_number(model)  # first, so that a model without one is told at once
 
-    from epiaudit.analysis.overview import overview
     from epiaudit.cli.overview import print_overview
     from epiaudit.cli.overview_json import overview_json
+    from epiaudit.display.overview import overview
 
     if as_json:
         print_json(overview_json(overview(model), r0))

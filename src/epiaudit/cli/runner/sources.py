@@ -9,7 +9,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from epiaudit.errors import InputError, suggestion
-from epiaudit.model.papers import PAPERS
+from epiaudit.papers import PAPERS
 
 _ADDED_BY_PAPERMILL = {"injected-parameters", "papermill-error-cell-tag"}
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from epiaudit.analysis.bifurcation.continuation import Branch
-from epiaudit.analysis.reproduction.elsewhere import formula_over, r0_over
+from epiaudit.analysis.reproduction.r0_values import formula_over, r0_over
 from epiaudit.display.labels import R0, axis_label, label, legend, typeset
 from epiaudit.display.style import BLUE, GREY, INK, VERMILION, panel
 from epiaudit.errors import NotApplicable

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from epiaudit.analysis.arguments import Span, float_range
-from epiaudit.analysis.reproduction.elsewhere import r0_over
 from epiaudit.analysis.reproduction.number import reproduction_number
+from epiaudit.analysis.reproduction.r0_values import r0_over
 from epiaudit.display.labels import R0, axis_label, legend, typeset
 from epiaudit.display.style import GREY, INK, SKY, VERMILION, panel
 from epiaudit.errors import InputError, NotApplicable, require_known

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epiaudit.analysis.arguments import Span, float_range
-from epiaudit.analysis.reproduction.elsewhere import formula_over, r0_over
 from epiaudit.analysis.reproduction.number import reproduction_number
+from epiaudit.analysis.reproduction.r0_values import formula_over, r0_over
 from epiaudit.display.labels import axis_label, label, legend
 from epiaudit.display.style import GREY, panel
 from epiaudit.errors import InputError, unknown

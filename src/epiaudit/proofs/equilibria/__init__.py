@@ -1,0 +1,1 @@
+"""Proofs of how many equilibria there are, for all parameters."""

@@ -1,0 +1,265 @@
+"""Endemic equilibria as fixed points, which needs no formula for them or for R0. It suits models of several groups."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from operator import methodcaller
+
+import sympy as sp
+
+from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.graphs import strong_blocks
+from epiaudit.algebra.hurwitz import cofactor_determinant
+from epiaudit.algebra.rational import Ring, factored, is_zero
+from epiaudit.algebra.solving import coefficients_in
+from epiaudit.analysis.bookkeeping.classes import without_infection
+from epiaudit.analysis.bookkeeping.invariance import invariant_region
+from epiaudit.analysis.equilibria.steady import filled_from, steady
+from epiaudit.analysis.reproduction.next_generation import next_generation
+from epiaudit.analysis.reproduction.number import reproduction_number
+from epiaudit.errors import NotApplicable, require
+from epiaudit.model.model import Model
+from epiaudit.proofs.equilibria.descartes import Count
+from epiaudit.proofs.equilibria.hypothesis import Hypothesis, denominators
+from epiaudit.proofs.proof import Side, shown
+
+MOST_STATES = 40
+MOST_FORCES = 10
+LARGEST_BLOCK = 6  # of linear equations
+MOST_TERMS = 3_000
+
+Field = Mapping[sp.Symbol, sp.Expr]
+
+
+def count_by_monotony(hypothesis: Hypothesis, side: Side | None) -> Count:
+    """Given the forces of infection, the equations are linear, so that the forces are a fixed point of a map.
+
+    Its derivative at zero has the spectral radius R0. If it is monotone and strictly sublinear, it has at most one
+    positive fixed point, and none unless R0 > 1.
+    """
+    forces, states, mapped = _force_map(hypothesis)
+    at_zero = Expansion(dict.fromkeys(mapped, sp.S.Zero), mapped)
+    slopes = {force: at_zero.gradient(image) for force, image in mapped.items()}
+    named = ", ".join(shown(force, "a long one") for force in forces.values())
+    steps = [
+        f"Given the forces of infection $\\lambda$ ({named}), the equilibrium equations are linear, with one solution. "
+        "So equilibria are the fixed points of a map $\\lambda = \\Phi(\\lambda)$, and $\\Phi'(0)$ has the spectral "
+        "radius $R_0$."
+    ]
+    if _is_monotone_and_sublinear(hypothesis, mapped, slopes):
+        opening = "$\\Phi$ is increasing, $\\Phi'(0)$ is irreducible, and" if len(mapped) > 1 else "Here"
+        steps.append(
+            opening + " $\\Phi(t\\lambda) > t\\Phi(\\lambda)$ for "
+            "$0 < t < 1$. Such a map has at most one fixed point besides zero, and none if $R_0 \\le 1$."
+        )
+        if side in ("<", "<=", "=="):
+            return Count(0, 0, tuple(steps))
+        if side == ">" and _has_positive_limit(hypothesis, states, mapped):
+            steps.append(
+                "As $R_0 > 1$, $\\Phi$ raises some small $\\lambda$. It is bounded, and so lowers a large one. A fixed "
+                "point lies between them, and there every state is positive."
+            )
+            return Count(1, 1, tuple(steps))
+        return Count(0, 1, tuple(steps))
+    for force, image in mapped.items():
+        tangent = sp.Add(*(slope * other for other, slope in slopes[force].items()))
+        if side != "<" or not hypothesis.proves(tangent - image, ">="):
+            raise NotApplicable("their map is not proved monotone and sublinear")
+    for row in slopes.values():
+        if not all(hypothesis.proves(slope, ">=") for slope in row.values()):
+            raise NotApplicable("their map is not proved monotone at zero")
+    steps.append("$\\Phi(\\lambda) \\le \\Phi'(0)\\lambda$ and $R_0 < 1$, so the only fixed point is zero.")
+    return Count(0, 0, tuple(steps))
+
+
+def count_by_index(hypothesis: Hypothesis, side: Side | None) -> Count:
+    """An endemic state exists if R0 > 1, solutions are bounded, and there is just one disease-free state.
+
+    The fixed-point indices of the equilibria in a compact convex invariant set add up to 1. That of a state on the
+    boundary is 0 if it repels towards the inside.
+    """
+    model, system = hypothesis.model, steady(hypothesis.model)
+    live, healthy = system.model, without_infection(model)
+    require(len(model.states) <= MOST_STATES, f"the model has more than {MOST_STATES} states")
+    uninfected = [state for state in live.states if state not in model.infected]
+    at_rest = {sp.Symbol(s): factored(healthy.value(system.gaps.get(s, live.rates[s]))) for s in uninfected}
+    resting = Expansion(_linear_solution(hypothesis, at_rest, ()))
+    if any(hypothesis.proves(resting.value(healthy.value(model.rates[state])), ">") for state in model.infected):
+        reason = "No equilibrium is free of infection, so there is an endemic one."
+    elif side == ">":
+        _require_threshold(hypothesis)
+        reason = (
+            "Without infection the equations are linear, and have one equilibrium. As $R_0 > 1$, infection grows from "
+            "there, so its index is 0. There must be another equilibrium, which is endemic."
+        )
+    else:
+        raise NotApplicable("it shows only that an endemic state exists if R0 > 1")
+    _require_lipschitz(hypothesis, model)
+    region = invariant_region(model)
+    acting = [each for each in region.populations if set(each.states) & set(live.states)]
+    if not (region.non_negativity.holds and all(each.bounded for each in acting)):
+        raise NotApplicable("solutions are not proved to stay non-negative and bounded")
+    bounded = (
+        "Solutions stay in a compact convex set of non-negative states, so the fixed-point indices of the equilibria "
+        "in it add up to 1."
+    )
+    return Count(1, math.inf, (bounded, reason))
+
+
+def _force_map(hypothesis: Hypothesis) -> tuple[Field, Field, Field]:
+    """The forces in the states, the states at rest under given forces, and the forces that those states exert."""
+    hypothesis.disease_free()
+    system = steady(hypothesis.model)
+    model = system.model
+    names: dict[sp.Expr, sp.Symbol] = {}  # of the forces, filled as they are met
+    require(len(model.states) <= MOST_STATES, f"the model has more than {MOST_STATES} states")
+    equations = {sp.Symbol(s): _with_forces(system.gaps.get(s, rate), model, names) for s, rate in model.rates.items()}
+    forces = {name: force for force, name in names.items()}
+    if len(forces) > MOST_FORCES or not all(hypothesis.proves(force, ">=") for force in forces.values()):
+        raise NotApplicable("they are too many, or may be negative")
+    _require_transitions_of_r0(hypothesis, equations, forces)
+    states = _linear_solution(hypothesis, equations, list(forces))
+    at_rest = Expansion(states)
+    for below in map(at_rest.value, denominators(model)):
+        ring = Ring([below], most_terms=MOST_TERMS)
+        if not all(hypothesis.never_vanishes(ring.expression(part), forces) for part in ring.fraction(below)):
+            raise NotApplicable("a denominator may vanish")
+    mapped = {name: _by_terms(at_rest.value(force), lambda term: term) for name, force in forces.items()}
+    if not all(each.is_Symbol or isinstance(each, sp.exp) for each in Ring(mapped.values()).generators):
+        raise NotApplicable("they may not be smooth")
+    return forces, states, mapped
+
+
+def _require_transitions_of_r0(hypothesis: Hypothesis, equations: Field, forces: Field) -> None:
+    """Without the forces, the infected equations must be those of V. Only then has the map's slope the radius R0."""
+    model, transitions = steady(hypothesis.model).model, next_generation(hypothesis.model).transitions
+    unforced = dict.fromkeys(forces, sp.S.Zero)
+    for row in model.infected:
+        slopes = Expansion({}, model.state_symbols).gradient(equations[sp.Symbol(row)].xreplace(unforced))
+        if not all(is_zero(slopes.get(s, sp.S.Zero) + transitions.get((row, s.name), 0)) for s in model.state_symbols):
+            raise NotApplicable("they are not the new infections that define R0")
+
+
+def _with_forces(node: sp.Expr, model: Model, names: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
+    """A rate as a linear function of the states, in which each force of infection has a name of its own."""
+    states, healthy = model.state_symbols, without_infection(model)
+    if _is_linear(node, states):
+        return node
+    if node.is_Add:
+        return sp.Add(*(_with_forces(term, model, names) for term in node.args))
+    constant, varying = node.as_independent(*states, as_Add=False)
+    if varying.is_Add:
+        return constant * _with_forces(varying, model, names)
+    hosts = [factor for factor in sp.Mul.make_args(varying) if _is_linear(factor, states)]
+    # The uninfected are tried first, and single states before sums.
+    hosts.sort(key=lambda host: (healthy.value(host) == 0, not host.is_Symbol))
+    for host in hosts:
+        if healthy.value(varying / host) == 0:
+            return constant * host * names.setdefault(varying / host, sp.Symbol(f"force {len(names)}"))
+    raise NotApplicable(f"the term {shown(node, 'of some rate')} is no force of infection times a state")
+
+
+def _is_linear(node: sp.Expr, states: Sequence[sp.Symbol]) -> bool:
+    if node.is_Symbol or not node.has(*states):
+        return True
+    varying = [part for part in node.args if part.has(*states)]
+    return (node.is_Add or (node.is_Mul and len(varying) == 1)) and all(_is_linear(p, states) for p in varying)
+
+
+def _linear_solution(hypothesis: Hypothesis, equations: Field, forces: Sequence[sp.Symbol]) -> Field:
+    """The solution by Cramer's rule, once it is proved to be the only one for all forces that are not negative."""
+    unknowns = list(equations)
+    solution: dict[sp.Symbol, sp.Expr] = {}
+    if not all(_is_linear(equation, unknowns) for equation in equations.values()):
+        raise NotApplicable("the equations without infection are not linear")
+    slopes = {row: Expansion({}, unknowns).gradient(equation) for row, equation in equations.items()}
+    links = []
+    for row in unknowns:
+        links += [(row, column) for column in slopes[row]]
+    for block in strong_blocks(unknowns, links):
+        require(len(block) <= LARGEST_BLOCK, f"more than {LARGEST_BLOCK} states feed one another")
+        columns = [[-slopes[row].get(column, sp.S.Zero) for row in block] for column in block]
+        known = Expansion(dict.fromkeys(unknowns, sp.S.Zero) | solution)
+        right = [known.value(equations[row]) for row in block]
+        determinant = cofactor_determinant(columns)
+        if not hypothesis.never_vanishes(determinant, forces):
+            raise NotApplicable(f"the equations of {', '.join(map(str, block))} may have no single solution")
+        for place, state in enumerate(block):
+            above = cofactor_determinant([*columns[:place], right, *columns[place + 1 :]])
+            solution[state] = factored(above / determinant, hypothesis.model.domain, most_terms=MOST_TERMS)
+    return solution
+
+
+def _by_terms(expression: sp.Expr, change: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """A linear operation, with each term factored apart. Their signs then show without a common denominator."""
+    return sp.Add(*(factored(change(term), most_terms=MOST_TERMS) for term in sp.Add.make_args(expression)))
+
+
+def _is_monotone_and_sublinear(hypothesis: Hypothesis, mapped: Field, slopes: Mapping[sp.Symbol, Field]) -> bool:
+    expansion = Expansion({}, mapped)
+
+    def above_tangent(term: sp.Expr) -> sp.Expr:
+        return term - sp.Add(*(force * slope for force, slope in expansion.gradient(term).items()))
+
+    for image in mapped.values():
+        if not hypothesis.proves(_by_terms(image, above_tangent), ">"):
+            return False
+        if len(mapped) == 1:  # one sublinear force need not be monotone
+            continue
+        for force in mapped:
+            if not hypothesis.proves(_by_terms(image, methodcaller("diff", force)), ">="):
+                return False
+    links = []
+    for force, row in slopes.items():
+        links += [(force, other) for other, slope in row.items() if hypothesis.proves(slope, ">")]
+    return len(strong_blocks(mapped, links)) == 1
+
+
+def _has_positive_limit(hypothesis: Hypothesis, states: Field, mapped: Field) -> bool:
+    """Whether the map stays bounded as all forces grow alike, and positive forces give positive states."""
+    size = next(iter(mapped))
+    for image in mapped.values():
+        for term in sp.Add.make_args(image.xreplace(dict.fromkeys(mapped, size))):
+            ring = Ring([term, size], most_terms=MOST_TERMS)
+            above, below = (coefficients_in(ring, part, size) for part in ring.fraction(term))
+            if term.has(sp.exp) or len(above) > len(below) or not hypothesis.is_nonzero(ring.expression(below[-1])):
+                return False
+    return all(hypothesis.proves(state, ">") for state in states.values())
+
+
+def _require_threshold(hypothesis: Hypothesis) -> None:
+    """That R0 > 1 makes some disease grow for all parameters, and that each can be present without the others."""
+    r0 = reproduction_number(hypothesis.model)
+    model, gains, transitions = hypothesis.disease_free().model, r0.matrices.gains, r0.matrices.transitions
+    positive = [*gains.values(), *(-entry for (row, column), entry in transitions.items() if row != column)]
+    for block in strong_blocks(model.infected, transitions):
+        require(len(block) <= LARGEST_BLOCK, f"more than {LARGEST_BLOCK} infected states feed one another")
+        V = [[transitions.get((row, column), sp.S.Zero) for column in block] for row in block]
+        positive += [cofactor_determinant([row[:size] for row in V[:size]]) for size in range(1, len(block) + 1)]
+    if not all(r0.matrices.hypotheses.values()) or not all(hypothesis.proves(each, ">") for each in positive):
+        raise NotApplicable("the signs of F and V are not proved for all parameters")
+    for part in r0.parts:
+        uninfected = set(model.states) - set(model.infected)
+        present = set(filled_from(model, uninfected.union(part.states)))
+        if not all(present.isdisjoint(other.states) for other in r0.parts if other is not part):
+            raise NotApplicable(f"the disease of {part.states[0]} brings another with it")
+
+
+def _require_lipschitz(hypothesis: Hypothesis, model: Model) -> None:
+    """Each denominator is never zero, or is a total that is conserved or that rises from zero."""
+    states = model.state_symbols
+    for part in Ring(model.rates.values()).generators:
+        if part.is_Symbol or not part.has(*states):
+            continue
+        is_tame = isinstance(part, sp.Min | sp.Max | sp.Abs | sp.exp)
+        if not (is_tame and all(argument.is_polynomial(*states) for argument in part.args)):
+            raise NotApplicable("the equations may not be Lipschitz")
+    for below in denominators(model):
+        if below.is_polynomial(*states) and hypothesis.never_vanishes(below, states):
+            continue
+        members = [state for state in states if below.has(state)]
+        change = factored(sp.Add(*(model.rates[state.name] for state in members)), most_terms=MOST_TERMS)
+        when_empty = hypothesis.disease_free().at(below) if change == 0 else change.xreplace(dict.fromkeys(members, 0))
+        others = [state for state in states if state not in members]
+        is_total = below == sp.Add(*members) and change.is_polynomial(*states)
+        if not (is_total and hypothesis.never_vanishes(sp.S(when_empty), others)):
+            raise NotApplicable(f"the denominator {shown(below, 'of some rate')} may vanish")

@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+import sympy as sp
+
+from epiaudit import InputError, NotApplicable, disease_free_state, from_yaml, load
+from epiaudit.analysis.bookkeeping.submodel import restrict
+from epiaudit.analysis.local_stability import jacobian, local_stability
+from epiaudit.proofs.stability.for_all_parameters import stability_certificate
+
+SIR = from_yaml("""
+equations: {S: mu - beta*S*I - mu*S, I: beta*S*I - (gamma + mu)*I}
+infected: [I]
+parameters: {beta: 6, gamma: 1, mu: 1}
+""")
+ENDEMIC = {"S": "(gamma + mu)/beta", "I": "mu/(gamma + mu) - mu/beta"}
+SIRS = from_yaml("equations: {S: d*R - b*S*I, I: b*S*I - g*I, R: g*I - d*R}")
+
+
+def test_the_jacobian_is_sympys():
+    model = restrict(load("hiv_tb_malaria"), ["S_H", "I_H", "I_A"])
+    expected = sp.Matrix(list(model.rates.values())).jacobian(model.state_symbols)
+    assert (jacobian(model) - expected).applyfunc(sp.cancel).is_zero_matrix
+
+
+@pytest.mark.parametrize(("beta", "verdict"), [(1, "stable"), (2, "non-hyperbolic"), ("2 + 1e-30", "unstable")])
+def test_the_threshold_is_exact(beta, verdict):
+    model = SIR.with_values(beta=beta)
+    found = local_stability(model, disease_free_state(model))
+    assert (found.verdict, found.exact) == (verdict, True)
+
+
+@pytest.mark.parametrize(("point", "exact"), [(ENDEMIC, True), ({"S": 1 / 3, "I": 1 / 3}, False)])
+def test_endemic_eigenvalues(point, exact):
+    found = local_stability(SIR, point)  # J = [[-3, -2], [2, 0]]
+    assert (found.stable, found.exact) == (True, exact)
+    assert found.eigenvalues == pytest.approx([(-3 + 7**0.5 * 1j) / 2, (-3 - 7**0.5 * 1j) / 2])
+
+
+def test_a_rounded_point_is_an_equilibrium_only_within_a_tolerance():
+    point = {"S": 0.333, "I": 0.333}
+    found = local_stability(SIR, point)
+    assert (found.verdict, found.stable) == ("not an equilibrium", False)
+    assert found.residual["S"] == pytest.approx(1 - 6 * 0.333**2 - 0.333)
+    assert local_stability(SIR, point, tolerance=0.01).stable
+
+
+def test_a_conserved_total_is_set_aside_but_a_line_of_equilibria_is_not():
+    found = local_stability(SIRS.with_values(b=1, g=1, d=1), {"S": 1, "I": 1, "R": 1})
+    assert (found.verdict, found.conserved) == ("stable", 1)
+    assert found.eigenvalues == pytest.approx([-1 + 1j, -1 - 1j])
+    assert local_stability(SIRS.with_values(b=1, g=2, d=0), {"S": 1}).stable is None
+
+
+def test_a_centre_is_undecided():
+    assert local_stability(from_yaml("equations: {x: x - x*y, y: x*y - y}"), {"x": 1, "y": 1}).stable is None
+
+
+def test_a_minimum_is_read_on_its_branch():
+    model = from_yaml("equations:\n  x: a - min(x, 2)\nparameters: {a: 1}")
+    assert local_stability(model, {"x": 1}).stable
+    with pytest.raises(NotApplicable, match="switches"):
+        local_stability(model.with_values(a=2), {"x": 2})
+
+
+@pytest.mark.parametrize(
+    ("model", "point", "message"),
+    [
+        (SIR, {"Z": 1}, "unknown state"),
+        (SIR, [1, 0], "mapping"),
+        (SIR, {"S": "I"}, "no number"),
+        (SIRS, {"S": 1}, "no value"),
+        (from_yaml("equations: {x: -sqrt(x)}"), {"x": 0}, "no derivative"),
+    ],
+)
+def test_bad_points(model, point, message):
+    with pytest.raises(InputError, match=message):
+        local_stability(model, point)
+
+
+def test_a_closed_form_is_stable_just_above_threshold():
+    assert stability_certificate(SIR, ENDEMIC, "R0 > 1").holds is True
+    assert stability_certificate(SIR, ENDEMIC, "R0 < 1").holds is None  # there is no such state
+    with pytest.raises(NotApplicable, match="equilibrium"):
+        stability_certificate(SIR, {"S": "1/3", "I": "1/3"})
+
+
+def test_every_positive_equilibrium_is_stable():
+    assert stability_certificate(SIRS).holds is True
+    assert stability_certificate(restrict(load("hiv_tb_malaria"), ["S_H", "I_H", "I_A"])).holds is True
+
+
+def test_an_unstable_positive_equilibrium_is_found():
+    model = from_yaml("equations: {x: a - (b + 1)*x + x^2*y, y: b*x - x^2*y}")  # unstable when b > 1 + a^2
+    found = stability_certificate(model)
+    point = next(each.witness for each in found.conditions.values() if each.witness)
+    assert found.holds is False
+    assert all(rate.subs(point) == 0 for rate in model.rates.values())
+    assert np.linalg.eigvals(np.array(jacobian(model).subs(point), dtype=float)).real.max() > -1e-12
+
+
+def test_a_large_model_is_refused():
+    with pytest.raises(NotApplicable, match="too many"):
+        stability_certificate(load("gonorrhoea_hiv"))

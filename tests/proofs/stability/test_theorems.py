@@ -1,0 +1,203 @@
+"""The theorems are those of the textbooks. Each false one has a known backward bifurcation, cycle or second strain."""
+
+import pytest
+import sympy as sp
+
+from epiaudit import from_yaml, load, restrict
+from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_locally_stable, prove_unstable
+
+
+def groups(names):
+    """The model of Lajmanovich and Yorke."""
+    forces = {i: " + ".join(f"b{i}{j}*y{j}" for j in names) for i in names}
+    equations = ", ".join(f"y{i}: (1 - y{i})*({forces[i]}) - a{i}*y{i}" for i in names)
+    return equations, ", ".join(f"y{i}" for i in names)
+
+
+HOST = "S: b - beta*S*I - mu*S"
+CLOSED = "initial: {S: 9, I: 1}"
+TOTAL = "definitions: {N: S + I + R}"
+THRESHOLD_MODELS = {
+    "SEIR": (f"{HOST}, E: beta*S*I - (k + mu)*E, I: k*E - (g + mu)*I, R: g*I - mu*R, cases: k*E", "E, I"),
+    "relapse": (f"{HOST}, I: beta*S*I - (g + mu)*I + r*R, R: g*I - (r + mu)*R", "I, R"),
+    "fast and slow": (f"{HOST}, E: (1 - p)*beta*S*I - (k + mu)*E, I: p*beta*S*I + k*E - (d + mu)*I", "E, I"),
+    "water": ("S: b - S*(x*I + y*W/(K + W)) - mu*S, I: S*(x*I + y*W/(K + W)) - g*I, W: s*I - c*W", "I, W"),
+    "Beddington": ("T: s - d*T - k*T*V/(1 + a*T + b*V), I: k*T*V/(1 + a*T + b*V) - e*I, V: p*I - c*V", "I, V"),
+    "vaccine": (f"{HOST} - v*S + w*V, V: v*S - k*beta*V*I - (mu + w)*V, I: beta*(S + k*V)*I - (g + mu)*I", "I"),
+    "vectors": (
+        "S: b - x*S*V/N - mu*S, I: x*S*V/N - (g + mu)*I, R: g*I - mu*R, M: a - y*M*I/N - m*M, V: y*M*I/N - m*V",
+        "I, V",
+        TOTAL,
+    ),
+    "constant total": ("S: mu*N - beta*S*I/N - mu*S, I: beta*S*I/N - (g + mu)*I, R: g*I - mu*R", "I", TOTAL, CLOSED),
+    "Ross": ("x: a*y*(1 - x) - r*x, y: c*x*(1 - y) - g*y", "x, y"),
+    "three groups": groups("123"),
+    "five groups": groups("12345"),
+    "vaccination and waning": (f"{HOST} - v*S + w*R, I: beta*S*I - (g + mu)*I, R: v*S + g*I - (mu + w)*R", "I"),
+    "SEIS": (f"{HOST} + g*I, E: beta*S*I - (k + mu)*E, I: k*E - (g + mu)*I", "E, I"),
+    "growing bacteria": ("S: b - a*S*B - mu*S, I: a*S*B - g*I, B: e*I + r*B*(1 - B/K) - (r + c)*B", "I, B"),
+    "SIRS": (f"{HOST} + w*R, I: beta*S*I - (g + mu + d)*I, R: g*I - (mu + w)*R", "I"),
+    "closed SIRS": ("S: w*R - beta*S*I, I: beta*S*I - g*I, R: g*I - w*R", "I", CLOSED),
+    "media": ("S: b - beta*exp(-m*I)*S*I - mu*S, I: beta*exp(-m*I)*S*I - (g + mu)*I", "I"),
+    "standard SIS": ("S: b - beta*S*I/(S + I) - mu*S + g*I, I: beta*S*I/(S + I) - (g + mu + d)*I", "I"),
+}
+TREATMENT = (f"{HOST}, I: beta*S*I - (g + mu)*I - r*I/(1 + a*I)", "I")
+CAPACITY = (f"{HOST}, I: 'beta*S*I - g*I - min(r*I, c)'", "I")
+REINFECTION = (f"{HOST}, E: beta*S*I - p*beta*E*I - (k + mu)*E, I: p*beta*E*I + k*E - (d + mu)*I", "E, I")
+HOLLING = ("S: r*S*(1 - S/K) - beta*S*I/(1 + a*S), I: beta*S*I/(1 + a*S) - g*I", "I")
+QUARANTINE = (
+    "S: b - beta*S*I/N - mu*S, I: beta*S*I/N - (q + mu)*I, Q: q*I - (e + mu)*Q, R: e*Q - mu*R",
+    "I",
+    TOTAL,
+)
+STRAINS = ("S: b - (x*I + y*J)*S - mu*S, I: x*S*I - g*I, J: y*S*J - k*J", "I, J")
+ALLEE = ("S: S*(S - 1)*(2 - S) - beta*S*I, I: beta*S*I - g*I", "I")
+
+
+def model(equations, infected, *more):
+    return from_yaml("\n".join([f"equations: {{{equations}}}", f"infected: [{infected}]", *more]))
+
+
+def at_values(paper):
+    return paper.with_constants({symbol.name: value for symbol, value in paper.values.items()})
+
+
+@pytest.mark.parametrize("name", THRESHOLD_MODELS)
+def test_the_threshold_theorem_is_proved_and_its_opposites_are_not(name):
+    each = model(*THRESHOLD_MODELS[name])
+
+    def sides(prove, state):
+        return [side for side in ("<", "<=", ">") if prove(each, state, side=side).proved]
+
+    assert sides(prove_locally_stable, "disease_free") == ["<", "<="]
+    assert sides(prove_unstable, "disease_free") == [">"]
+    assert sides(prove_globally_stable, "disease_free") == ["<", "<="]
+    assert sides(prove_locally_stable, "endemic") == [">"]
+    assert sides(prove_globally_stable, "endemic") == [">"]
+
+
+@pytest.mark.parametrize("written", [TREATMENT, CAPACITY, REINFECTION, ALLEE])
+def test_a_second_attractor_leaves_only_local_stability(written):
+    assert prove_locally_stable(model(*written), "disease_free", side="<").proved
+    assert not prove_locally_stable(model(*written), "disease_free", side="<=").proved
+    proof = prove_globally_stable(model(*written), "disease_free", side="<")
+    assert not proof.proved
+    assert proof.tried
+
+
+@pytest.mark.parametrize("written", [HOLLING, QUARANTINE, STRAINS])
+@pytest.mark.parametrize("prove", [prove_locally_stable, prove_globally_stable, prove_unstable])
+def test_nothing_is_proved_of_an_endemic_state_whose_stability_varies(written, prove):
+    assert not prove(model(*written), "endemic", side=">").proved
+
+
+def test_cells_with_a_source_and_logistic_growth_clear_the_virus_and_may_oscillate():
+    """De Leenheer and Smith (2003)."""
+    cells = model("T: s - d*T + a*T*(1 - T/K) - k*V*T, I: k*V*T - b*I, V: n*b*I - g*V", "I, V")
+    assert prove_globally_stable(cells, "disease_free", side="<").proved
+    assert not prove_globally_stable(cells, "disease_free", side=">").proved
+    assert not prove_locally_stable(cells, "endemic", side=">").proved
+
+
+def test_a_closed_epidemic_does_not_return_to_where_it_began():
+    closed = model("S: -beta*S*I, I: beta*S*I - g*I, R: g*I", "I", CLOSED)
+    assert not prove_locally_stable(closed, "disease_free", side="<").proved
+    assert not prove_globally_stable(closed, "disease_free", side="<").proved
+
+
+def test_a_hypothesis_in_the_parameters_is_used():
+    b, beta, g, mu, r, a = sp.symbols("b beta g mu r a")
+    treated = model(*TREATMENT)
+    assert prove_locally_stable(treated, "disease_free", [beta * b < mu * g]).proved
+    assert not prove_locally_stable(treated, "disease_free", [beta * b < 2 * mu * g]).proved
+    assert prove_globally_stable(treated, "endemic", [r * a < beta], ">").proved
+    assert not prove_globally_stable(treated, "endemic", [r * a > beta], ">").proved
+
+
+def test_one_unstable_strain_is_enough_and_one_stable_strain_is_not():
+    b, x, g, mu = sp.symbols("b x g mu")
+    assert prove_unstable(model(*STRAINS), "disease_free", [x * b > mu * g]).proved
+    assert not prove_locally_stable(model(*STRAINS), "disease_free", [x * b < mu * g]).proved
+
+
+@pytest.mark.parametrize(("capacity", "stable"), [(59, True), (61, False)])
+def test_at_given_values_either_side_of_a_hopf_point(capacity, stable):
+    # S* = 20, and the trace vanishes at K = 2 S* + 1/a = 60.
+    there = model(*HOLLING).with_constants({"r": 0.5, "K": capacity, "beta": 0.05, "a": 0.05, "g": 0.5})
+    assert prove_locally_stable(there, "endemic").proved == stable
+    assert prove_unstable(there, "endemic").proved != stable
+
+
+def test_the_steps_give_the_weights_the_derivative_and_the_starts():
+    steps = " ".join(prove_globally_stable(model(*THRESHOLD_MODELS["SEIR"]), "endemic", side=">").steps)
+    assert r"c_{I} = \frac{I^{*} S^{*} \beta}{E^{*} k}" in steps
+    assert r"- b \, h\left(\frac{S^{*}}{S}\right)" in steps
+    assert "LaSalle" in steps
+    assert "some infection in $E$ or $I$" in steps
+
+
+def test_what_is_taken_as_given_is_said():
+    steps = prove_globally_stable(model(*THRESHOLD_MODELS["fast and slow"]), "endemic", side=">").steps
+    assert "only where $p < 1$" in steps[0]
+
+
+def test_a_logistic_host_must_be_present():
+    logistic = model("S: r*S*(1 - S/K) - beta*S*I, I: beta*S*I - g*I", "I")
+    assert "$S$ positive" in prove_globally_stable(logistic, "disease_free", side="<").steps[-1]
+    assert "$S$ positive" in prove_globally_stable(logistic, "endemic", side=">").steps[-1]
+
+
+def test_a_quadratic_function_at_a_papers_values():
+    paper = load("passive_immunity")
+    assert "corners" in " ".join(prove_globally_stable(at_values(paper), "endemic").steps)
+    assert not prove_globally_stable(paper, "disease_free").proved
+
+
+@pytest.mark.parametrize(("control", "is_proved"), [("0.8", True), (1, False)])
+def test_an_open_statement_is_tried_at_the_models_own_values(control, is_proved):
+    proof = prove_globally_stable(load("passive_immunity").with_values({"k2": control}), "endemic")
+    assert not proof.proved
+    assert ("At the model's own values it proves" in proof.tried[-1]) == is_proved  # k2 = 1 leaves no endemic state
+
+
+def test_the_books_submodels():
+    paper = load("gonorrhoea_hiv")
+    assert prove_globally_stable(restrict(paper, "S I_G"), "endemic", side=">").proved
+    assert prove_globally_stable(restrict(paper, "S I_H A_H A_HT"), "disease_free", side="<").proved
+    assert not prove_globally_stable(paper, "disease_free", side="<").proved
+    assert prove_locally_stable(restrict(load("hiv_tb_malaria"), "S_H I_H I_A"), "endemic", side=">").proved
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "equations: {x: y, y: -x}",
+        "{equations: {S: b - (1 + cos(t))*S*I - S, I: (1 + cos(t))*S*I - I}, infected: [I]}",
+        "{equations: {S: b - S*sqrt(I) - S, I: S*sqrt(I) - I}, infected: [I]}",
+        "{equations: {S: b*S - S*I, I: S*I - I}, infected: [I]}",
+    ],
+)
+def test_an_odd_model_is_given_up_with_a_reason(text):
+    for state in ("disease_free", "endemic"):
+        for side in ("<", ">"):
+            proof = prove_globally_stable(from_yaml(text), state, side=side)
+            assert not proof.proved
+            assert proof.tried
+
+
+def test_one_group_with_saturating_treatment_spoils_the_network():
+    equations, infected = groups("1234")
+    treated = model(equations + " - r*y4/(1 + k*y4)", infected)
+    assert not prove_globally_stable(treated, "endemic", side=">").proved
+    assert "Kirchhoff" in " ".join(prove_globally_stable(model(equations, infected), "endemic", side=">").steps)
+
+
+def test_a_stronger_hypothesis_rules_out_a_backward_bifurcation():
+    b, beta, g, mu, s = sp.symbols("b beta g mu s")
+    leaky = model(f"{HOST} - v*S + g*I, V: v*S - s*beta*V*I - mu*V, I: beta*(S + s*V)*I - (g + mu)*I", "I")
+    unvaccinated = beta * b < mu * (g + mu)
+    assert prove_globally_stable(leaky, "disease_free", [unvaccinated, s < 1]).proved
+    assert not prove_globally_stable(leaky, "disease_free", [unvaccinated]).proved
+    assert not prove_globally_stable(leaky, "disease_free", [s < 1], "<").proved
+    assert prove_globally_stable(model(*TREATMENT), "disease_free", [unvaccinated]).proved
+    assert not prove_globally_stable(model(*TREATMENT), "disease_free", [beta * b < 2 * mu * (g + mu)]).proved

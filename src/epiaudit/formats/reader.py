@@ -23,6 +23,7 @@ from epiaudit.formats.parameters import (
     unit_warnings,
     with_unit_apart,
 )
+from epiaudit.formats.roles import ROLE_KEYS, with_roles
 from epiaudit.formats.spelling import Sections, derivative_keys, state_in, with_signs
 from epiaudit.formats.table import names_a_table, table_entries
 from epiaudit.formats.undeclared import with_undeclared
@@ -42,7 +43,7 @@ _SECTIONS: dict[str, Callable[[str], str]] = {
     "parameters": key_name,
     "initial": lambda key: key_name(key.removesuffix("(0)").removesuffix("[0]")),
 }
-KEYS = ("name", "source", "time_unit", *_SECTIONS, "infected")
+KEYS = ("name", "source", "time_unit", *_SECTIONS, "infected", *ROLE_KEYS)
 _BY_STATE = ("new_infections", "disease_free", "initial")
 
 
@@ -253,7 +254,9 @@ def _model(fields: dict[str, Entry], sections: Sections, copies: int, memories: 
     if any(written.names for written in initial.values()):
         with at(fields.get("initial", table).place("initial")):
             model.starts  # noqa: B018 - working them out finds a circle, as in S: N - 1 where N is the total
-    return _with_infected(model, fields["infected"]) if "infected" in fields else model
+    if "infected" in fields:
+        model = _with_infected(model, fields["infected"])
+    return with_roles(model, fields)
 
 
 def _text(fields: dict[str, Entry], key: str) -> str:

@@ -16,7 +16,7 @@ from epiaudit.model.notation import GREEK
 
 _SHIELD = "\u200b"  # in front of a value, this invisible character keeps YAML from reading [ or - as its own syntax
 _FREE_TEXT = ("name", "source", "time_unit", "meaning", "unit")
-_LISTS = ("infected", "range", "parameters", "assume", "claims", "steps", "only")
+_LISTS = ("infected", "tallies", "controls", "range", "parameters", "assume", "claims", "steps", "only")
 _LINE = re.compile(r"""( *)("(?:[^"\\]|\\.)*"|'[^']*'|[^\s:=#,{\[-][^:=#,]*+) *([:=]) *(.*)""")
 _NEEDS_QUOTES = re.compile(r"""(?!['"{&*])[^#]*: |[%@`]|"[^"\\]*" +\w""")
 _NEEDS_SHIELD = re.compile(r"- |\[|\{[^-+*/:=,}]*+[-+*/][^:=,}]*+\}")

@@ -13,6 +13,7 @@ from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from epiaudit.errors import NotApplicable
 from epiaudit.formats.parameters import PARAMETER_KEYS
+from epiaudit.formats.roles import ROLE_KEYS, role_mapping
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model, Parameter
 
@@ -83,7 +84,7 @@ def to_mapping(model: Model) -> dict[str, Any]:
         "parameters": parameters,
         "initial": initial,
     }
-    return _without_empty(mapping)
+    return _without_empty(mapping | role_mapping(model))
 
 
 def _without_empty(mapping: dict[str, Any]) -> dict[str, Any]:
@@ -113,7 +114,10 @@ def _changes(base: dict[str, Any], variant: dict[str, Any]) -> dict[str, Any]:
     changes: dict[str, Any] = {}
     for key in base | variant:
         old, new = base.get(key), variant.get(key)
-        if isinstance(new, dict):
+        if key in ROLE_KEYS:  # these are replaced whole
+            if new != old:
+                changes[key] = new or ""
+        elif isinstance(new, dict):
             old_entries = old or {}
             entries = {name: entry for name, entry in new.items() if entry != old_entries.get(name)}
             if entries:

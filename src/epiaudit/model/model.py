@@ -55,6 +55,15 @@ class Event:
 
 
 @dataclass(frozen=True)
+class Control:
+    """An optimal control problem: the parameters that are `controls`, the running cost, and each state's costate."""
+
+    controls: tuple[str, ...]
+    minimise: Formula
+    costates: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Written:
     """An entry of `notation`, `assume` or `claims` as plain text, lists and dictionaries, with its place in a file."""
 
@@ -96,7 +105,6 @@ class Model:
     start_rules: Mapping[str, Formula] = field(default_factory=dict)  # parameters that take a formula's value at t = 0
     analysed_at_start: bool = False  # whether a model that changes with time is analysed at t = 0
     left_out: tuple[str, ...] = ()  # parameters that stand for initial values and sizes that the file lacks
-    # New fields go last, as the order is that of the released constructor's arguments.
     notices: tuple[str, ...] = ()  # what the reader assumed, or warns of, each as a sentence
     read_from: str = ""  # what the model was transcribed from, unless that was YAML or SBML
     paper: str = ""  # its file's name without the ending, with which the ids of its claims begin
@@ -104,6 +112,9 @@ class Model:
     notation: Mapping[str, Written] = field(default_factory=dict)
     assume: tuple[Written, ...] = ()
     claims: Sequence[Written] = ()
+    tallies: tuple[str, ...] = ()  # states that only accumulate, and that an equilibrium leaves out
+    equilibria: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by name, the states that vanish there
+    control: Control | None = None
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {', '.join(self.states)}>"

@@ -47,6 +47,10 @@ def restrict(model: Model, keep: str | Iterable[str]) -> Model:
     parameters = {name: parameter for name, parameter in model.parameters.items() if name in used}
     infected = tuple(state for state in model.infected if state in kept)
     origins = {state: origin for state, origin in model.initial_origins.items() if state in kept}
+    equilibria = {}
+    for name, vanishing in model.equilibria.items():
+        if set(model.states) - set(kept) <= set(vanishing):  # it lies on this face
+            equilibria[name] = tuple(state for state in vanishing if state in kept)
     return replace(
         model,
         name=f"{model.name}, restricted to {', '.join(kept)}",
@@ -60,6 +64,9 @@ def restrict(model: Model, keep: str | Iterable[str]) -> Model:
         initial_origins=origins,
         variants={},
         observables=tuple(name for name in model.observables if name in used),
+        tallies=tuple(state for state in model.tallies if state in kept),
+        equilibria=equilibria,
+        control=None,
     )
 
 

@@ -6,12 +6,14 @@ from typing import Any
 from xml.etree import ElementTree
 
 from epiaudit.errors import InputError, at
+from epiaudit.formats.claim_entries import CLAIM_KEYS
+from epiaudit.formats.roles import ROLE_KEYS
 from epiaudit.formats.yaml_writer import claim_mapping, to_mapping
 from epiaudit.model.constants import constant
 from epiaudit.model.model import Model
 
 NAMESPACE = "urn:epiaudit:model:1"
-_WHOLE = ("source", "time_unit", "infected", "new_infections", "disease_free", "notation", "assume", "claims")
+_WHOLE = ("source", "time_unit", "infected", "new_infections", "disease_free", *ROLE_KEYS, *CLAIM_KEYS)
 _DESCRIBED = ("parameters", "initial")
 
 

@@ -9,6 +9,7 @@ import sympy as sp
 from epiaudit.model.printing import as_text, rounded
 
 Verdict = Literal["holds", "fails", "unproved", "undecidable"]
+Outcome = Literal["holds", "holds after repair", "fails", "unproved", "undecided by us", "undecidable"]
 Evidence = Literal["exact", "numerical", "argument"]
 Weight = Literal["conclusion", "result", "slip"]
 Reading = Literal["as printed", "repaired", "reconstructed"]
@@ -16,14 +17,32 @@ Reading = Literal["as printed", "repaired", "reconstructed"]
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """An entry of the ledger. Its fields are the keys of `claims.json`.
+    """One statement of a paper, with its verdict and the evidence. The fields are the keys of `claims.json`.
 
-    `printed` and `derived` are the two sides, and `witness` the values at which they part. `detail` is a computed
-    sentence and `note` our comment. `proved_here` marks an unproved result that we prove. `weight`, `kind` and
-    `copy_damage` describe a failure, and `reading` says how far we mended the print; all four are model-labelled.
-    `gap` says why a claim is unproved: we could not decide it, or the paper's argument falls short. `formal` is the
-    statement that was decided, `proof` our proof of it step by step, and `notices` what the verdict assumes.
     In sentences, dollar signs enclose LaTeX and backticks a formula in the syntax of a model file.
+
+    Attributes
+    ----------
+    verdict : {"holds", "fails", "unproved", "undecidable"}
+        `gap` says why a claim is unproved: we could not decide it ("ours"), or the paper's argument falls short
+        ("paper"). `proved_here` marks an unproved result that we prove. `outcome` is the name under which it is shown.
+    finding : str
+        One generated sentence that says what was found. `detail` gives the reasons, and `note` is our comment.
+    cause : str or None
+        The id of the failure that explains this one.
+    formal : str or None
+        The statement that was decided. `subject` is the quantity under `of`, in LaTeX.
+    printed, derived : str or None
+        The two sides. Where it is short, `ratio` is printed/derived, or else `difference` is printed - derived.
+    witness : dict or None
+        Values at which the claim is false. `sides` lists the keys that hold the quantities which contradict it, and
+        `changed` the parameters that do not have the file's values there.
+    proof : tuple of str
+        Our proof, step by step. `lyapunov` holds its Lyapunov function as formulas, if it has one.
+    notices : tuple of str
+        What the verdict assumes.
+    weight, kind, copy_damage, reading
+        How much a failure matters, and how far we mended the print. All four are model-labelled.
     """
 
     id: str = ""
@@ -32,9 +51,16 @@ class Claim:
     statement: str = ""
     verdict: Verdict
     evidence: Evidence
+    finding: str = ""
+    cause: str | None = None
+    subject: str | None = None
     printed: str | None = None
     derived: str | None = None
+    ratio: str | None = None
+    difference: str | None = None
     witness: dict[str, str] | None = None
+    sides: tuple[str, ...] = ()
+    changed: tuple[str, ...] = ()
     weight: Weight | None = None
     copy_damage: bool = False
     detail: str = ""
@@ -51,14 +77,30 @@ class Claim:
     formal: str | None = None
     formal_latex: str | None = None
     proof: tuple[str, ...] = ()
+    lyapunov: dict[str, Any] | None = None
     notices: tuple[str, ...] = ()
 
     @property
     def holds(self) -> bool:
         return self.verdict == "holds"
 
+    @property
+    def outcome(self) -> Outcome:
+        """The name under which the verdict is shown, wherever it is shown."""
+        if self.holds and self.reading != "as printed":
+            return "holds after repair"
+        return "undecided by us" if self.gap == "ours" else self.verdict
+
     def as_json(self) -> dict[str, Any]:
-        return asdict(self) | {"proof": list(self.proof), "notices": list(self.notices)}
+        """Write the claim as an entry of `claims.json`."""
+        record = {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}
+        return record | {"outcome": self.outcome}
+
+    @classmethod
+    def from_json(cls, record: Mapping[str, Any]) -> "Claim":
+        """Read an entry of `claims.json`. The keys that an older file lacks take their defaults."""
+        known: dict[str, Any] = {key: value for key, value in record.items() if key in cls.__dataclass_fields__}
+        return cls(**known | {key: tuple(value) for key, value in known.items() if isinstance(value, list)})
 
 
 def prefaced(claim: Claim, sentence: str) -> Claim:

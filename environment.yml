@@ -8,6 +8,7 @@ dependencies:
   - make
   - pip
   # The package
+  - charset-normalizer>=3.3
   - click>=8.2
   - ipykernel>=6.29
   - jinja2>=3.1
@@ -36,6 +37,7 @@ dependencies:
   - pypdf
   # The tests
   - hypothesis
+  - jsonschema
   - mypy
   - nbval
   - psutil

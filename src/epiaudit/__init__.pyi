@@ -98,6 +98,7 @@ from .errors import NoDiseaseFreeState as NoDiseaseFreeState
 from .errors import NotApplicable as NotApplicable
 from .formats.latex.reader import from_latex as from_latex
 from .formats.latex.writer import to_latex as to_latex
+from .formats.library import from_text as from_text
 from .formats.library import load as load
 from .formats.reader import from_yaml as from_yaml
 from .formats.sbml.writer import to_sbml as to_sbml

@@ -7,8 +7,44 @@ from typing import Any
 from epiaudit import limits
 
 
+class Place(str):
+    """The words for a place in a file, which also hold its line as a number."""
+
+    line: int | None = None
+
+
+def place(line: int | None, what: str = "", file: str = "") -> Place:
+    """Name a place in a file.
+
+    >>> place(3, "equation of I"), place(3).line
+    ('line 3, equation of I', 3)
+    """
+    where = f"{file} line {line}" if line else file
+    named = Place(", ".join(filter(None, [where.strip(), what])))
+    named.line = line
+    return named
+
+
 class InputError(ValueError):
-    """The input is wrong. The message names the cause and the place."""
+    """The input is wrong. The message names the cause and the place.
+
+    Parameters
+    ----------
+    message : str
+        The cause, and how to put it right.
+    where : int or str, optional
+        A line number or a place, which is put in front of the message.
+
+    Attributes
+    ----------
+    line : int or None
+        The line at fault, counting from 1, in the file that the message names last.
+    """
+
+    def __init__(self, message: str, where: int | str = "") -> None:
+        where = place(where) if isinstance(where, int) else where
+        super().__init__(f"{where}: {message}" if where else message)
+        self.line: int | None = getattr(where, "line", None)
 
 
 class NotApplicable(InputError):
@@ -65,21 +101,23 @@ def require_shallow(depth: int) -> None:
 
 
 class at:
-    """Put the place in front of any input error raised inside.
+    """Put a line number or a place in front of any input error raised inside.
 
     This is a class because `contextmanager` is slower, and every entry of a file is read inside one.
     """
 
-    def __init__(self, place: str) -> None:
-        self._place = place
+    def __init__(self, where: int | str) -> None:
+        self._where = where
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         if isinstance(error, InputError):
-            message = f"{self._place}: {error}" if self._place else str(error)
-            raise type(error)(message) from None
+            outer = InputError(str(error), self._where)
+            placed = type(error)(str(outer))
+            placed.line = error.line or outer.line
+            raise placed from None
 
 
 def require(is_met: object, otherwise: str) -> None:

@@ -94,7 +94,7 @@ def test_an_export_reads_back(epiaudit, name):
         ("check sis.yaml --r0 beta/gama", "--r0: unknown name 'gama'"),
         ("bifurcation sis.yaml --parameter bet", "Did you mean beta?"),
         ("simulate sis.yaml --until -1", "until"),
-        ("export sis.yaml --out sis.yaml", "the model file itself"),
+        ("export sis.yaml --out sis.yaml", "is an input"),
         ("export sis.yaml --out sis.doc", "must end in"),
         ("report sis.yaml --out sis.yaml/page.html", "cannot be written"),
     ],

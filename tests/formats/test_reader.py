@@ -1,7 +1,9 @@
+import json
+
 import pytest
 import sympy as sp
 
-from epiaudit import InputError, from_yaml, load, to_sbml
+from epiaudit import InputError, from_text, from_yaml, load
 
 CLEAN = """\
 name: SIS
@@ -147,21 +149,40 @@ def test_a_power_of_e_is_not_silently_taken_for_a_parameter():
     assert "e" in from_yaml(text + "parameters: [e]").parameters
 
 
-def test_utf8_with_a_pasted_windows_byte_keeps_its_greek(tmp_path):
+def test_utf8_with_a_pasted_windows_byte_is_refused(tmp_path):
     path = tmp_path / "mixed.yaml"
     path.write_bytes("name: Gödel ".encode("cp1252") + "né\nequations:\n  I: β*I*(1 - I) - γ*I".encode())
-    model = load(path)
-    assert (model.name, list(model.parameters)) == ("Gödel né", ["beta", "gamma"])
-
-
-@pytest.mark.parametrize(("words", "encoding"), [("Модель", "cp1251"), ("传染病模型", "gbk"), ("전염병 모형", "cp949")])
-def test_another_code_page_is_named_by_its_line_unless_only_a_comment_uses_it(tmp_path, words, encoding):
-    path = tmp_path / "model.yaml"
-    path.write_bytes(f"equations: {{I: -g*I}}\nname: {words}".encode(encoding))
-    with pytest.raises(InputError, match=r"line 2: .* Save it as UTF-8"):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
         load(path)
-    path.write_bytes(f"equations: {{I: -g*I}}\n# {words}".encode(encoding))
-    assert load(path).states == ("I",)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("text", ["S' = -βSI\nI' = βSI − γI", "S'=−βSI;I'=βSI−γI", "S' = -𝛽𝑆𝐼\nI' = 𝛽𝑆𝐼 − 𝛾𝐼"])
+def test_a_text_of_little_but_symbols_keeps_its_greek(tmp_path, text, encoding):
+    (tmp_path / "m.txt").write_bytes(text.encode(encoding))
+    assert load(tmp_path / "m.txt").rates == {"S": -beta * S * I, "I": beta * S * I - gamma * I}
+
+
+def test_json_is_read_with_its_escapes_and_its_repeated_keys():
+    assert from_yaml(json.dumps({"equations": {"I": "-𝛾*I"}})).rates == {"I": -gamma * I}
+    with pytest.raises(InputError, match="'I' is given twice"):
+        from_yaml('{"equations": {"I": "1", "I": "2"}}')
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (CLEAN.replace("(gamma + mu)", "(gama + mu)"), 4),
+        (CLEAN.replace("[I]", "[I"), 8),
+        (CLEAN.replace("beta*I}", "bta*I}"), 15),
+        ("S' = -k*S\r\nk = 0,5", 2),
+        ("S' = -k*S\nk = 1\nN", 3),
+    ],
+)
+def test_pasted_text_gives_the_line_of_a_mistake_as_a_number(text, line):
+    with pytest.raises(InputError, match=f"line {line}") as refusal:
+        from_text(text)
+    assert refusal.value.line == line
 
 
 @pytest.mark.parametrize("spaces", [2, 4, 8])
@@ -169,10 +190,3 @@ def test_another_code_page_is_named_by_its_line_unless_only_a_comment_uses_it(tm
 def test_a_tab_may_stand_among_spaces(spaces, tabbed):
     first, second = ("\t" if line == tabbed else " " * spaces for line in range(2))
     assert from_yaml(f"equations:\n{first}S: -b*S*I\n{second}I: b*S*I").states == ("S", "I")
-
-
-@pytest.mark.parametrize(("name", "encoding"), [("Модель", "windows-1251"), ("Μοντέλο", "ISO-8859-7"), ("模型", "GBK")])
-def test_sbml_is_read_in_the_code_page_that_it_declares(tmp_path, name, encoding):
-    text = to_sbml(from_yaml(f"{{name: {name}, equations: {{I: -g*I}}}}")).replace("UTF-8", encoding)
-    (tmp_path / "model.xml").write_bytes(text.encode(encoding))
-    assert load(tmp_path / "model.xml").name == name

@@ -13,16 +13,21 @@ from epiaudit.cli.commands.report import report
 from epiaudit.cli.commands.simulate import simulate
 from epiaudit.cli.run import run
 from epiaudit.errors import InputError
+from epiaudit.files import inputs_protected
 
 
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         sys.setrecursionlimit(10_000)  # sympy recurses over the formula of a long chain of stages
         try:
-            return super().invoke(ctx)
+            with inputs_protected():
+                return super().invoke(ctx)
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)
+        except KeyboardInterrupt as interrupt:  # click would exit with 1, which means that a claim fails
+            click.echo("\n".join(["Interrupted.", *interrupt.args]), err=True)
+            ctx.exit(130)
 
 
 @click.group(
@@ -36,5 +41,5 @@ def main() -> None:
 
     MODEL is a file of YAML, LaTeX, plain lines, R code or SBML, or the name of an audited paper.
 
-    Exit status: 0 done; 1 a checked claim fails; 2 bad input, or the model has no such quantity.
+    Exit status: 0 done; 1 a checked claim fails; 2 bad input, or the model has no such quantity; 130 interrupted.
     """

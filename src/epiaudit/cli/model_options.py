@@ -20,7 +20,7 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the loaded `model` in place of MODEL, --system, --variant, --infected and --set."""
 
     @click.argument("source", metavar="MODEL")
-    @click.option("--system", type=int, metavar="N", help="Use the Nth of a LaTeX manuscript's systems.")
+    @click.option("--system", metavar="N", help="Use the Nth system of a manuscript or an R script, or a LaTeX label.")
     @click.option("--variant", metavar="NAME", help="Use one of the model's named readings.")
     @click.option("--infected", metavar="A,B", help="The infected states, in place of those that the file names.")
     @click.option(
@@ -33,7 +33,7 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_model(
         source: str,
-        system: int | None,
+        system: str | None,
         variant: str | None,
         infected: str | None,
         settings: tuple[str, ...],
@@ -42,7 +42,7 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
         from epiaudit.formats.library import load
 
         name = click.get_current_context().command.name
-        model = whole = load(source, system=system)
+        model = whole = load(source, system=int(system) if system and system.isdecimal() else system)
         if variant:
             with at(source):
                 model = replace(whole.variant(variant), paper=whole.paper)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from epiaudit.errors import InputError
-from epiaudit.files import write_whole
+from epiaudit.files import require_no_input, write_whole
 
 if TYPE_CHECKING:
     from epiaudit.model.model import Model
@@ -21,11 +21,9 @@ out_option = click.option(
 
 
 def write_model(out: Path, writers: Mapping[str, Callable[[Model], str]], model: Model) -> None:
-    """Write the model with the writer for the name's ending, and never over the model file itself."""
+    """Write the model with the writer for the name's ending, and never over a file that it was read from."""
     if out.suffix.lower() not in writers:
         raise InputError(f"--out {out}: the name must end in {', '.join(writers)}.")
-    source = Path(click.get_current_context().params["source"])
-    if out.exists() and source.exists() and out.samefile(source):
-        raise InputError(f"--out {out}: this is the model file itself. Choose another name.")
+    require_no_input(out)
     write_whole(out, writers[out.suffix.lower()](model))
     click.echo(f"Wrote {out}")

@@ -41,11 +41,7 @@ def run(papers: tuple[str, ...], settings: tuple[tuple[str, str], ...], out: Pat
     # Imported only now so that bad input is refused at once.
     from epiaudit.cli.runner import execution, verdicts
 
-    try:
-        executed = execution.execute_all(notebooks, values)
-    except execution.Interrupted as interruption:
-        click.echo(interruption, err=True)
-        raise SystemExit(130) from None
+    executed = execution.execute_all(notebooks, values)
     claims = ledger.collect_claims(executed.values())
     ledger.write_results(out, executed, ledger.merge(previous, claims, rerun=executed))
     verdicts.print_verdicts(claims)

@@ -45,11 +45,12 @@ def _refuse_mixed_case(model: Model) -> None:
             raise InputError(f"the derivative is of {state}, but the formulas use {state.upper()}. Use one spelling.")
 
 
-def not_understood(problem: str) -> InputError:
+def not_understood(problem: str, line: int = 0) -> InputError:
     return InputError(
         f"{problem}. Write one equation or value to a line, as in\n"
         "  dS/dt = -beta*S*I\n  dI/dt = beta*S*I - gamma*I\n  beta = 0.3\n  S(0) = 990\n"
-        "or give a YAML model file, LaTeX, SBML, or the R code of a deSolve or odin model."
+        "or give a YAML model file, LaTeX, SBML, or the R code of a deSolve or odin model.",
+        line,
     )
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from epiaudit import limits
-from epiaudit.errors import InputError, at
-from epiaudit.files import decoded, file_beside, read_bytes
+from epiaudit.errors import InputError, at, place
+from epiaudit.files import decoded, file_beside, protect, read_bytes
 from epiaudit.formats.entries import BLANK, has_open_bracket, is_blank, mapping_of, text_of
 from epiaudit.formats.yaml_tree import Entry, yaml_tree
 from epiaudit.model.model import Model, Written
@@ -21,9 +21,9 @@ def with_claims(model: Model, fields: Mapping[str, Entry], folder: Path | None) 
     """The model with the paper's notation, assumptions and claims. Its variants share the first two."""
     notation = {}
     for name, entry in mapping_of(_rejoined(fields.get("notation", BLANK)), "notation", name_of).items():
-        place = entry.place(f"notation {name}")
-        with at(place):
-            notation[name] = Written(_plain(entry), place)
+        where = entry.place(f"notation {name}")
+        with at(where):
+            notation[name] = Written(_plain(entry), where)
     assume = _assumptions(_rejoined(fields.get("assume", BLANK)))
     claims = _claims(fields.get("claims", BLANK), folder)
     variants = {name: replace(each, notation=notation, assume=assume) for name, each in model.variants.items()}
@@ -46,10 +46,12 @@ class _ClaimsBeside(Sequence[Written]):
 
     def __init__(self, entry: Entry, folder: Path | None) -> None:
         self._entry, self._folder = entry, folder and folder.resolve()
+        if folder:
+            protect(folder / text_of(entry))
 
     @cached_property
     def _claims(self) -> tuple[Written, ...]:
-        return _listed(_claims_file(self._entry, self._folder), f"{self._entry.content}, ")
+        return _listed(_claims_file(self._entry, self._folder), f"{self._entry.content},")
 
     def __getitem__(self, index: Any) -> Any:
         return self._claims[index]
@@ -63,19 +65,19 @@ def _claims(entry: Entry, folder: Path | None) -> Sequence[Written]:
         return ()
     if isinstance(entry.content, str):
         return _ClaimsBeside(entry, folder)
-    return _listed(entry, source="")
+    return _listed(entry, file="")
 
 
-def _listed(entry: Entry, source: str) -> tuple[Written, ...]:
+def _listed(entry: Entry, file: str) -> tuple[Written, ...]:
     if not isinstance(entry.content, list):
-        raise InputError(f"{source}{entry.place('claims')}: expected a list, with a dash before each claim.")
+        raise InputError("expected a list, with a dash before each claim.", place(entry.line, "claims", file))
     if len(entry.content) > limits.CLAIMS:
-        raise InputError(f"{source}{entry.place('claims')}: there are more than the limit of {limits.CLAIMS}.")
+        raise InputError(f"there are more than the limit of {limits.CLAIMS}.", place(entry.line, "claims", file))
     claims = []
     for item in entry.content:
-        place = f"{source}line {item.line}" if item.line else ""
-        with at(place):
-            claims.append(Written(_plain(item), place))
+        where = place(item.line, file=file)
+        with at(where):
+            claims.append(Written(_plain(item), where))
     return tuple(claims)
 
 

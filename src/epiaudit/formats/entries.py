@@ -116,7 +116,7 @@ def _pairs(entry: Entry, what: str) -> list[tuple[Entry, Entry]]:
         return [_pair(Entry(line, entry.line and entry.line + n)) for n, line in enumerate(lines, start=1)]
     if is_blank(entry):
         return []
-    raise InputError(f"{entry.place(what)}: expected entries of the form 'name: value', one to a line.")
+    raise InputError("expected entries of the form 'name: value', one to a line.", entry.place(what))
 
 
 def _pair(item: Entry) -> tuple[Entry, Entry]:

@@ -8,23 +8,41 @@ from epiaudit import limits
 from epiaudit.errors import InputError, at, suggestion
 from epiaudit.files import decoded, read_bytes
 from epiaudit.formats.lines import from_lines
-from epiaudit.formats.r.reader import from_r, is_r_code
+from epiaudit.formats.r.reader import from_r
 from epiaudit.formats.reader import KEYS, from_yaml
 from epiaudit.model.model import Model
 from epiaudit.papers import PAPERS, model_file
 
+_SUFFIXES = {".tex": "LaTeX", ".r": "R", ".rmd": "R", ".qmd": "R"}
+_R_CODE = re.compile(r"(?m)^[^#\n<\\$%&]{1,200}<-|^[^#\n=]{1,200}= ?function ?\(|^ *deriv\(")
 _EQUATIONS_KEY = re.compile(r"""(?im)(?:^|[{,])[ \t]{0,40}["']?equations["']? {0,40}[:=](?! ?function)""")
 # With such a line at the margin, "Equations:" is a mere heading.
 _BARE_ASSIGNMENT = re.compile(rf"""(?m)^(?!(?i:{"|".join(KEYS)}) *=)\w[^:#=\n]{{0,80}}=""")
 _PLAIN_LINE = re.compile(r"(?m)^[^:#=\n]*=|^(?:d\w{1,40}/dt|\w{1,40}') ?:")
 
 
-def load(source: str | Path, variant: str | None = None, system: int | None = None) -> Model:
-    """Read a model from a file or a paper's name, in one of its variants if one is named.
+def load(source: str | Path, variant: str | None = None, system: int | str | None = None) -> Model:
+    """Read a model from a file or a paper's name.
 
-    The file may hold YAML, SBML, LaTeX, plain lines such as `dS/dt = ...`, or the R code of a deSolve or odin model.
-    Where a manuscript has several systems, `system` chooses one, counting from 1.
+    Parameters
+    ----------
+    source : str or Path
+        The name of an audited paper, or a file in any format that `from_text` reads.
+    variant : str, optional
+        One of the model's named readings.
+    system : int or str, optional
+        Which system of a manuscript, or which run of an R script, counting from 1. A LaTeX label also serves.
 
+    Returns
+    -------
+    Model
+
+    Notes
+    -----
+    The file may be in UTF-8, UTF-16 or Windows-1252. A file that it names must lie in its folder or below it.
+
+    Examples
+    --------
     >>> load("two_sex").states
     ('x1', 'x2', 'x3', 'x4', 'x5', 'x6')
     """
@@ -35,32 +53,71 @@ def load(source: str | Path, variant: str | None = None, system: int | None = No
         raise InputError(f"{source}: there is no such file or paper.{advice}")
     content = read_bytes(path, limits.SBML_BYTES)
     with at(str(source)):
-        text = decoded(content)
-        if text.lstrip().startswith("<"):
-            from epiaudit.formats.sbml.reader import from_sbml  # libsbml is optional, and slow to import
-
-            model = from_sbml(text)
-        elif len(content) > limits.YAML_BYTES:
-            raise InputError(f"the file is larger than the limit of {limits.YAML_BYTES:,} bytes.")
-        else:
-            model = _from_text(text, path, system)
-        if system is not None and model.read_from != "LaTeX":
-            raise InputError("this is no LaTeX manuscript, so there is no system to choose.")
+        model = from_text(decoded(content), system, path)
         chosen = model.variant(variant) if variant else model
         return replace(chosen, paper=path.stem)
 
 
-def _from_text(text: str, path: Path, system: int | None) -> Model:
-    is_model_file = _EQUATIONS_KEY.search(text) and not _BARE_ASSIGNMENT.search(text)
-    suffix = path.suffix.lower()
-    if suffix == ".tex" or "\\" in text or "&=" in text:
-        from epiaudit.formats.latex.reader import from_latex, is_latex_source  # slow to import
+def from_text(text: str, system: int | str | None = None, path: Path | None = None) -> Model:
+    """Read a model from text in any format, which is told from the content.
 
-        if suffix == ".tex" or (is_latex_source(text) and not is_model_file and suffix != ".r"):
-            return replace(from_latex(text, path.parent, system), read_from="LaTeX")
-    if not is_model_file:
-        if is_r_code(text):
-            return from_r(text)
-        if _PLAIN_LINE.search(text):
-            return from_lines(text, path.parent)
-    return from_yaml(text, path.parent)
+    Parameters
+    ----------
+    text : str
+        A model file in YAML or JSON, SBML, LaTeX, plain lines such as ``dS/dt = ...``, or the R code of a deSolve or
+        odin model.
+    system : int or str, optional
+        Which system of a manuscript, or which run of an R script, counting from 1. A LaTeX label also serves.
+    path : Path, optional
+        The file that the text came from. Without it, the text cannot name other files.
+
+    Returns
+    -------
+    Model
+        Its `read_from` names the format, unless that is a model file or SBML.
+
+    Notes
+    -----
+    Nothing in the text is run. A mistake raises `InputError`, whose `line` is the line at fault where there is one.
+
+    Examples
+    --------
+    >>> from_text("S' = -βSI\\nI' = βSI - γI").read_from
+    'plain lines'
+    """
+    text = re.sub("\r\n?", "\n", text.lstrip("\ufeff"))
+    folder, suffix = (path.parent, path.suffix.lower()) if path else (None, "")
+    kind = _format_of(text, suffix)
+    if kind != "SBML" and len(text.encode(errors="replace")) > limits.YAML_BYTES:
+        raise InputError(f"the file is larger than the limit of {limits.YAML_BYTES:,} bytes.")
+    # The readers are imported on demand: libsbml is optional, and the others take time.
+    if kind == "LaTeX":
+        from epiaudit.formats.latex.reader import from_latex
+
+        return replace(from_latex(text, folder, system), read_from=kind)
+    if kind == "R":
+        return from_r(text)
+    if system is not None:
+        raise InputError("this is neither a LaTeX manuscript nor R code, so there is no system to choose.")
+    if kind == "SBML":
+        from epiaudit.formats.sbml.reader import from_sbml
+
+        return from_sbml(text)
+    return from_lines(text, folder) if kind == "plain lines" else from_yaml(text, folder)
+
+
+def _format_of(text: str, suffix: str) -> str:
+    if suffix in _SUFFIXES:
+        return _SUFFIXES[suffix]
+    if text.lstrip().startswith("<"):
+        return "SBML"
+    if _EQUATIONS_KEY.search(text) and not _BARE_ASSIGNMENT.search(text):
+        return "YAML"
+    if _R_CODE.search(text):
+        return "R"
+    if "\\" in text or "&=" in text:
+        from epiaudit.formats.latex.reader import is_latex_source
+
+        if is_latex_source(text):
+            return "LaTeX"
+    return "plain lines" if _PLAIN_LINE.search(text) else "YAML"

@@ -55,7 +55,7 @@ def from_lines(text: str, folder: Path | None = None) -> Model:
     words = words_in(plain(each.text) for each in statements)
     states = _states(statements, words)
     for statement in statements:
-        with at(f"line {statement.line}"):
+        with at(statement.line):
             if lost_bars:
                 _refuse_lost_fraction(statement.text)
             _refuse_lost_brackets(statement.text)
@@ -72,14 +72,12 @@ def _statements(text: str, notices: list[str]) -> list[_Statement]:
     is_open = False  # whether the last statement may go on
     for line, piece in _pieces(text):
         if _CODE.match(piece):
-            raise not_understood(f"line {line}: '{piece[:60]}' is code in a language that cannot be read")
+            raise not_understood(f"'{piece[:60]}' is code in a language that cannot be read", line)
         parts = _STATEMENT.fullmatch(_LEAD_IN.sub("", piece))
         if is_open and not parts and _continues(statements[-1].text, piece):
             statements[-1].text = _joined(statements[-1].text, piece)
             if len(statements[-1].text) > limits.FORMULA_CHARACTERS:
-                raise InputError(
-                    f"line {line}: a formula passes the limit of {limits.FORMULA_CHARACTERS:,} characters."
-                )
+                raise InputError(f"a formula passes the limit of {limits.FORMULA_CHARACTERS:,} characters.", line)
         elif _is_heading(piece) or (not statements and "=" not in piece and not re.search("[*/+]", piece)):
             passed_over.append(str(line))
             is_open = False
@@ -87,7 +85,7 @@ def _statements(text: str, notices: list[str]) -> list[_Statement]:
             statements.append(_Statement(parts["key"].strip(), _without_remark(parts["text"]), line))
             is_open = True
         else:
-            raise not_understood(f"line {line}: '{piece[:60]}' is neither an equation nor a value")
+            raise not_understood(f"'{piece[:60]}' is neither an equation nor a value", line)
     if passed_over:
         lines = ", ".join(list(dict.fromkeys(passed_over))[:20])
         notices.append(f"Lines that hold no equation and no value were passed over: {lines}.")
@@ -101,18 +99,14 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
         if not line.strip():
             continue
         if len(line) > limits.FORMULA_CHARACTERS:
-            raise InputError(
-                f"line {number}: this is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters."
-            )
+            raise InputError(f"this is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters.", number)
         line = re.sub(r"\s{3,}", "  ", _COMMENT.sub("", line)).strip()
         line = _ORNAMENT.sub("", _EQUATION_NUMBER.sub("", line).replace("\t", " "))
         for sentence in re.split(r"(?<!\\);| and (?=[^=]{1,40}=)", " ".join(line.split())):
             for piece in _assignments_in(sentence):
                 count += 1
                 if count > limits.STATEMENTS:
-                    raise InputError(
-                        f"line {number}: there are more than the limit of {limits.STATEMENTS:,} statements."
-                    )
+                    raise InputError(f"there are more than the limit of {limits.STATEMENTS:,} statements.", number)
                 yield number, piece
 
 
@@ -166,7 +160,7 @@ def _states(statements: list[_Statement], words: set[str]) -> dict[str, str]:
     """The state of each key that is a derivative. dS and dSdt count only if no key is written as dS/dt or S'."""
     states = {}
     for each in statements:
-        with at(f"line {each.line}"):
+        with at(each.line):
             if is_latex(each.key) and re.search(r"frac|dot|'", each.key):
                 states[each.key] = key_name(each.key)
             elif differentiated(each.key):
@@ -177,7 +171,7 @@ def _states(statements: list[_Statement], words: set[str]) -> dict[str, str]:
         state = state_in(spelt(plain(each.key)))
         is_formula = re.search(r"[^\W\d]", WORD.sub(r"\1", each.text))
         if state and is_formula and is_likely_state(state, words):
-            with at(f"line {each.line}"):
+            with at(each.line):
                 refuse_derivative_in_use(spelt(each.key), state, words)
             states[each.key] = state
     return states

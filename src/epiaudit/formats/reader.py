@@ -76,8 +76,7 @@ def from_yaml(text: str, folder: Path | None = None) -> Model:
             return from_tree(tree, folder)
         except InputError as refusal:
             refusals.append(refusal)
-    is_json = text.lstrip().startswith("{")
-    raise refusals[0] if is_json else refusals[-1]
+    raise refusals[-1]
 
 
 def from_mapping(data: Mapping[str, Any]) -> Model:
@@ -310,7 +309,7 @@ def _declared(sections: Sections) -> dict[str, str]:
     for key in ("equations", "definitions", "parameters"):
         for name, entry in sections[key].items():
             if name in declared:
-                raise InputError(f"{entry.place(key)}: '{name}' is given twice: it is also under {declared[name]}.")
+                raise InputError(f"'{name}' is given twice: it is also under {declared[name]}.", entry.place(key))
             declared[name] = key
     return declared
 
@@ -323,7 +322,7 @@ def _check_definitions(model: Model, formulas: _Formulas, copies: int) -> None:
     except CycleError as error:
         cycle = error.args[1][::-1]
         place = places[model.definitions[cycle[0]]]
-        raise InputError(f"{place}: circular definition, {' -> '.join(cycle[:30])}. Rewrite one of these.") from None
+        raise InputError(f"circular definition, {' -> '.join(cycle[:30])}. Rewrite one of these.", place) from None
     extents = formulas.memory.extents.setdefault(tuple(model.definitions.items()), {})
     for name in order:
         written = model.definitions[name]

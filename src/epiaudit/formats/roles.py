@@ -70,7 +70,7 @@ def _control(model: Model, entry: Entry) -> Control | None:
     fields = fields_of(entry, "control", CONTROL_KEYS)
     for key in CONTROL_KEYS:
         if is_blank(fields.get(key, BLANK)):
-            raise InputError(f"{entry.place('control')}: '{key}' is missing.")
+            raise InputError(f"'{key}' is missing.", entry.place("control"))
     with at(fields["controls"].place("controls")):
         controls = _names_among(fields["controls"], model.parameters, "parameter")
     with at(fields["minimise"].place("minimise")):

@@ -108,7 +108,7 @@ def _products_in(texts: Texts, sections: Sections, declared: set[str]) -> Factor
         word = str(error).partition("'")[2].partition("'")[0]
         holding = [where for where, text in texts.items() if word in WORD.findall(text)]
         key, name = (holding or list(texts))[0]
-        raise InputError(f"{sections[key][name].place(f'{key} {name}')}: {error}") from None
+        raise InputError(str(error), sections[key][name].place(f"{key} {name}")) from None
 
 
 def _spaced(text: str, factors: Factors, declared: set[str]) -> str:

@@ -60,7 +60,7 @@ def table_entries(
     initial: dict[str, Entry] = {}
     for line, cells in rows:
         place = Entry("", line, file=file)
-        with at(f"{file} line {line}"):
+        with at(place.place("")):
             fields = {key: cells[column] for key, column in columns.items()}
             symbol = fields.pop("symbol")
             name = key_name(re.sub(r"\(0\)(\$?)$", r"\1", symbol))
@@ -84,7 +84,7 @@ def _layout(text: str) -> tuple[str, dict[str, int], list[Row]]:
     tables = {delimiter: _rows(text, delimiter) for delimiter in "\t;|,"}
     for delimiter, rows in tables.items():
         for position, (line, heading) in enumerate(rows):
-            with at(f"line {line}"):
+            with at(line):
                 columns = _columns(heading)
             if columns:
                 return delimiter, columns, _body(rows[position + 1 :], heading, columns)
@@ -138,7 +138,7 @@ def _rows(text: str, delimiter: str) -> list[Row]:
             if len(rows) > limits.TABLE_ROWS:
                 raise InputError(f"there are more than the limit of {limits.TABLE_ROWS:,} rows.")
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: this is not a table ({error}).") from None
+        raise InputError(f"this is not a table ({error}).", reader.line_num) from None
     return rows
 
 
@@ -174,8 +174,9 @@ def _body(rows: list[Row], heading: list[str], columns: dict[str, int]) -> list[
             continue
         if any(cells[width:]):
             raise InputError(
-                f"line {line}: there are more cells than headings, so a comma may have cut one in two. "
-                "Put quotes around it, and write decimals with a point."
+                "there are more cells than headings, so a comma may have cut one in two. "
+                "Put quotes around it, and write decimals with a point.",
+                line,
             )
         cells = (cells + [""] * width)[:width]
         cells.append(heading_unit[1] if heading_unit else "")

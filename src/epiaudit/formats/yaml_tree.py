@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,7 +12,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from epiaudit import limits
-from epiaudit.errors import InputError
+from epiaudit.errors import InputError, place
 from epiaudit.model.notation import GREEK
 
 _SHIELD = "\u200b"  # in front of a value, this invisible character keeps YAML from reading [ or - as its own syntax
@@ -36,22 +37,30 @@ class Entry(NamedTuple):
     file: str = ""  # if it comes from another file than the model's own
 
     def place(self, what: str) -> str:
-        if not self.line:
-            return what
-        return f"{self.file} line {self.line}, {what}".lstrip()
+        return place(self.line, what, self.file)
 
     def holding(self, content: str | list[Entry] | tuple[tuple[Entry, Entry], ...]) -> Entry:
         """Other content at the same place."""
         return Entry(content, self.line, self.dashed, self.file)
 
 
-def entry_of(data: Any) -> Entry:
-    """The tree of plain Python dictionaries, lists and text."""
-    if isinstance(data, dict):
-        return Entry(tuple((entry_of(key), entry_of(value)) for key, value in data.items()))
+class _Pairs(list[tuple[str, Any]]):
+    """The members of a JSON object."""
+
+
+def entry_of(data: Any, depth: int = 0) -> Entry:
+    """Build the tree of plain Python dictionaries, lists and text."""
+    if depth > limits.YAML_NESTING:
+        raise InputError(f"the data is nested deeper than the limit of {limits.YAML_NESTING}.")
+    if isinstance(data, dict | _Pairs):
+        pairs = data.items() if isinstance(data, dict) else data
+        return Entry(tuple((entry_of(key), entry_of(value, depth + 1)) for key, value in pairs))
     if isinstance(data, list | tuple):
-        return Entry([entry_of(item) for item in data])
-    return Entry(str(data))
+        return Entry([entry_of(item, depth + 1) for item in data])
+    text = json.dumps(data) if data is None or isinstance(data, bool) else str(data)
+    if _CONTROL.search(text):
+        raise InputError(f"{text[:80]!r} holds a control character. In JSON, write each backslash twice.")
+    return Entry(text.strip())
 
 
 def yaml_tree(text: str) -> Entry:
@@ -63,10 +72,18 @@ def yaml_trees(text: str) -> Iterator[Entry]:
     """The tree of the text as it stands, then that of the text tidied. At least one comes, or an error."""
     if bad := _CONTROL.search(text):
         line = text.count("\n", 0, bad.start()) + 1
-        raise InputError(f"line {line}: this holds a control character, so it is not a text file.")
+        raise InputError("this holds a control character, so it is not a text file.", line)
     for line_break in "\x0c\x85\u2028\u2029":
         text = text.replace(line_break, " ")
     text = re.sub(r'"[^"\n]*"', _with_backslashes_kept, text)
+    try:
+        # Numbers stay text, and a key that is given twice stays twice.
+        data = json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=_Pairs)
+    except (ValueError, RecursionError):
+        pass
+    else:
+        yield entry_of(data)
+        return
     strict = None
     with suppress(InputError):
         strict = _parsed(text.expandtabs(4))
@@ -107,14 +124,14 @@ def _parsed(text: str) -> Entry:
         if error.context_mark and re.search("flow|simple key|quoted", str(error.context)):
             mark = error.context_mark  # where something was left open, which the parser notices only further down
         problem = "a bracket or a comma is missing" if "flow" in str(error.context) else error.problem
-        raise InputError(f"line {mark.line + 1}: this is not valid YAML: {problem}.{_ADVICE}") from None
+        raise InputError(f"this is not valid YAML: {problem}.{_ADVICE}", mark.line + 1) from None
     except YAMLError as error:
         raise InputError(f"this is not valid YAML: {error}") from None
     documents = [document for document in documents if document.content]
     if not documents:
         raise InputError("the file is empty.")
     if len(documents) > 1:
-        raise InputError(f"line {documents[1].line}: a second YAML document starts here. Keep one model to a file.")
+        raise InputError("a second YAML document starts here. Keep one model to a file.", documents[1].line)
     return documents[0]
 
 
@@ -174,20 +191,18 @@ class _Builder:
         if isinstance(event, events.AliasEvent):
             self.aliases += 1
             if self.aliases > limits.YAML_ALIASES:
-                raise InputError(f"line {line}: there are more than the limit of {limits.YAML_ALIASES} YAML aliases.")
+                raise InputError(f"there are more than the limit of {limits.YAML_ALIASES} YAML aliases.", line)
             if event.anchor not in self.anchors:
-                raise InputError(f"line {line}: the alias *{event.anchor} has no anchor before it.")
+                raise InputError(f"the alias *{event.anchor} has no anchor before it.", line)
             return self.anchors[event.anchor]
         if depth > limits.YAML_NESTING:
-            raise InputError(f"line {line}: the YAML is nested deeper than the limit of {limits.YAML_NESTING}.")
+            raise InputError(f"the YAML is nested deeper than the limit of {limits.YAML_NESTING}.", line)
         if event.tag and str(event.tag).rpartition(":")[2].lstrip("!") not in ("str", "int", "float", "map", "seq"):
-            raise InputError(f"line {line}: a model file has no use for the YAML tag {event.tag}.")
+            raise InputError(f"a model file has no use for the YAML tag {event.tag}.", line)
         if isinstance(event, events.ScalarEvent):
             # Inside double quotes, the \b of \beta is a control character.
             if _CONTROL.search(event.value):
-                raise InputError(
-                    f"line {line}: a backslash in double quotes gives a control character. Use 'single' ones."
-                )
+                raise InputError("a backslash in double quotes gives a control character. Use 'single' ones.", line)
             entry = Entry(event.value.removeprefix(_SHIELD).strip(), line)
         else:
             items = []

@@ -15,10 +15,6 @@ from epiaudit.cli.runner.sources import Source
 _REFRESH_SECONDS = 0.1
 
 
-class Interrupted(Exception):
-    """The user stopped the run; the message names the cells that were executing."""
-
-
 def execute_all(sources: Sequence[Source], values: Mapping[str, Mapping[str, object]]) -> dict[str, NotebookNode]:
     """The executed notebooks by name, in the order given."""
     executions = [Execution(source, values[source.name]) for source in sources]
@@ -29,7 +25,7 @@ def execute_all(sources: Sequence[Source], values: Mapping[str, Mapping[str, obj
         return _watch(executions, pool)
     except KeyboardInterrupt:
         places = [f"{each.source.name} was {each.place()}" for each in executions if each.cell is not None]
-        raise Interrupted("\n".join(["Interrupted.", *places, "Nothing was written."])) from None
+        raise KeyboardInterrupt(*places, "Nothing was written.") from None
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         for execution in executions:

@@ -44,7 +44,7 @@ def sbml_document(text: str) -> Any:
         harmless = error.getPackage() not in ("", "core") or error.getErrorId() in _HARMLESS
         if (error.isError() or error.isFatal()) and not harmless:
             detail = error.getMessage().strip().splitlines()[-1].strip()[:300]
-            raise InputError(f"line {error.getLine()}: this is not valid SBML: {error.getShortMessage()}. {detail}")
+            raise InputError(f"this is not valid SBML: {error.getShortMessage()}. {detail}", error.getLine())
     model = document.getModel()
     if model is None:
         raise InputError("the SBML file holds no model.")
@@ -57,7 +57,7 @@ def sbml_document(text: str) -> Any:
 
 def _refuse_any(what: str, elements: list[Any]) -> None:
     if elements:
-        raise InputError(f"line {elements[0].getLine()}: {what} are not supported. {elements[0].getId()}".strip())
+        raise InputError(f"{what} are not supported. {elements[0].getId()}".strip(), elements[0].getLine())
 
 
 def _without_drawings(text: str, drawings: list[_Drawing]) -> str:
@@ -85,7 +85,7 @@ def _screened(text: str) -> list[_Drawing]:
     sizes = [0]  # how many elements each open element holds so far
 
     def refuse(reason: str) -> None:
-        raise InputError(f"line {parser.CurrentLineNumber}: {reason}")
+        raise InputError(reason, parser.CurrentLineNumber)
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
         if len(sizes) == 1:
@@ -121,5 +121,5 @@ def _screened(text: str) -> list[_Drawing]:
     try:
         parser.Parse(text.encode(errors="replace"), True)
     except expat.ExpatError as error:
-        raise InputError(f"line {error.lineno}: this is not valid XML: {expat.ErrorString(error.code)}.") from None
+        raise InputError(f"this is not valid XML: {expat.ErrorString(error.code)}.", error.lineno) from None
     return drawings

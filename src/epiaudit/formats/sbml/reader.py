@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
-from epiaudit.errors import InputError, at, require_known, unknown
+from epiaudit.errors import InputError, at, place, require_known, unknown
 
 try:
     import libsbml
@@ -117,7 +117,7 @@ class _Reader:
         """The model with the keys of a model file."""
         terms = self._reaction_terms()
         for key, quantity in self.quantities.items():
-            with at(f"line {quantity.getLine()}, {key}"):
+            with at(place(quantity.getLine(), key)):
                 self._require_fixed_size(key)
                 if key in self.states:
                     self._add_state(key, terms.get(key, ""))
@@ -187,7 +187,7 @@ class _Reader:
         return tuple(others) if len(others) < len(self.states) else ()
 
     def constraint(self, constraint: Any) -> Formula:
-        with at(f"line {constraint.getLine()}, constraint"):
+        with at(place(constraint.getLine(), "constraint")):
             return condition(self._text(constraint.getMath()).condition())
 
     def event(self, event: Any, position: int, model: Model) -> Event:
@@ -198,7 +198,7 @@ class _Reader:
                 return None
             return model.formula(self._text(part.getMath()).number(), ["t"])
 
-        with at(f"line {event.getLine()}, event {name}"):
+        with at(place(event.getLine(), f"event {name}")):
             assignments = _with_math(event.getListOfEventAssignments())
             if ruled := assignments.keys() & self.rules.keys():
                 raise InputError(f"it assigns to {min(ruled)}, which has an assignment rule.")
@@ -286,7 +286,7 @@ class _Reader:
             key = reference.getSpecies()
             if key not in self.reacting:
                 continue
-            with at(f"line {reaction.getLine()}, reaction {reaction.getId()}"):
+            with at(place(reaction.getLine(), f"reaction {reaction.getId()}")):
                 term = self._term(reaction, reference).number(Binding.PRODUCT if sign == "-" else Binding.SUM)
             if key in terms:
                 terms[key] += f" {sign} {term}"
@@ -362,7 +362,7 @@ def _by_id(items: Any) -> dict[str, Any]:
     by_id = {}
     for item in items:
         if item.getId() in by_id:
-            raise InputError(f"line {item.getLine()}: '{item.getId()}' is given twice.")
+            raise InputError(f"'{item.getId()}' is given twice.", item.getLine())
         by_id[item.getId()] = item
     return by_id
 

@@ -27,9 +27,8 @@ from .analysis.bookkeeping.invariance import PopulationRegion as PopulationRegio
 from .analysis.bookkeeping.invariance import invariant_region as invariant_region
 from .analysis.bookkeeping.invariance import non_negativity as non_negativity
 from .analysis.bookkeeping.submodel import restrict as restrict
-from .analysis.equilibria.certification import CertifiedEquilibrium as CertifiedEquilibrium
-from .analysis.equilibria.certification import certify_equilibrium as certify_equilibrium
-from .analysis.equilibria.counterexample import find_counterexample as find_counterexample
+from .analysis.equilibria.enclosure import CertifiedEquilibrium as CertifiedEquilibrium
+from .analysis.equilibria.enclosure import certify_equilibrium as certify_equilibrium
 from .analysis.equilibria.endemic import EndemicFormulas as EndemicFormulas
 from .analysis.equilibria.endemic import endemic_formulas as endemic_formulas
 from .analysis.equilibria.invasion import invasion_number as invasion_number

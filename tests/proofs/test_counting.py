@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 
 from epiaudit import from_yaml, load, reproduction_number, restrict
-from epiaudit.analysis.equilibria.certified import endemic_screen, endemic_states
-from epiaudit.proofs.equilibria.counting import prove_endemic_count
+from epiaudit.analysis.equilibria.at_point import certified_states, screened_states
+from epiaudit.proofs.equilibria.counting import prove_count
 
 from ..textbook import TEXTS, hypothesis, textbook
 
@@ -20,7 +20,7 @@ BACKWARD = ["sisv", "reinfection", "vector", "treatment", "capacity"]
 
 
 def proves(model, least, most, *conditions):
-    proof = prove_endemic_count(model, least, most, *hypothesis(model, *conditions))
+    proof = prove_count(model, least, most, *hypothesis(model, *conditions))
     assert proof.steps if proof.proved else proof.tried
     return proof.proved
 
@@ -78,7 +78,7 @@ def test_two_states_between_the_fold_and_the_threshold():
 )
 def test_degenerate_equilibria_are_not_miscounted(equations, count):
     model = from_yaml(f"{{equations: {equations}, infected: [I, J]}}")
-    assert not prove_endemic_count(model, *count, [sp.Symbol("b") > 1]).proved
+    assert not prove_count(model, *count, [sp.Symbol("b") > 1]).proved
 
 
 def test_a_total_that_is_conserved_by_coincidence_proves_nothing():
@@ -112,7 +112,7 @@ def test_states_on_either_side_of_a_kink():
     values = {"A": 100, "d": "0.1", "g": "0.4", "r": "1.5", "cap": 20, "beta": "0.0024"}
     expected = [50 - 0.1 / 0.0024, *sorted(np.roots([-0.5 * 0.0024, 80 * 0.0024 - 0.05, 8 - 10]))]
     model = textbook("capacity")
-    states = endemic_states(model, values)
+    states = certified_states(model, values)
     assert states.complete
     assert [each.state["I"] for each in states.found] == pytest.approx(expected)
     assert [each.stable for each in states.found] == [True, False, True]
@@ -124,14 +124,14 @@ def test_states_on_either_side_of_a_kink():
 def test_stability_is_certified_on_either_side_of_a_hopf_point(capacity, stable):
     # Rosenzweig and MacArthur: stability is lost where K = 2 S* + 1/a, and here S* = 20.
     values = {"r": "0.5", "K": capacity, "beta": "0.05", "a": "0.05", "mu": "0.5"}
-    (found,) = endemic_states(textbook("logistic"), values).found
+    (found,) = certified_states(textbook("logistic"), values).found
     assert found.enclosure[sp.Symbol("S")].contains(20)
     assert found.stable is stable
 
 
 def test_equations_that_are_not_rational_give_a_list_that_is_not_complete():
     model = from_yaml("{equations: {I: b*(1 - exp(-I)) - I}, infected: [I], new_infections: {I: b*(1 - exp(-I))}}")
-    states = endemic_states(model, {"b": 2})
+    states = certified_states(model, {"b": 2})
     assert [each.state["I"] for each in states.found] == pytest.approx([1.5936242600])  # the final size for R0 = 2
     assert not states.complete
 
@@ -140,7 +140,7 @@ def test_equations_that_are_not_rational_give_a_list_that_is_not_complete():
 def test_the_screen_the_certificates_and_the_theorems_agree_at_sampled_points(name):
     model = textbook(name)
     for point in islice(model.domain.points(map(sp.Symbol, model.parameters), seed=3), 8, 12):
-        screened, states = endemic_screen(model, point), endemic_states(model, point)
+        screened, states = screened_states(model, point), certified_states(model, point)
         assert [each.stable for each in screened] == [each.stable for each in states.found]
         for quick, certain in zip(screened, states.found, strict=True):
             assert quick.state == pytest.approx(certain.state, rel=1e-5)
@@ -152,5 +152,5 @@ def test_the_screen_the_certificates_and_the_theorems_agree_at_sampled_points(na
 def test_a_closed_epidemic_is_proved_to_have_no_endemic_state():
     """Its equilibria form a continuum, but R' = g I is zero only without infection."""
     model = from_yaml("{equations: {S: -b*S*I, I: b*S*I - g*I, R: g*I}, infected: [I], initial: {S: 9, I: 1}}")
-    states = endemic_states(model, {"b": 1, "g": 2})
+    states = certified_states(model, {"b": 1, "g": 2})
     assert (states.found, states.complete) == ((), True)

@@ -9,11 +9,11 @@ import pytest
 import sympy as sp
 
 from epiaudit import NotApplicable, centre_manifold, from_yaml, reproduction_number
-from epiaudit.analysis.equilibria.certified import endemic_states
+from epiaudit.analysis.equilibria.at_point import certified_states
 from epiaudit.analysis.equilibria.multistart import seek_equilibria
 from epiaudit.numerics.numeric import compiled
 from epiaudit.proofs.direction import prove_direction
-from epiaudit.proofs.equilibria.counting import prove_endemic_count
+from epiaudit.proofs.equilibria.counting import prove_count
 
 from ..textbook import hypothesis
 
@@ -42,7 +42,7 @@ def check(seed, points):
     """How many statements were compared."""
     model, compared = generated(seed), 0
     claims = [(">", 1, None), (">", 1, 1), (">", 0, 1), ("<", 0, 0), ("<", 0, 2)]
-    counts = [c for c in claims if prove_endemic_count(model, *c[1:], *hypothesis(model, f"R0 {c[0]} 1")).proved]
+    counts = [c for c in claims if prove_count(model, *c[1:], *hypothesis(model, f"R0 {c[0]} 1")).proved]
     ways = [way for way in ("forward", "backward") if prove_direction(model, "b", way).proved]
     for point in islice(model.domain.points(map(sp.Symbol, model.parameters), seed), 8, 8 + points):
         there = model.with_values({symbol.name: value for symbol, value in point.items()})
@@ -55,7 +55,7 @@ def check(seed, points):
         for side, least, most in counts:
             if r0.value != 1 and (r0.value > 1) == (side == ">"):
                 assert most is None or len(states) <= most
-                assert len(states) >= least or endemic_states(there, {}).found
+                assert len(states) >= least or certified_states(there, {}).found
                 compared += 1
     return compared
 

@@ -146,15 +146,15 @@ def _formulas(model: Model) -> EndemicFormulas | None:
 
 @lru_cache(maxsize=64)
 def _endemic_at(model: Model, values: tuple[tuple[sp.Symbol, sp.Rational], ...], certain: bool) -> Endemic:
-    from epiaudit.analysis.equilibria.certified import endemic_screen, endemic_states
+    from epiaudit.analysis.equilibria.at_point import certified_states, screened_states
 
     states = []
     if not certain:
-        for each in endemic_screen(model, dict(values)):
+        for each in screened_states(model, dict(values)):
             sizes = {name: arb(size, ROUNDING * abs(size)) for name, size in each.state.items()}
             states.append(_state(model, sizes, each.stable, each.leading))
         return Endemic(states, complete=True)
-    certified = endemic_states(model, dict(values))
+    certified = certified_states(model, dict(values))
     for found in certified.found:
         sizes = {symbol.name: size for symbol, size in found.enclosure.items()}
         states.append(_state(model, sizes, found.stable, _leading(model, dict(values), found.state)))

@@ -17,7 +17,7 @@ from epiaudit.algebra.solving import coefficients_in
 from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold, moving_parts, with_varying
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import Linearised, linearised
 from epiaudit.analysis.equilibria.cases import smooth_cases
-from epiaudit.analysis.equilibria.certification import infection_decays
+from epiaudit.analysis.equilibria.enclosure import infection_decays
 from epiaudit.analysis.equilibria.implicit import Field
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable

@@ -12,7 +12,7 @@ from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.errors import NoDiseaseFreeState, NotApplicable
 from epiaudit.model.model import Model
-from epiaudit.proofs.equilibria.counting import prove_endemic_count
+from epiaudit.proofs.equilibria.counting import prove_count
 from epiaudit.proofs.proof import Proof, Side, relation
 from epiaudit.proofs.stability.certificates import presupposed
 from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_locally_stable, prove_unstable
@@ -35,12 +35,12 @@ STATEMENTS = {
         "the disease-free state is globally asymptotically stable",
         partial(prove_globally_stable, state="disease_free"),
     ),
-    "not exists(endemic)": Statement("there is no endemic state", partial(prove_endemic_count, least=0, most=0)),
+    "not exists(endemic)": Statement("there is no endemic state", partial(prove_count, least=0, most=0)),
     "unstable(disease_free)": Statement(
         "the disease-free state is unstable", partial(prove_unstable, state="disease_free")
     ),
-    "exists(endemic)": Statement("there is an endemic state", partial(prove_endemic_count, least=1, most=None)),
-    "unique(endemic)": Statement("there is exactly one endemic state", partial(prove_endemic_count, least=1, most=1)),
+    "exists(endemic)": Statement("there is an endemic state", partial(prove_count, least=1, most=None)),
+    "unique(endemic)": Statement("there is exactly one endemic state", partial(prove_count, least=1, most=1)),
     "locally_stable(endemic)": Statement(
         "the endemic state is locally asymptotically stable",
         partial(prove_locally_stable, state="endemic"),

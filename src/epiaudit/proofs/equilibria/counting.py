@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import sympy as sp
 
 from epiaudit.algebra.rational import TooLarge
-from epiaudit.analysis.equilibria.certified import endemic_states
+from epiaudit.analysis.equilibria.at_point import certified_states
 from epiaudit.analysis.equilibria.families import ATTEMPTS, Piece, endemic_pieces, first_reduction, reduction
 from epiaudit.analysis.equilibria.steady import steady
 from epiaudit.errors import InputError, NotApplicable
@@ -23,7 +23,7 @@ SPLITS = 2  # how often the parameters may be split into cases by a sign
 Enough = Callable[[Count], bool]
 
 
-def prove_endemic_count(
+def prove_count(
     model: Model, least: int, most: int | None, given: Sequence[sp.Rel] = (), side: Side | None = None
 ) -> Proof:
     """Prove that there are from `least` to `most` endemic equilibria wherever the parameters meet the conditions.
@@ -33,7 +33,7 @@ def prove_endemic_count(
 
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {S: 1 - b*S*I - S, I: b*S*I - I}, infected: [I]}")
-    >>> [prove_endemic_count(sis, 1, 1, [condition]).proved for condition in (sp.Symbol("b") > 1, sp.Symbol("b") > 0.5)]
+    >>> [prove_count(sis, 1, 1, [condition]).proved for condition in (sp.Symbol("b") > 1, sp.Symbol("b") > 0.5)]
     [True, False]
     """
 
@@ -81,7 +81,7 @@ def _methods(
 
 
 def _at_one_point(model: Model) -> Count:
-    states = endemic_states(model, {})
+    states = certified_states(model, {})
     steps = []
     if states.complete:
         steps.append("The equilibrium equations were reduced exactly, and all their real roots isolated.")

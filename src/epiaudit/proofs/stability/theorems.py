@@ -10,7 +10,7 @@ import sympy as sp
 
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import TooLarge
-from epiaudit.analysis.equilibria.certified import endemic_states
+from epiaudit.analysis.equilibria.at_point import certified_states
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import Proof, Side
@@ -80,7 +80,7 @@ def _at_one_point(model: Model, stable: bool) -> Proof | None:
     symbols = symbols_in(model.rates.values())
     if model.events or not symbols <= set(model.state_symbols):
         return None
-    states = endemic_states(model, {})
+    states = certified_states(model, {})
     if not states.complete or {each.stable for each in states.found} != {stable}:
         return None
     count = "one endemic state" if len(states.found) == 1 else f"{len(states.found)} endemic states"

@@ -1,29 +1,10 @@
-import numpy as np
 import pytest
-from scipy.integrate import odeint
 
-from epiaudit import InputError, NotApplicable, from_yaml, load, reproduction_number
-from epiaudit.analysis.equilibria.certification import certify_equilibrium
-from epiaudit.analysis.equilibria.counterexample import find_counterexample
+from epiaudit import NotApplicable, from_yaml, load
+from epiaudit.analysis.equilibria.enclosure import certify_equilibrium
 from epiaudit.analysis.equilibria.listing import equilibria
-from epiaudit.numerics.numeric import compiled
 
-BETAS = {"beta_G": (0.01, 1), "beta_H": (0.011, 0.95)}
 SIS = from_yaml("{equations: {S: 1 - b*S*I + I - S, I: b*S*I - 2*I}, infected: [I], parameters: {b: 4}}")
-
-
-@pytest.mark.parametrize(("variant", "more"), [(None, {}), ("system_3", {"alpha": (1, 5), "eta": (1, 5)})])
-def test_gonorrhoea_and_hiv_persist_together_below_both_thresholds(variant, more):
-    model = load("gonorrhoea_hiv").variant(variant) if variant else load("gonorrhoea_hiv")
-    found = find_counterexample(model, BETAS | more)
-    assert found.below_threshold
-    assert all(low <= found.parameters[name] <= high for name, (low, high) in (BETAS | more).items())
-    redone, state = model.with_values(found.parameters), np.array(list(found.state.values()))
-    assert [part.value < 1 for part in reproduction_number(redone).parts] == [True, True]
-    assert state.min() > 0
-    assert odeint(compiled(redone).field(), 1.01 * state, [0, 1e5], tfirst=True, mxstep=9999)[-1] == pytest.approx(
-        state
-    )
 
 
 def test_strong_reinfection_makes_chlamydia_bistable():
@@ -35,10 +16,6 @@ def test_strong_reinfection_makes_chlamydia_bistable():
     assert certify_equilibrium(model, endemic).state == pytest.approx(endemic.state)
     with pytest.raises(NotApplicable, match="not proved stable"):
         certify_equilibrium(model, saddle)
-
-
-def test_a_plain_sis_model_has_no_counterexample():
-    assert find_counterexample(SIS, {"b": (0.1, 10)}) is None
 
 
 @pytest.mark.parametrize(("b", "below"), [("2 - 1e-30", True), ("2", False)])
@@ -72,13 +49,7 @@ def test_an_oscillation_is_caught_by_routh(gain, stable):
             certify_equilibrium(loop, dict.fromkeys("xyz", 1))
 
 
-@pytest.mark.parametrize("ranges", [{}, {"c": (0, 1)}, {"b": (2, 1)}, {"b": 3}, {"b": (0, "x")}])
-def test_bad_ranges(ranges):
-    with pytest.raises(InputError):
-        find_counterexample(SIS, ranges)
-
-
-def test_a_number_that_is_no_threshold_gives_no_counterexample():
+def test_a_number_that_is_no_threshold_certifies_nothing():
     # R relapses into I but is not listed as infected. With it R0 is b/(2 - 3/4), and without it the number is b/2.
     # At b = 8/5 these are 1.28 and 0.8, and the endemic state is an ordinary one: S = 25/32, I = 7/40, R = I/4.
     equations = "{S: 1 - b*S*I - S, I: b*S*I - 2*I + 3*R, R: I - 4*R}"
@@ -86,4 +57,3 @@ def test_a_number_that_is_no_threshold_gives_no_counterexample():
     certificate = certify_equilibrium(model, {"S": 25 / 32, "I": 7 / 40, "R": 7 / 160})
     assert certificate.r0 == pytest.approx(0.8)
     assert not certificate.below_threshold
-    assert find_counterexample(model, {"b": (0.5, 4)}) is None

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epiaudit.analysis.equilibria.certification import EnclosedState, enclosed_state
+from epiaudit.analysis.equilibria.enclosure import EnclosedState, enclosed_state
 from epiaudit.analysis.equilibria.exact import exact_equilibria
 from epiaudit.analysis.equilibria.families import Family, endemic_pieces, first_reduction
 from epiaudit.analysis.equilibria.multistart import invariant_faces, seek_equilibria
@@ -34,19 +34,19 @@ class ScreenedState:
 
 
 @dataclass(frozen=True)
-class EndemicStates:
+class CertifiedStates:
     """The certified endemic states `found`, the least infected first, and whether there is proved to be no other."""
 
     found: tuple[EnclosedState, ...]
     complete: bool
 
 
-def endemic_screen(model: Model, values: Values) -> list[ScreenedState]:
+def screened_states(model: Model, values: Values) -> list[ScreenedState]:
     """The endemic states that floating point finds. The work that does not depend on the values is done once.
 
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {S: 1 - b*S*I - S, I: b*S*I - I}, infected: [I]}")
-    >>> [[each.state for each in endemic_screen(sis, {"b": b})] for b in (0.5, 4)]
+    >>> [[each.state for each in screened_states(sis, {"b": b})] for b in (0.5, 4)]
     [[], [{'S': 0.25, 'I': 0.75}]]
     """
     try:
@@ -66,14 +66,14 @@ def endemic_screen(model: Model, values: Values) -> list[ScreenedState]:
     return sorted(found, key=lambda each: _cases_in(each.state, live))
 
 
-def endemic_states(model: Model, values: Values) -> EndemicStates:
+def certified_states(model: Model, values: Values) -> CertifiedStates:
     """The endemic states at exact values, each proved to exist by interval arithmetic.
 
     The list is complete if exact elimination found every root, and each could be isolated.
 
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {I: b*I*(1 + 5*I)*(1 - I) - I}, infected: [I]}")
-    >>> states = endemic_states(sis, {"b": "0.8"})
+    >>> states = certified_states(sis, {"b": "0.8"})
     >>> states.complete, [each.stable for each in states.found]
     (True, [False, True])
     """
@@ -84,12 +84,12 @@ def endemic_states(model: Model, values: Values) -> EndemicStates:
         live.require_values()
         points, doubt = exact_equilibria(steady(there), only_endemic=True)
     except InputError:
-        return EndemicStates((), complete=False)
+        return CertifiedStates((), complete=False)
     guesses = []
     for point in points:
         guesses.append({symbol.name: value for symbol, value in point.items()})
     if doubt:
-        guesses += [each.state for each in endemic_screen(model, live.values)]
+        guesses += [each.state for each in screened_states(model, live.values)]
     found: list[EnclosedState] = []
     complete = doubt is None
     for guess in sorted(guesses, key=lambda each: _cases_in(each, live)):
@@ -104,7 +104,7 @@ def endemic_states(model: Model, values: Values) -> EndemicStates:
             complete = False  # two roots may be closer than floating point can tell
         else:
             found.append(state)
-    return EndemicStates(tuple(found), complete)
+    return CertifiedStates(tuple(found), complete)
 
 
 def _cases_in(state: Mapping[str, float], model: Model) -> float:

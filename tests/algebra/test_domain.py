@@ -1,5 +1,6 @@
 from itertools import islice
 
+import pytest
 import sympy as sp
 
 from epiaudit import from_yaml, sign_certificate
@@ -38,3 +39,46 @@ def test_assumptions_that_exclude_each_other_prove_nothing():
 def test_an_end_of_a_range_may_be_either_kind_of_infinity():
     domain = Domain().with_bounds(a=(1, sp.oo), b=(-float("inf"), 0.5))
     assert (domain.bounds_of(a), domain.bounds_of(b)) == ((1, sp.oo), (-sp.oo, sp.Rational(1, 2)))
+
+
+def with_share(bracket, more=""):
+    return from_yaml(f"equations: {{x: a*({bracket}) - b*x}}\n{more}")
+
+
+@pytest.mark.parametrize("bracket", ["1 - p", "-p + 1", "(1 - p)*2", "x*(1 - p)^2"])
+def test_a_parameter_used_as_one_less_it_is_below_one_for_every_prover(bracket):
+    model = with_share(bracket)
+    assert (model.inferred, model.domain.bounds_of(p)) == (("p",), (0, 1))
+    assert sign_certificate(model, "1 - p", ">").proved
+    assert sign_certificate(model.without_inference(), "1 - p", ">").proved is False
+
+
+@pytest.mark.parametrize(
+    ("bracket", "more"),
+    [
+        ("p - 1", ""),
+        ("1 - p - q", ""),
+        ("1 - p*x", ""),
+        ("1 - p", "parameters: {a: 1, b: 1, p: 3}"),
+        ("1 - p", "parameters: {p: {range: [0, 4]}}"),
+        ("1 - p", "assume: [p < 4]"),
+        ("p", "definitions: {unused: 1 - p}"),
+    ],
+)
+def test_nothing_else_is_inferred_and_what_is_stated_wins(bracket, more):
+    model = with_share(bracket, more)
+    assert model.inferred == ()
+    assert model.domain.bounds_of(p)[1] > 1
+
+
+def test_an_end_is_included_only_if_every_condition_includes_it():
+    domain = assuming("0 <= p <= 1, a >= 2").domain
+    assert domain.included_ends == [(p, 0), (p, 1), (a, 2)]
+    assert domain.assuming([p < 1, a > 3]).included_ends == [(p, 0)]
+    assert domain.assuming([p**2 < 1]).included_ends == [(p, 0), (a, 2)]
+
+
+def test_an_assumption_on_states_is_the_region_and_no_part_of_the_domain():
+    model = assuming("x <= k, a > b")
+    assert [str(condition) for condition in model.region] == ["x <= a - b"]
+    assert [str(condition) for condition in model.domain.conditions] == ["a > b"]

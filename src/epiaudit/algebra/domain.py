@@ -13,47 +13,69 @@ import sympy as sp
 from epiaudit.algebra.expressions import symbols_in
 
 Point = Mapping[sp.Symbol, sp.Rational]
+End = tuple[sp.Symbol, sp.Rational]
 
 MOST_MISSES = 2_000  # samples in a row that break a condition, before sampling ends
 
 
 @dataclass(frozen=True)
 class Domain:
-    """A box: each symbol lies between its `bounds`, or else is positive. `values` is a typical point, maybe partial.
+    """An open box: each symbol lies between its `bounds`, or else is positive. `values` is a typical point.
 
-    `conditions` are sympy relations that cut the box down. Its sampled points meet those that are inequalities;
-    `Region` also solves the equations.
+    `conditions` are sympy relations that cut the box down. Its sampled points meet those that are inequalities.
+    `inferred` holds the symbols whose upper bound nobody stated. `ends` says, of each bound that a condition gave,
+    whether the condition includes it.
     """
 
     bounds: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]] = field(default_factory=dict)
     values: Point = field(default_factory=dict)
     conditions: tuple[sp.Rel, ...] = ()
+    inferred: frozenset[sp.Symbol] = frozenset()
+    ends: Mapping[End, bool] = field(default_factory=dict)
 
     def bounds_of(self, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
         return self.bounds.get(symbol, (sp.S.Zero, sp.oo))
 
+    @property
+    def included_ends(self) -> list[End]:
+        """List the faces of the box that the conditions include, each as a symbol and its value there.
+
+        >>> p, w = sp.symbols("p w")
+        >>> Domain().assuming([p <= 1, p > 0, w >= 0, w <= 5, w < 2]).included_ends
+        [(p, 1), (w, 0)]
+        """
+        weak = [end for end, is_included in self.ends.items() if is_included]
+        return [(symbol, end) for symbol, end in weak if end in self.bounds_of(symbol) and self.meets({symbol: end})]
+
     def with_bounds(self, **bounds: tuple[object, object]) -> Domain:
-        """The domain with other bounds for the named symbols, such as `p=(0, 1)` or `eta=(1, math.inf)`."""
+        """Return the domain with other bounds for the named symbols, such as `p=(0, 1)` or `eta=(1, math.inf)`."""
         changed = {sp.Symbol(name): (_exact(low), _exact(high)) for name, (low, high) in bounds.items()}
-        return Domain({**self.bounds, **changed}, self._values_within(changed), self.conditions)
+        bounded = replace(self, bounds={**self.bounds, **changed}, inferred=self.inferred.difference(changed))
+        return replace(bounded, values=self._values_within(changed))
 
     def assuming(self, conditions: Iterable[sp.Rel]) -> Domain:
-        """The domain with more conditions. One that compares a symbol with a number narrows the box instead."""
-        bounds, kept = dict(self.bounds), list(self.conditions)
+        """Return the domain with more conditions. One that compares a symbol with a number narrows the box instead.
+
+        What is stated wins over what is presumed: p < 0 over a positive p, and p < 3 over an inferred p < 1.
+        """
+        bounds, kept, ends, inferred = dict(self.bounds), list(self.conditions), dict(self.ends), set(self.inferred)
         for condition in conditions:
-            is_bound = condition.rel_op in ("<", "<=", ">", ">=")
-            if is_bound and condition.lts.is_Symbol and condition.gts.is_Rational:
-                symbol, ceiling = condition.lts, condition.gts
-                low, high = bounds.get(symbol, self.bounds_of(symbol))
-                bounds[symbol] = (low if low < ceiling else -sp.oo, min(high, ceiling))
-            elif is_bound and condition.gts.is_Symbol and condition.lts.is_Rational:
-                symbol, floor = condition.gts, condition.lts
-                low, high = bounds.get(symbol, self.bounds_of(symbol))
-                bounds[symbol] = (max(low, floor), high if high > floor else sp.oo)
-            elif condition not in kept:
+            symbol, end = condition.args if condition.lhs.is_Symbol else condition.reversed.args
+            if condition.rel_op in ("==", "!=") or not (symbol.is_Symbol and end.is_Rational):
                 kept.append(condition)
-        changed = {symbol: ends for symbol, ends in bounds.items() if ends != self.bounds_of(symbol)}
-        return Domain(bounds, self._values_within(changed), tuple(kept))
+                continue
+            low, high = bounds.get(symbol, self.bounds_of(symbol))
+            is_ceiling = condition.lts == symbol
+            if symbol in inferred and (is_ceiling or end >= high):
+                inferred.remove(symbol)
+                high = sp.oo
+            if is_ceiling:
+                bounds[symbol] = (low if low < end else -sp.oo, min(high, end))
+            else:
+                bounds[symbol] = (max(low, end), high if high > end else sp.oo)
+            ends[symbol, end] = ends.get((symbol, end), True) and condition.rel_op in ("<=", ">=")
+        changed = {symbol: pair for symbol, pair in bounds.items() if pair != self.bounds_of(symbol)}
+        return Domain(bounds, self._values_within(changed), tuple(dict.fromkeys(kept)), frozenset(inferred), ends)
 
     def meets(self, point: Point) -> bool:
         """Whether the point meets each inequality whose symbols it all gives."""

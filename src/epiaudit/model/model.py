@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -169,31 +169,69 @@ class Model:
     def domain(self) -> Domain:
         """The admissible parameters: each in its `range`, or else of the sign of its value (positive if none).
 
-        They also meet what `assume` says of them.
+        They also meet what `assume` says of them. One thing is inferred: a parameter p with no range, which the
+        equations use as 1 - p, is below 1, unless its value is not.
         """
-        bounds = {}
+        bounds, inferred, complemented = {}, set(), self._complemented()
         for name, parameter in self.parameters.items():
-            value = parameter.value
+            symbol, value = sp.Symbol(name), parameter.value
             if parameter.range:
                 low, high = parameter.range
                 if value is not None:  # sympy is slow to compare with infinity
                     low = low if low.is_infinite else min(low, value)
                     high = high if high.is_infinite else max(high, value)
-                bounds[sp.Symbol(name)] = low, high
+                bounds[symbol] = low, high
             elif value is not None and value.p < 0:
-                bounds[sp.Symbol(name)] = (-sp.oo, sp.S.Zero)
-        return Domain(bounds, self.values).assuming(self._assumed())
+                bounds[symbol] = (-sp.oo, sp.S.Zero)
+            elif symbol in complemented and (value is None or value <= 1):
+                bounds[symbol] = (sp.S.Zero, sp.S.One)
+                inferred.add(symbol)
+        on_parameters = [condition for condition in self._assumed if condition not in self.region]
+        return Domain(bounds, self.values, inferred=frozenset(inferred)).assuming(on_parameters)
 
-    def _assumed(self) -> Iterator[sp.Rel]:
-        """The assumptions on parameters alone. Those on states or derived quantities are left to the claims."""
-        parameters = set(map(sp.Symbol, self.parameters))
+    @property
+    def inferred(self) -> tuple[str, ...]:
+        """The parameters that are taken to be below 1 only because the equations use them as 1 - p."""
+        return tuple(name for name in self.parameters if sp.Symbol(name) in self.domain.inferred)
+
+    def without_inference(self, names: Iterable[str] | None = None) -> Model:
+        """Return the model in which these `inferred` parameters (by default all) are merely positive."""
+        released = self.inferred if names is None else names
+        positive = {name: replace(self.parameters[name], range=(sp.S.Zero, sp.oo)) for name in released}
+        return replace(self, parameters={**self.parameters, **positive})
+
+    def _complemented(self) -> set[sp.Symbol]:
+        """Find each p of a bracket 1 - p in the equations. SymPy has already multiplied 2*(1 - p) out."""
+        found, seen, waiting = set(), set(), list(self.rates.values())
+        while waiting:
+            node = waiting.pop()
+            if node.args and node not in seen:
+                seen.add(node)
+                waiting += node.args
+                if node.is_Add and len(node.args) == 2:
+                    whole, rest = node.as_coeff_Add()
+                    times, symbol = rest.as_coeff_Mul()
+                    if symbol.is_Symbol and whole > 0 and times == -whole:
+                        found.add(symbol)
+        return found
+
+    @cached_property
+    def region(self) -> tuple[sp.Rel, ...]:
+        """The conditions of `assume` that hold a state, with notation and definitions written out."""
+        return tuple(condition for condition in self._assumed if condition.has(*self.state_symbols))
+
+    @cached_property
+    def _assumed(self) -> list[sp.Rel]:
+        """The assumptions on parameters and states. Those on derived quantities, such as R0, are left to the claims."""
+        known, conditions = {*map(sp.Symbol, self.parameters), *self.state_symbols}, []
         for written in self.assume:
             for part in cut(written.content, AND)[::2]:
                 with suppress(InputError):
                     for left, relation, right in comparisons(part):
                         sides = self._without_notation(left), self._without_notation(right)
-                        if set() < sides[0].free_symbols | sides[1].free_symbols <= parameters:
-                            yield sp.Rel(*sides, relation, evaluate=False)
+                        if set() < symbols_in(sides) <= known:
+                            conditions.append(sp.Rel(*sides, relation, evaluate=False))
+        return conditions
 
     def _without_notation(self, text: str, outer: tuple[str, ...] = ()) -> sp.Expr:
         """An expression with the paper's abbreviations written out. Those in `outer` are being written out."""

@@ -1,0 +1,98 @@
+"""Other splits of the gains between F and V. Each formula is worked by hand."""
+
+import pytest
+
+from epiaudit import from_yaml, load, reproduction_number
+from epiaudit.analysis.reproduction.splits import shares_threshold, split_of_formula, split_of_number, splits
+
+
+def model(equations, infected, more=""):
+    return from_yaml(f"equations: {{{equations}}}\ninfected: [{infected}]\n{more}")
+
+
+SIS = model("I: b*I*(1 - I) - g*I", "I")
+ROSS = model("x: a*y*(1 - x) - r*x, y: c*x*(1 - y) - m*y", "x, y")
+WATER = model("S: 1 - S - (b*I + w*W)*S, I: (b*I + w*W)*S - g*I, W: k*I - d*W", "I, W")
+BIRTHS = model("S: 1 - S - b*S*I, I: b*S*I - (g + (1 - p)*m)*I", "I")
+RELAPSE = model("S: 1 - S - b*S*I, I: b*S*I + r*R - (g + m)*I, R: g*I - (r + m)*R", "I, R")
+STRAINS = model("x: a*y*(1 - x) - r*x, y: c*x*(1 - y) - m*y, u: e*v*(1 - u) - s*u, v: f*u*(1 - v) - n*v", "x, y, u, v")
+
+
+@pytest.mark.parametrize(
+    ("found", "printed", "kinds"),
+    [
+        (SIS, "b/g", []),
+        (ROSS, "a*c/(r*m)", ["infection"]),
+        (WATER, "(b/g + sqrt((b/g)^2 + 4*w*k/(g*d)))/2", ["shedding"]),
+        (BIRTHS, "(b + p*m)/(g + m)", ["birth"]),
+        (RELAPSE, "b/(g + m) + g*r/((g + m)*(r + m))", ["relapse"]),
+        (STRAINS, "max(a*c/(r*m), e*f/(s*n))", ["infection", "infection"]),
+        (STRAINS, "max(sqrt(a*c/(r*m)), e*f/(s*n))", ["infection"]),
+    ],
+)
+def test_a_formula_is_traced_to_its_split(found, printed, kinds):
+    printed = found.expression(printed)
+    split = split_of_formula(found, printed)
+    assert [gain.kind for gain in split.moved] == kinds
+    point = found.domain.generic(printed.free_symbols)
+    assert float(split.formula.xreplace(point)) == pytest.approx(float(printed.xreplace(point)), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("found", "printed", "same_threshold"),
+    [
+        (SIS, "sqrt(b/g)", True),
+        (SIS, "2*b/(b + g)", True),
+        (SIS, "g/b", False),
+        (SIS, "1", False),
+        (SIS, "-sqrt(b/g)", False),
+        (SIS, "1.000001*b/g", False),
+        (ROSS, "(a*c/(r*m))^2", True),
+        (WATER, "sqrt(b/g + w*k/(g*d))", True),
+        (WATER, "w*k/(d*(g - b))", False),  # direct spread as a transition: V is no M-matrix where b > g
+    ],
+)
+def test_a_formula_of_no_valid_split_is_not_matched(found, printed, same_threshold):
+    assert split_of_formula(found, found.expression(printed)) is None
+    assert shares_threshold(found, found.expression(printed)) == same_threshold
+
+
+def test_a_number_is_traced_to_its_split():
+    found = BIRTHS.with_values(b=3, g=1, m=2, p=0.5)
+    assert split_of_number(found, 1.495, 1.505).moved == ()
+    assert split_of_number(found, 1.325, 1.335).value == pytest.approx(4 / 3)
+    assert split_of_number(found, 2.245, 2.255) is None
+
+
+def test_only_valid_splits_are_listed():
+    assert [str(split.formula) for split in splits(ROSS)] == ["sqrt(a*c/(m*r))", "a*c/(m*r)", "a*c/(m*r)"]
+    assert len(list(splits(SIS))) == 1
+
+
+def staged(count):
+    """Hosts and vectors, each with this many infectious stages."""
+    equations, infected = [], []
+    for own, other in ("hv", "vh"):
+        force = " + ".join(f"b{other}{i}*{other}{i}" for i in range(count))
+        equations += [f"S{own}: 1 - S{own} - ({force})*S{own}", f"{own}0: ({force})*S{own} - (k{own}0 + m)*{own}0"]
+        equations += [f"{own}{i}: k{own}{i - 1}*{own}{i - 1} - (k{own}{i} + m)*{own}{i}" for i in range(1, count)]
+        infected += [f"{own}{i}" for i in range(count)]
+    return model(", ".join(equations), ", ".join(infected))
+
+
+def test_the_square_is_found_among_very_many_splits_and_a_near_miss_is_not():
+    found = staged(6)  # 22 gains
+    ours = reproduction_number(found).formula
+    assert len(split_of_formula(found, ours**2).moved) >= 6
+    assert split_of_formula(found, ours**3) is None
+    valued = found.with_values({name: 1 + index / 7 for index, name in enumerate(found.parameters)})
+    square = reproduction_number(valued).value ** 2
+    assert split_of_number(valued, square * 0.999, square * 1.001).value == pytest.approx(square)
+
+
+def test_one_disease_is_split_apart_from_the_others():
+    paper = load("chlamydia_gonorrhoea")
+    ours = reproduction_number(paper).part("E_MC").formula
+    split = split_of_formula(paper, ours**2, "E_MC")
+    assert split.r0.part("E_MC").value == pytest.approx(reproduction_number(paper).part("E_MC").value ** 2)
+    assert split.r0.part("I_MG").value == pytest.approx(reproduction_number(paper).part("I_MG").value)

@@ -8,7 +8,7 @@ import sympy as sp
 
 from epiaudit import InputError, load, to_latex
 from epiaudit.formats.latex.reader import from_latex
-from epiaudit.model.latex_tokens import tokens_of
+from epiaudit.formats.latex.tokens import tokens_of
 
 VALUES = {"S": 3, "I_h": 5, "beta": 7, "mu_1": 11, "k": 13}
 SPELLINGS = {

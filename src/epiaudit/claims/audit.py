@@ -20,6 +20,7 @@ from epiaudit.claims.quantities.shapes import numbered
 from epiaudit.claims.threshold import check_r0
 from epiaudit.claims.truth import Truth, refutation, truth_of
 from epiaudit.errors import InputError, at, unknown
+from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
 from epiaudit.papers import PAPERS
@@ -262,7 +263,7 @@ class Audit:
         written: dict[str, str] = {}
         for side, text in (("printed", printed), ("derived", corrected)):
             if isinstance(text, str):
-                read = model.formula(text, map(str, self._notation))
+                read = model.formula(plain_from_latex(text, model.names, model.states), map(str, self._notation))
                 written |= {side: read.text, f"{side}_latex": as_latex(read)}
         return written
 

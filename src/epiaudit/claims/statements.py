@@ -12,6 +12,7 @@ import sympy as sp
 from epiaudit import limits
 from epiaudit.claims.terms import Term, read_term
 from epiaudit.errors import InputError, at, require_known, suggestion
+from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.model.comparisons import AND, OR, comparisons, cut
 from epiaudit.model.model import Model
 
@@ -135,7 +136,7 @@ def _property(text: str, model: Model, notation: Collection[str]) -> Property:
         if takes == "parameter":
             if not subject:
                 raise InputError(f"name the parameter that moves R0, as in {name}(beta).")
-            subject = str(model.formula(subject).expression)
+            subject = str(model.formula(plain_from_latex(subject, model.names)).expression)
             require_known("parameter", [subject], model.parameters)
             return Property(name, subject)
         subject = re.sub("[- ]", "_", subject)

@@ -13,10 +13,10 @@ from epiaudit import limits
 from epiaudit.claims.quantities import QUANTITIES, SPELLINGS
 from epiaudit.errors import InputError, at, require_known, unknown
 from epiaudit.formats.entries import key_name
+from epiaudit.formats.latex.formula import is_latex, plain_from_latex
 from epiaudit.model.comparisons import cut
 from epiaudit.model.formula import Formula
 from epiaudit.model.indices import respelt
-from epiaudit.model.latex_formula import is_latex, plain_from_latex
 from epiaudit.model.model import Model
 from epiaudit.model.notation import plain
 

@@ -77,6 +77,7 @@ def _with_infected(model: Model, listed: str) -> Model:
 
 def _with_setting(model: Model, setting: str) -> Model:
     from epiaudit.formats.entries import key_name
+    from epiaudit.formats.latex.formula import plain_from_latex
     from epiaudit.model.indices import respelt
     from epiaudit.model.units import number_and_unit
 
@@ -87,7 +88,7 @@ def _with_setting(model: Model, setting: str) -> Model:
         number, unit = number_and_unit(value.strip(), model.names)
         if unit:
             raise InputError(f"units are not converted. Give {name} in the model's own, without '{unit}'.")
-        return model.with_values({respelt(key_name(name), model.names): number})
+        return model.with_values({respelt(key_name(name), model.names): plain_from_latex(number)})
 
 
 def _with_only_infected_set(model: Model) -> Model:

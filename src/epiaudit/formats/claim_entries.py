@@ -10,6 +10,7 @@ from epiaudit import limits
 from epiaudit.errors import InputError, at, place
 from epiaudit.files import decoded, file_beside, protect, read_bytes
 from epiaudit.formats.entries import BLANK, has_open_bracket, is_blank, mapping_of, text_of
+from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.formats.yaml_tree import Entry, yaml_tree
 from epiaudit.model.model import Model, Written
 from epiaudit.model.notation import name_of
@@ -25,9 +26,20 @@ def with_claims(model: Model, fields: Mapping[str, Entry], folder: Path | None) 
         with at(where):
             notation[name] = Written(_plain(entry), where)
     assume = _assumptions(_rejoined(fields.get("assume", BLANK)))
+    names = {*model.names, *notation}
+    notation = {name: _without_latex(written, names, model) for name, written in notation.items()}
+    assume = tuple(_without_latex(written, names, model) for written in assume)
     claims = _claims(fields.get("claims", BLANK), folder)
     variants = {name: replace(each, notation=notation, assume=assume) for name, each in model.variants.items()}
     return replace(model, notation=notation, assume=assume, claims=claims, variants=variants)
+
+
+def _without_latex(written: Written, names: set[str], model: Model) -> Written:
+    """Rewrite an entry in the plain syntax, since the model itself reads its assumptions and their notation."""
+    if not isinstance(written.content, str):
+        return written
+    with at(written.place):
+        return replace(written, content=plain_from_latex(written.content, names, model.states))
 
 
 def _assumptions(entry: Entry) -> tuple[Written, ...]:

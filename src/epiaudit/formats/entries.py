@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Collection
 
 from epiaudit.errors import InputError, at, unknown
+from epiaudit.formats.latex.formula import is_latex, name_from_latex
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.grammar import decimal_comma
-from epiaudit.model.latex_formula import is_latex, name_from_latex
 from epiaudit.model.notation import name_of, state_of
 
 BLANK = Entry("")

@@ -7,6 +7,7 @@ import sympy as sp
 
 from epiaudit.errors import InputError, unknown
 from epiaudit.formats.entries import BLANK, fields_of, is_blank, items_of, text_of
+from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.constants import constant
 from epiaudit.model.formula import Formula
@@ -46,7 +47,7 @@ def refuse_stray_words(value: Formula, names: set[str]) -> None:
 def parameter_of(fields: dict[str, Entry]) -> Parameter:
     value, text = None, ""
     if not is_blank(fields["value"]):
-        number = constant(text_of(fields["value"]))
+        number = constant(plain_from_latex(text_of(fields["value"])))
         value, text = number.expression, number.text
     return Parameter(
         value=value,
@@ -66,7 +67,7 @@ def origin_of(fields: dict[str, Entry]) -> Origin | None:
 
 
 def _range(entry: Entry) -> tuple[sp.Expr, sp.Expr]:
-    ends = [plain(text_of(item)).lower().replace(".inf", "inf") for item in items_of(entry)]
+    ends = [plain(plain_from_latex(text_of(item))).lower().replace(".inf", "inf") for item in items_of(entry)]
     if len(ends) != 2:
         raise InputError("a range is two numbers, such as [0, 1] or [1, inf]. A decimal comma is ambiguous here.")
     low, high = (_INFINITE.get(end) or constant(end).expression for end in ends)

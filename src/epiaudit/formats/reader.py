@@ -14,6 +14,7 @@ from epiaudit.algebra.bounded import checked_extent
 from epiaudit.errors import InputError, at, unknown
 from epiaudit.formats.claim_entries import CLAIM_KEYS, with_claims
 from epiaudit.formats.entries import BLANK, fields_of, is_blank, items_of, key_name, key_state, mapping_of, text_of
+from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.formats.parameters import (
     PARAMETER_KEYS,
     fields_or_value,
@@ -156,7 +157,9 @@ class _Formulas:
             text = text_of(entry)
             written = self.memory.formulas.get(text)
             if written is None:
-                written = formula(text, self.declared, self.sections["equations"], self.sections["definitions"])
+                states = self.sections["equations"]
+                plain = plain_from_latex(text, self.declared, states)
+                written = formula(plain, self.declared, states, self.sections["definitions"])
                 self.memory.formulas[text] = written
         for name in written.names:
             if name in self.declared or name in self.undeclared or name == "t":

@@ -6,6 +6,7 @@ from typing import Any
 
 from epiaudit.errors import InputError, at, unknown
 from epiaudit.formats.entries import BLANK, fields_of, is_blank, items_of, key_name, mapping_of, text_of
+from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.model import Control, Model
 
@@ -74,7 +75,7 @@ def _control(model: Model, entry: Entry) -> Control | None:
     with at(fields["controls"].place("controls")):
         controls = _names_among(fields["controls"], model.parameters, "parameter")
     with at(fields["minimise"].place("minimise")):
-        cost = model.formula(text_of(fields["minimise"]))
+        cost = model.formula(plain_from_latex(text_of(fields["minimise"]), model.names, model.states))
     costates: dict[str, str] = {}
     for state, written in mapping_of(fields["costates"], "costates", key_name).items():
         with at(written.place(f"costate of {state}")):

@@ -14,7 +14,6 @@ from epiaudit.errors import InputError
 from epiaudit.model.expressions import number_valued, truth_valued
 from epiaudit.model.grammar import FUNCTION_NAMES, is_function, kind_of, signed_terms, syntax_tree
 from epiaudit.model.indices import respelt, twin, without_indices
-from epiaudit.model.latex_formula import is_latex, plain_from_latex
 from epiaudit.model.notation import GREEK, NUMBER, plain, spelt
 
 TIME = sp.Symbol("t")
@@ -57,8 +56,8 @@ def formula(
     """
     if _BARE_NUMBER.fullmatch(text):
         return _read(text)
-    if is_latex(text):
-        text = plain_from_latex(text, declared, states)
+    if "\\" in text:
+        raise InputError(f"'{text[:80]}' is in LaTeX. Here, use the plain syntax of a model file, as in beta*S*I/N.")
     text = without_indices(plain(text), declared, states)
     if not text.isascii():
         text = re.sub(r"[^\W\d]\w*", lambda word: _unglued(word[0], declared), text)

@@ -53,7 +53,7 @@ def syntax_tree(text: str) -> Node:
         return Token("NUMBER", text, 0)
     if _SIMPLE_TERM.fullmatch(text):  # as most terms are
         return _simple_term(text)
-    _check_brackets(text)
+    check_brackets(text)
     try:
         return _PARSER.parse(text)
     except UnexpectedCharacters as error:
@@ -104,7 +104,8 @@ def _simple_term(text: str) -> Node:
     return Tree("sum", [Token("SIGN", text[0]), term])
 
 
-def _check_brackets(text: str) -> None:
+def check_brackets(text: str) -> None:
+    """Refuse a bracket that lacks its partner, and name it."""
     opened: list[int] = []
     for bracket in re.finditer(r"[][(){}]", text):
         if bracket[0] in _CLOSING:

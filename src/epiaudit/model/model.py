@@ -15,13 +15,13 @@ from epiaudit.algebra.bounded import checked_extent, substituted
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.errors import InputError, NotApplicable, at, unknown
-from epiaudit.model.comparisons import AND, comparisons, cut
 from epiaudit.model.constants import Value, constant
 from epiaudit.model.cycles import cycles_in, has_bare_time
 from epiaudit.model.definitions import shared_memory, written_out
 from epiaudit.model.formula import TIME, Formula, formula
 from epiaudit.model.notation import name_of
 from epiaudit.model.printing import as_text
+from epiaudit.model.statements import required, statement
 
 REMEMBERED = 50_000  # parts of formulas, for each set of definitions
 
@@ -225,9 +225,9 @@ class Model:
         """The assumptions on parameters and states. Those on derived quantities, such as R0, are left to the claims."""
         known, conditions = {*map(sp.Symbol, self.parameters), *self.state_symbols}, []
         for written in self.assume:
-            for part in cut(written.content, AND)[::2]:
+            for chain in required(statement(written.content)):
                 with suppress(InputError):
-                    for left, relation, right in comparisons(part):
+                    for left, relation, right in chain.links:
                         sides = self._without_notation(left), self._without_notation(right)
                         if set() < symbols_in(sides) <= known:
                             conditions.append(sp.Rel(*sides, relation, evaluate=False))

@@ -72,9 +72,11 @@ def _check_r0(model: Model, printed: str, as_json: bool) -> Claim:
 def _without_notation(model: Model, printed: str) -> Any:
     """The formula, with any of the file's abbreviations written out. Assumptions that cannot be read are refused."""
     from epiaudit.claims.numbers import is_number
+    from epiaudit.formats.latex.formula import plain_from_latex
 
     with at("--r0"):
-        names = () if is_number(printed) else model.formula(printed, model.notation).names
+        plain = plain_from_latex(printed, model.names, model.states)
+        names = () if is_number(printed) else model.formula(plain, model.notation).names
     abbreviations = model.notation.keys() & names
     if not abbreviations and not model.assume:
         return printed

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import sympy as sp
 
 from epiaudit.errors import InputError, at
+from epiaudit.formats.latex.meaning import Vocabulary
+from epiaudit.formats.latex.names import Lettered, full_name, split_call, whole_name
 from epiaudit.formats.latex.passages import Passage
+from epiaudit.formats.latex.rewriter import plain_from_tokens
 from epiaudit.formats.latex.statements import Statement
 from epiaudit.formats.latex.systems import System, is_name, names_in
+from epiaudit.formats.latex.tokens import Tokens, text_of
 from epiaudit.model.formula import formula
-from epiaudit.model.latex_meaning import Vocabulary
-from epiaudit.model.latex_names import Lettered, full_name, split_call, whole_name
-from epiaudit.model.latex_rewriter import plain_from_tokens
-from epiaudit.model.latex_tokens import Tokens, text_of
 
 _NEARBY = 3_000  # tokens, about a page
 _CONDITION = re.compile(r"(?i)\b(if|when|whenever|unless|case|suppose|limit|equilibri\w+|eigenvalues?)\b")

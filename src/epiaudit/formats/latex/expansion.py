@@ -7,7 +7,7 @@ from pathlib import Path
 from epiaudit import limits
 from epiaudit.errors import InputError, at
 from epiaudit.files import decoded, file_beside, read_bytes
-from epiaudit.model.latex_tokens import Token, Tokens, commands, tokens_of, without_spaces
+from epiaudit.formats.latex.tokens import Token, Tokens, commands, tokens_of, without_spaces
 
 _DEFINERS = commands("newcommand renewcommand providecommand DeclareRobustCommand DeclareMathOperator")
 _NOT_SET = re.compile(

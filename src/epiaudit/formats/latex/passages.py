@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from epiaudit.errors import InputError
 from epiaudit.formats.latex.statements import Statement, statements_in
-from epiaudit.model.latex_tokens import PARAGRAPH, Token, Tokens, argument, bare, commands, token_at
+from epiaudit.formats.latex.tokens import PARAGRAPH, Token, Tokens, argument, bare, commands, token_at
 
 _DISPLAY = re.compile(
     r"\\begin\{((equation|align|alignat|xalignat|flalign|eqnarray|gather|multline|displaymath|math|dmath|empheq"

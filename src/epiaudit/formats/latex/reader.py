@@ -9,15 +9,15 @@ from epiaudit import limits
 from epiaudit.errors import InputError, at
 from epiaudit.formats.latex.definitions import Definitions, Given, givens_in, plain_side
 from epiaudit.formats.latex.expansion import expanded
+from epiaudit.formats.latex.meaning import Vocabulary
+from epiaudit.formats.latex.names import full_name, split_call, whole_name
 from epiaudit.formats.latex.passages import Passage, passages_in
 from epiaudit.formats.latex.systems import System, candidates, is_name, systems_in
+from epiaudit.formats.latex.tokens import Tokens, bare, text_of
 from epiaudit.formats.latex.values import Subject, single_value, stated_values
 from epiaudit.formats.latex.writer import NAMES_COMMENT
 from epiaudit.formats.reader import from_mapping
 from epiaudit.model.grammar import CONDITIONAL_NAMES, FUNCTION_NAMES
-from epiaudit.model.latex_meaning import Vocabulary
-from epiaudit.model.latex_names import full_name, split_call, whole_name
-from epiaudit.model.latex_tokens import Tokens, bare, text_of
 from epiaudit.model.model import Model
 
 _LATEX_LINE = re.compile(r"(?m)^[^#:\n]{0,200}?(\\(documentclass|begin ?\{|[dt]?frac\b|dot\b)|'\S* *&=)")

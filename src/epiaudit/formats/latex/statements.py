@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
-from epiaudit.model.latex_names import differentiated
-from epiaudit.model.latex_tokens import Token, Tokens, after_spaces, argument, enclosed, token_at, without_spaces
+from epiaudit.formats.latex.names import differentiated
+from epiaudit.formats.latex.tokens import Token, Tokens, after_spaces, argument, enclosed, token_at, without_spaces
 
 UNIT = re.compile(r"(?i)(day|week|month|year|hour|yr)s?")
 _RELATIONS = ("=", "<", ">", "<=", ">=", "!=", r"\approx", r"\in", r"\sim", r"\simeq", r"\to", r"\rightarrow")

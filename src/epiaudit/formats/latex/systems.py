@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from epiaudit.formats.latex.names import Lettered, differentiated, full_name, lettered, split_call, whole_name
 from epiaudit.formats.latex.passages import Passage
 from epiaudit.formats.latex.statements import Statement, is_about_derivative
-from epiaudit.model.latex_names import Lettered, differentiated, full_name, lettered, split_call, whole_name
-from epiaudit.model.latex_tokens import Tokens, text_of, without_spaces
+from epiaudit.formats.latex.tokens import Tokens, text_of, without_spaces
 
 _SHORT_GAP = 300  # tokens of prose, about two sentences
 _LONG_GAP = 2_000  # between equations that are introduced one by one

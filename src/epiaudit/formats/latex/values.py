@@ -9,13 +9,13 @@ from typing import NamedTuple, get_args
 
 from epiaudit.errors import InputError
 from epiaudit.formats.latex.definitions import Given
+from epiaudit.formats.latex.meaning import Vocabulary
+from epiaudit.formats.latex.names import full_name, split_call, whole_name
+from epiaudit.formats.latex.rewriter import plain_from_tokens
 from epiaudit.formats.latex.statements import UNIT
+from epiaudit.formats.latex.tokens import Token, Tokens, argument, bare, commands, text_of, tokens_of
 from epiaudit.model.constants import constant
 from epiaudit.model.formula import formula
-from epiaudit.model.latex_meaning import Vocabulary
-from epiaudit.model.latex_names import full_name, split_call, whole_name
-from epiaudit.model.latex_rewriter import plain_from_tokens
-from epiaudit.model.latex_tokens import Token, Tokens, argument, bare, commands, text_of, tokens_of
 from epiaudit.model.model import Origin
 
 _TABLE = re.compile(r"\\begin\{(tabular[xy*]?|longtable)\}")

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection
 
 from epiaudit.errors import InputError, require_short
-from epiaudit.model.latex_meaning import Vocabulary
-from epiaudit.model.latex_names import differentiated, full_name, split_call, whole_name
-from epiaudit.model.latex_rewriter import plain_from_tokens
-from epiaudit.model.latex_tokens import Token, Tokens, bare, tokens_of
+from epiaudit.formats.latex.meaning import Vocabulary
+from epiaudit.formats.latex.names import differentiated, full_name, split_call, whole_name
+from epiaudit.formats.latex.rewriter import plain_from_tokens
+from epiaudit.formats.latex.tokens import Token, Tokens, bare, tokens_of
 
 _DELIMITERS = ("$", "$$", r"\(", r"\)", r"\[", r"\]", "&", r"\\", r"\quad")
 
@@ -18,13 +18,17 @@ def is_latex(text: str) -> bool:
 
 
 def plain_from_latex(text: str, names: Collection[str] = (), states: Collection[str] = ()) -> str:
-    r"""A formula or an inequality in the plain syntax. The known `names` and `states` settle what they can.
+    r"""Rewrite a formula or a statement in the plain syntax, unless it is so already.
+
+    The known `names` and `states` settle what they can.
 
     >>> plain_from_latex(r"\frac{\beta_{h} SI}{1 + \kappa I} - \left(\mu + \gamma_1\right) I", ["gamma1"], ["S", "I"])
     'beta_h*S*I/(1 + kappa*I) - (mu + gamma1)*I'
     >>> plain_from_latex(r"\mathcal{R}_0 \le S^0/S^*", states=["S"])
     'R0 <= disease_free(S)/endemic(S)'
     """
+    if not is_latex(text):
+        return text
     tokens = _formula_tokens(text)
     while tokens and tokens[-1] in (" ", ".", ",", ";"):
         tokens.pop()

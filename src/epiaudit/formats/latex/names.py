@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from epiaudit import limits
 from epiaudit.errors import InputError
-from epiaudit.model.latex_tokens import (
+from epiaudit.formats.latex.tokens import (
     Token,
     Tokens,
     after_spaces,

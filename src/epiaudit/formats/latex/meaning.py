@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from epiaudit.errors import InputError
-from epiaudit.model.latex_names import Lettered
-from epiaudit.model.latex_tokens import text_of
+from epiaudit.formats.latex.names import Lettered
+from epiaudit.formats.latex.tokens import text_of
 from epiaudit.model.notation import GREEK
 
 _AT_EQUILIBRIUM = {"star": "endemic", "starstar": "endemic", "0": "disease_free"}

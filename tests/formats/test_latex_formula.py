@@ -3,8 +3,8 @@
 import pytest
 
 from epiaudit import InputError
+from epiaudit.formats.latex.formula import is_latex, name_from_latex, plain_from_latex
 from epiaudit.model.formula import formula
-from epiaudit.model.latex_formula import is_latex, name_from_latex, plain_from_latex
 
 STATES = ["S", "I"]
 

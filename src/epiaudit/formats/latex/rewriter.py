@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from epiaudit.errors import InputError, require_shallow
+from epiaudit.formats.latex.meaning import Vocabulary
+from epiaudit.formats.latex.names import Lettered, arguments_of, differentiated, full_name, lettered, with_scripts
+from epiaudit.formats.latex.tokens import BRACKETS, Token, Tokens, after_spaces, argument, enclosed, text_of, token_at
 from epiaudit.model.grammar import CONDITIONAL_NAMES, FUNCTION_NAMES
-from epiaudit.model.latex_meaning import Vocabulary
-from epiaudit.model.latex_names import Lettered, arguments_of, differentiated, full_name, lettered, with_scripts
-from epiaudit.model.latex_tokens import BRACKETS, Token, Tokens, after_spaces, argument, enclosed, text_of, token_at
 
 _FUNCTIONS = (*FUNCTION_NAMES, *CONDITIONAL_NAMES)
 _OPERATORS = {sign: f" {sign} " for sign in ("+", "-", "<", ">", "<=", ">=", "!=")}

@@ -1,3 +1,4 @@
+from .algebra.assumptions import Certificate as Certificate
 from .algebra.domain import Domain as Domain
 from .algebra.evaluation import value_at as value_at
 from .algebra.hurwitz import CharacteristicPolynomial as CharacteristicPolynomial
@@ -5,7 +6,6 @@ from .algebra.hurwitz import characteristic_polynomial as characteristic_polynom
 from .algebra.hurwitz import routh_hurwitz as routh_hurwitz
 from .algebra.rational import factored as factored
 from .algebra.rational import is_zero as is_zero
-from .algebra.signs import Certificate as Certificate
 from .analysis.bifurcation.centre_manifold import CentreManifold as CentreManifold
 from .analysis.bifurcation.centre_manifold import centre_manifold as centre_manifold
 from .analysis.bifurcation.centre_manifold_formulas import CentreManifoldFormulas as CentreManifoldFormulas

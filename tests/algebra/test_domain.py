@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 
 from epiaudit import from_yaml, sign_certificate
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.domain import Domain
-from epiaudit.algebra.signs import certify_sign
 
 a, b, p = sp.symbols("a b p")
 
@@ -22,8 +22,8 @@ def test_an_assumption_bounds_samples_and_the_typical_point():
 
 
 def test_an_assumption_bounds_proofs():
-    assert certify_sign(a**2 - b**2, ">", assuming("a > b").domain).proved
-    assert certify_sign(a**2 - b**2, ">", assuming("").domain).proved is False
+    assert Assumptions(assuming("a > b").domain).certify(a**2 - b**2, ">").proved
+    assert Assumptions(assuming("").domain).certify(a**2 - b**2, ">").proved is False
     assert sign_certificate(assuming("a = 2*b"), "a - b", ">").proved
 
 
@@ -33,7 +33,7 @@ def test_a_comparison_with_a_number_narrows_the_range():
 
 
 def test_assumptions_that_exclude_each_other_prove_nothing():
-    assert certify_sign(b - a, ">", assuming("a > b, b > a").domain).proved is None
+    assert Assumptions(assuming("a > b, b > a").domain).certify(b - a, ">").proved is None
 
 
 def test_an_end_of_a_range_may_be_either_kind_of_infinity():

@@ -7,8 +7,8 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.domain import Domain
-from epiaudit.algebra.signs import certify_sign
 from epiaudit.errors import InputError
 
 x, y, p, e, n, z, w = sp.symbols("x y p e n z w")
@@ -36,7 +36,7 @@ COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator
     ],
 )
 def test_true_inequalities_are_proved(expression, sign):
-    assert certify_sign(expression, sign, BOX).holds is True
+    assert Assumptions(BOX).certify(expression, sign).holds is True
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_true_inequalities_are_proved(expression, sign):
     [(x - y, ">="), ((x - 1) ** 2, ">"), (sp.S.Zero, ">"), (z, ">="), (1000 - x, ">"), (sp.exp(x) - 3, "<")],
 )
 def test_false_inequalities_get_an_admissible_witness(expression, sign):
-    witness = certify_sign(expression, sign, BOX).witness
+    witness = Assumptions(BOX).certify(expression, sign).witness
     assert not COMPARE[sign](expression.subs(witness), 0)
     assert all(BOX.bounds_of(s)[0] < value < BOX.bounds_of(s)[1] for s, value in witness.items())
 
@@ -53,12 +53,12 @@ def test_false_inequalities_get_an_admissible_witness(expression, sign):
     "expression", [(x**2 - 2) ** 2, (x - 12345) ** 2 - sp.Rational(1, 10**9), sp.sqrt(-x), sp.nan, sp.Abs(x**2 - 2)]
 )
 def test_a_failure_that_sampling_misses_is_undecided(expression):
-    assert certify_sign(expression, ">").holds is None
+    assert Assumptions(Domain()).certify(expression, ">").holds is None
 
 
 def test_an_unknown_sign_is_refused():
     with pytest.raises(InputError, match="unknown sign"):
-        certify_sign(x, "positive")
+        Assumptions(Domain()).certify(x, "positive")
 
 
 def _grown(parts):
@@ -73,7 +73,7 @@ def _grown(parts):
     st.sampled_from(list(COMPARE)),
 )
 def test_no_certificate_is_contradicted_by_substitution(expression, sign):
-    certificate = certify_sign(expression, sign, BOX)
+    certificate = Assumptions(BOX).certify(expression, sign)
     if certificate.proved:
         for point in islice(BOX.points(expression.free_symbols, seed=1), 12):
             assert COMPARE[sign](expression.xreplace(point), 0)

@@ -48,11 +48,11 @@ class Prover:
         ring = Ring([node], most_terms=MOST_TERMS)
         try:
             above, below = ring.fraction(node)
-            signs_above, reason_above = self._of_polynomial(ring, above)
-            signs_below, reason_below = self._of_polynomial(ring, below)
+            signs_above, reason_above = self.of_polynomial(ring, above)
+            signs_below, reason_below = self.of_polynomial(ring, below)
         except (TooLarge, ZeroDivisionError):
             return ANY, ""
-        signs = _combined(operator.mul, [signs_above, signs_below - ZERO]) or ANY
+        signs = product_of([signs_above, signs_below - ZERO]) or ANY
         reason = reason_above if len(above) >= len(below) else reason_below
         return signs, reason
 
@@ -70,7 +70,7 @@ class Prover:
                 return ZERO
             return POSITIVE if node.p > 0 else NEGATIVE
         if node.is_Mul:
-            return _combined(operator.mul, map(self.evident, node.args))
+            return product_of(map(self.evident, node.args))
         if node.is_Add:
             return self._of_sum(node)
         if node.is_Pow and node.exp.is_Integer:
@@ -113,7 +113,7 @@ class Prover:
         signs = self.evident(generator)
         if signs == POSITIVE and (generator.is_Pow or isinstance(generator, sp.exp)):
             base, exponent = generator.as_base_exp()
-            logarithm = _combined(operator.mul, [self.signs(base - 1), self.signs(exponent)])
+            logarithm = product_of([self.signs(base - 1), self.signs(exponent)])
             if logarithm == POSITIVE:
                 return sp.S.One, sp.oo
             if logarithm == NEGATIVE:
@@ -122,7 +122,8 @@ class Prover:
         high = sp.oo if 1 in signs else sp.S.Zero
         return low, high
 
-    def _of_polynomial(self, ring: Ring, polynomial: fmpq_mpoly) -> tuple[Signs, str]:
+    def of_polynomial(self, ring: Ring, polynomial: fmpq_mpoly) -> tuple[Signs, str]:
+        """Bound the signs of a polynomial by its coefficients, or by those of its factors, and give the reason."""
         if polynomial.is_zero():
             return ZERO, "it is identically zero"
         signs = self._by_coefficients(ring, polynomial)
@@ -134,7 +135,7 @@ class Prover:
         parts = [POSITIVE if constant > 0 else NEGATIVE]
         for factor, power in factors:
             parts.append(_raised(self._by_coefficients(ring, factor, POLYA_ROUNDS), int(power)))
-        signs = _combined(operator.mul, parts)
+        signs = product_of(parts)
         return signs, "each factor is a square, or has coefficients of one sign, if need be after a Polya multiplier"
 
     def _by_coefficients(self, ring: Ring, polynomial: fmpq_mpoly, rounds: int = 0) -> Signs:
@@ -193,6 +194,11 @@ def _on_half_line(ring: Ring, polynomial: fmpq_mpoly, index: int, low: sp.Expr, 
     for coefficient in coefficients_in(ring, polynomial, ring.generators[index]):
         mapped, power = ring.times(mapped, below) + ring.times(coefficient, power), power * above
     return mapped
+
+
+def product_of(parts: Iterable[Signs]) -> Signs:
+    """List every sign that a product can have, with one sign from each part."""
+    return _combined(operator.mul, parts)
 
 
 def _combined(operation: Callable[[int, int], int], parts: Iterable[Signs]) -> Signs:

@@ -1,11 +1,11 @@
-"""A box cut down by equations and inequalities, and sign certificates on it."""
+"""A box cut down by equations and inequalities, written as the image of another box."""
 
 import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
-from itertools import islice, tee
+from itertools import islice, product, tee
 from typing import NamedTuple
 
 import sympy as sp
@@ -17,11 +17,11 @@ from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover
 from epiaudit.algebra.rational import Ring, TooLarge, factored, length
-from epiaudit.algebra.signs import RELATIONS, SAMPLES, Certificate, decide, sign_at
+from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.algebra.solving import coefficients_in
 from epiaudit.errors import InputError
 
-PLAIN_SAMPLES = 30
+PLAIN_SAMPLES, SAMPLES = 30, 400
 SHUFFLES = 6  # of the equations, in search of an order that solves them all
 
 Substitution = dict[sp.Symbol, sp.Expr]
@@ -52,8 +52,8 @@ class Region:
     region, so a proof on it is sound. A condition that cannot be solved so helps no proof, but witnesses still meet it.
 
     >>> a, b = sp.symbols("a b")
-    >>> Region(Domain(), [a < b]).certify(b**2 - a**2, ">").proved
-    True
+    >>> Region(Domain(), [sp.Eq(a, 2 * b)]).inside(a / b)
+    2
     """
 
     def __init__(self, domain: Domain, conditions: Sequence[sp.Rel]) -> None:
@@ -61,37 +61,34 @@ class Region:
         self._domain, self._conditions = replace(domain, conditions=()), conditions
         self._symbols = symbols_in(conditions)
         self._slacks = _inequalities_by_slack(conditions)
-        self._prover = Prover(domain, closed=[slack for slack, each in self._slacks.items() if each.allows_equality])
+        self.prover = Prover(domain, closed=[slack for slack, each in self._slacks.items() if each.allows_equality])
         self._solved: Substitution = {}
         self._solve_equations([condition.lhs - condition.rhs for condition in conditions if condition.is_Equality])
         self._stages = self._solve_inequalities()
         self._shared_search = self._search()
 
     def inside(self, expression: sp.Expr) -> sp.Expr:
-        """The expression with the solved conditions put in, which changes no value on the region."""
+        """Put in the solved conditions, which changes no value on the region."""
         return substituted(expression, self._solved)
 
-    def certify(self, expression: sp.Expr, sign: str, samples: int | None = None) -> Certificate:
-        """As `certify_sign`, on the region. Nothing counts as proved unless the region is seen to have a point.
+    def forms(self, expression: sp.Expr) -> Iterator[sp.Expr]:
+        """Write the expression with more or fewer of the conditions put in. A sign of any on the box is a proof."""
+        seen = {expression}
+        for stage in self._stages:
+            with suppress(InputError):  # undefined all over the region
+                form = substituted(expression, stage)
+                if form not in seen:
+                    seen.add(form)
+                    yield form
 
-        A prover has no use for a witness, and gives up much sooner with a few `samples`.
-        """
-        try:
-            by_stage = [substituted(expression, stage) for stage in reversed(self._stages)]
-            forms = dict.fromkeys([*by_stage, expression])
-        except InputError:  # undefined all over the region
-            forms = {}
-        points = islice(self._points(expression.free_symbols), samples)
-        certificate = decide(expression, sign, forms, self._prover, points)
-        if certificate.proved and not self._has_a_point:
-            return replace(certificate, proved=None, method="no point was found that meets the conditions")
-        return certificate
+    def box_samples(self, symbols: Iterable[sp.Symbol], count: int) -> Iterator[Evaluator]:
+        """Evaluate at a few points of the box, whether or not they meet the conditions."""
+        return map(Evaluator, islice(self._domain.points(symbols, seed=3), 6, 6 + count))
 
-    @cached_property
-    def _has_a_point(self) -> bool:
-        return next(self._points(()), None) is not None
-
-    def _points(self, symbols: Iterable[sp.Symbol]) -> Iterator[Point]:
+    def points(self, symbols: Iterable[sp.Symbol]) -> Iterator[Point]:
+        """Generate seeded rational points of the region, which also give these symbols."""
+        if not self._conditions:
+            return self._domain.points(symbols)
         self._shared_search, points = tee(self._shared_search)  # so that all certificates share one search
         others = self._domain.points(set(symbols) - self._symbols, seed=2)
         return ({**point, **other} for point, other in zip(points, others, strict=False))
@@ -144,9 +141,10 @@ class Region:
 
     def _solve_inequalities(self) -> list[Substitution]:
         """Solve them backwards and forwards, and return every stage: solving one can spoil what another gave."""
-        start = self._solved
+        start, slacks = self._solved, tuple(self._slacks)
         stages = [start]
-        for order in dict.fromkeys([tuple(reversed(self._slacks)), tuple(self._slacks)]):
+        middle = [(slack,) for slack in slacks[1:-1]]  # the first and the last are solved alone in any case
+        for order in dict.fromkeys([*middle, slacks[::-1], slacks]):
             self._solved = start
             for slack in order:
                 small, large, _ = self._slacks[slack]
@@ -156,7 +154,7 @@ class Region:
 
     def _with_slack(self, small: sp.Expr, large: sp.Expr, slack: sp.Symbol) -> sp.Expr:
         """An expression that vanishes, for some positive slack, wherever small < large."""
-        signs = self._prover.signs
+        signs = self.prover.signs
         if not signs(small) == signs(large) == POSITIVE:
             gap = self._without_signed_factors(large - small)
             large = sp.Add(*(term for term in sp.Add.make_args(gap) if signs(term) == POSITIVE))
@@ -171,8 +169,8 @@ class Region:
         """An expression of the same sign, in which each factor of known sign has become 1 or -1."""
         kept = []
         for factor in sp.Mul.make_args(factored(expression, self._domain)):
-            if self._prover.signs(factor) != POSITIVE:
-                kept.append(-1 if self._prover.signs(factor) == NEGATIVE else factor)
+            if self.prover.signs(factor) != POSITIVE:
+                kept.append(-1 if self.prover.signs(factor) == NEGATIVE else factor)
         return sp.Mul(*kept)
 
     def _eliminate(
@@ -188,7 +186,7 @@ class Region:
         pivots = []
         for symbol in linear:
             rest, slope = map(ring.expression, coefficients_in(ring, polynomial, symbol))
-            if 0 not in self._prover.signs(slope):
+            if 0 not in self.prover.signs(slope):
                 value = -rest / slope
                 may_leave_range = not self._stays_in_range(symbol, value)
                 cost = uses[symbol] if uses else length(value)
@@ -204,9 +202,9 @@ class Region:
 
     def _stays_in_range(self, symbol: sp.Symbol, value: sp.Expr) -> bool:
         low, high = self._domain.bounds_of(symbol)
-        if low.is_finite and self._prover.signs(value - low) != POSITIVE:
+        if low.is_finite and self.prover.signs(value - low) != POSITIVE:
             return False
-        return not high.is_finite or self._prover.signs(high - value) == POSITIVE
+        return not high.is_finite or self.prover.signs(high - value) == POSITIVE
 
     def _substitute(self, step: Substitution) -> None:
         """Add a step to what is solved, and put it into the earlier formulas."""
@@ -222,7 +220,7 @@ class Region:
         for total, size in ((gains, gains - equation), (gains - equation, gains)):
             parts = [s for s in linear if not size.has(s) and self._domain.bounds_of(s) == (0, sp.oo)]
             is_sum = all(_has_just_one(term, parts) for term in sp.Add.make_args(total))
-            if is_sum and self._prover.signs(total) == self._prover.signs(size) == POSITIVE:
+            if is_sum and self.prover.signs(total) == self.prover.signs(size) == POSITIVE:
                 return {part: part * size / total for part in parts}
         return {}
 
@@ -234,9 +232,10 @@ def _inequalities_by_slack(conditions: Sequence[sp.Rel]) -> dict[sp.Symbol, _Ine
         if condition.rel_op in ("==", "!="):
             continue
         smaller = condition.lts.args if isinstance(condition.lts, sp.Max) else [condition.lts]
-        for small in smaller:
+        larger = condition.gts.args if isinstance(condition.gts, sp.Min) else [condition.gts]
+        for small, large in product(smaller, larger):
             slack = sp.Symbol(f"slack {len(inequalities)}")  # no model can have such a name
-            inequalities[slack] = _Inequality(small, condition.gts, allows_equality="=" in condition.rel_op)
+            inequalities[slack] = _Inequality(small, large, allows_equality="=" in condition.rel_op)
     return inequalities
 
 

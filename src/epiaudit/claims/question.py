@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.expressions import without_root
 from epiaudit.algebra.rational import is_zero
@@ -101,13 +102,11 @@ class Question:
 
     def proves(self, expression: sp.Expr, sign: str, also: Iterable[sp.Rel] = ()) -> str | None:
         """How `expression sign 0` follows from the hypothesis, if it is proved to."""
-        conditions = [*self.given, *also]
-        relevant = replace(self.setting.domain, conditions=tuple(conditions)).conditions_on(expression.free_symbols)
-        for chosen in dict.fromkeys([(), tuple(relevant)]):
-            certificate = Region(self.setting.domain, chosen).certify(expression, sign)
-            if certificate.proved:
-                return certificate.method
-        return None
+        return self._assumptions.also(*also).reason(expression, sign)
+
+    @cached_property
+    def _assumptions(self) -> Assumptions:
+        return Assumptions(self.setting.domain, self.given)
 
     @cached_property
     def stated_side(self) -> Side | None:

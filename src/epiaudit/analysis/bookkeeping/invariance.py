@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions, Certificate
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import linked_groups
 from epiaudit.algebra.rational import factored, is_zero, length, tidy
-from epiaudit.algebra.signs import Certificate, certify_sign
 from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.bookkeeping.balance import mass_balance, population
 from epiaudit.analysis.bookkeeping.flows import flows
@@ -89,7 +89,7 @@ def non_negativity(model: Model) -> NonNegativity:
         if empty is sp.nan:
             certificates[state] = Certificate(rate, ">=", False, None, f"it is undefined where {state} is zero")
         else:
-            certificates[state] = certify_sign(empty, ">=", model.domain)
+            certificates[state] = Assumptions(model.domain).certify(empty, ">=")
         at_values.append(certificates[state].proved or _holds_at_values(model, empty))
     unexamined = [None] if model.events else []
     verdicts = [certificate.holds for certificate in certificates.values()]
@@ -198,7 +198,7 @@ def _least(model: Model, losses: Iterable[sp.Expr]) -> sp.Expr:
 
 
 def _proves(model: Model, expression: sp.Expr, sign: str) -> bool:
-    return bool(certify_sign(expression, sign, model.domain).proved)
+    return Assumptions(model.domain).proves(expression, sign)
 
 
 def _carrying_capacity(model: Model, own: list[sp.Symbol], derivative: sp.Expr) -> sp.Expr | None:
@@ -222,6 +222,6 @@ def _holds_at_values(model: Model, expression: sp.Expr) -> bool | None:
     if expression is sp.nan:
         return None
     try:
-        return certify_sign(substituted(expression, model.values), ">=", model.domain).holds
+        return Assumptions(model.domain).certify(substituted(expression, model.values), ">=").holds
     except InputError:  # the values divide by zero
         return None

@@ -7,11 +7,11 @@ from itertools import count
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, ZERO, Prover, Signs
 from epiaudit.algebra.rational import factored
-from epiaudit.algebra.region import Region
 from epiaudit.algebra.signs import SIGNS
 from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.equilibria.cases import smooth_cases
@@ -20,7 +20,6 @@ from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
 
 MOST_CERTIFICATES = 400  # in one proof
-SAMPLES = 4
 MOST_TERMS = 3_000
 
 Names = dict[sp.Expr, sp.Expr]  # what replaces a square root, and then what replaces one parameter
@@ -55,7 +54,7 @@ class Hypothesis:
             if next(self._certificates) > MOST_CERTIFICATES:
                 raise NotApplicable(f"the budget of {MOST_CERTIFICATES} sign certificates ran out")
             self._known[expression, sign] = any(
-                region.certify(_renamed(expression, names), sign, SAMPLES).proved for names, region in self._regions
+                region.proves(_renamed(expression, names), sign) for names, region in self._regions
             )
         return self._known[expression, sign]
 
@@ -90,7 +89,7 @@ class Hypothesis:
         raise NotApplicable("a min, max or piecewise may switch at the disease-free state")
 
     @cached_property
-    def _regions(self) -> list[tuple[Names, Region]]:
+    def _regions(self) -> list[tuple[Names, Assumptions]]:
         """The region as it is, or else in each way of writing it without the root of a disease-free class."""
         powers = sp.Tuple(*self.conditions).atoms(sp.Pow)
         has_root = any(power.exp.is_Rational and power.exp.q == 2 for power in powers)
@@ -101,7 +100,7 @@ class Hypothesis:
             for condition in self.conditions:
                 sides = [_renamed(side, names) for side in condition.args]
                 conditions.append(condition.func(*sides, evaluate=False))
-            regions.append((names, Region(self.model.domain, conditions)))
+            regions.append((names, Assumptions(self.model.domain, conditions)))
         return regions
 
 

@@ -6,11 +6,10 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions, Certificate
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import HIGHEST_DEGREE, leading_minors
-from epiaudit.algebra.region import Region
-from epiaudit.algebra.signs import Certificate
 from epiaudit.analysis.local_stability import State, coordinates
 from epiaudit.analysis.reproduction.next_generation import next_generation
 from epiaudit.analysis.reproduction.number import reproduction_number
@@ -28,7 +27,7 @@ def sign_certificate(model: Model, expression: str | sp.Expr, sign: str, given: 
     A condition is a sympy relation or text, such as "N <= Lambda/mu", "R0 < 1" or "a < b < c". Text may use R0, and
     the names of its parts. Parameters are then left out at which R0 means nothing, such as those that make a class
     or a rate negative. A witness is in the model's own symbols and meets every condition. The parameters' values
-    play no part: fix some with `Model.with_constants`. See `certify_sign` and `Region` for the method and its limits.
+    play no part: fix some with `Model.with_constants`. See `Assumptions` for the method and its limits.
 
     >>> from epiaudit import load
     >>> model = load("two_sex")
@@ -37,7 +36,7 @@ def sign_certificate(model: Model, expression: str | sp.Expr, sign: str, given: 
     >>> sign_certificate(model, "xi1 - mu*x1", ">").holds
     False
     """
-    return Region(model.domain, relations(model, given, expression)).certify(with_r0(model, expression), sign)
+    return Assumptions(model.domain, relations(model, given, expression)).certify(with_r0(model, expression), sign)
 
 
 def relations(model: Model, given: Conditions, about: str | sp.Expr = "") -> list[sp.Rel]:

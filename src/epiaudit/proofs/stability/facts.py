@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import characteristic_polynomial, leading_minors, routh_hurwitz
 from epiaudit.algebra.positivity import Prover
-from epiaudit.algebra.region import Region
 from epiaudit.algebra.signs import SIGNS
-from epiaudit.proofs.proof import relation
 
 
 class Facts:
@@ -22,7 +21,7 @@ class Facts:
     def __init__(self, domain: Domain, standing: Sequence[sp.Rel] = (), given: Sequence[sp.Rel] = ()) -> None:
         self.domain, self.standing, self.given = domain, tuple(standing), tuple(given)
         self._prover = Prover(domain)
-        self._regions: dict[tuple[sp.Rel, ...], Region] = {}
+        self._assumptions = Assumptions(domain, [*standing, *given])
 
     def always(self, expression: sp.Expr, sign: str) -> bool:
         """Whether `expression sign 0` follows from the ranges alone. This is quick."""
@@ -30,21 +29,7 @@ class Facts:
 
     def holds(self, expression: sp.Expr, sign: str, where: Sequence[sp.Rel] = ()) -> bool:
         """Whether `expression sign 0` is proved, at the states that meet the conditions `where`."""
-        possible = self._prover.signs(expression)
-        if possible <= SIGNS[sign] or relation(expression, sign[0]) in self.standing:
-            return True
-        if possible.isdisjoint(SIGNS[sign]):
-            return False
-        # Solving one condition can spoil another, so the fewest are tried first.
-        choices = [(*where,), (*where, *self.standing), (*where, *self.standing, *self.given)]
-        for conditions in dict.fromkeys(choices):
-            if not conditions and not self.domain.conditions:
-                continue
-            if conditions not in self._regions:
-                self._regions[conditions] = Region(self.domain, conditions)
-            if self._regions[conditions].certify(expression, sign).proved:
-                return True
-        return False
+        return self._assumptions.also(*where).proves(expression, sign)
 
     def is_cooperative(self, matrix: sp.MatrixBase) -> bool:
         """Whether no entry off the diagonal is negative."""

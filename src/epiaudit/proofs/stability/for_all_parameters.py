@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions, Certificate
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import CharacteristicPolynomial, characteristic_polynomial, routh_hurwitz
 from epiaudit.algebra.rational import is_zero
-from epiaudit.algebra.region import Region
-from epiaudit.algebra.signs import Certificate
 from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.local_stability import State, coordinates, jacobian, model_and_rates, without_totals
 from epiaudit.errors import NotApplicable
@@ -64,11 +63,11 @@ def stability_certificate(model: Model, at: State | None = None, given: Conditio
     size = largest_block(matrix)
     if at is None and size > LARGEST_BLOCK:
         raise NotApplicable(f"{size} coupled states are too many for a symbolic proof. Use local_stability.")
-    region = Region(model.domain, [*balances, *relations(model, given), *exists])
-    return hurwitz_certificate(matrix.applyfunc(Region(model.domain, balances).inside), region)
+    region = Assumptions(model.domain, [*balances, *relations(model, given), *exists])
+    return hurwitz_certificate(matrix.applyfunc(Assumptions(model.domain, balances).inside), region)
 
 
-def hurwitz_certificate(matrix: sp.MatrixBase, region: Region) -> StabilityCertificate:
+def hurwitz_certificate(matrix: sp.MatrixBase, region: Assumptions) -> StabilityCertificate:
     """Whether all eigenvalues of a symbolic matrix have negative real parts, all over a region."""
     polynomial = characteristic_polynomial(matrix)
     conditions = {name: region.certify(condition, ">") for name, condition in routh_hurwitz(polynomial).items()}

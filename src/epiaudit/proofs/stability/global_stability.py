@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions, Certificate
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import factored, is_zero, tidy
-from epiaudit.algebra.region import Region
-from epiaudit.algebra.signs import Certificate
 from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.bookkeeping.classes import without_infection
 from epiaudit.analysis.bookkeeping.invariance import invariant_region
@@ -71,8 +70,8 @@ def global_stability(model: Model, given: Conditions = ()) -> GlobalStability:
     if any(rate.has(*BRANCHING) for rate in model.rates.values()):
         raise NotApplicable("H1 and H2 need smooth equations, without min, max or piecewise.")
     conditions = [*existence(model, free), *_invariant_bounds(free), *stated]
-    region = Region(model.domain, conditions)
-    parameters = Region(model.domain, [condition for condition in conditions if not condition.has(*free.state)])
+    region = Assumptions(model.domain, conditions)
+    parameters = Assumptions(model.domain, [condition for condition in conditions if not condition.has(*free.state)])
 
     names = model.infected
     positions = [model.states.index(name) for name in names]
@@ -114,7 +113,7 @@ def _g_hat(free: DiseaseFree, state: str) -> sp.Expr:
     return sp.factor_terms(sp.Add(*parts), fraction=False, clear=False)
 
 
-def _h1(free: DiseaseFree, parameters: Region) -> tuple[bool | None, str]:
+def _h1(free: DiseaseFree, parameters: Assumptions) -> tuple[bool | None, str]:
     """Whether the disease-free state attracts without infection, and why."""
     model, healthy = free.model, without_infection(free.model)
     states = [symbol for symbol in model.state_symbols if symbol.name not in model.infected]

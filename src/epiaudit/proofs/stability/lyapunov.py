@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions, Certificate
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import factored, is_zero, tidy
-from epiaudit.algebra.region import Region
-from epiaudit.algebra.signs import Certificate
 from epiaudit.analysis.bookkeeping.classes import without_infection
 from epiaudit.analysis.local_stability import State, coordinates, model_and_rates
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
@@ -57,12 +56,12 @@ def lyapunov(model: Model, function: str | sp.Expr, given: Conditions = (), at: 
     slopes = Expansion({}, model.state_symbols).gradient(candidate)
     change = sp.Add(*(slopes.get(sp.Symbol(state), 0) * rate for state, rate in model.rates.items()))
     derivative = tidy(change, model.domain)
-    region = Region(model.domain, conditions)
+    region = Assumptions(model.domain, conditions)
     decreasing = region.certify(derivative, "<=")
     if decreasing.holds is None:
         decreasing = _by_parts(derivative, model, region) or decreasing
 
-    parameters = Region(model.domain, [condition for condition in conditions if not condition.has(*centre)])
+    parameters = Assumptions(model.domain, [condition for condition in conditions if not condition.has(*centre)])
     height = Expansion(centre).value(candidate)
     definite: tuple[str, ...] = ()
     if is_zero(height, model.values) and all(_rises_away(x, slopes[x], centre, parameters) for x in slopes):
@@ -82,17 +81,17 @@ def _is_flat(function: sp.Expr, state: sp.Symbol, centre: dict[sp.Symbol, sp.Exp
     return bool(is_zero(Expansion(others).value(function), model.values))
 
 
-def _rises_away(state: sp.Symbol, slope: sp.Expr, centre: dict[sp.Symbol, sp.Expr], parameters: Region) -> bool:
+def _rises_away(state: sp.Symbol, slope: sp.Expr, centre: dict[sp.Symbol, sp.Expr], parameters: Assumptions) -> bool:
     """Whether a slope depends on no other state, and has the sign of the state's distance from the centre."""
     ratio = factored(slope / (state - centre[state]))
     return not ratio.has(*(centre.keys() - {state})) and bool(parameters.certify(ratio, ">").proved)
 
 
-def _can_be_nonzero(height: sp.Expr, parameters: Region) -> bool:
+def _can_be_nonzero(height: sp.Expr, parameters: Assumptions) -> bool:
     return height is not sp.nan and any(parameters.certify(height, sign).holds is False for sign in (">=", "<="))
 
 
-def _by_parts(derivative: sp.Expr, model: Model, region: Region) -> Certificate | None:
+def _by_parts(derivative: sp.Expr, model: Model, region: Assumptions) -> Certificate | None:
     """A proof for the part without infection and the rest separately: the first is often a square."""
     healthy = without_infection(model).value(derivative)
     if healthy is sp.nan or not all(region.certify(part, "<=").proved for part in (healthy, derivative - healthy)):

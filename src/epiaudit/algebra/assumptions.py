@@ -1,0 +1,187 @@
+"""The one way to ask for a sign: does it follow from the ranges of the symbols and from some conditions?"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import sympy as sp
+
+from epiaudit.algebra.domain import Domain, Point
+from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, ZERO, Prover, Signs, product_of
+from epiaudit.algebra.rational import Ring, TooLarge
+from epiaudit.algebra.region import SAMPLES, Region
+from epiaudit.algebra.signs import RELATIONS, sign_at
+from epiaudit.errors import unknown
+
+QUICK_SAMPLES = 6  # points at which a sign is tested before any algebra is spent on it
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Whether `expression sign 0` is `proved`, or false at the `witness`. If undecided, `proved` is None."""
+
+    expression: sp.Expr
+    sign: str
+    proved: bool | None
+    witness: dict[sp.Symbol, sp.Rational] | None
+    method: str
+
+    @property
+    def holds(self) -> bool | None:
+        """True if proved, False if refuted, None if undecided."""
+        return self.proved
+
+
+class Assumptions:
+    """The points of a domain that meet some conditions, which are SymPy relations.
+
+    A symbol lies strictly between its bounds, and is positive if it has none. A sign is tried in this order:
+
+    1. It may be evident from the signs of the terms.
+    2. It may be false at one of a few sample points, and then no algebra is spent on it.
+    3. The expression may be a product of conditions and of factors whose signs follow from the ranges.
+    4. The conditions are solved for symbols, as `Region` describes, and `Prover` looks at the coefficients.
+
+    This is sufficient and not necessary: what needs, say, the inequality of the means is not proved. Conditions are
+    used only once a point has been found that meets them, so nothing follows from a contradiction.
+
+    >>> a, b, c = sp.symbols("a b c")
+    >>> Assumptions(Domain(), [a / b < 1]).proves(b**2 - a**2, ">")
+    True
+    >>> Assumptions(Domain(), [b**2 > 4 * a * c]).proves((4 * a * c - b**2) / (a + b), "<")
+    True
+    >>> Assumptions(Domain()).certify(1 - a, ">").witness
+    {a: 2}
+    """
+
+    def __init__(self, domain: Domain, conditions: Iterable[sp.Rel] = ()) -> None:
+        self.domain = domain
+        self.conditions = tuple(dict.fromkeys(conditions))
+        self._box = replace(domain, conditions=())
+        self._all = replace(domain, conditions=tuple(dict.fromkeys([*self.conditions, *domain.conditions])))
+        self._prover = Prover(self._box)
+        self._regions: dict[tuple[sp.Rel, ...], Region] = {}
+        self._reasons: dict[tuple[sp.Expr, str], str | None] = {}
+        self._stronger: dict[tuple[sp.Rel, ...], Assumptions] = {(): self}
+
+    def also(self, *conditions: sp.Rel) -> "Assumptions":
+        """Add conditions. What has been worked out so far is shared with the result."""
+        if conditions not in self._stronger:
+            stronger = Assumptions(self.domain, [*self.conditions, *conditions])
+            stronger._prover, stronger._regions = self._prover, self._regions
+            self._stronger[conditions] = stronger
+        return self._stronger[conditions]
+
+    def proves(self, expression: sp.Expr, sign: str) -> bool:
+        """Try to prove `expression sign 0` wherever the expression is defined. The sign is >, >=, <, <=, == or !=."""
+        return self.reason(expression, sign) is not None
+
+    def reason(self, expression: sp.Expr, sign: str) -> str | None:
+        """Say how `expression sign 0` is proved, or return None if it is not."""
+        if sign not in RELATIONS:
+            raise unknown("sign", sign, RELATIONS)
+        if (expression, sign) not in self._reasons:
+            self._reasons[expression, sign] = self._prove(expression, RELATIONS[sign])
+        return self._reasons[expression, sign]
+
+    def signs(self, expression: sp.Expr) -> Signs:
+        """List the signs, of -1, 0 and 1, that are not ruled out."""
+        for weak, strict, opposite in ((">=", ">", "<="), ("<=", "<", ">=")):
+            if self.proves(expression, weak):
+                if self.proves(expression, strict):
+                    return RELATIONS[strict]
+                return ZERO if self.proves(expression, opposite) else RELATIONS[weak]
+        return ANY
+
+    def certify(self, expression: sp.Expr, sign: str) -> Certificate:
+        """Prove the sign, or else look for a seeded rational point at which it is certainly wrong."""
+        reason = self.reason(expression, sign)
+        if not self.sample((), 1):
+            return Certificate(expression, sign, None, None, "no point was found that meets the conditions")
+        if reason:
+            return Certificate(expression, sign, True, None, reason)
+        points = self._region(self._all.conditions).points(expression.free_symbols)
+        witness = _counterexample(expression, RELATIONS[sign], islice(points, SAMPLES))
+        if witness is None:
+            return Certificate(expression, sign, None, None, "neither a proof nor a counterexample was found")
+        return Certificate(expression, sign, False, dict(witness), "it is false at a rational point")
+
+    def inside(self, expression: sp.Expr) -> sp.Expr:
+        """Put in the equations among the conditions, each solved for one symbol."""
+        return self._region(condition for condition in self._all.conditions if condition.is_Equality).inside(expression)
+
+    def sample(self, symbols: Iterable[sp.Symbol], count: int = QUICK_SAMPLES) -> list[Point]:
+        """Find up to `count` seeded rational points that give these symbols and meet all the conditions."""
+        return list(islice(self._region(self._all.conditions).points(symbols), count))
+
+    def _region(self, conditions: Iterable[sp.Rel]) -> Region:
+        key = tuple(conditions)
+        if key not in self._regions:
+            self._regions[key] = Region(self._box, key)
+        return self._regions[key]
+
+    def _prove(self, expression: sp.Expr, wanted: Signs) -> str | None:
+        if expression.has(sp.nan, sp.zoo):
+            return None
+        evident = self._prover.evident(expression)
+        if evident <= wanted:
+            return "it is identically zero" if expression == 0 else "each of its terms has this sign"
+        if evident.isdisjoint(wanted):
+            return None
+        if reason := _on_box(self._region(()), expression, wanted):
+            return reason
+        conditions = self._all.conditions_on(expression.free_symbols)
+        if not conditions:
+            return None
+        region = self._region(conditions)
+        points = list(islice(region.points(expression.free_symbols), QUICK_SAMPLES))
+        if not points or _counterexample(expression, wanted, points):
+            return None
+        if self._as_product(expression, conditions) <= wanted:
+            return "it is a condition of the hypothesis, times factors of known sign"
+        for form in region.forms(expression):
+            if reason := _on_box(region, form, wanted):
+                return reason
+        return None
+
+    def _as_product(self, expression: sp.Expr, conditions: list[sp.Rel]) -> Signs:
+        """Divide out each condition that is a factor, and judge the rest by the ranges."""
+        gaps = [condition.lhs - condition.rhs for condition in conditions]
+        ring = Ring([expression, *gaps], most_terms=20_000)
+        found = []
+        try:
+            rest = ring.times(*ring.fraction(expression))  # a fraction has the sign of this product
+            for gap, condition in zip(gaps, conditions, strict=True):
+                known = ring.times(*ring.fraction(gap))
+                common = rest.gcd(known)
+                if common.is_constant():
+                    continue
+                cofactor, _ = self._prover.of_polynomial(ring, known / common)
+                if cofactor in (POSITIVE, NEGATIVE):
+                    found += [cofactor, RELATIONS[condition.rel_op]]
+                    rest /= common
+            return product_of([self._prover.of_polynomial(ring, rest)[0], *found]) if found else ANY
+        except (TooLarge, ZeroDivisionError):
+            return ANY
+
+
+def _on_box(region: Region, form: sp.Expr, wanted: Signs) -> str | None:
+    """Prove a sign from the ranges alone, unless a sample shows that they do not give it."""
+    evident = region.prover.evident(form)
+    if evident <= wanted:
+        return "with the hypothesis put in, each of its terms has this sign"
+    for evaluator in region.box_samples(form.free_symbols, QUICK_SAMPLES):
+        if evaluator.sign(form) in ANY - wanted - ZERO:
+            return None
+    signs, reason = region.prover.expanded(form)
+    return reason if signs & evident <= wanted else None
+
+
+def _counterexample(expression: sp.Expr, wanted: Signs, points: Iterable[Point]) -> Point | None:
+    wrong = ANY - wanted
+    for point in points:
+        evaluator = Evaluator(point)
+        if evaluator.sign(expression) in wrong and sign_at(expression, point, evaluator) in wrong:
+            return point
+    return None

@@ -1,0 +1,54 @@
+"""What a hypothesis implies of R0 against 1, however it is spelt."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import sympy as sp
+
+from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.algebra.expressions import without_root
+from epiaudit.analysis.reproduction.number import reproduction_number
+from epiaudit.errors import InputError
+from epiaudit.model.model import Model
+from epiaudit.proofs.proof import Side
+
+R0 = sp.Symbol("the reproduction number")  # stands for R0 where it has no formula; no model can have such a name
+SIDES: tuple[Side, ...] = ("<", ">", "==", "<=", ">=")  # the stronger first
+
+
+@lru_cache(maxsize=256)
+def assumptions_of(model: Model, given: tuple[sp.Rel, ...] = ()) -> Assumptions:
+    """Join a model's domain with a hypothesis. Provers that ask for the same pair share all their work."""
+    return Assumptions(model.domain, given)
+
+
+def r0_side(model: Model, given: Iterable[sp.Rel]) -> Side | None:
+    """Find the strongest comparison of R0 with 1 that the hypothesis is proved to imply.
+
+    >>> from epiaudit import from_yaml
+    >>> sis = from_yaml("{equations: {S: A - b*S*I - m*S, I: b*S*I - g*I}, infected: [I]}")
+    >>> A, b, g, m = sp.symbols("A b g m")
+    >>> r0_side(sis, [b * A > 2 * g * m]), r0_side(sis, [b / g <= m / A]), r0_side(sis, [b > g])
+    ('>', '<=', None)
+    """
+    assumptions = assumptions_of(model, tuple(given))
+    if any(condition.has(R0) for condition in assumptions.conditions):
+        stated = [side for side in SIDES if assumptions.proves(R0 - 1, side)]
+        if stated:
+            return stated[0]
+    try:
+        number = reproduction_number(model)
+    except InputError:
+        return None
+    formulas = [part.formula for part in number.parts]
+    for side in SIDES:
+        if number.formula is not None and _is_on_side(assumptions, number.formula, side):
+            return side
+        proved = (formula is not None and _is_on_side(assumptions, formula, side) for formula in formulas)
+        if any(proved) if ">" in side else all(proved):  # R0 is the largest of its parts
+            return side
+    return None
+
+
+def _is_on_side(assumptions: Assumptions, formula: sp.Expr, side: Side) -> bool:
+    return any(assumptions.proves(form - 1, side) for form in dict.fromkeys([without_root(formula), formula]))

@@ -21,13 +21,13 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.dense import dense, spectral_radius
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import without_root
 from epiaudit.algebra.rational import factored, is_zero
-from epiaudit.algebra.signs import certify_sign
 from epiaudit.analysis.bookkeeping.flows import flows
 from epiaudit.analysis.bookkeeping.terms import Terms
 from epiaudit.analysis.reproduction.new_infections import infection_split
@@ -163,10 +163,10 @@ def shares_threshold(model: Model, printed: sp.Expr, state: str | None = None) -
         power = sp.Rational(log(theirs_there) / log(ours_there)).limit_denominator(6)
         if 0 < power <= 6 and is_zero(printed - ours**power, point):
             return True
-    if without_root(printed) != printed and not certify_sign(printed, ">=", domain).proved:
+    if without_root(printed) != printed and not Assumptions(domain).certify(printed, ">=").proved:
         return False
     ratio = factored((without_root(printed) - 1) / (without_root(ours) - 1), domain)
-    return bool(certify_sign(ratio, ">", domain).proved)
+    return bool(Assumptions(domain).certify(ratio, ">").proved)
 
 
 def _choices(groups: Sequence[Sequence[Gain]]) -> Iterator[tuple[Gain, ...]]:
@@ -263,7 +263,7 @@ class _Search:
         F, V = self.F + shift, self.V + shift
         losses = V * np.eye(V.shape[-1])
         is_valid = (V.diagonal(axis1=1, axis2=2) > 0).all(axis=1) & (spectral_radius(losses - V, losses) < 1)
-        is_valid &= (F >= -TOLERANCE * np.abs(shift)).all(axis=(1, 2))
+        is_valid &= (-TOLERANCE * np.abs(shift) <= F).all(axis=(1, 2))
         is_valid &= (F > TOLERANCE * self.F).any(axis=(1, 2)) | (not self.gains)
         return np.where(is_valid, spectral_radius(F, V), np.nan)
 

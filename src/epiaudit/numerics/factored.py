@@ -24,7 +24,7 @@ _MOST_ZEROS = 200  # for each coefficient, for the same reason
 Weights = dict[int, sp.Expr]  # by column: one for each state, and a last one that stands for the number 1
 
 
-class Hasty(NamedTuple):
+class FastRates(NamedTuple):
     """The rates of one run. `matrix` takes the states and a 1 to what each force acts on, and then to the sums.
 
     `fill` works out the forces from the sums. There is no safety net: where a rate is undefined, it may raise one of
@@ -69,13 +69,13 @@ class Factored:
         self._coefficients = Program(list(entries.values()), [], parameters)
         self._forces = Program(list(forces), [*sums, time], parameters)
 
-    def for_one_run(self, values: Array) -> Hasty | None:
+    def for_one_run(self, values: Array) -> FastRates | None:
         """The rates in the form that a solver can evaluate with the least work, unless it is mostly zeros."""
         if self._force_count * self._size**2 > _MOST_ZEROS * len(self._places):
             return None
         matrix = np.zeros((self._force_count * self._size + self._sum_count, self._size + 1), order="F")
         matrix[tuple(self._places.T)] = self._entries(values)
-        return Hasty(matrix, self._force_count, self._forces.on_floats, self._forces.constants(values))
+        return FastRates(matrix, self._force_count, self._forces.on_floats, self._forces.constants(values))
 
     def for_many_runs(self, values: Array) -> VectorField:
         """The rates of runs whose states lie one run after another. `values` has a column for each run."""

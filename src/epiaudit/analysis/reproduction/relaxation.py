@@ -40,7 +40,9 @@ class Relaxation:
     def settled(self, start: Array, point: Mapping[sp.Symbol, float], budget: int = MOST_EVALUATIONS) -> Array:
         """Integrate until nothing moves. An unstable state, which an empty class may hold them at, is left again."""
         values = np.array([point[symbol] for symbol in self.parameters], dtype=float)
-        solver = Solver([state.name for state in self.field], 1e-9, 1e-13 * min(start.max(), 1), budget)
+        solver = Solver(
+            [state.name for state in self.field], 1e-9, np.full(len(start), 1e-13 * min(start.max(), 1)), budget
+        )
         with np.errstate(all="ignore"):
             state = self._integrated(solver, start, values)
             if not self._attracts(state, values):

@@ -17,7 +17,7 @@ from epiaudit.algebra.graphs import dependencies, reached
 from epiaudit.errors import NotApplicable
 from epiaudit.model.formula import TIME
 from epiaudit.model.model import Model
-from epiaudit.numerics.factored import MOST_STATES, Hasty, factored
+from epiaudit.numerics.factored import MOST_STATES, FastRates, factored
 from epiaudit.numerics.numeric import Array, VectorField, compiled, numeric_function
 
 MOST_SWITCHES = 100_000
@@ -68,9 +68,9 @@ class Stretch:
         self._readings = x[switches.clocks]
         self._speeds = switches.speeds(*values) if switches.speeds else np.empty(0)
         self._model = model
-        self.hasty: Hasty | None = None
+        self.fast: FastRates | None = None
         if not switches.clocks and len(model.states) <= MOST_STATES:
-            self.hasty = factored(model).for_one_run(values)
+            self.fast = factored(model).for_one_run(values)
         self._ahead = np.empty((0, 2))
         for signal in switches.timed:  # each from a grid that holds the jumps of its own inner parts
             times = np.union1d(np.linspace(start, end, 10_007), self._ahead)
@@ -100,6 +100,11 @@ class Stretch:
         if len(ahead) and ahead[0, 1] <= end:
             return max(t, ahead[0, 0]), ahead[0, 1]
         return end, end
+
+    @property
+    def last_switch(self) -> float:
+        """The time of the last switch that is timed beforehand, or else of the start."""
+        return float(self._ahead.max(initial=self._start))
 
     def _clocks(self, t: float | Array) -> Array:
         readings: Array = self._readings + np.multiply.outer(t - self._start, self._speeds)

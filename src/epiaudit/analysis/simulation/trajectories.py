@@ -1,9 +1,9 @@
 """Solving a model's equations through time."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import compress
 
 import numpy as np
@@ -16,12 +16,17 @@ from epiaudit.formats.sbml.events import Schedule
 from epiaudit.model.constants import Value
 from epiaudit.model.model import Model
 from epiaudit.numerics.factored import factored
-from epiaudit.numerics.integration import Solver, SolverFailure
+from epiaudit.numerics.integration import Result, Solver, SolverFailure, with_relative_accuracy
+from epiaudit.numerics.logarithms import SMALLEST
 from epiaudit.numerics.numeric import Array, initial_state, numeric_function, parameter_values, without_values
 
 MOST_EVALUATIONS = 400_000  # of the rates in one run
 MOST_NUMBERS = 50_000_000  # in one trajectory
 _BATCH = 400_000  # entries of the Jacobian's blocks in one batch of a sweep: more would not stay in the cache
+
+
+class _TooDeep(Exception):
+    """A state has left the range of floats, which only a single run can follow."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +43,7 @@ class Trajectory:
     t: Array
     states: dict[str, Array]
     _values: Array  # a row for each parameter, since events may change them
+    steps: Sequence[float] = ()  # the times at which the solver evaluated the rates
 
     def __repr__(self) -> str:
         return f"<Trajectory of {self.model.name!r}: {len(self.t)} times up to {self.t[-1]:g}>"
@@ -72,14 +78,35 @@ def simulate(
     rtol: float = 1e-10,
     atol: float | None = None,
 ) -> Trajectory:
-    """The solution from t = 0, at `points` even times up to `until`, or at the given `times`.
+    """Solve the equations from t = 0.
 
-    `start` changes initial values. The solver is LSODA, which notices stiffness (Petzold 1983, SIAM J. Sci. Stat.
-    Comput. 4, 136-148). It restarts at every event, and wherever a formula in t, or in a clock, switches.
-    Without `atol` the error is
-    relative even in a class that falls to 1e-30 of the smallest initial value and returns; if rounding in the
-    equations forbids that, it is relative down to that smallest value.
+    Parameters
+    ----------
+    model
+        A model with values and initial values.
+    until, points
+        The last time, and how many even times to report.
+    times
+        The times to report, in place of `until`.
+    start
+        Changes to the initial values.
+    rtol, atol
+        The solver's tolerances. Without `atol`, a positive state keeps its relative accuracy in the deepest trough,
+        through which it is followed by its logarithm.
 
+    Returns
+    -------
+    Trajectory
+        The states at those times. One below 1e-290 is reported as 0.
+
+    Notes
+    -----
+    The solver is LSODA, which notices stiffness (Petzold 1983, SIAM J. Sci. Stat. Comput. 4, 136-148). It restarts at
+    every event, and wherever a formula in t, or in a clock, switches. A state that drains in finite time, or that is
+    lost in the rounding of its own equation, is accurate to `rtol` times the smallest initial value.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> decay = from_yaml("{equations: {I: -gamma*I}, parameters: {gamma: 2}, initial: {I: 1}}")
     >>> simulate(decay, times=[1, 10])["log(I)"].round(6).tolist()
@@ -90,10 +117,7 @@ def simulate(
     _check_tolerances(rtol, atol)
     model.require_values()
     x = initial_state(model)
-    if atol is None:
-        with suppress(SolverFailure):
-            return _run(model, x, grid, Solver(model.states, rtol, 1e-30 * rtol * _smallest(x), MOST_EVALUATIONS))
-    return _run(model, x, grid, Solver(model.states, rtol, atol or rtol * _smallest(x), MOST_EVALUATIONS))
+    return _solved(partial(_run, model, x, grid), model, x, (rtol, atol), MOST_EVALUATIONS)
 
 
 def sweep(
@@ -106,11 +130,29 @@ def sweep(
     rtol: float = 1e-10,
     atol: float | None = None,
 ) -> list[Trajectory]:
-    """`simulate` for each setting of parameters or initial values, several times as fast as a loop.
+    """Solve the equations for many settings, several times as fast as a loop of `simulate`.
 
+    Parameters
+    ----------
+    model
+        A model with values and initial values.
+    settings
+        For each run, the changes to the parameters or the initial values.
+    until, points, times, rtol, atol
+        As in `simulate`.
+
+    Returns
+    -------
+    list of Trajectory
+        One for each setting, in order.
+
+    Notes
+    -----
     Many runs are solved as one system with a banded Jacobian. LSODA bounds the largest error, not the mean, so each
     run keeps its tolerance. A model with events, a clock or the time t is solved run by run.
 
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> growth = from_yaml("{equations: {x: r}, parameters: {r: 1}, initial: {x: 0}}")
     >>> [round(run.final["x"], 6) for run in sweep(growth, [{"r": 2}, {"r": 3, "x": 1}], until=10)]
@@ -124,13 +166,28 @@ def sweep(
     for first in range(0, len(models), size):
         batch = models[first : first + size]
         if _can_run_together(batch):
-            with suppress(SolverFailure):
+            with suppress(SolverFailure, _TooDeep):
                 runs += _run_together(batch, grid, rtol, atol)
                 continue
         for number, each in enumerate(batch, first + 1):
             with at(f"setting {number}"):
                 runs.append(simulate(each, times=grid, rtol=rtol, atol=atol))
     return runs
+
+
+def _solved(
+    run: Callable[[Solver], Result], model: Model, x: Array, tolerances: tuple[float, float | None], budget: int
+) -> Result:
+    rtol, atol = tolerances
+    if atol is None:
+        return with_relative_accuracy(run, model.states, x, rtol, budget)
+    return run(Solver(model.states, rtol, np.full(len(x), atol), budget))
+
+
+def _trajectory(model: Model, grid: Array, path: Array, values: Array, steps: Sequence[float] = ()) -> Trajectory:
+    """Name the rows of a path. A state that is too small for a float is reported as 0."""
+    rows = np.where(np.abs(path) < 2 * SMALLEST, 0, path)
+    return Trajectory(model, grid, dict(zip(model.states, rows, strict=True)), values, steps)
 
 
 def _run(model: Model, x: Array, grid: Array, solver: Solver) -> Trajectory:
@@ -140,8 +197,8 @@ def _run(model: Model, x: Array, grid: Array, solver: Solver) -> Trajectory:
         return _run_in_stretches(model, x, grid, solver)
     values = parameter_values(model)
     whole = Stretch(equations, switches, 0, grid[-1], x, values)
-    path = solver.path(whole.field, x, grid, whole.hasty)
-    return _valid(Trajectory(model, grid, dict(zip(model.states, path.T, strict=True)), values[:, None]))
+    path = solver.path(whole.field, x, grid, whole.fast)
+    return _valid(_trajectory(model, grid, path.T, values[:, None], solver.visited))
 
 
 def _run_in_stretches(model: Model, x: Array, grid: Array, solver: Solver) -> Trajectory:
@@ -155,7 +212,7 @@ def _run_in_stretches(model: Model, x: Array, grid: Array, solver: Solver) -> Tr
         earlier, point = point, np.array(schedule.applied(t, point.tolist()))
         rows[np.searchsorted(grid, t) : np.searchsorted(grid, t, "right")] = point
         if t >= grid[-1]:
-            return _valid(Trajectory(model, grid, dict(zip(model.states, rows.T, strict=False)), rows.T[count:]))
+            return _valid(_trajectory(model, grid, rows.T[:count], rows.T[count:], solver.visited))
         x, values = point[:count], point[count:]
         settings = [*switches.clocks, *range(count, len(point))]
         if stretch is None or not np.array_equal(earlier[settings], point[settings], equal_nan=True):
@@ -166,7 +223,7 @@ def _run_in_stretches(model: Model, x: Array, grid: Array, solver: Solver) -> Tr
             before = after = crossing[0]
         inside = slice(np.searchsorted(grid, t, "right"), np.searchsorted(grid, after))
         times = np.append(np.minimum(grid[inside], before), before)
-        path = solver.path(stretch.field, x, times, stretch.hasty, start=t)
+        path = solver.path(stretch.field, x, times, stretch.fast, start=t)
         rows[inside, :count], rows[inside, count:] = path[:-1], values
         x = path[-1]
         if crossing:  # the states that crossed must be seen to have done so
@@ -200,10 +257,17 @@ def _run_together(models: list[Model], grid: Array, rtol: float, atol: float | N
     values = np.array([parameter_values(model) for model in models])
     swept = tuple(compress(models[0].parameters, np.ptp(values, axis=0) > 0))
     rates = factored(without_values(models[0]), swept).for_many_runs(values.T.copy())
-    solver = Solver(models[0].states, rtol, atol or 1e-30 * rtol * _smallest(starts), MOST_EVALUATIONS // 10)
-    paths = solver.path(rates, starts.ravel(), grid).reshape(len(grid), *starts.shape)
+    x = starts.ravel()
+
+    def field(t: float, states: Array) -> Array:
+        if states.dtype != float:
+            raise _TooDeep
+        return rates(t, states)
+
+    found = _solved(lambda solver: solver.path(field, x, grid), models[0], x, (rtol, atol), MOST_EVALUATIONS // 10)
+    paths = found.reshape(len(grid), *starts.shape)
     return [
-        Trajectory(model, grid, dict(zip(model.states, path, strict=True)), own[:, None])
+        _trajectory(model, grid, path, own[:, None])
         for model, path, own in zip(models, paths.transpose(1, 2, 0), values, strict=True)
     ]
 
@@ -229,10 +293,6 @@ def _grid(model: Model, until: float | None, points: int, times: ArrayLike | Non
 def _check_tolerances(rtol: float, atol: float | None) -> None:
     if not 1e-13 <= rtol < 1 or not (atol is None or 0 < atol < np.inf):
         raise InputError("rtol must lie between 1e-13 and 1, and atol must be positive.")
-
-
-def _smallest(x: Array) -> float:
-    return float(np.clip(np.abs(x[x != 0]).min(initial=1), 1e-100, 1))
 
 
 @lru_cache(maxsize=256)

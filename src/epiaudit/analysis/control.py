@@ -1,0 +1,85 @@
+"""Pontryagin's necessary conditions for a model's optimal control problem. The problem itself is not solved."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from epiaudit.algebra.rational import factored
+from epiaudit.algebra.signs import certify_sign
+from epiaudit.errors import NotApplicable, require
+from epiaudit.model.model import Model
+
+
+@dataclass(frozen=True)
+class OptimalControl:
+    """The `hamiltonian`, the adjoint equations as `costate_rates`, and the minimising `controls`.
+
+    A control whose minimiser has no such formula is in `left_out`, with the reason.
+    """
+
+    hamiltonian: sp.Expr
+    costate_rates: dict[str, sp.Expr]
+    controls: dict[str, sp.Expr]
+    left_out: dict[str, str]
+
+
+def optimal_control(model: Model) -> OptimalControl:
+    """Derive the Hamiltonian, the adjoint equations and the clipped controls from the file's key `control`.
+
+    Parameters
+    ----------
+    model
+        A model with the key `control`. A state may go without a costate if neither the cost nor another state with a
+        costate depends on it.
+
+    Returns
+    -------
+    OptimalControl
+        Formulas in the states, the parameters and the costates, with the definitions written out.
+
+    Notes
+    -----
+    A control gets a formula where the Hamiltonian is a convex quadratic in it, and that formula holds the other
+    controls fixed. It is clipped to its `range`, and to nothing if it has none.
+
+    Examples
+    --------
+    >>> from epiaudit import from_yaml
+    >>> treated = from_yaml('''
+    ... equations: {I: (r - u)*I}
+    ... parameters: {r: 1, u: {range: [0, 1]}}
+    ... control: {controls: [u], minimise: I + u^2/2, costates: {I: p}}''')
+    >>> optimal_control(treated).controls
+    {'u': Min(1, Max(0, I*p))}
+    """
+    problem = model.control
+    if problem is None:
+        raise NotApplicable("the file states no control problem. Add the key 'control'.")
+    terms = [sp.Symbol(costate) * model.rates[state] for state, costate in problem.costates.items()]
+    hamiltonian = sp.Add(model.expression(problem.minimise), *terms)
+    for state in model.states:
+        is_complete = state in problem.costates or not hamiltonian.has(sp.Symbol(state))
+        require(is_complete, f"the Hamiltonian depends on {state}, so give it a costate under 'costates'.")
+    rates = {costate: -hamiltonian.diff(sp.Symbol(state)) for state, costate in problem.costates.items()}
+    controls, left_out = {}, {}
+    for name in problem.controls:
+        try:
+            controls[name] = _minimiser(model, hamiltonian, sp.Symbol(name))
+        except NotApplicable as reason:
+            left_out[name] = str(reason)
+    return OptimalControl(hamiltonian, rates, controls, left_out)
+
+
+def _minimiser(model: Model, hamiltonian: sp.Expr, control: sp.Symbol) -> sp.Expr:
+    assert model.control
+    slope = hamiltonian.diff(control)
+    curvature = factored(slope.diff(control))
+    require(curvature != 0, f"the Hamiltonian is linear in {control}, so the control is bang-bang or singular.")
+    require(not curvature.has(control), f"the Hamiltonian is not quadratic in {control}.")
+    costates = map(sp.Symbol, model.control.costates.values())
+    is_convex = not curvature.has(*costates) and certify_sign(curvature, ">", model.domain).proved
+    require(is_convex, f"the Hamiltonian is not shown to be convex in {control}, so it may have no inner minimum.")
+    stationary = factored(-slope.subs(control, 0) / curvature)
+    low, high = model.parameters[control.name].range or (-sp.oo, sp.oo)
+    clipped = sp.Max(low, stationary, evaluate=False) if low.is_finite else stationary
+    return sp.Min(high, clipped, evaluate=False) if high.is_finite else clipped

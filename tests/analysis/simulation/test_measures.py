@@ -1,0 +1,120 @@
+"""Troughs, peaks and limits, against closed forms and an integration in logarithms that shares no code with ours."""
+
+import math
+
+import numpy as np
+import pytest
+import sympy as sp
+from scipy.integrate import solve_ivp
+
+from epiaudit import NotApplicable, from_yaml, simulate, sweep
+from epiaudit.analysis.simulation.measures import at_time, highest, limit, lowest, peak_time
+
+S, E, I, R, x = sp.symbols("S E I R x")
+
+
+def sir(beta, gamma, mu, season="0"):
+    return from_yaml(f"""
+equations:
+  S: mu - beta*(1 + {season})*S*I - mu*S
+  I: beta*(1 + {season})*S*I - (gamma + mu)*I
+  D: gamma*I
+parameters: {{beta: {beta}, gamma: {gamma}, mu: {mu}}}
+initial: {{S: 0.999, I: 0.001}}
+""")
+
+
+def sir_in_logarithms(beta, gamma, mu, until, season=lambda t: 0):
+    def rates(t, y):
+        contact = beta * (1 + season(t))
+        return [mu - contact * y[0] * math.exp(min(y[1], 1)) - mu * y[0], contact * y[0] - gamma - mu]
+
+    start = [0.999, math.log(0.001)]
+    return solve_ivp(rates, (0, until), start, "DOP853", rtol=1e-12, atol=1e-13, max_step=20).y[:, -1]
+
+
+@pytest.mark.parametrize(("beta", "gamma", "until"), [(0.7, 0.15, 12_000), (2, 1, 40_000), (12, 3, 30_000)])
+def test_the_next_wave_comes_on_time_after_a_trough_of_any_depth(beta, gamma, until):
+    susceptible, _ = sir_in_logarithms(beta, gamma, 4e-5, until)
+    assert simulate(sir(beta, gamma, 4e-5), until, 2).final["S"] == pytest.approx(susceptible, rel=1e-6)
+    measured = at_time(sir(beta, gamma, 4e-5), S, until)
+    assert abs(measured.value - susceptible) <= measured.error + 1e-9 < 1e-4
+
+
+def test_the_depth_of_a_trough_is_kept_from_season_to_season():
+    susceptible, _ = sir_in_logarithms(2, 1, 4e-5, 28_000, lambda t: 0.1 * math.cos(t / 100))
+    run = simulate(sir(2, 1, 4e-5, "0.1*cos(t/100)"), 28_000, 2)
+    assert run.final["S"] == pytest.approx(susceptible, rel=1e-5)
+
+
+@pytest.mark.parametrize(("gamma", "until"), [(0.15, 12_000), (1, 28_000)])
+def test_a_sweep_is_right_through_troughs(gamma, until):
+    betas = np.linspace(2, 4, 11) * gamma
+    runs = sweep(sir(1, gamma, 4e-5), [{"beta": beta} for beta in betas], until, 2)
+    for place in (0, -1):
+        susceptible, _ = sir_in_logarithms(betas[place], gamma, 4e-5, until)
+        assert runs[place].final["S"] == pytest.approx(susceptible, rel=1e-5)
+
+
+def test_a_class_that_starts_empty_returns_from_below_the_smallest_float():
+    # The integral of t - 50 vanishes at t = 100, and E - I decays twice as fast besides.
+    model = from_yaml("{equations: {E: (t - 50)*E + I - E, I: (t - 50)*I + E - I}, initial: {I: 1}}")
+    run = simulate(model, times=[0, 50, 100])
+    assert run["E"].tolist() == pytest.approx([0, 0, 0.5], rel=1e-6, abs=0)
+
+
+def test_a_state_that_drains_or_changes_sign_spoils_no_trough():
+    model = from_yaml("""
+equations: {x: -sqrt(x), u: -u - 5*v, v: 5*u - v, I: (t - 50)*I/5}
+initial: {x: 1, u: 1, I: 1}
+""")
+    assert simulate(model, 100, 2).final == pytest.approx({"x": 0, "u": 0, "v": 0, "I": 1}, abs=1e-6)
+
+
+OUTBREAK = from_yaml("{equations: {S: -900*S*I, I: 900*S*I - 300*I, R: 300*I}, initial: {S: 0.999, I: 0.001}}")
+
+
+def test_a_narrow_peak_in_a_long_span_is_located():
+    exact = 1 - (1 + math.log(3 * 0.999)) / 3
+    peak = highest(OUTBREAK, I, 0, 1000)
+    assert abs(peak.value - exact) <= peak.error < 1e-7
+    when = peak_time(OUTBREAK, I, 0, 1000)
+    assert when.error < 1e-5
+    assert at_time(OUTBREAK, S, when.value).value == pytest.approx(1 / 3, rel=1e-4)
+
+
+def test_equal_peaks_have_no_one_time_and_cancelling_terms_no_sign():
+    circle = from_yaml("{equations: {x: -y, y: x}, initial: {y: -1}}")
+    assert peak_time(circle, x, 0, 10).error > 6
+    assert lowest(circle, x, 0, 10).value == pytest.approx(-1)
+    excess = highest(OUTBREAK, S + I + R - 1, 0, 1)
+    assert abs(excess.value) < excess.error
+
+
+def test_a_value_too_small_for_a_float_is_not_exactly_zero():
+    assert lowest(OUTBREAK, I, 0, 1000).error > 0
+
+
+@pytest.mark.parametrize(("beta", "gamma"), [(0.6, 0.25), (3, 1)])
+def test_a_trough_is_not_taken_for_the_limit(beta, gamma):
+    found = limit(sir(beta, gamma, 4e-5), I)
+    assert abs(found.value - 4e-5 * (1 / (gamma + 4e-5) - 1 / beta)) <= found.error < 1e-5 * found.value
+
+
+def test_the_limit_of_a_class_that_dies_out_is_exactly_zero():
+    assert (limit(OUTBREAK, I).value, limit(OUTBREAK, I).error) == (0, 0)
+    escaped = limit(OUTBREAK, S).value
+    assert math.log(escaped / 0.999) == pytest.approx(3 * (escaped - 1), rel=1e-7)
+
+
+def test_a_limit_waits_for_the_last_switch_and_for_the_slowest_change():
+    late = from_yaml('{equations: {x: "piecewise(1, t < 1e5, 2) - x"}, initial: {x: 1}}')
+    slow = from_yaml("{equations: {x: y - x, y: 1e-11*(2 - y)}, initial: {x: 3, y: 1}}")
+    assert [limit(model, x).value for model in (late, slow)] == pytest.approx([2, 2])
+
+
+@pytest.mark.parametrize("equations", ["{x: 1e-20}", "{x: cos(t) - x}", "{x: -y, y: x}"])
+def test_a_solution_that_does_not_arrive_has_no_limit(equations, monkeypatch):
+    monkeypatch.setattr("epiaudit.analysis.simulation.trajectories.MOST_EVALUATIONS", 5000)
+    with pytest.raises(NotApplicable):
+        limit(from_yaml(f"{{equations: {equations}, initial: {{x: 1}}}}"), x)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.rational import factored
-from epiaudit.algebra.signs import certify_sign
 from epiaudit.errors import NotApplicable, require
 from epiaudit.model.model import Model
 
@@ -77,7 +77,7 @@ def _minimiser(model: Model, hamiltonian: sp.Expr, control: sp.Symbol) -> sp.Exp
     require(curvature != 0, f"the Hamiltonian is linear in {control}, so the control is bang-bang or singular.")
     require(not curvature.has(control), f"the Hamiltonian is not quadratic in {control}.")
     costates = map(sp.Symbol, model.control.costates.values())
-    is_convex = not curvature.has(*costates) and certify_sign(curvature, ">", model.domain).proved
+    is_convex = not curvature.has(*costates) and Assumptions(model.domain).proves(curvature, ">")
     require(is_convex, f"the Hamiltonian is not shown to be convex in {control}, so it may have no inner minimum.")
     stationary = factored(-slope.subs(control, 0) / curvature)
     low, high = model.parameters[control.name].range or (-sp.oo, sp.oo)

@@ -7,7 +7,6 @@ from typing import Any
 import sympy as sp
 
 from epiaudit import limits
-from epiaudit.algebra.building import added, multiplied, raised
 from epiaudit.algebra.cases import comparison
 from epiaudit.algebra.work import spend
 from epiaudit.errors import InputError
@@ -47,7 +46,7 @@ def within_limits(head: Callable[..., Any], arguments: Sequence[sp.Basic]) -> sp
         return head(*arguments, evaluate=False)  # sympy would try to order every pair
     elif head in _RELATIONS:
         return comparison(arguments[0], arguments[1], _RELATIONS[head])
-    result = _evaluated(head, arguments)
+    result = head(*arguments)
     if head is sp.Abs and result.has(sp.re, sp.im, sp.arg, sp.conjugate):
         return head(*arguments, evaluate=False)  # sympy takes plain symbols for complex
     for factor in sp.Mul.make_args(result):
@@ -111,16 +110,6 @@ def checked_extent(expression: sp.Basic, known: dict[sp.Basic, tuple[int, int]])
             f"or of {limits.EXPANDED_NESTING} levels of nesting."
         )
     return size, depth
-
-
-def _evaluated(head: Callable[..., Any], arguments: Sequence[sp.Basic]) -> sp.Expr:
-    if head is sp.Mul:
-        return multiplied(arguments)
-    if head is sp.Add:
-        return added(arguments)
-    if head is sp.Pow:
-        return raised(*arguments)
-    return head(*arguments)
 
 
 def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:

@@ -7,7 +7,6 @@ from itertools import product
 import sympy as sp
 
 from epiaudit.algebra.bounded import within_limits
-from epiaudit.algebra.building import added, multiplied
 from epiaudit.algebra.rational import is_zero
 from epiaudit.errors import NotApplicable
 
@@ -58,8 +57,8 @@ class Expansion:
                 if inner:
                     slope = self._slope(node, position)
                     for variable, derivative in inner.items():
-                        summands[variable].append(multiplied([slope, derivative]))
-            sums = {variable: added(terms) for variable, terms in summands.items()}
+                        summands[variable].append(slope * derivative)
+            sums = {variable: sp.Add(*terms) for variable, terms in summands.items()}
             self._gradients[node] = {variable: slope for variable, slope in sums.items() if slope is not sp.S.Zero}
         return self._gradients[node]
 
@@ -93,7 +92,7 @@ class Expansion:
         if node.is_Add:
             return sp.S.One
         if node.is_Mul:
-            return multiplied(self.value(factor) for other, factor in enumerate(node.args) if other != position)
+            return sp.Mul(*(self.value(factor) for other, factor in enumerate(node.args) if other != position))
         parts = [self.value(argument) for argument in node.args]
         if node.is_Pow and position == 0:
             base, exponent = parts

@@ -7,7 +7,6 @@ from itertools import combinations, pairwise, product
 import sympy as sp
 from flint import arb, ctx
 
-from epiaudit.algebra.building import added, multiplied, raised
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.evaluation import PRECISION, Evaluator
 from epiaudit.algebra.expressions import symbols_in
@@ -56,7 +55,7 @@ def _root_of_cycle(classes: list[list[str]], matrix: Sparse, domain: Domain) -> 
     radius = entries[0] if is_tidy else perron_root(classes[0], turn, domain)
     if radius is None:
         return None
-    return raised(radius, sp.Rational(1, len(classes)))
+    return sp.Pow(radius, sp.Rational(1, len(classes)))
 
 
 def _root_of_low_rank(index: list[str], matrix: Sparse, domain: Domain) -> sp.Expr | None:
@@ -93,8 +92,8 @@ def _product(left: Sparse, right: Sparse, domain: Domain) -> Sparse:
     for (row, middle), first in left.items():
         for (other, column), second in right.items():
             if other == middle:
-                terms[row, column].append(multiplied([first, second]))
-    return {place: added(summands) for place, summands in terms.items()}
+                terms[row, column].append(first * second)
+    return {place: sp.Add(*summands) for place, summands in terms.items()}
 
 
 def _cyclic_classes(index: list[str], matrix: Sparse) -> list[list[str]]:

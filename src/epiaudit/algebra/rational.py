@@ -9,7 +9,6 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from epiaudit import limits
 from epiaudit.algebra.bounded import within_limits
-from epiaudit.algebra.building import added, multiplied, raised
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.work import spend
@@ -85,8 +84,8 @@ class Ring:
             for generator, power in zip(self.generators, powers, strict=False):
                 if power:
                     factors.append(generator if power == 1 else generator ** int(power))
-            terms.append(multiplied(factors))
-        return added(terms)
+            terms.append(sp.Mul(*factors))
+        return sp.Add(*terms)
 
     def factors(self, fraction: Fraction, point: Point) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
         """A constant and irreducible factors with their powers, each factor turned to be positive at the point."""
@@ -152,7 +151,7 @@ def factored(
         return expression
     except ZeroDivisionError:
         return sp.nan
-    return multiplied([constant, *(raised(factor, sp.Integer(power)) for factor, power in factors)])
+    return sp.Mul(constant, *(factor**power for factor, power in factors))
 
 
 def tidy(expression: sp.Expr, domain: Domain | None = None) -> sp.Expr:

@@ -5,7 +5,6 @@ from math import prod
 
 import sympy as sp
 
-from epiaudit.algebra.building import multiplied
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 
@@ -33,7 +32,7 @@ class Terms:
         factors = sp.Mul.make_args(term)
         constant = [factor for factor in factors if not self.varies(factor)]
         varying = [factor for factor in factors if self.varies(factor)]
-        return multiplied(constant), multiplied(varying)
+        return sp.Mul(*constant), sp.Mul(*varying)
 
     def is_loss(self, term: sp.Expr) -> bool:
         """Whether a term was written with a minus sign."""
@@ -69,7 +68,7 @@ class Terms:
             choices.append([factor] if nonlinear and whole else terms)
         if prod(map(len, choices)) > MOST_TERMS:
             raise NotApplicable(f"a product multiplies out to more than {MOST_TERMS:,} terms.")
-        return list(map(multiplied, product(*choices)))
+        return [sp.Mul(*factors) for factors in product(*choices)]
 
     def _is_remainder(self, terms: list[sp.Expr]) -> bool:
         """Whether these are a total or a constant, less terms that depend on the state."""

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import sympy as sp
 
-from epiaudit.algebra.building import added, multiplied, raised
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.hurwitz import cofactor_determinant
@@ -61,7 +60,7 @@ def _kernel(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain
 
 def _through_state(direct: list[Factors], exit_rate: sp.Expr) -> list[Factors]:
     """Each rate of causing infections, times the mean stay in the state."""
-    stay = raised(exit_rate, sp.S.NegativeOne)
+    stay = 1 / exit_rate
     paths = [(*factors, stay) for factors in direct]
     return [(_total(paths),)] if len(paths) > LONGEST_SUM else paths
 
@@ -82,4 +81,4 @@ def _through_cycle(
 
 
 def _total(paths: list[Factors]) -> sp.Expr:
-    return added(map(multiplied, paths))
+    return sp.Add(*(sp.Mul(*path) for path in paths))

@@ -6,7 +6,6 @@ from itertools import chain, islice
 
 import sympy as sp
 
-from epiaudit.algebra.building import added, multiplied
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
@@ -116,7 +115,7 @@ def linearised(free: DiseaseFree) -> NextGeneration:
 
 
 def _negated(rate: sp.Expr) -> sp.Expr:
-    return added(multiplied([sp.S.NegativeOne, term]) for term in sp.Add.make_args(rate))
+    return sp.Add(*(-term for term in sp.Add.make_args(rate)))
 
 
 def _jacobian(rates: dict[str, sp.Expr], expansion: Expansion, free: DiseaseFree) -> tuple[Sparse, set[str]]:

@@ -175,7 +175,7 @@ ea.sliders(
 # its rows for co-infected males.
 
 # %%
-split = ea.global_stability(model)
+split = ea.castillo_chavez_conditions(model)
 shown = sp.symbols("E_MCG I_MACG I_MSCG")
 ea.formulas({rf"\hat G({ea.as_latex(s)})": split.g_hat[s.name] for s in shown})
 

@@ -197,7 +197,7 @@ audit.fold("The steps for HIV", *setting, *manifold)
 # are the entries for the three classes with both diseases.
 
 # %%
-G = ea.global_stability(model).g_hat
+G = ea.castillo_chavez_conditions(model).g_hat
 ea.formulas({r"\hat G_{I_{GH}}": G["I_GH"], r"\hat G_{A_{GH}}": G["A_GH"], r"\hat G_{A_{GHT}}": G["A_GHT"]})
 
 # %%

@@ -509,7 +509,7 @@ M_dot = read("nu*Q + (1 - f)*sigma - mu*(N - Q) - gamma*I")
 V = ea.lyapunov(contact_only, read("beta*L + a1*I"), [*region, "R0 < 1"])
 proved = {
     "$M$ obeys the bound": ea.mass_balance(contact_only, list("SLITR"), M_dot).holds,
-    "The conditions for global stability are met": ea.global_stability(contact_only, region).holds,
+    "The conditions for global stability are met": ea.castillo_chavez_conditions(contact_only, region).holds,
     r"$\beta L + a_1 I$ never rises": V.non_increasing.proved,
 }
 ea.table(proved.items(), header=["Without the direct flow", "Proved"])

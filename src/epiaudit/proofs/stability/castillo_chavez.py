@@ -23,7 +23,7 @@ from epiaudit.proofs.stability.system import linearised
 
 
 @dataclass(frozen=True)
-class GlobalStability:
+class CastilloChavez:
     """For X' = F(X, I) and I' = G(X, I) = A I - G-hat, with A the derivative of G in I at the disease-free state.
 
     H1: the disease-free state attracts all positive solutions of X' = F(X, 0). H2: A is Metzler and G-hat >= 0 on the
@@ -50,7 +50,7 @@ class GlobalStability:
         return True if self.h1 and self.h2 else None
 
 
-def global_stability(model: Model, given: Conditions = ()) -> GlobalStability:
+def castillo_chavez_conditions(model: Model, given: Conditions = ()) -> CastilloChavez:
     """Check H1 and H2, under which the disease-free state is globally asymptotically stable when R0 < 1.
 
     The region is the one that `invariant_region` proves, with a conserved total at its disease-free value. Conditions
@@ -58,7 +58,7 @@ def global_stability(model: Model, given: Conditions = ()) -> GlobalStability:
     the uninfected equations are linear, apart from states that follow a scalar equation of their own.
 
     >>> from epiaudit import load
-    >>> found = global_stability(load("two_sex"))
+    >>> found = castillo_chavez_conditions(load("two_sex"))
     >>> found.h1, found.h2, found.g_hat["x3"]
     (True, True, beta1*c1*eta1*theta1*x4*(-x1 + xi1/mu))
     """
@@ -85,7 +85,7 @@ def global_stability(model: Model, given: Conditions = ()) -> GlobalStability:
         g_hat[state] = _g_hat(free, state)
         rows[state] = region.certify(model.expression(g_hat[state]), ">=")
     h1, reason = _h1(free, parameters)
-    return GlobalStability(h1, reason, A, g_hat, rows, metzler, tuple(conditions))
+    return CastilloChavez(h1, reason, A, g_hat, rows, metzler, tuple(conditions))
 
 
 def _invariant_bounds(free: DiseaseFree) -> list[sp.Rel]:

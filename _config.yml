@@ -23,7 +23,7 @@ latex:
   use_jupyterbook_latex: false
 
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, sphinx-mathjax-offline]
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     auditbook: book/_ext
   recursive_update: true
@@ -50,6 +50,10 @@ sphinx:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     autodoc_preserve_defaults: true
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
     add_module_names: false
     toc_object_entries_show_parents: hide
     # Types from other libraries could be linked only by fetching their inventories.

@@ -34,17 +34,76 @@ function keepPunctuationWithMaths() {
   }
 }
 
+// A table that is too wide for a phone is shown a row at a time, each cell under the title of its column.
+function stackWideTables() {
+  for (const table of document.querySelectorAll(".bd-article table:has(thead):not(.book-table, .epiaudit-sliders *)")) {
+    table.classList.remove("book-stacked");
+    if (table.offsetWidth <= table.parentElement.clientWidth + 1) continue;
+    table.classList.add("book-stacked");
+    for (const cell of table.querySelectorAll("tbody td:not(:has(> .book-column))")) {
+      const title = Object.assign(document.createElement("span"), { className: "book-column" });
+      title.append(...table.tHead.rows[0].cells[cell.cellIndex].cloneNode(true).childNodes);
+      const content = document.createElement("span");
+      content.append(...cell.childNodes);
+      cell.append(title, content);
+    }
+  }
+}
+
+// A displayed formula that is wider than its line shrinks to fit, and scrolls only if it would become too small.
+function shrinkWideFormulas() {
+  const formulas = [...document.querySelectorAll(":is(div.math, .ea-formula):not(.book-entry *) mjx-math")];
+  for (const formula of formulas) formula.style.fontSize = "";
+  const shares = formulas.map((formula) => {
+    const line = formula.closest("div.math, .ea-formula");
+    return line.scrollWidth > line.clientWidth + 1 ? (line.clientWidth - 24) / formula.offsetWidth : 1;
+  });
+  formulas.forEach((formula, index) => {
+    if (shares[index] < 1) formula.style.fontSize = `${Math.max(shares[index], 0.55)}em`;
+  });
+}
+
+function fitToWidth() {
+  stackWideTables();
+  shrinkWideFormulas();
+  markWideMaths();
+}
+
+// Many folds may open at once, and one measurement serves them all.
+let pendingFit;
+function fitSoon() {
+  cancelAnimationFrame(pendingFit);
+  pendingFit = requestAnimationFrame(fitToWidth);
+}
+
+// Each figure is a button that opens it at full size, in a dialog that scrolls.
+function letFiguresEnlarge() {
+  const dialog = Object.assign(document.createElement("dialog"), { className: "book-enlarged" });
+  dialog.innerHTML = '<form method="dialog"><button>Close</button></form><div><img></div>';
+  const large = dialog.querySelector("img");
+  large.addEventListener("click", () => dialog.close());
+  dialog.addEventListener("close", () => dialog.remove());
+  for (const image of document.querySelectorAll(".cell_output img")) {
+    const button = Object.assign(document.createElement("button"), { type: "button", className: "book-figure" });
+    image.replaceWith(button);
+    button.append(image, Object.assign(document.createElement("span"), { textContent: "Enlarge" }));
+    button.addEventListener("click", () => {
+      Object.assign(large, { src: image.src, alt: image.alt });
+      document.body.append(dialog);
+      dialog.showModal();
+    });
+  }
+}
+
+document.addEventListener("DOMContentLoaded", letFiguresEnlarge);
 window.addEventListener("hashchange", revealTarget);
-window.addEventListener("resize", markWideMaths);
-document.addEventListener("toggle", markWideMaths, true);
+window.addEventListener("resize", fitSoon);
+document.addEventListener("toggle", fitSoon, true);
 window.addEventListener("load", async () => {
   await MathJax.startup.promise;
   await document.fonts.ready;
   keepPunctuationWithMaths();
-  markWideMaths();
+  fitToWidth();
   revealTarget();
   document.documentElement.dataset.typeset = "done";
 });
-
-// Search results fetch their excerpts, which a browser forbids for local files.
-if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;

@@ -1,9 +1,17 @@
-// The errata's filters. Their state is kept in the address, so that a filtered list can be linked to.
+// The errata's filters. The address holds their state, so a list can be linked to, and Back returns to it.
 document.addEventListener("DOMContentLoaded", () => {
   const form = document.querySelector(".book-filters");
   if (!form) return;
-  const filters = [...form.querySelectorAll("select")];
+  const menus = [...form.querySelectorAll("select")];
   const entries = [...document.querySelectorAll(".book-entry")];
+  const texts = new Map(entries.map((entry) => [entry, wordsOf(entry)]));
+
+  // The words of an entry without its formulas, whose LaTeX would match "left" or "text".
+  function wordsOf(entry) {
+    const copy = entry.cloneNode(true);
+    for (const formula of copy.querySelectorAll(".math")) formula.replaceWith(" ");
+    return copy.textContent.toLowerCase().replace(/\s+/g, " ");
+  }
 
   function passes(entry, { name, value }) {
     if (value === "all") return true;
@@ -11,8 +19,12 @@ document.addEventListener("DOMContentLoaded", () => {
     return entry.dataset[name] === value || (name === "verdict" && entry.dataset.outcome === value);
   }
 
+  function hasWords(entry) {
+    return form.elements.words.value.toLowerCase().split(/\s+/).every((word) => texts.get(entry).includes(word));
+  }
+
   function apply() {
-    for (const entry of entries) entry.hidden = !filters.every((filter) => passes(entry, filter));
+    for (const entry of entries) entry.hidden = !(hasWords(entry) && menus.every((menu) => passes(entry, menu)));
     for (const paper of document.querySelectorAll(".book-paper")) {
       paper.hidden = !paper.querySelector(".book-entry:not([hidden])");
     }
@@ -20,27 +32,47 @@ document.addEventListener("DOMContentLoaded", () => {
     form.querySelector("output").value = `Showing ${shown} of ${entries.length} claims`;
   }
 
-  // A link to a claim or a paper wins over the filters that would hide it.
-  function showTarget() {
+  function writeAddress(fragment = "") {
+    const query = new URLSearchParams(menus.filter((menu) => menu.selectedIndex > 0).map(({ name, value }) => [name, value]));
+    if (form.elements.words.value) query.set("words", form.elements.words.value);
+    history.replaceState(null, "", `${location.pathname}${query.size ? "?" : ""}${query}${fragment}`);
+  }
+
+  function clear() {
+    for (const menu of menus) menu.value = "all";
+    form.elements.words.value = "";
+  }
+
+  function followAddress() {
+    const query = new URLSearchParams(location.search);
+    for (const menu of menus) {
+      menu.selectedIndex = Math.max(0, [...menu.options].findIndex(({ value }) => value === query.get(menu.name)));
+    }
+    form.elements.words.value = query.get("words") ?? "";
+    apply();
+    // A link to a claim or a paper wins over the filters that would hide it: first that of the paper, then all.
     const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
-    if (!target?.hidden) return;
-    for (const filter of filters) filter.value = "all";
-    apply();
-    target.scrollIntoView();
+    for (const loosen of [() => (form.elements.paper.value = "all"), clear]) {
+      if (!target?.hidden) return;
+      loosen();
+      apply();
+      writeAddress(location.hash);
+      target.scrollIntoView({ behavior: "instant" });
+    }
   }
 
-  form.addEventListener("change", () => {
+  function update() {
     apply();
-    const chosen = filters.filter((filter) => filter.selectedIndex > 0).map(({ name, value }) => [name, value]);
-    history.replaceState(null, "", `?${new URLSearchParams(chosen)}`);
+    writeAddress();
+  }
+
+  form.addEventListener("input", update);
+  form.addEventListener("submit", (event) => event.preventDefault());
+  form.querySelector("button").addEventListener("click", () => {
+    clear();
+    update();
   });
-  window.addEventListener("hashchange", showTarget);
-
-  const query = new URLSearchParams(location.search);
-  for (const filter of filters) {
-    filter.selectedIndex = Math.max(0, [...filter.options].findIndex(({ value }) => value === query.get(filter.name)));
-  }
+  window.addEventListener("popstate", followAddress);
   form.hidden = false;
-  apply();
-  showTarget();
+  followAddress();
 });

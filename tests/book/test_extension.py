@@ -17,6 +17,7 @@ from auditbook.docstrings import as_rst
 from auditbook.roles import count
 from auditbook.spreadsheet import as_csv
 from auditbook.stage import EXPORTS
+from epiaudit import Claim
 
 ROOT = Path(__file__).parents[2]
 PIXEL = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg=="
@@ -34,7 +35,7 @@ def claim(identifier, verdict, **fields):
 
 
 CLAIMS = [
-    claim("one/sound", "holds", reading="repaired"),
+    claim("one/sound", "holds", reading="repaired", decided_by="notebook"),
     claim("one/sign", "fails", weight="slip", kind="wrong sign", printed="<b>x</b>"),
     claim("one/r", "fails", weight="conclusion", kind="lost factor", headline="$R$ is <i>off</i>.", where="(6)"),
     claim("two/sign", "fails", weight="result", kind="wrong sign", derived_latex="a<b"),
@@ -96,6 +97,7 @@ def built(tmp_path_factory):
         "_toc.yml": TOC,
         "book/index.md": PAGE,
         "book/references.bib": "",
+        "book/citations.yaml": "one: {authors: The authors, title: A <title>}",
         "book/method.py": METHOD,
         "book/downloads/offered.py": "# on offer",
         f"{models}/one.yaml": MODEL + "claims: one.claims.yaml",
@@ -162,9 +164,18 @@ def test_text_from_a_claim_stays_text(built):
 
 
 def test_a_paper_is_credited_if_no_conclusion_falls(built):
-    assert texts(find(built, ".book-headline-paper, .book-headlines li"))[3] == (
-        "We found no failure that changes a conclusion."
-    )
+    assert texts(find(built, ".book-headlines li"))[1] == "We found no failure that changes a conclusion."
+
+
+def test_the_scoreboard_names_each_paper_and_counts_the_conclusions_that_fall(built):
+    rows = [texts(row.select("th, td")) for row in find(built, ".book-conclusions tbody tr")]
+    assert rows == [["The authors, A <title>", *"101"], ["Second", *"010"]]
+
+
+def test_a_file_of_claims_says_which_it_lacks(built):
+    opening = (built[0] / "downloads/one.claims.yaml").read_text().split("\n- ")[0].replace("\n# ", " ")
+    assert opening.startswith("# This file holds 2 of the chapter's 3 claims.")
+    assert opening.endswith(": one/sound.")
 
 
 def test_each_figure_of_a_cell_has_its_own_alt_text(built):
@@ -182,7 +193,7 @@ def test_each_mistake_is_a_warning(built):
     [("all", 5), ("paper=one verdict=fails", 2), ("verdict=holds,unproved", 2), ('kind="wrong sign"', 2)],
 )
 def test_counts(query, expected):
-    assert count(CLAIMS, ["one", "two"], query) == expected
+    assert count(list(map(Claim.from_json, CLAIMS)), ["one", "two"], query) == expected
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+a", "-a*b", "@x", "\t=1", " =1", "1/5", "(6)", "4.10"])
@@ -190,6 +201,12 @@ def test_a_csv_cell_stays_text(text):
     sheet = as_csv([claim("one/r", "fails", printed=text, derived='mu, "so"\nsaid', witness={"a": "1/2", "b": "3"})])
     (row,) = csv.DictReader(io.StringIO(sheet, newline=""))
     assert (row["printed"], row["derived"], row["witness"]) == (f"'{text}", 'mu, "so"\nsaid', "a = 1/2; b = 3")
+
+
+def test_the_csv_gives_the_finding_and_its_cause():
+    sheet = as_csv([claim("one/a", "fails", finding="Lemma 1 fails.", cause="one/r")])
+    (row,) = csv.DictReader(io.StringIO(sheet, newline=""))
+    assert (row["finding"], row["cause"]) == ("Lemma 1 fails.", "one/r")
 
 
 def test_a_plain_docstring_reads_as_written():

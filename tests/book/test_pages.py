@@ -64,7 +64,7 @@ def test_a_page_is_sound_at_each_width(visit, name):
     assert [url for url in page.evaluate("[...document.links].map((link) => link.href)") if is_broken(url)] == []
     for width in WIDTHS:
         page.set_viewport_size({"width": width, "height": 800})
-        page.evaluate("markWideMaths()")
+        page.evaluate("fitToWidth()")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate(CUT_OFF) == [], f"at {width} pixels"
 

@@ -27,7 +27,7 @@ def check(tmp_path):
 def test_a_verdict_a_line_with_the_reason_of_each_failure(check):
     done = check(TRUE + FALSE + OPEN)
     lines = [line.split()[:2] for line in done.stdout.splitlines() if line[:1].isalpha()]
-    assert (done.exit_code, lines) == (1, [["holds", "r"], ["fails", "n"], ["undecidable", "figure:"]])
+    assert (done.exit_code, lines) == (1, [["holds", "r"], ["fails", "n:"], ["undecidable", "figure:"]])
     assert "witness: printed = 2.5, derived = 2" in done.stdout
 
 

@@ -34,7 +34,7 @@ def test_a_claim_reaches_the_ledger_by_being_shown_once(chapter, shown):
 
 def test_a_sentence_appears_only_under_its_own_verdict(chapter):
     assert chapter.finding("wrong", fails="It falls.")[0] == "It falls."
-    assert chapter.finding("right", fails="It falls.")[0] == "(1), holds: It is <b>."
+    assert chapter.finding("right", fails="It falls.")[0] == "(1): It is <b>."
     assert "It falls." not in chapter.finding("right", "wrong", fails="It falls.")[0]
 
 

@@ -6,7 +6,7 @@
 {claim-count}`paper=two_sex verdict=fails,unproved`
                                          the number that match; a value with spaces goes in double quotes
 {constant}`limits.STATES`                a number of the package, such as a limit
-```{scoreboard}```                       verdicts by paper, as a picture and a table
+```{scoreboard}```                       conclusions that fall and verdicts, by paper
 ```{headlines}```                        the findings that change a conclusion
 ```{claim-kinds}```                      kinds of error by paper
 ```{errata}```                           every claim, with filters and downloads
@@ -41,7 +41,7 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     # Before Sphinx's own collectors, which index the images.
     app.connect("doctree-read", chapters.finish_notebook, priority=400)
     app.connect("builder-inited", docstrings.skip_sources)
-    app.connect("autodoc-process-docstring", docstrings.convert)
+    app.connect("autodoc-process-docstring", docstrings.convert, priority=400)  # before napoleon
     app.connect("html-page-context", _drop_thebe)
     # Sphinx cannot see the maths in a notebook's HTML outputs, and would leave MathJax out.
     app.set_html_assets_policy("always")

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import nbformat
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from auditbook import ledger
-from auditbook.rendering import as_claim, render
+from auditbook.rendering import render
 from epiaudit.display import cards
 
 logger = logging.getLogger(__name__)
@@ -20,7 +21,7 @@ def finish_notebook(app: Sphinx, doctree: nodes.document) -> None:
         return
     _describe_figures(doctree, nbformat.read(path, as_version=4))
     if path.parent.name == "notebooks":
-        _check_anchors(app, doctree, path.stem)
+        _index_claims(app, doctree, path.stem)
         # Under the title, which is the first child of the first section.
         doctree.next_node(nodes.section).insert(1, render(app.env, "downloads", paper=path.stem))
 
@@ -39,8 +40,13 @@ def _describe_figures(doctree: nodes.document, notebook: nbformat.NotebookNode) 
                 logger.warning(f"A figure of cell {cell['cell_index'] + 1} has no alt text.", location=cell)
 
 
-def _check_anchors(app: Sphinx, doctree: nodes.document, paper: str) -> None:
+def _index_claims(app: Sphinx, doctree: nodes.document, paper: str) -> None:
+    """Enter each claim in the index under its id, which puts it first in a search for that id."""
     html = "".join(node.astext() for node in doctree.findall(nodes.raw))
+    entries = []
     for claim in ledger.select(ledger.claims_of(app.env), paper=paper):
-        if f'id="{cards.anchor(as_claim(claim))}"' not in html:
-            logger.warning(f"No visible cell shows {claim['id']}, so nothing can link to it.", location=app.env.docname)
+        if f'id="{cards.anchor(claim)}"' in html:
+            entries.append(("single", claim.id, cards.anchor(claim), "main", None))
+        else:
+            logger.warning(f"No visible cell shows {claim.id}, so nothing can link to it.", location=app.env.docname)
+    doctree.append(addnodes.index(entries=entries))

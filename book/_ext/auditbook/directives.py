@@ -4,18 +4,18 @@ from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
 
 from auditbook import ledger
-from auditbook.rendering import as_claim, render
-from epiaudit.display import cards
+from auditbook.rendering import render
+from epiaudit.display.outcomes import ranked
 
 
 class Scoreboard(SphinxDirective):
     def run(self) -> list[nodes.Node]:
-        return [render(self.env, "scoreboard")]
+        return [render(self.env, "scoreboard", citations=ledger.citations(self.env))]
 
 
 class Headlines(SphinxDirective):
     def run(self) -> list[nodes.Node]:
-        return [render(self.env, "headlines")]
+        return [render(self.env, "headlines", citations=ledger.citations(self.env))]
 
 
 class Kinds(SphinxDirective):
@@ -29,8 +29,7 @@ class Errata(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         parts: list[nodes.Node] = [render(self.env, "filters")]
         for paper, title in ledger.paper_titles(self.config.external_site_map).items():
-            entries = ledger.select(ledger.claims_of(self.env), paper=paper)
-            entries.sort(key=lambda entry: cards.gravity(as_claim(entry)))
+            entries = ranked(ledger.select(ledger.claims_of(self.env), paper=paper))
             heading, body = nodes.title(text=title), render(self.env, "entries", entries=entries)
             parts.append(nodes.section("", heading, body, ids=[paper], classes=["book-paper"]))
         return parts

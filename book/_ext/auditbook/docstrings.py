@@ -1,4 +1,4 @@
-"""The package's docstrings are plain text with `code` and doctests; autodoc would read them as reStructuredText."""
+"""The package's docstrings are plain text with `code`, doctests and NumPy's sections, which napoleon lays out."""
 
 import re
 from pathlib import Path
@@ -27,8 +27,8 @@ def as_rst(docstring: str) -> str:
 
 
 def _paragraph(text: str) -> str:
-    if text.lstrip().startswith(">>>"):
-        return text
+    if doctest := re.search(r"^ *>>>", text, re.MULTILINE):  # it may stand right under the heading Examples
+        return _paragraph(text[: doctest.start()]) + text[doctest.start() :]
     if text.startswith(" "):  # an indented formula or sample
         return f"::\n\n{text}"
     pieces = re.split(r"`([^`]+)`", text)

@@ -10,9 +10,8 @@ from sphinx.util import logging
 from sphinx.util.docutils import ReferenceRole, SphinxRole
 
 from auditbook import ledger
-from auditbook.rendering import completed, render
-from epiaudit.claims.claim import Evidence, Reading
-from epiaudit.cli.runner.ledger import Record
+from auditbook.rendering import render
+from epiaudit.claims.claim import Claim, Evidence, Reading
 from epiaudit.errors import suggestion
 
 logger = logging.getLogger(__name__)
@@ -20,13 +19,13 @@ logger = logging.getLogger(__name__)
 
 class ClaimRole(ReferenceRole):
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        claims = {claim["id"]: claim for claim in ledger.claims_of(self.env)}
+        claims = {claim.id: claim for claim in ledger.claims_of(self.env)}
         if self.target not in claims:
             message = f"No claim has the id {self.target!r}.{suggestion(self.target, list(claims))}"
             logger.warning(message, location=self.get_location())
             return [nodes.Text(self.title)], []
         claim = claims[self.target]
-        text = self.title if self.has_explicit_title else claim["where"]
+        text = self.title if self.has_explicit_title else claim.where
         return [render(self.env, "citation", claim=claim, text=text)], []
 
 
@@ -45,7 +44,7 @@ class ConstantRole(SphinxRole):
         return [nodes.Text(f"{pkgutil.resolve_name(f'epiaudit.{self.text}'):,}")], []
 
 
-def count(claims: Sequence[Record], papers: Collection[str], query: str) -> int:
+def count(claims: Sequence[Claim], papers: Collection[str], query: str) -> int:
     """The number of claims that match `field=value,value ...`. A misspelling is an error, not a count of zero."""
     allowed: Mapping[str, Collection[str]] = {
         "paper": papers,
@@ -59,7 +58,6 @@ def count(claims: Sequence[Record], papers: Collection[str], query: str) -> int:
         "gap": ("ours", "paper"),
         "decided_by": ("package", "notebook"),
     }
-    claims = completed(claims)
     for condition in [] if query == "all" else shlex.split(query):
         field, _, text = condition.partition("=")
         if field not in allowed:
@@ -68,5 +66,5 @@ def count(claims: Sequence[Record], papers: Collection[str], query: str) -> int:
         for value in values:
             if value not in allowed[field]:
                 raise ValueError(f"{value!r} is not a {field}. Choose from: {'; '.join(allowed[field])}.")
-        claims = [claim for claim in claims if str(claim[field]) in values]
+        claims = [claim for claim in claims if str(getattr(claim, field)) in values]
     return len(claims)

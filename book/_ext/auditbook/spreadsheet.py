@@ -9,7 +9,7 @@ from epiaudit.cli.runner.ledger import Record
 COLUMNS = (
     *("id", "paper", "where", "statement", "verdict", "evidence", "tolerance", "printed", "derived", "witness"),
     *("detail", "note", "weight", "kind", "copy_damage", "proved_here"),
-    *("reading", "gap", "decided_by", "formal", "notices", "proof"),
+    *("reading", "gap", "decided_by", "formal", "notices", "proof", "finding", "cause", "outcome"),
 )
 
 

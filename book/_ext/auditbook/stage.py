@@ -8,6 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import nbformat
@@ -19,7 +20,7 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 from auditbook.ledger import DOWNLOADS, paper_titles
 from auditbook.spreadsheet import as_csv
 from epiaudit.cli.main import main as command_line
-from epiaudit.cli.runner.ledger import as_json, collect_claims
+from epiaudit.cli.runner.ledger import Record, as_json, collect_claims
 from epiaudit.display.html import STYLESHEET
 
 MODELS = "src/epiaudit/papers"
@@ -85,6 +86,22 @@ def _stage_downloads(root: Path, staged: Path, papers: list[str]) -> None:
         model = root / MODELS / f"{paper}.yaml"
         for path in (model, *model.parent.glob(f"{paper}.*.yaml")):
             shutil.copy(path, downloads)
+        _say_what_is_lacking(downloads / f"{paper}.claims.yaml", [each for each in claims if each["paper"] == paper])
         for suffix in EXPORTS:
             # In this process, which saves importing the package for each file.
             command_line(["export", str(model), "--out", str(downloads / (paper + suffix))], standalone_mode=False)
+
+
+def _say_what_is_lacking(path: Path, claims: list[Record]) -> None:
+    """Open a chapter's file of claims with a list of those that only its notebook decides."""
+    if not path.exists():
+        return
+    lacking = [claim["id"] for claim in claims if claim.get("decided_by") == "notebook"]
+    text = f"This file holds all {len(claims)} claims of the chapter."
+    if lacking:
+        text = (
+            f"This file holds {len(claims) - len(lacking)} of the chapter's {len(claims)} claims. It lacks those that "
+            f"the notebook's own code decides: {', '.join(lacking)}."
+        )
+    comment = textwrap.fill(text, 120, initial_indent="# ", subsequent_indent="# ", break_on_hyphens=False)
+    path.write_text(f"{comment}\n{path.read_text(encoding='utf-8')}", encoding="utf-8")

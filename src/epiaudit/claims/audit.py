@@ -13,6 +13,7 @@ from epiaudit.claims.argument import breaks_argument, judged
 from epiaudit.claims.checking import ClaimFile
 from epiaudit.claims.claim import Claim, Evidence, Verdict, side_of, witness_of
 from epiaudit.claims.entrywise import compare_entries
+from epiaudit.claims.finding import described
 from epiaudit.claims.formulas import compare_formulas
 from epiaudit.claims.labels import Labels, checked_labels, labelled
 from epiaudit.claims.numbers import compare_numbers
@@ -284,14 +285,16 @@ class Audit:
     def _recorded(self, name: str, where: str, statement: str, outcome: Claim, labels: Labels) -> Claim:
         if outcome.evidence == "numerical" and outcome.tolerance is None:
             raise InputError(f"claim {name}: numerical evidence needs its tolerance.")
-        self.claims[name] = replace(
+        claim = replace(
             labelled(outcome, checked_labels(labels)),
             id=f"{self.paper}/{name}",
             paper=self.paper,
             where=where,
             statement=statement,
             decided_by="notebook",
+            paraphrased=True,
         )
+        self.claims[name] = described(claim, self.model, {})
         return self.claims[name]
 
 

@@ -17,6 +17,7 @@ from epiaudit.claims.argument import judged
 from epiaudit.claims.claim import Claim
 from epiaudit.claims.contexts import notation_of, setting_of
 from epiaudit.claims.entry import Entry, read_entry
+from epiaudit.claims.finding import described
 from epiaudit.claims.forms import assumptions_of, is_r0_formula, meaning_of, outcome_of, shared_threshold
 from epiaudit.claims.labels import labelled
 from epiaudit.claims.quantities.shapes import Meaning
@@ -63,7 +64,7 @@ class ClaimFile:
         outcome = self._outcome(entry)
         if entry.steps is not None:
             outcome = judged(outcome, [self.claim(step) for step in entry.steps])
-        return replace(
+        claim = replace(
             labelled(outcome, entry.labels),
             id=f"{self.paper}/{name}",
             paper=self.paper,
@@ -71,7 +72,10 @@ class ClaimFile:
             statement=entry.says or wording.sentence(entry),
             formal=wording.formal(entry),
             formal_latex=wording.formal_latex(entry),
+            paraphrased=bool(entry.says),
         )
+        notation = {name: wording.table_latex(table) for name, table in notation_of(self.model).items()}
+        return described(claim, self.model, notation)
 
     def meaning(self, text: str, keys: Mapping[str, Any]) -> Meaning:
         """What a formula means under the keys of a claim, such as `at`, `only` or `values`."""

@@ -1,7 +1,7 @@
 """One statement of a paper, with the verdict that a check computed and its evidence."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 import sympy as sp
@@ -31,12 +31,18 @@ class Claim:
     cause : str or None
         The id of the failure that explains this one.
     formal : str or None
-        The statement that was decided. `subject` is the quantity under `of`, in LaTeX.
+        The statement that was decided. `subject` is the quantity under `of`. `paraphrased` says that `statement` is in
+        the file's own words, and was not generated from `formal`.
     printed, derived : str or None
         The two sides. Where it is short, `ratio` is printed/derived, or else `difference` is printed - derived.
+        `entries` has these fields, with their LaTeX, for each entry of a table that differs.
     witness : dict or None
         Values at which the claim is false. `sides` lists the keys that hold the quantities which contradict it, and
         `changed` the parameters that do not have the file's values there.
+    labels : dict
+        The LaTeX of `subject`, and of each key of the witness that is a formula.
+    symbols : dict
+        For each name that the claim uses, the `latex` of what it abbreviates, or its `meaning` and `origin`.
     proof : tuple of str
         Our proof, step by step. `lyapunov` holds its Lyapunov function as formulas, if it has one.
     notices : tuple of str
@@ -58,9 +64,13 @@ class Claim:
     derived: str | None = None
     ratio: str | None = None
     difference: str | None = None
+    entries: dict[str, dict[str, Any]] = field(default_factory=dict)
     witness: dict[str, str] | None = None
     sides: tuple[str, ...] = ()
     changed: tuple[str, ...] = ()
+    labels: dict[str, str] = field(default_factory=dict)
+    symbols: dict[str, dict[str, str]] = field(default_factory=dict)
+    paraphrased: bool = False
     weight: Weight | None = None
     copy_damage: bool = False
     detail: str = ""

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from epiaudit.claims.claim import Claim
 
 LONGEST_LINE = 160  # characters of a formal statement
+MOST_VALUES = 8  # of a witness that is printed whole
 _COLOURS = {"holds": "green", "fails": "red"}
 
 
@@ -36,23 +37,32 @@ def print_claim(claim: Claim) -> None:
 
 
 def print_verdict(claim: Claim, earlier: Sequence[Claim], in_full: bool = False) -> None:
-    """A line for a claim of a file, with the reasons under any that does not hold."""
-    from epiaudit.display.cards import outcome_of
-
+    """Print a line for a claim: what it says if it holds, and otherwise its finding, with the evidence below."""
     clear_progress()
-    verdict = click.style(f"{outcome_of(claim).label:<11}", fg=_COLOURS.get(claim.verdict), bold=True)
+    verdict = click.style(f"{claim.outcome:<11}", fg=_COLOURS.get(claim.verdict), bold=True)
+    said = claim.formal or claim.statement
+    if len(said) > LONGEST_LINE and not in_full:
+        said = said[:LONGEST_LINE] + " ..."
     place = f" [{claim.where}]" if claim.where else ""
-    subject = claim.formal or claim.statement
-    if len(subject) > LONGEST_LINE and not in_full:
-        subject = subject[:LONGEST_LINE] + " ..."
-    click.echo(f"{verdict} {_printable(f'{_name(claim)}{place}: {subject}')}")
-    if claim.derived and (in_full or not claim.holds):
-        _print_indented([f"derived: {claim.derived}"])
-    if in_full or not claim.holds or claim.evidence == "numerical":
-        _print_indented(_reasons(claim))
+    line = f"{_name(claim)}{place}: {said}" if claim.holds else f"{_name(claim)}: {claim.finding}"
+    click.echo(f"{verdict} {_printable(line)}")
+    lines = [] if claim.holds else [f"claim: {said}"]
+    if claim.cause:
+        lines.append(f"cause: {_name(claim, claim.cause)}")
+    if claim.derived and (in_full or (not claim.holds and len(claim.derived) <= LONGEST_LINE)):
+        lines.append(f"derived: {claim.derived}")
+    if claim.witness:
+        names = list(claim.witness)
+        if len(names) > MOST_VALUES and not in_full:
+            names = [name for name in names if name in (*claim.changed, *claim.sides, "entry")]
+        values = [f"{name} = {claim.witness[name]}" for name in names]
+        rest = [f"--claim {_name(claim)} gives all {len(claim.witness)} values"] * (len(names) < len(claim.witness))
+        lines.append(f"witness: {'; '.join(filter(None, [', '.join(values), *rest]))}")
+    if claim.holds and claim.detail and (in_full or claim.evidence == "numerical"):
+        lines.append(claim.detail)
     if in_full:
-        _print_indented(f"{number}. {step}" for number, step in enumerate(claim.proof, start=1))
-    _print_indented(_notice_lines(claim, earlier))
+        lines += [f"{number}. {step}" for number, step in enumerate(claim.proof, start=1)]
+    _print_indented([*lines, *_notice_lines(claim, earlier)])
 
 
 def _notice_lines(claim: Claim, earlier: Sequence[Claim]) -> list[str]:
@@ -67,13 +77,13 @@ def _notice_lines(claim: Claim, earlier: Sequence[Claim]) -> list[str]:
     return list(dict.fromkeys(lines))
 
 
-def _name(claim: Claim) -> str:
-    """The id without its paper and the slash after that."""
-    return claim.id.removeprefix(claim.paper)[1:]
+def _name(claim: Claim, other: str = "") -> str:
+    """Strip a claim's id, or that of an `other` claim of the same paper, of the paper's name."""
+    return (other or claim.id).removeprefix(f"{claim.paper}/")
 
 
 def print_counts(claims: Sequence[Claim]) -> None:
-    from epiaudit.display.cards import counts
+    from epiaudit.display.outcomes import counts
 
     noun = "claim" if len(claims) == 1 else "claims"
     click.echo(f"\n{len(claims)} {noun}: {counts(claims)}.")

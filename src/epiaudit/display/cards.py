@@ -1,218 +1,148 @@
-"""Claims as HTML: a card for each, a folded list of many, and the verdict that opens a chapter."""
+"""Claims as HTML: a card for each, a list of lines that open, and the summary that heads a chapter or a report."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from epiaudit.claims.claim import Claim
-from epiaudit.display.html import TEMPLATES, VERDICT_COLOURS, Html, joined, math, prose, render
-from epiaudit.errors import InputError
-from epiaudit.model.formula import formula
-from epiaudit.model.notation import GREEK
-from epiaudit.model.printing import as_latex, latex_name, rounded
+from epiaudit.claims.finding import MOST_LISTED, finding_of, shown_value
+from epiaudit.display.html import TEMPLATES, Html, joined, latex_of_text, math, prose, render
+from epiaudit.display.outcomes import OUTCOMES, WEIGHTS, by_cause, counts
+from epiaudit.model.printing import latex_name, rounded
+from epiaudit.papers import PAPERS
 
-LONG_FORMULA = 1_500  # characters of LaTeX, past which a formula is folded
-_WEIGHTS = {"conclusion": "a conclusion falls", "result": "a result changes", "slip": "a slip: nothing rests on it"}
+LONG_FORMULA = 900  # characters of LaTeX, past which a formula is folded
 _READINGS = {
-    "repaired": "checked after a misprint, or damage in our copy, was put right (model-labelled)",
-    "reconstructed": "our copy is illegible, and the printed side is our reconstruction (model-labelled)",
+    "repaired": "checked in a repaired reading, and not as printed",
+    "reconstructed": "our copy is illegible, and the printed side is our reconstruction",
 }
 
 Finding = tuple[str, Sequence[Claim]]
 
 
-class Side(NamedTuple):
-    """One labelled line of a card's evidence. Its LaTeX is shown if it has any, and otherwise its text."""
+class Row(NamedTuple):
+    """A name of a claim, with its value at the witness and its meaning. Either may be empty."""
 
-    label: str
-    text: str | None
-    latex: str | None
-
-
-class Outcome(NamedTuple):
-    """A verdict as it is shown. A pass after a repair, and a claim that we could not decide, have their own labels."""
-
-    name: str
-    verdict: str
-    label: str
-    colour: str
+    name: Markup
+    value: Markup | str
     meaning: str
 
 
-AS_PRINTED = Outcome("printed", "holds", "holds", VERDICT_COLOURS["holds"], "Confirmed as it is printed.")
-REPAIRED = Outcome("repaired", "holds", "holds after repair", "#6b7000", "Confirmed once the print is put right.")
-FAILS = Outcome("fails", "fails", "fails", VERDICT_COLOURS["fails"], "The equations contradict it.")
-GAP = Outcome("gap", "unproved", "unproved", VERDICT_COLOURS["unproved"], "The paper's argument does not establish it.")
-UNDECIDED = Outcome("undecided", "unproved", "undecided by us", "#76608a", "We found no proof and no counterexample.")
-UNDECIDABLE = Outcome(
-    "undecidable",
-    "undecidable",
-    "undecidable",
-    VERDICT_COLOURS["undecidable"],
-    "What a check needs is missing.",
-)
-OUTCOMES = (AS_PRINTED, REPAIRED, FAILS, GAP, UNDECIDED, UNDECIDABLE)
-
-
-def outcome_of(claim: Claim) -> Outcome:
-    if claim.verdict == "holds":
-        return AS_PRINTED if claim.reading == "as printed" else REPAIRED
-    if claim.verdict == "unproved":
-        return UNDECIDED if claim.gap == "ours" else GAP
-    return FAILS if claim.verdict == "fails" else UNDECIDABLE
-
-
-def gravity(claim: Claim) -> int:
-    """A sort key: failures by weight, then what is left open, then what holds."""
-    order = (*_WEIGHTS, FAILS, GAP, UNDECIDED, UNDECIDABLE, REPAIRED, AS_PRINTED)
-    return order.index(claim.weight or outcome_of(claim))
-
-
-def placed(claim: Claim) -> str:
-    """The statement after its place in the paper, if that is known."""
-    return f"{claim.where}: {claim.statement}" if claim.where else claim.statement
-
-
-def anchor(claim: Claim) -> str:
-    return f"claim-{claim.id.removeprefix(f'{claim.paper}/')}"
+def anchor(claim: Claim, other: str = "") -> str:
+    """Give the id of a claim's element in its page, or that of an `other` claim of the same paper."""
+    return f"claim-{(other or claim.id).removeprefix(f'{claim.paper}/')}"
 
 
 def cards(claims: Iterable[Claim]) -> Html:
-    """Each claim with its verdict and all its evidence."""
+    """Show each claim with its finding and all its evidence."""
     return joined(render("cards.card", claim) for claim in claims)
 
 
 def rows(claims: Iterable[Claim]) -> Html:
-    """One line for each claim, which opens to its evidence."""
-    return render("cards.rows", claims)
+    """Show a line for each claim, which opens to its evidence. Failures stand under their cause."""
+    return render("cards.rows", by_cause(list(claims)))
 
 
-def slip_table(claims: Iterable[Claim]) -> Html:
-    """A row for each claim, by its place in the paper."""
-    cells = [(prose(claim.where), render("cards.slip", claim)) for claim in claims]
-    return render("parts.table", cells, ["Where", "What the paper says"], "ea-slips")
+def opening(findings: Sequence[Finding], claims: Sequence[Claim]) -> Html:
+    """Open a chapter with its sentences on what stands and what falls, each linked to its evidence, and the counts."""
+    groups = [(cause, effects) for cause, effects in by_cause(claims) if effects]
+    return render("cards.opening", findings, _totals(claims), groups)
 
 
-def counts(claims: Iterable[Claim]) -> str:
-    """How many claims have each outcome, in words."""
-    tally = Counter(map(outcome_of, claims))
-    phrases = []
-    for outcome in OUTCOMES:
-        if not tally[outcome]:
-            continue
-        words = outcome.label
-        if outcome == AS_PRINTED and tally[REPAIRED]:
-            words += " as printed"
-        if tally[outcome] > 1:
-            words = words.replace("holds", "hold").replace("fails", "fail")
-        phrases.append(f"{tally[outcome]} {words}")
-    return ", ".join(phrases)
+def summary(claims: Sequence[Claim]) -> Html:
+    """List the findings of all that does not hold, in the given order, with the counts and a key to the verdicts."""
+    groups = by_cause([claim for claim in claims if not claim.holds])
+    present = {claim.outcome for claim in claims}
+    return render("cards.summary", groups, _totals(claims), [name for name in OUTCOMES if name in present])
 
 
-def summary(findings: Sequence[Finding], claims: Sequence[Claim]) -> Html:
-    """The sentences on what stands and what falls, each linked to its evidence, and then the counts."""
-    noun = "claim" if len(claims) == 1 else "claims"
-    total = f"{len(claims)} {noun} checked: {counts(claims)}."
-    proved = sum(claim.proved_here for claim in claims)
-    if proved:
-        total += f" We prove {proved} of the unproved."
-    weights = Counter(str(claim.weight) for claim in claims if claim.weight)
-    if weights:
-        by_weight = ", ".join(f"{weights[weight]} {weight}" for weight in _WEIGHTS if weights[weight])
-        total += f" Failures by weight (model-labelled): {by_weight}."
-    return render("cards.summary", [(text, _one_of_each_outcome(about)) for text, about in findings], total)
+def _totals(claims: Sequence[Claim]) -> str:
+    sentences = [f"{len(claims)} {'claim' if len(claims) == 1 else 'claims'} checked: {counts(claims)}."]
+    if proved := sum(claim.proved_here for claim in claims):
+        sentences.append(f"We prove {proved} of the unproved.")
+    if weights := Counter(claim.weight for claim in claims if claim.weight):
+        phrases = [f"{words} ({weights[weight]})" for weight, words in WEIGHTS.items() if weights[weight]]
+        sentences.append(f"Among the failures, {'; '.join(phrases)}.")
+        if claims[0].paper in PAPERS:
+            judge = "model-labelled, that is, judged by a language model"
+        else:
+            judge = "labels from the file of claims"
+        sentences.append(f"These weights, and any repair of the print, are {judge}, and are not computed.")
+    return " ".join(sentences)
 
 
-def _one_of_each_outcome(claims: Sequence[Claim]) -> list[Claim]:
-    first: dict[Outcome, Claim] = {}
-    for claim in claims:
-        first.setdefault(outcome_of(claim), claim)
-    return list(first.values())
+def _finding(claim: Claim) -> Markup:
+    """Typeset the finding, with the two sides as the paper writes them. An older ledger has none, and gets one now."""
+    labels = dict(claim.labels)
+    for sides in (vars(claim), *claim.entries.values()):
+        labels |= {sides[side]: sides[f"{side}_latex"] for side in ("printed", "derived")}
+    return prose(claim.finding or finding_of(claim), labels)
 
 
-def _sides(claim: Claim) -> list[Side]:
-    """The formal statement and the two sides. A pass shows only one of two sides that are the same."""
-    label = {"as printed": "Printed", "repaired": "Repaired", "reconstructed": "Our reading"}[claim.reading]
-    sides = [Side(label, claim.printed, claim.printed_latex), Side("Derived", claim.derived, claim.derived_latex)]
-    if claim.holds and claim.evidence == "exact" and claim.printed and "threshold" not in claim.detail:
-        if claim.printed_latex:
-            sides = sides[:1]
-        elif claim.detail:
-            sides = []
-    is_repeated = claim.printed_latex and claim.printed_latex in (claim.formal_latex or "")
-    if is_repeated and (claim.holds or r"\begin" in (claim.printed_latex or "")):
-        sides = sides[1:]
-    if claim.formal_latex and _wording(claim.formal_latex) == _wording(claim.statement):
-        return sides
-    return [Side("Claim", claim.formal, claim.formal_latex), *sides]
+def _sides(claim: Claim) -> list[tuple[str, str | None, str | None]]:
+    """Choose the lines of a card's evidence, each as a label, a text and its LaTeX.
+
+    The formal statement holds the printed side. It is left out where the statement was generated from it.
+    """
+    lines: list[tuple[str, str | None, str | None]] = []
+    if claim.formal_latex and (claim.paraphrased or claim.subject):
+        lines.append(("Checked", None, claim.formal_latex))
+    if claim.entries or not claim.formal:
+        lines.append(("Printed" if claim.reading == "as printed" else "Read as", claim.printed, claim.printed_latex))
+    is_identity = claim.holds and claim.formal and not shown_value(claim.derived or "")
+    if not is_identity or (claim.detail and claim.derived_latex):
+        lines.append(("Derived", claim.derived, claim.derived_latex))
+    return lines
 
 
-def _wording(text: str) -> str:
-    """A sentence without its typesetting, to tell whether it is the formal statement over again."""
-    return re.sub(r"\\text|\\(begin|end)\{aligned\}|\\\\|[\s{}$&,]|\.$", "", text).casefold()
+def _witness(claim: Claim) -> tuple[list[Row], list[Row]]:
+    """Split a claim's names into those in view, which are the changed values and the two sides, and those to fold."""
+    witness = claim.witness or {}
+    sides = list(claim.sides) or [name for name in ("printed", "derived") if name in witness]
+    inputs = [name for name in witness if name not in sides]
+    if len(inputs) > MOST_LISTED:
+        inputs = [name for name in inputs if name in claim.changed or name == "entry"]
+    in_view = [*inputs, *sides] if len(witness) > len(sides) else []  # two sides alone are in the finding
+    explained = [name for name, about in claim.symbols.items() if about.get("meaning")]
+    folded = dict.fromkeys([*(name for name in witness if name not in (*inputs, *sides)), *explained])
+    return [_row(claim, name) for name in in_view], [_row(claim, name) for name in folded]
 
 
-def _remarks(claim: Claim) -> list[str]:
-    remarks = [claim.detail]
-    if outcome_of(claim) == UNDECIDED:
-        remarks.append("This is a limit of our methods, and no finding against the paper.")
-    if claim.proved_here:
-        remarks.append("The result is true all the same, by our own proof.")
-    return [remark for remark in (*remarks, claim.note) if remark]
+def _row(claim: Claim, name: str) -> Row:
+    about, value = claim.symbols.get(name, {}), (claim.witness or {}).get(name, "")
+    if number := shown_value(value):
+        is_ours = about.get("origin") in ("assumed", "recovered") and name not in claim.changed
+        shown: Markup | str = number.replace("-", "−") + (" (ours)" if is_ours else "")
+    else:
+        shown = _symbols_or_words(claim, value)
+    return Row(_symbols_or_words(claim, name), shown, about.get("meaning", ""))
+
+
+def _symbols_or_words(claim: Claim, text: str) -> Markup:
+    """Typeset a name or a value of a witness if it is made of symbols, and otherwise leave it as words."""
+    is_words = text in ("printed", "derived", "entry") or (" " in text and not set(text) & set("+*/^"))
+    latex = claim.labels.get(text) or (None if is_words else latex_of_text(text))
+    return math(latex) if latex else prose(text)
+
+
+def _abbreviations(claim: Claim) -> list[tuple[str, str]]:
+    return [(latex_name(name), about["latex"]) for name, about in claim.symbols.items() if "latex" in about]
 
 
 def _facts(claim: Claim) -> list[str]:
-    facts = []
-    if outcome_of(claim) != UNDECIDED:
-        facts.append(f"{claim.evidence} evidence")
-    if claim.tolerance:
-        facts.append(f"tolerance {rounded(claim.tolerance)}")
-    if claim.reading in _READINGS:
-        facts.append(_READINGS[claim.reading])
-    if claim.weight:
-        facts.append(f"{_WEIGHTS[claim.weight]} (model-labelled)")
-    if claim.copy_damage:
-        facts.append("may be damage in our copy (model-labelled)")
-    if claim.decided_by == "notebook":
-        facts.append("decided by the notebook's own code")
-    return facts
+    facts = {
+        f"{claim.evidence} evidence": claim.gap != "ours",
+        "a limit of our methods, and no finding against the paper": claim.gap == "ours",
+        f"tolerance {rounded(claim.tolerance or 0)}": claim.tolerance,
+        _READINGS.get(claim.reading, ""): claim.reading != "as printed",
+        WEIGHTS[claim.weight or "result"]: claim.weight,
+        "our copy of the paper may be damaged here": claim.copy_damage,
+        "decided by the notebook's own code": claim.decided_by == "notebook",
+    }
+    return [fact for fact, applies in facts.items() if applies]
 
 
-def _witness_rows(witness: Mapping[str, str]) -> list[tuple[Markup, Markup]]:
-    """The values, and last the two sides that they give."""
-    sides = [name for name in ("printed", "derived") if name in witness]
-    names = [name for name in witness if name not in sides] + sides
-    return [(_symbols_or_words(name), _symbols_or_words(witness[name])) for name in names]
-
-
-def _symbols_or_words(text: str) -> Markup:
-    """A name or a value of a witness: typeset if it is made of symbols, and otherwise left as words."""
-    if re.fullmatch(r"-?[\d./]+", text):
-        return prose(text.replace("-", "−"))
-    if state := re.fullmatch(r"(\w+)\*|endemic\((\w+)\)", text):
-        return math(latex_name(f"{state[1] or state[2]}*"))
-    if remarked := re.fullmatch(r"(\w+)( \([a-z ]+\))", text):
-        return _symbols_or_words(remarked[1]) + remarked[2]
-    if re.fullmatch(r"R0\(\w+\)", text):
-        return math(latex_name(text))
-    words = re.findall(r"(?<!\w)[A-Za-z]{3,}", text)
-    if set(words) <= {*GREEK.values(), "sqrt", "exp", "log"} and not re.search(r"\w\s+\w", text):
-        try:
-            return math(as_latex(formula(text)))
-        except InputError:
-            pass
-    return prose(text)
-
-
-TEMPLATES.globals.update(
-    LONG_FORMULA=LONG_FORMULA,
-    anchor_of=anchor,
-    outcome_of=outcome_of,
-    sides_of=_sides,
-    remarks_on=_remarks,
-    facts_of=_facts,
-    witness_rows=_witness_rows,
-)
+TEMPLATES.globals.update(LONG_FORMULA=LONG_FORMULA, OUTCOMES=OUTCOMES, anchor_of=anchor, finding_of=_finding)
+TEMPLATES.globals.update(sides_of=_sides, witness_of=_witness, abbreviations_of=_abbreviations, facts_of=_facts)

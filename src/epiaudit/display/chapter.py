@@ -12,6 +12,7 @@ from epiaudit.claims.claim import Claim
 from epiaudit.display import cards
 from epiaudit.display.cards import Finding
 from epiaudit.display.html import Html, folded, joined, note, render
+from epiaudit.display.outcomes import counts
 from epiaudit.display.style import png_of
 from epiaudit.model.model import Model
 
@@ -61,13 +62,13 @@ class Chapter(Audit):
         """Display in one folded table all the failures that have the weight of a slip and were not yet shown."""
         chosen = [claim for claim in self._unshown(self.ids) if claim.weight == "slip"]
         if chosen:
-            self._display(folded(f"{title} ({len(chosen)})", cards.slip_table(chosen)), chosen)
+            self._display(folded(f"{title} ({len(chosen)})", cards.rows(chosen)), chosen)
 
     def finding(self, *names: str, **by_verdict: str) -> Finding:
-        """The sentence given for the verdict that these claims share, as in `fails="..."`, or else their statements."""
+        """The sentence given for the verdict that these claims share, as in `fails="..."`, or else their findings."""
         claims = [self[name] for name in names]
         verdicts = {claim.verdict for claim in claims}
-        plain = " ".join(f"{claim.where}, {cards.outcome_of(claim).label}: {claim.statement}" for claim in claims)
+        plain = " ".join(claim.finding for claim in claims)
         if len(verdicts) != 1:
             return plain, claims
         return by_verdict.get(verdicts.pop(), plain), claims
@@ -78,7 +79,7 @@ class Chapter(Audit):
         Claims that no cell showed are decided now. They enter the ledger, and a closed box under the counts.
         """
         rest = self._unshown(self.ids)
-        summary = cards.summary(findings, self._chosen(self.ids))
+        summary = cards.opening(findings, self._chosen(self.ids))
         others = _box("Other claims", rest) if rest else Html("")
         if self._top:
             self._top.update(joined([summary, others]))
@@ -100,7 +101,7 @@ class Chapter(Audit):
 
 
 def _box(title: str, claims: Sequence[Claim]) -> Html:
-    return folded(f"{title} ({cards.counts(claims)})", cards.rows(claims))
+    return folded(f"{title} ({counts(claims)})", cards.rows(claims))
 
 
 def show_figure(figure: Figure, title: str, caption: str, alt: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,11 @@ from markupsafe import Markup
 
 from epiaudit.display.line_breaks import PHONE, aligned_lines, before_block, matrix_entries, pieces, width
 from epiaudit.errors import InputError
-from epiaudit.model.formula import formula
+from epiaudit.model.formula import condition, formula
 from epiaudit.model.grammar import is_function
 from epiaudit.model.printing import as_latex, latex_name, rounded
 
 STYLESHEET = Path(__file__).with_name("epiaudit.css")
-VERDICT_COLOURS = {"holds": "#007a5a", "fails": "#c04a00", "unproved": "#0068a5", "undecidable": "#666666"}
 TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader([STYLESHEET.with_name("templates"), STYLESHEET.parent]),
     autoescape=True,
@@ -134,8 +134,10 @@ def _non_zero_entries(rows: list[list[str]], name: str) -> list[str]:
     return entries
 
 
-def prose(text: str) -> Markup:
-    r"""A sentence as HTML, with LaTeX between dollar signs and plain formulas between backticks typeset.
+def prose(text: str, labels: Mapping[str, str] | None = None) -> Markup:
+    r"""Turn a sentence into HTML, with LaTeX between dollar signs and plain formulas between backticks typeset.
+
+    `labels` gives the LaTeX of formulas that hold quantities, such as limit(I).
 
     >>> print(prose("if $R < 1$ & so on"))
     if <span class="math">\(R &lt; 1\)</span> &amp; so on
@@ -143,18 +145,25 @@ def prose(text: str) -> Markup:
     True
     """
     parts = _MARKED.split(text)
-    parts[1::2] = map(_typeset, parts[1::2])
+    for place in range(1, len(parts), 2):
+        inside = parts[place][1:-1]
+        latex = inside if parts[place][0] == "$" else (labels or {}).get(inside) or latex_of_text(inside)
+        parts[place] = math(latex) if latex else Markup(render("parts.code", inside))
     return Markup().join(parts)
 
 
-def _typeset(marked: str) -> Markup:
-    if marked[0] == "$":
-        return math(marked[1:-1])
-    text = marked[1:-1]
-    if all(map(is_function, re.findall(r"(\w+)\(", text))):  # a quantity such as limit(I) would be set as a product
-        with suppress(InputError):
-            return math(as_latex(formula(text)))
-    return Markup(render("parts.code", text))
+@lru_cache(maxsize=4096)
+def latex_of_text(text: str) -> str | None:
+    """Typeset a name, a formula or a comparison of formulas. Return None for anything else."""
+    if re.fullmatch(r"[^\W\d]\w*(\*|\^0)?|R0\(\w+\)", text):
+        return latex_name(text)
+    if not all(map(is_function, re.findall(r"(\w+)\(", text))):  # a quantity such as limit(I) would be set as a product
+        return None
+    with suppress(InputError):
+        return as_latex(formula(text))
+    with suppress(InputError):
+        return as_latex(condition(text))
+    return None
 
 
 def literal(text: str) -> Html:
@@ -210,4 +219,4 @@ def _cell(content: Any, digits: int) -> Html | str:
 
 
 TEMPLATES.filters.update(prose=prose, math=math, displayed=displayed, latex_name=latex_name, rounded=rounded)
-TEMPLATES.globals.update(VERDICT_COLOURS=VERDICT_COLOURS, is_offline=_OFFLINE.get)
+TEMPLATES.globals.update(is_offline=_OFFLINE.get)

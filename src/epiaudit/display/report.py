@@ -18,6 +18,7 @@ from epiaudit.display.derivation import derivation
 from epiaudit.display.equations import equations, parameter_table
 from epiaudit.display.flow.diagram import flow_diagram
 from epiaudit.display.html import Html, folded, joined, note, offline, render, table
+from epiaudit.display.outcomes import ranked
 from epiaudit.display.overview import QUICK_STATES, Overview, overview
 from epiaudit.display.plots.bifurcation import plot_bifurcation
 from epiaudit.display.plots.series import plot_series
@@ -74,11 +75,7 @@ def _claims(model: Model) -> list[Claim]:
 
 def _verdicts(claims: list[Claim]) -> Html:
     """The counts with a line for each failure, and then every card, the gravest first."""
-    ranked = sorted(claims, key=cards.gravity)
-    failures = [(cards.placed(claim), [claim]) for claim in ranked if claim.verdict == "fails"]
-    present = {cards.outcome_of(claim) for claim in claims}
-    outcomes = [outcome for outcome in cards.OUTCOMES if outcome in present]
-    return render("report.verdicts", cards.summary(failures, claims), outcomes, cards.cards(ranked))
+    return joined([cards.summary(ranked(claims)), cards.cards(ranked(claims))])
 
 
 def _headline(found: Overview) -> str:

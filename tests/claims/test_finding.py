@@ -1,0 +1,120 @@
+"""The sentence that says what is wrong. Each expected fault was put into the printed side by hand."""
+
+import pytest
+
+from epiaudit import Claim, from_yaml
+from epiaudit.claims.finding import described, finding_of
+
+MODEL = from_yaml("""
+equations: {S: A - beta*S*I/N - mu*S, I: beta*S*I/N - (gamma + mu)*I}
+definitions: {N: S + I}
+parameters:
+  A: {value: 1, origin: paper}
+  beta: {value: 2, origin: paper, meaning: transmission rate}
+  mu: {value: 0.1, origin: paper}
+  gamma: {value: 0.5, origin: assumed}
+notation: {k1: gamma + mu, k2: 2*k1}
+""")
+
+
+def failure(**fields):
+    return Claim(**{"verdict": "fails", "evidence": "exact", "where": "(4)"} | fields)
+
+
+def said(**fields):
+    return described(failure(**fields), MODEL, {"k1": r"\gamma + \mu", "k2": "2 k_1"}).finding.replace("`", "")
+
+
+@pytest.mark.parametrize(
+    ("printed", "derived", "fields", "expected"),
+    [
+        ("1", "mu/(alpha + mu)", {"ratio": "(alpha + mu)/mu"}, "prints R = 1. The equations give mu/(alpha + mu)."),
+        ("2.285", "2.26666666667", {}, "prints R = 2.285. The equations give 2.2667."),
+        ("1.0000001", "1.00000023456", {}, "prints R = 1.0000001. The equations give 1.00000023."),
+        (
+            "beta*omega/((mu + gamma)*(mu + nu))",
+            "beta*omega/((mu + gamma)*(mu + tau*nu))",
+            {},
+            "lacks a factor tau in R: mu + nu should be mu + nu*tau.",
+        ),
+        (
+            "beta*k1/(k2*(mu + nu))",
+            "beta*(gamma + mu)/((mu + omega)*(mu + tau*nu))",
+            {"ratio": "(mu + nu*tau)/(mu + nu)"},
+            "lacks a factor tau in R: mu + nu should be mu + nu*tau.",
+        ),
+        (
+            "beta/k2",
+            "beta*sigma/((gamma + mu)*(mu + sigma))",
+            {"ratio": "(mu + sigma)/sigma"},
+            "lacks a factor sigma/(mu + sigma) in R.",
+        ),
+        ("2*beta*sigma*omega/(gamma + mu)", "beta*sigma*omega/(gamma + mu)", {}, "has an extra factor 2 in R."),
+        ("k1", "-beta*sigma/(gamma + mu)", {"ratio": "-1"}, "gives R the wrong sign."),
+        ("sqrt(a*b + alpha*omega + gamma)", "sqrt(a*b + alpha*omega - gamma)", {}, "has the wrong sign on gamma in R."),
+        ("beta*S*I - sigma*E - tau", "beta*S*I - sigma*E - tau - mu*E", {}, "lacks a term -E*mu in R."),
+        (
+            "k1*x + a*(y + z) + b",
+            "gamma*x + mu*x + a*y - a*z + c + d",
+            {"difference": "2*a*z + b - c - d"},
+            "has the wrong sign on the term a*z, and has the extra term b, and lacks the terms c and d in R.",
+        ),
+    ],
+)
+def test_a_formula_is_corrected(printed, derived, fields, expected):
+    assert said(subject="R", printed=printed, derived=derived, **fields) == f"(4) {expected}"
+
+
+def test_a_side_with_a_quantity_is_not_misread_as_a_power():
+    sides = {"printed": "S*beta*gamma*omega*alpha", "derived": "S**beta*gamma*omega*alpha"}
+    finding = said(subject="R", **sides, derived_latex=r"S^{*} \beta \gamma \omega \alpha")
+    assert "The equations give" in finding
+
+
+def test_long_sides_are_told_apart_by_their_values():
+    printed, derived = (" + ".join(f"{letter}{k}" for k in range(40)) for letter in "ab")
+    witness = {"beta": "0.22", "mu": "0.1", "printed": "0.4", "derived": "-2.7"}
+    assert said(subject="a", printed=printed, derived=derived, witness=witness, changed=("beta",)) == (
+        "(4) is wrong about a at the paper's values, but with beta = 0.22: "
+        "the printed side is 0.4, and the true one -2.7."
+    )
+
+
+def test_a_table_is_corrected_entry_by_entry():
+    entries = {"(1, 2)": {"printed": "-a", "derived": "-b"}, "(2, 2)": {"printed": "0", "derived": "c"}}
+    assert said(subject="jacobian", printed="all", entries=entries) == (
+        "(4) prints the entry (1, 2) as -a. The equations give -b. Also wrong: (2, 2)."
+    )
+
+
+@pytest.mark.parametrize(
+    ("witness", "changed", "expected"),
+    [
+        ({"beta": "2", "mu": "0.1"}, (), "at the paper's values"),
+        ({"gamma": "0.5"}, (), "at our values"),
+        ({"beta": "2", "gamma": "0.5"}, (), "at the given values (some of them ours)"),
+        ({"beta": "3", "gamma": "0.5"}, ("beta",), "at our values, but with beta = 3"),
+        ({"gamma": "123456789/987654321"}, ("gamma",), "with gamma = 0.125"),
+        ({"mu": "0.1", "S": "5"}, (), "at the paper's values with S = 5"),
+    ],
+)
+def test_a_witness_says_whose_values_it_has(witness, changed, expected):
+    fields = {"witness": witness | {"rate(N)": "-1"}, "sides": ("rate(N)",), "labels": {"rate(N)": "N'"}}
+    assert said(**fields, changed=changed) == f"(4) fails {expected}: rate(N) is -1."
+
+
+def test_a_place_that_cannot_be_a_subject_is_a_heading():
+    claim = failure(where="Abstract and (3)", detail="There is a stable endemic state.")
+    assert finding_of(claim) == "Abstract and (3): the claim fails. There is a stable endemic state."
+
+
+def test_what_is_left_open_says_why():
+    assert said(verdict="undecidable", detail="Missing: a table.") == "(4) cannot be checked. Missing: a table."
+    assert said(verdict="unproved", gap="paper", proved_here=True).endswith("argument. We prove it ourselves.")
+    assert said(verdict="holds", statement="It is so.") == "(4): It is so."
+
+
+def test_every_abbreviation_is_defined_down_to_the_parameters():
+    symbols = described(failure(formal="beta/k2 < N"), MODEL, {"k1": r"\gamma + \mu", "k2": "2 k_1"}).symbols
+    assert symbols.keys() == {"beta", "k2", "k1", "gamma", "mu", "N"}
+    assert (symbols["N"], symbols["beta"]["meaning"]) == ({"latex": "S + I"}, "transmission rate")

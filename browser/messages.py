@@ -1,0 +1,94 @@
+"""What the worker tells the page, as JSON. This runs under Pyodide, and leaves all the mathematics to the package."""
+
+import json
+import shlex
+from collections.abc import Iterator
+from dataclasses import replace
+
+from epiaudit import Audit, InputError, Model, NotApplicable, equations, from_text, parameter_table, to_yaml
+from epiaudit.display.cards import cards, counts
+from epiaudit.display.html import note, offline
+from epiaudit.files import decoded
+from markupsafe import Markup
+
+NOT_IN_THE_BROWSER = ("scipy", "matplotlib", "libsbml")
+COMMAND = "epiaudit check model.yaml"
+
+
+def of_file(content) -> Iterator[str]:
+    """Turn a dropped file into text, as the command line does."""
+    try:
+        yield _message("decoded", text=decoded(content.to_bytes()))
+    except InputError as mistake:
+        yield _message("mistake", message=str(mistake))
+
+
+def of_text(text: str, system: str, first: str) -> Iterator[str]:
+    """Read a model, show it, and decide its claims one by one. The claim named `first` goes first."""
+    try:
+        model = replace(from_text(text, int(system) if system.isdecimal() else system or None), paper="paper")
+        audit = Audit(model, model.paper)
+        yield _message("model", text=_model_file(model, text), has_claims=bool(model.claims))
+        with offline():
+            yield _message("html", html=_understood(model))
+        if model.claims:
+            yield from _verdicts(audit, first)
+        else:
+            yield from _analysis(model)
+    except InputError as mistake:
+        yield _message("mistake", message=str(mistake), line=mistake.line)
+    except ModuleNotFoundError as missing:
+        _require_known(missing)
+        yield _message("mistake", message=f"This needs the installed package. Save the text, and run: {COMMAND}")
+
+
+def _understood(model: Model) -> str:
+    notices = Markup().join(note(notice) for notice in model.notices)
+    page = Markup("<h2>The model, as it was understood</h2>{}{}<details><summary>The parameters</summary>{}</details>")
+    return page.format(equations(model), notices, parameter_table(model))
+
+
+def _verdicts(audit: Audit, first: str) -> Iterator[str]:
+    yield _message("html", html="<h2>The verdicts</h2>")
+    decided = []
+    for name in sorted(audit.ids, key=lambda name: name != first):
+        try:
+            decided.append(audit[name])
+        except ModuleNotFoundError as missing:
+            _require_known(missing)
+            yield _message("html", html=_needs_the_package(name))
+            continue
+        with offline():
+            html = cards(decided[-1:]).text
+        yield _message("html", html=html)
+    yield _message("done", message=counts(decided))
+
+
+def _analysis(model: Model) -> Iterator[str]:
+    yield _message("done", message="")
+
+
+def _needs_the_package(name: str) -> str:
+    card = Markup(
+        '<div class="needs-package" data-claim="paper/{name}" data-verdict="needs the package">'
+        "<p>The claim <code>{name}</code> needs the installed package, which has a solver that a browser lacks. "
+        "Download the model file, and run:</p><p><code>{command} --claim {quoted}</code></p></div>"
+    )
+    return card.format(name=name, command=COMMAND, quoted=shlex.quote(name))
+
+
+def _model_file(model: Model, text: str) -> str:
+    """Give the reader's own text if it is a model file, with its comments. Events fit in no model file."""
+    try:
+        return to_yaml(model) if model.read_from else text
+    except NotApplicable:
+        return ""
+
+
+def _require_known(missing: ModuleNotFoundError) -> None:
+    if (missing.name or "").split(".")[0] not in NOT_IN_THE_BROWSER:
+        raise missing
+
+
+def _message(kind: str, **fields) -> str:
+    return json.dumps({"kind": kind, **fields})

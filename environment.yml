@@ -6,7 +6,7 @@ channels:
 dependencies:
   - python>=3.11
   - make
-  - pip
+  - pip>=25.1
   # The package
   - charset-normalizer>=3.3
   - click>=8.2

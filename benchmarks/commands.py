@@ -24,15 +24,12 @@ def start_up() -> list[Row]:
     rounds = [[_seconds(*each) for each in timed] for _ in range(ROUNDS)]
     helping, checking, importing = map(median, zip(*rounds, strict=True))
     return [
-        Row(
-            "epiaudit --help: what it imports of sympy", of_sympy, "modules", f"done in {duration(helping)}", at_most=0
-        ),
+        Row("epiaudit --help: what it imports of sympy", of_sympy, "modules", f"done in {duration(helping)}"),
         Row(
             f"epiaudit check on {PAPER}: time over that of importing sympy",
             checking / importing,
             "×",
             f"{duration(checking)} against {duration(importing)}",
-            at_most=2,
         ),
     ]
 

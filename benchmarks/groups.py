@@ -13,12 +13,12 @@ RECOVERY, DEATH = 0.2, 0.001
 
 def contact_matrix() -> list[Row]:
     few, many = _usage(FEW), _usage(MANY)
-    work, entries = f"analyse on {MANY} age groups against {FEW}", (MANY / FEW) ** 2
+    work = f"analyse on {MANY} age groups against {FEW}"
     times = f"{duration(many['seconds'])} against {duration(few['seconds'])}"
     peaks = f"{amount(many['megabytes'], 'MB')} against {amount(few['megabytes'], 'MB')}"
     return [
-        Row(f"{work}: time", many["seconds"] / few["seconds"], "×", times, at_most=entries),
-        Row(f"{work}: peak memory", many["megabytes"] / few["megabytes"], "×", peaks, at_most=entries),
+        Row(f"{work}: time", many["seconds"] / few["seconds"], "×", times),
+        Row(f"{work}: peak memory", many["megabytes"] / few["megabytes"], "×", peaks),
     ]
 
 

@@ -58,7 +58,7 @@ class Usage:
     megabytes: float | None
 
 
-def watched(*command: str | Path, inside: Path) -> Usage:
+def watched(*command: str | Path, inside: Path, statuses: tuple[int, ...] = (0,)) -> Usage:
     """Run a command in a copy of the repository, and sample the memory of all its processes together."""
     environment = ENVIRONMENT | {"PYTHONPATH": str(inside / "src")}
     with TemporaryFile("w+") as log:
@@ -68,8 +68,8 @@ def watched(*command: str | Path, inside: Path) -> Usage:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
             with suppress(psutil.TimeoutExpired):
-                process.returncode = process.wait(0.1)
-        if not process.returncode:
+                process.returncode = process.wait(0.05)
+        if process.returncode in statuses:
             return Usage(time.perf_counter() - start, peak / 1e6)
         log.seek(0)
         click.echo("".join(log.readlines()[-30:]), err=True)

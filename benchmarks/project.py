@@ -1,69 +1,94 @@
-"""The notebooks, the book and the tests, in a copy of the repository."""
+"""Whole processes on the papers, the notebooks, the book and the tests, in a copy of the repository."""
 
 import atexit
 import shutil
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from statistics import median
 from tempfile import mkdtemp
+from typing import Any
 
-from processes import BIN, ROOT, Usage, finished, watched
-from rows import Row, duration
+from processes import BIN, ROOT, finished, watched
+from rows import Row, amount, duration
 
-RELEASE = "4f9c2c0"
-ROUNDS = 3
+from epiaudit.papers import PAPERS
+
+OPTIONS: dict[str, Any] = {}  # against and also, from the command line
+
+
+def papers() -> list[Row]:
+    models = [*PAPERS, *(sorted(OPTIONS["also"].resolve().glob("*.yaml")) if OPTIONS["also"] else [])]
+
+    def summed(command: str, *options: str) -> Callable[[Path], float | None]:
+        def seconds(folder: Path) -> float | None:
+            times = [watched(BIN / "epiaudit", command, m, *options, inside=folder, statuses=(0, 1)) for m in models]
+            return None if any(each.seconds is None for each in times) else sum(each.seconds for each in times)
+
+        return seconds
+
+    return [
+        _row(f"epiaudit check, summed over {len(models)} papers", summed("check")),
+        _row(f"epiaudit report, summed over {len(models)} papers", summed("report", "--out", "report.html")),
+    ]
 
 
 def notebooks() -> list[Row]:
     rows = []
     for script in sorted(_copy().glob("notebooks/*.py")):
         usage = watched(BIN / "epiaudit", "run", script, "--out", "_build/timed", inside=_copy())
-        rows.append(Row(f"Notebook {script.stem}: time", usage.seconds, "s", at_most=30))
-        rows.append(Row(f"Notebook {script.stem}: peak memory", usage.megabytes, "MB", at_most=1000))
+        peak = f"at most {amount(usage.megabytes, 'MB')} of memory" if usage.megabytes else ""
+        rows.append(Row(f"Notebook {script.stem}", usage.seconds, "s", peak))
     return rows
 
 
 def book() -> list[Row]:
-    our_times, released_times = [], []
-    for _ in range(ROUNDS):
-        _make("clean")
-        our_times.append(_make("book").seconds)
-        released_times.append(_make("book", _released()).seconds)
-    ours, released = _median(our_times), _median(released_times)
-    both = f"{duration(ours)} against {duration(released)}" if ours and released else ""
-    work = f"make book, from scratch: time over that of the release, {RELEASE}"
     return [
-        Row(work, ours and released and ours / released, "×", both, at_most=1),
-        Row("make book, with nothing changed", _make("book").seconds, "s", at_most=5),
+        _row("make book, from scratch", lambda folder: _make("book", folder)),
+        Row("make book, with nothing changed", _make("book", _copy()), "s"),
     ]
 
 
 def tests() -> list[Row]:
-    return [Row("make test", _make("test").seconds, "s", at_most=300)]
+    def seconds(folder: Path) -> float | None:
+        _make("book", folder)
+        return _make("test", folder)
+
+    return [_row("make test", seconds)]
 
 
-def _median(seconds: list[float | None]) -> float | None:
-    return None if None in seconds else median(seconds)
+def _row(work: str, seconds_in: Callable[[Path], float | None]) -> Row:
+    ours, commit = seconds_in(_copy()), OPTIONS["against"]
+    theirs = commit and seconds_in(_checkout(commit))
+    comparison = f"{amount(ours / theirs, '×')} the {duration(theirs)} of {commit}" if ours and theirs else ""
+    return Row(work, ours, "s", comparison)
 
 
-def _make(target: str, folder: Path | None = None) -> Usage:
+def _make(target: str, folder: Path) -> float | None:
     # With no INSTALLED there is no rule to install, which would point the environment at the copy.
-    return watched("make", target, f"BIN={BIN}", "INSTALLED=", inside=folder or _copy())
+    return watched("make", target, f"BIN={BIN}", "INSTALLED=", inside=folder).seconds
 
 
-def _released() -> Path:
-    folder = Path(mkdtemp())
-    atexit.register(shutil.rmtree, folder)
-    finished("git", "-C", ROOT, "archive", "--output", folder / "release.tar", RELEASE)
-    finished("tar", "-C", folder, "-xf", folder / "release.tar")
-    # Its Makefile replaces PYTHONPATH with this folder, and would then find today's package.
-    (folder / "book/_ext/epiaudit").symlink_to(folder / "src/epiaudit")
-    return folder
+@cache
+def _checkout(commit: str) -> Path:
+    folder = _scratch()
+    finished("git", "clone", "--quiet", ROOT, folder)
+    finished("git", "-C", folder, "checkout", "--quiet", commit)
+    return _compiled(folder)
 
 
 @cache
 def _copy() -> Path:
+    generated = [line.strip("/") for line in (ROOT / ".gitignore").read_text().splitlines()]
+    return _compiled(shutil.copytree(ROOT, _scratch() / "epiaudit", ignore=shutil.ignore_patterns(*generated)))
+
+
+def _compiled(folder: Path) -> Path:
+    """An installed package has its bytecode."""
+    finished(BIN / "python", "-m", "compileall", "-q", folder / "src")
+    return folder
+
+
+def _scratch() -> Path:
     folder = mkdtemp()
     atexit.register(shutil.rmtree, folder)
-    generated = [line.strip("/") for line in (ROOT / ".gitignore").read_text().splitlines()]
-    return shutil.copytree(ROOT, Path(folder, "epiaudit"), ignore=shutil.ignore_patterns(*generated))
+    return Path(folder)

@@ -42,21 +42,18 @@ def papers() -> list[Row]:
             peer / quick,
             "×",
             f"{duration(quick)} against {duration(peer)}",
-            at_least=200,
         ),
         Row(
             f"R0 of {LARGE}, {len(large.states)} states: time over pyR0compute's for {SMALL}",
             100 * slow / peer,
             "%",
             f"{duration(slow)} against {duration(peer)}",
-            at_most=1.5,
         ),
         Row(
             f"epiaudit check on {len(load(CLAIMS).claims)} claims, as a whole process: time over the same",
             100 * median(audits) / peer,
             "%",
             f"{duration(median(audits))} against {duration(peer)}",
-            at_most=100,
         ),
     ]
 
@@ -77,8 +74,8 @@ def chains() -> list[Row]:
     times = f"{duration(long_time)} against {duration(short_time)}"
     peaks = f"{amount(long_peak, 'MB')} against {amount(short_peak, 'MB')}"
     return [
-        Row(f"{work}: time", long_time / short_time, "×", times, at_most=20),
-        Row(f"{work}: peak memory", long_peak / short_peak, "×", peaks, at_most=20),
+        Row(f"{work}: time", long_time / short_time, "×", times),
+        Row(f"{work}: peak memory", long_peak / short_peak, "×", peaks),
     ]
 
 

@@ -10,12 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
-from runtime import pack, pip, precompile, unpack
-
 from epiaudit import Model, load, to_yaml
 from epiaudit.display.html import STYLESHEET
 from epiaudit.files import write_whole
 from epiaudit.papers import PAPERS
+from runtime import pack, pip, precompile, unpack
 
 HERE = Path(__file__).parent
 PAGE = ["index.html", "check.css", "check.js", "worker.js"]

@@ -5,11 +5,12 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
+from markupsafe import Markup
+
 from epiaudit import Audit, InputError, Model, NotApplicable, equations, from_text, parameter_table, to_yaml
 from epiaudit.display.cards import cards, counts
 from epiaudit.display.html import note, offline
 from epiaudit.files import decoded
-from markupsafe import Markup
 
 NOT_IN_THE_BROWSER = ("scipy", "matplotlib", "libsbml")
 COMMAND = "epiaudit check model.yaml"

@@ -4,7 +4,6 @@ import io
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import zipfile
 import zlib
@@ -14,13 +13,30 @@ from pathlib import Path
 HERE = Path(__file__).parent
 PYODIDE = "pyodide@314.0.8"
 FOR_PYODIDE = ["--platform", "pyemscripten_2026_0_wasm32", "--python-version", "3.14"]
-NEVER_IMPORTED = ["tests", "test", "benchmarks", "f2py", "include", "*.pxd", "examples", "*.a", "*_tests.*", "_simd.*", "_pyrepl", "pydoc_data", "*-linux-*.so", "*-darwin.so"]
+NEVER_IMPORTED = [
+    "tests",
+    "test",
+    "benchmarks",
+    "f2py",
+    "include",
+    "*.pxd",
+    "examples",
+    "*.a",
+    "*_tests.*",
+    "_simd.*",
+    "_pyrepl",
+    "pydoc_data",
+    "*-linux-*.so",
+    "*-darwin.so",
+]
 PHYSICS = ["biomechanics", "continuum_mechanics", "control", "mechanics", "optics", "quantum", "vector"]
 UNUSED_SYMPY = ["parsing/autolev", "parsing/latex", "stats", *(f"physics/{field}" for field in PHYSICS)]
 
 
 def pip(*arguments: object) -> None:
-    subprocess.run([sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check", *map(str, arguments)], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check", *map(str, arguments)], check=True
+    )
 
 
 def precompile(pyodide: Path, *folders: Path) -> None:
@@ -50,7 +66,7 @@ def pack(folder: Path, out: Path) -> None:
 
 def fetch_pyodide(scratch: Path) -> Path:
     subprocess.run(["npm", "pack", "--silent", PYODIDE], cwd=scratch, check=True, stdout=subprocess.DEVNULL)
-    tarfile.open(next(scratch.glob("*.tgz"))).extractall(scratch, filter="data")
+    shutil.unpack_archive(next(scratch.glob("*.tgz")), scratch, filter="data")
     return scratch / "package"
 
 

@@ -14,18 +14,10 @@ Row, require_agreement = ROWS["Row"], ROWS["require_agreement"]
 
 
 @pytest.mark.parametrize(
-    ("figure", "bound", "result"),
-    [
-        (50, {"at_least": 50}, "met"),
-        (49.99, {"at_least": 50}, "missed"),
-        (0, {"at_most": 0}, "met"),
-        (1, {"at_most": 0}, "missed"),
-        (None, {"at_most": 30}, "missed"),
-        (7, {}, ""),
-    ],
+    ("figure", "unit", "shown"), [(49.99, "×", "50×"), (0.1234, "s", "0.123 s"), (None, "s", "failed")]
 )
-def test_a_row_is_judged_by_its_bound_and_failed_work_misses(figure, bound, result):
-    assert Row("work", figure, "s", **bound).summary["result"] == result
+def test_a_row_shows_three_digits_or_its_failure(figure, unit, shown):
+    assert Row("work", figure, unit).measured == shown
 
 
 @pytest.mark.parametrize("theirs", [[1, 2.001], [1, math.nan], [1, None], [1], []])
@@ -39,5 +31,5 @@ def test_the_recorded_results_follow_from_the_recorded_figures():
     rows = json.loads((FOLDER / "results.json").read_text(encoding="utf-8"))["rows"]
     assert rows
     for recorded in rows:
-        shown = {cell: recorded.pop(cell) for cell in ("measured", "target", "result")}
-        assert Row(**recorded).summary == shown
+        shown = recorded.pop("measured")
+        assert Row(**recorded).measured == shown

@@ -52,7 +52,7 @@ def test_conda_is_asked_for_what_the_project_declares():
     *lacking, checkout = from_pip["pip"]
     assert (set(lacking), checkout) == (NOT_ON_CONDA_FORGE, "--editable .")
     asked = {CONDA_NAMES.get(name, name): versions for name, versions in named([*from_conda, *lacking]).items()}
-    assert asked == named([*DECLARED, "python" + PYPROJECT["project"]["requires-python"], "make", "pip"])
+    assert asked == named([*DECLARED, "python" + PYPROJECT["project"]["requires-python"], "make"])
 
 
 @pytest.mark.parametrize("target", ["book", "test"])

@@ -15,14 +15,12 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v7
-        with:
-          fetch-depth: 0  # the tests run the released commit's notebooks
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
       - run: make lint
-      - run: make pdf
+      - run: make site
       - run: make test
         env:
           EPIAUDIT_REQUIRE_BROWSER: "1"

@@ -2,6 +2,12 @@
 
 import os
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 
@@ -11,3 +17,19 @@ def find_browser() -> str | None:
     if chosen := os.environ.get("EPIAUDIT_BROWSER"):
         return shutil.which(chosen)
     return next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+class _QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_: object) -> None:
+        pass
+
+
+@contextmanager
+def served(folder: Path) -> Iterator[str]:
+    """Serve a folder to this machine alone, and give its address. A page opened from the disk gets no worker."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_QuietHandler, directory=folder)) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()

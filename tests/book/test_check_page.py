@@ -89,7 +89,7 @@ def test_a_mistake_is_shown_at_its_line(page):
     [
         "dS/dt = L - b*S*I - m*S\ndI/dt = b*S*I - g*I",
         r"\begin{align} \dot S &= L - b S I - m S \\ \dot I &= b S I - g I \end{align}",
-        "f <- function(t, y, p) with(as.list(c(y, p)), {\n dS <- L - b*S*I - m*S\n dI <- b*S*I - g*I\n list(c(dS, dI))})",
+        "f <- function(t, y, p) with(as.list(c(y, p)), {\ndS <- L-b*S*I-m*S\ndI <- b*S*I-g*I\nlist(c(dS, dI))})",
     ],
 )
 def test_a_model_without_claims_is_analysed_and_becomes_a_model_file(page, text):

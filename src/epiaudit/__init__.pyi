@@ -27,6 +27,8 @@ from .analysis.bookkeeping.invariance import PopulationRegion as PopulationRegio
 from .analysis.bookkeeping.invariance import invariant_region as invariant_region
 from .analysis.bookkeeping.invariance import non_negativity as non_negativity
 from .analysis.bookkeeping.submodel import restrict as restrict
+from .analysis.control import OptimalControl as OptimalControl
+from .analysis.control import optimal_control as optimal_control
 from .analysis.equilibria.enclosure import CertifiedEquilibrium as CertifiedEquilibrium
 from .analysis.equilibria.enclosure import certify_equilibrium as certify_equilibrium
 from .analysis.equilibria.endemic import EndemicFormulas as EndemicFormulas

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import expm
 
 from epiaudit.numerics.numeric import Array
 
@@ -58,6 +57,8 @@ def log_multiplier(nodes: Array) -> float:
     >>> round(log_multiplier(at_nodes(seasonal, cell_edges(seasonal, 2 * np.pi, 8))), 6)
     3.141593
     """
+    from scipy.linalg import expm
+
     early, late = nodes
     size = early.shape[-1]
     exponents = np.stack([_HEAVY * early + _LIGHT * late, _LIGHT * early + _HEAVY * late], 1).reshape(-1, size, size)

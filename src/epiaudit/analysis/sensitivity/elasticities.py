@@ -41,13 +41,29 @@ Quantity: TypeAlias = str | sp.Expr | Part
 
 
 def elasticities(model: Model, of: Quantity | None = None) -> dict[str, float]:
-    """The elasticity of R0 in each parameter that has a value (Chitnis, Hyman and Cushing 2008).
+    """Compute the elasticity of R0 in each parameter that has a value (Chitnis, Hyman and Cushing 2008).
 
-    `of` may instead be a part of R0, its name, or a formula, in which a state stands for its disease-free value.
+    Parameters
+    ----------
+    model
+        A model with values.
+    of
+        In place of R0: a part of it, the name of a part, or a formula, in which a state stands for its disease-free
+        value.
+
+    Returns
+    -------
+    dict
+        The elasticities by parameter. One that cannot change without destroying the disease-free state is left out.
+
+    Notes
+    -----
     No closed form is needed: with F w = R V w and v F = R v V, dR = v (dF - R dV) w / (v V w). Where two parts tie
-    for the maximum, R0 has a kink and `NotApplicable` is raised. A parameter that cannot change without destroying
-    the disease-free state has no elasticity and is left out. Where births must equal deaths, one rate stands for both.
+    for the maximum, R0 has a kink and `NotApplicable` is raised. Where births must equal deaths, one rate stands for
+    both.
 
+    Examples
+    --------
     >>> from epiaudit import load
     >>> elasticities(load("two_sex"))["beta1"]
     0.5
@@ -73,10 +89,26 @@ def elasticities(model: Model, of: Quantity | None = None) -> dict[str, float]:
 
 
 def elasticity(of: Model | Quantity, parameter: str) -> sp.Expr:
-    """The elasticity of a formula, of a part of R0, or of a model's R0, as a factored formula.
+    """Derive an elasticity as a factored formula.
 
-    Where R0 is the largest of several parts, the result is that of the largest at the model's values.
+    Parameters
+    ----------
+    of
+        A formula, a part of R0, or a model, which stands for its R0.
+    parameter
+        The name of the parameter that changes.
 
+    Returns
+    -------
+    sympy.Expr
+
+    Notes
+    -----
+    Where R0 is the largest of several parts, the result is that of the largest at the model's values. A formula that
+    has branches in the parameter is refused.
+
+    Examples
+    --------
     >>> elasticity("beta/(gamma + mu)", "gamma")
     -gamma/(gamma + mu)
     """
@@ -94,12 +126,29 @@ def elasticity(of: Model | Quantity, parameter: str) -> sp.Expr:
 
 
 def equilibrium_elasticities(model: Model, state: Mapping[str, Value], of: str = "I") -> dict[str, float]:
-    """The elasticities of a state, or of any formula, at the equilibrium `state`, from dx/dp = -J^-1 df/dp.
+    """Compute the elasticities of a quantity at an equilibrium, from dx/dp = -J^-1 df/dp.
 
-    The state may be rounded, and is refined first. A conserved total follows its formula under `disease_free` or
-    `initial` if that has the same value, and is otherwise fixed. A parameter whose change breaks the conservation
-    is left out.
+    Parameters
+    ----------
+    model
+        A model with values.
+    state
+        The equilibrium. It may be rounded, and is refined first.
+    of
+        A state, or any formula.
 
+    Returns
+    -------
+    dict
+        The elasticities by parameter. One whose change breaks a conserved total is left out.
+
+    Notes
+    -----
+    A conserved total follows its formula under `disease_free` or `initial` if that has the same value, and is
+    otherwise fixed.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {S: I - beta*S*I, I: beta*S*I - I}, parameters: {beta: 5}}")
     >>> equilibrium_elasticities(sis, {"S": 0.2, "I": 0.8})

@@ -60,13 +60,32 @@ def prcc(
     samples: int = 1000,
     seed: int = 0,
 ) -> Prcc:
-    """Partial rank correlation coefficients on a Latin hypercube (Marino, Hogue, Ray and Kirschner 2008).
+    """Estimate partial rank correlation coefficients on a Latin hypercube (Marino, Hogue, Ray and Kirschner 2008).
 
-    `of` is R0 by default, or else a part of it, a formula, or a function of the model at the sampled values. The
-    parameters are independent and uniform on `ranges`, by default the model's finite ones. With `percent`, all
-    that `ranges` does not name vary by that much around their values, within their bounds. The intervals are
-    Fisher's, which are approximate. PRCC means little unless the output is monotone in each parameter.
+    Parameters
+    ----------
+    model
+        A model with values for the parameters that do not vary.
+    of
+        In place of R0: a part of it, a formula, or a function of the model at the sampled values.
+    ranges
+        The intervals on which the parameters are independent and uniform. By default, the model's finite ranges.
+    percent
+        Let each parameter that `ranges` does not name vary by this much around its value, within its bounds.
+    samples, seed
+        The size and the seed of the sample.
 
+    Returns
+    -------
+    Prcc
+
+    Notes
+    -----
+    The intervals are Fisher's, which are approximate. PRCC means little unless the output is monotone in each
+    parameter.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> prcc(load("two_sex"), percent=20).indices["mu"].high < 0
     True
@@ -98,10 +117,25 @@ def sobol(
     samples: int = 1024,
     seed: int = 0,
 ) -> Sobol:
-    """Sobol indices by the estimators of Saltelli et al. (2010), with bootstrap intervals. See `prcc` for arguments.
+    """Estimate Sobol indices by the estimators of Saltelli et al. (2010), with bootstrap intervals.
 
-    `samples` is a power of two, and the output is evaluated samples * (parameters + 2) times.
+    Parameters
+    ----------
+    model, of, ranges, percent, seed
+        As in `prcc`.
+    samples
+        A power of two.
 
+    Returns
+    -------
+    Sobol
+
+    Notes
+    -----
+    The output is evaluated samples * (parameters + 2) times.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> found = sobol(load("two_sex"), "c1 + 2*c2", {"c1": (0, 1), "c2": (0, 1)})
     >>> round(found.total["c2"].value, 2)

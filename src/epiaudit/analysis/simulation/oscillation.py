@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from epiaudit.analysis.equilibria.steady import steady
 from epiaudit.analysis.simulation.trajectories import Trajectory, simulate
@@ -46,11 +45,27 @@ class Oscillation:
 
 
 def oscillation(model: Model, near: Mapping[str, float] | None = None) -> Oscillation:
-    """The swings on which the solution settles, from the initial values or from beside the equilibrium `near`.
+    """Find the swings on which a solution settles.
 
-    The solution is followed in rounds until its state repeats where its widest swing rises through the middle.
-    States that only count are left out. Raises `NotApplicable` if the solution comes to rest or does not swing.
+    Parameters
+    ----------
+    model
+        A model with values.
+    near
+        An equilibrium beside which to start, in place of the initial values.
 
+    Returns
+    -------
+    Oscillation
+
+    Notes
+    -----
+    The solution is followed in rounds until its state repeats where its widest swing rises through the middle. It is
+    one solution, and other attractors may exist. Tallies are left out. If the solution comes to rest or does not
+    swing, `NotApplicable` is raised.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> circle = from_yaml('''
     ... equations: {u: u - v - u*(u^2 + v^2), v: u + v - v*(u^2 + v^2)}
@@ -95,6 +110,8 @@ def _followed(model: Model, x: Array, span: float, points: int) -> Trajectory:
 
 def _returns(t: Array, path: Array) -> tuple[Array, Array]:
     """When the widest swing rises through its middle, latest first, and how far the state then is from the latest."""
+    from scipy.interpolate import CubicSpline
+
     late = path[:, len(t) // 2 :]
     widths, sizes = np.ptp(late, axis=1), np.abs(path).max(axis=1)
     # A class that is dying out has a wide swing beside its present size, but not beside its past one.

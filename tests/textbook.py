@@ -5,6 +5,7 @@ import re
 import sympy as sp
 
 from epiaudit import from_yaml, reproduction_number
+from epiaudit.proofs.threshold import R0
 
 TEXTS = {
     "seir": """
@@ -139,7 +140,7 @@ def hypothesis(model, *texts):
         left, relation, right = re.split(r" (<=|>=|==|<|>) ", text)
         if left == "R0":
             side, formula = relation, reproduction_number(model).formula
-            given += [] if formula is None else [sp.Rel(formula, 1, relation, evaluate=False)]
+            given.append(sp.Rel(R0 if formula is None else formula, 1, relation, evaluate=False))
         else:
             given.append(sp.Rel(model.expression(left), model.expression(right), relation, evaluate=False))
     return tuple(given), side

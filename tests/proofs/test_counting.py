@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from epiaudit import from_yaml, load, reproduction_number, restrict
+from epiaudit import disease_free_state, from_yaml, load, reproduction_number, restrict
 from epiaudit.analysis.equilibria.at_point import certified_states, screened_states
 from epiaudit.proofs.equilibria.counting import prove_count
+from epiaudit.proofs.standard_theorems import standard_theorems
 
 from ..textbook import TEXTS, hypothesis, textbook
 
@@ -20,7 +21,7 @@ BACKWARD = ["sisv", "reinfection", "vector", "treatment", "capacity"]
 
 
 def proves(model, least, most, *conditions):
-    proof = prove_count(model, least, most, *hypothesis(model, *conditions))
+    proof = prove_count(model, least, most, hypothesis(model, *conditions)[0])
     assert proof.steps if proof.proved else proof.tried
     return proof.proved
 
@@ -86,12 +87,14 @@ def test_a_total_that_is_conserved_by_coincidence_proves_nothing():
     assert not proves(from_yaml(text).with_values(n=1, m=1, b=2), 0, 1)
 
 
-def test_a_theorem_on_r0_keeps_the_values_that_the_disease_free_state_needs():
-    # With f > 0 there would be an endemic state, but R0 belongs to f = 0, where the infection burns out.
+def test_the_model_is_counted_as_it_is_given():
+    # With f > 0 there is an endemic state. R0 belongs to f = 0, where the infection burns out.
     text = "{equations: {S: f*S - b*S*I, I: b*S*I - g*I}, infected: [I], initial: {S: 1}}"
     model = from_yaml(text).with_values(f=0, b=2, g=1)
-    assert not proves(model, 1, None, "R0 > 1")
-    assert proves(model, 0, 0, "R0 > 1")
+    assert proves(model, 1, 1)
+    assert not proves(model, 0, 0, "R0 < 1")
+    assert proves(disease_free_state(model).model, 0, 0, "R0 > 1")
+    assert not any(each.proof.proved for each in standard_theorems(model) if each.then == "exists(endemic)")
 
 
 def test_the_papers_of_the_book():

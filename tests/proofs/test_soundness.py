@@ -42,7 +42,7 @@ def check(seed, points):
     """How many statements were compared."""
     model, compared = generated(seed), 0
     claims = [(">", 1, None), (">", 1, 1), (">", 0, 1), ("<", 0, 0), ("<", 0, 2)]
-    counts = [c for c in claims if prove_count(model, *c[1:], *hypothesis(model, f"R0 {c[0]} 1")).proved]
+    counts = [c for c in claims if prove_count(model, *c[1:], hypothesis(model, f"R0 {c[0]} 1")[0]).proved]
     ways = [way for way in ("forward", "backward") if prove_direction(model, "b", way).proved]
     for point in islice(model.domain.points(map(sp.Symbol, model.parameters), seed), 8, 8 + points):
         there = model.with_values({symbol.name: value for symbol, value in point.items()})

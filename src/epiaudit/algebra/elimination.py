@@ -72,17 +72,16 @@ class Elimination:
     """Splits equations into chains that hold all their positive solutions, for parameters in the `domain`'s box.
 
     On the way, `generic` collects polynomials in the parameters. Solutions may be missed where one of these vanishes.
-    Without a domain the parameters are all positive, and no care is taken to keep that list short.
 
     The unknowns in `late` go after the others, and `kept` never goes. With `linear_first`, equations that are linear
     in all the unknowns are used before any other. Raises `TooLarge` past a bound on the work.
     """
 
     def __init__(
-        self, ring: Ring, domain: Domain | None, late: Sequence[sp.Symbol], kept: sp.Symbol | None, linear_first: bool
+        self, ring: Ring, domain: Domain, late: Sequence[sp.Symbol], kept: sp.Symbol | None, linear_first: bool
     ) -> None:
         self.ring, self.late, self.kept, self.linear_first = ring, late, kept, linear_first
-        self.domain, self.cautious = domain or Domain(), domain is not None
+        self.domain = domain
         self.generic: list[fmpq_mpoly] = []
         self.budget = MOST_STEPS
 
@@ -163,7 +162,7 @@ class Elimination:
                 slope = polynomial.derivative(self.ring.index[unknown])
                 pivot = _Pivot(
                     slope_may_vanish=bool(self.ring.occurring(unknowns, slope)) and not self._keeps_sign(slope),
-                    is_risky=self.cautious and self._is_risky(polynomial, unknown),
+                    is_risky=self._is_risky(polynomial, unknown),
                     waits_for_linear=waits,
                     is_late=unknown in self.late,
                     is_for_another_unknown=unknown != own,

@@ -23,7 +23,7 @@ from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.numerics.newton import isolated_root
-from epiaudit.proofs.equilibria.hypothesis import Hypothesis, model_of_r0, require_general
+from epiaudit.proofs.equilibria.hypothesis import Hypothesis, hypothesis_of
 from epiaudit.proofs.proof import Proof, relation, shown
 
 MOST_COUPLED = 3  # infected states that receive new infections, for null vectors in closed form
@@ -79,12 +79,13 @@ def prove_direction(model: Model, parameter: str, direction: Direction, given: S
     >>> [prove_direction(sis, "b", way, [sp.Symbol("k") > 1]).proved for way in ("forward", "backward")]
     [False, True]
     """
-    model, notices = model_of_r0(model)
-    steps = list(notices)
+    steps: list[str] = []
     try:
-        require_general(model)
-        hypothesis = Hypothesis.on_parameters(model, given)
-        for part in moving_parts(with_varying(model, parameter), parameter):
+        varying = with_varying(model, parameter)
+        if varying.parameters.keys() != model.parameters.keys():
+            steps += reproduction_number(model).notices
+        hypothesis = hypothesis_of(varying, given)
+        for part in moving_parts(varying, parameter):
             steps += _proof_for(hypothesis, parameter, part, direction)
     except InputError as error:
         return Proof(False, tried=(f"The centre manifold: {str(error).rstrip('.')}.",))
@@ -215,8 +216,7 @@ def _serves_all_values(model: Model, parameter: str) -> bool:
     if len(model.parameters) > MOST_PARAMETERS:
         return False
     try:
-        require_general(model)
-        Hypothesis(model, ()).disease_free()
+        hypothesis_of(model, ()).disease_free()
         for part in moving_parts(model, parameter):
             _coefficients(model, sp.Symbol(parameter), part.states[0], in_closed_form=_is_small(model, part))
     except (InputError, TooLarge, ZeroDivisionError):

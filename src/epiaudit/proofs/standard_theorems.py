@@ -16,6 +16,7 @@ from epiaudit.proofs.equilibria.counting import prove_count
 from epiaudit.proofs.proof import Proof, Side, relation
 from epiaudit.proofs.stability.certificates import presupposed
 from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_locally_stable, prove_unstable
+from epiaudit.proofs.threshold import R0
 
 WORK = 60_000  # for each theorem
 
@@ -23,6 +24,11 @@ WORK = 60_000  # for each theorem
 class Statement(NamedTuple):
     words: str
     prove: Callable[..., Proof]
+
+
+def _counting(least: int, most: int | None) -> Callable[..., Proof]:
+    """Count on the model that R0 belongs to, with any parameter fixed that its disease-free state needs."""
+    return lambda model, given, side: prove_count(disease_free_state(model).model if side else model, least, most, given)
 
 
 # The keys are the statements as a claim would write them.
@@ -35,12 +41,12 @@ STATEMENTS = {
         "the disease-free state is globally asymptotically stable",
         partial(prove_globally_stable, state="disease_free"),
     ),
-    "not exists(endemic)": Statement("there is no endemic state", partial(prove_count, least=0, most=0)),
+    "not exists(endemic)": Statement("there is no endemic state", _counting(0, 0)),
     "unstable(disease_free)": Statement(
         "the disease-free state is unstable", partial(prove_unstable, state="disease_free")
     ),
-    "exists(endemic)": Statement("there is an endemic state", partial(prove_count, least=1, most=None)),
-    "unique(endemic)": Statement("there is exactly one endemic state", partial(prove_count, least=1, most=1)),
+    "exists(endemic)": Statement("there is an endemic state", _counting(1, None)),
+    "unique(endemic)": Statement("there is exactly one endemic state", _counting(1, 1)),
     "locally_stable(endemic)": Statement(
         "the endemic state is locally asymptotically stable",
         partial(prove_locally_stable, state="endemic"),
@@ -114,8 +120,7 @@ def _attempt(model: Model, side: Side | None, then: str) -> Theorem:
     given, provisos = [], []
     if side:
         formula = reproduction_number(model).formula
-        if formula is not None:
-            given.append(relation(formula, side, sp.S.One))
+        given.append(relation(R0 if formula is None else formula, side, sp.S.One))
         provisos = presupposed(model)
     try:
         with budget(WORK):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -39,13 +41,16 @@ def test_the_direction_is_the_same_when_r0_falls_with_the_parameter(c, direction
     assert (found.critical_value, found.b, found.direction) == (pytest.approx(7), pytest.approx(-1), direction)
 
 
-def test_counters_are_left_out():
-    found = centre_manifold(sis(0, counter=", C: beta*S*I, D: C"), "beta")
+def test_only_tallies_are_left_out():
+    counted = sis(0, counter=", C: beta*S*I, D: C")
+    with pytest.raises(NotApplicable, match=r"tallies: \[C, D\]"):
+        centre_manifold(counted, "beta")
+    found = centre_manifold(replace(counted, tallies=("C", "D")), "beta")
     assert (list(found.w), found.a) == (["S", "I"], pytest.approx(-4))
 
 
 def test_a_counter_needs_no_value():
-    counted = model("S: 1 - S - b*S*I, I: b*S*I - I, C: b*S*I", "b: 3")
+    counted = model("S: 1 - S - b*S*I, I: b*S*I - I, C: b*S*I", "b: 3", more="tallies: [C]")
     assert (centre_manifold(counted, "b").a, centre_manifold_formulas(counted, "b").a) == (pytest.approx(-2), -2)
 
 

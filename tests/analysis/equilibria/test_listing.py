@@ -37,8 +37,9 @@ def test_roots_too_close_for_a_search_are_still_told_apart():
     assert len(equilibria(model.with_values(gap=-1e-16))) == 1
 
 
-def test_a_conserved_total_adds_no_zero_eigenvalue_and_a_counter_need_not_rest():
-    model = from_yaml("{equations: {S: 2*I - S*I, I: S*I - 2*I, C: S*I}, infected: [I], initial: {S: 9, I: 1}}")
+def test_a_conserved_total_adds_no_zero_eigenvalue_and_a_tally_need_not_rest():
+    equations = "{S: 2*I - S*I, I: S*I - 2*I, C: S*I}"
+    model = from_yaml(f"{{equations: {equations}, infected: [I], tallies: [C], initial: {{S: 9, I: 1}}}}")
     found = equilibria(model)
     assert found.complete
     assert [each.state for each in found] == [{"S": 10, "I": 0}, {"S": 2, "I": 8}]
@@ -50,7 +51,7 @@ def test_a_continuum_is_not_called_complete_or_stable():
     found = equilibria(from_yaml("{equations: {S: -S*I, I: S*I - 2*I, R: 2*I}, infected: [I], initial: {S: 1}}"))
     assert not found.complete
     assert "continuum" in found.reason
-    assert [(each.state, each.stable) for each in found] == [({"S": 1, "I": 0}, None)]
+    assert [(each.state, each.stable) for each in found] == [({"S": 1, "I": 0, "R": 0}, None)]
 
 
 def test_equations_that_are_not_rational_are_searched():

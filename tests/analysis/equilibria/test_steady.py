@@ -1,5 +1,7 @@
 """Initial values that use one another, and counters, mean the same to every method."""
 
+from dataclasses import replace
+
 import pytest
 
 from epiaudit import disease_free_state, equilibria, equilibrium_elasticities, from_yaml
@@ -31,6 +33,9 @@ def test_of_several_disease_free_states_the_one_by_the_initial_values_is_taken(g
     assert disease_free_state(model).values["S"] == pytest.approx(nearest)
 
 
-def test_a_counter_of_a_counter_hides_no_equilibrium():
+def test_running_totals_are_left_out_only_as_tallies():
     model = from_yaml("{equations: {S: 1 - 2*S*I - S, I: 2*S*I - I, cases: 2*S*I, cost: cases}, infected: [I]}")
+    assert not equilibria(model).endemic
+    assert "tallies: [cases, cost]" in equilibria(model).notices[-1]
+    model = replace(model, tallies=("cases", "cost"))
     assert [each.state for each in equilibria(model).endemic] == [pytest.approx({"S": 0.5, "I": 0.5})]

@@ -15,7 +15,7 @@ from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import PRECISION, Evaluator, as_float, value_at
 from epiaudit.analysis.bookkeeping.conservation import total_text
 from epiaudit.analysis.equilibria.implicit import (
-    Reduced,
+    Field,
     Rows,
     acting_classes,
     along_disease_free,
@@ -24,6 +24,7 @@ from epiaudit.analysis.equilibria.implicit import (
     reduced_equations,
     with_free_parameter,
 )
+from epiaudit.analysis.equilibria.steady import tally_hint
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.threshold import threshold
@@ -31,6 +32,7 @@ from epiaudit.analysis.sensitivity.elasticities import elasticities
 from epiaudit.errors import NotApplicable, require, unknown
 from epiaudit.formats.scenario import scenario_of, switch_names
 from epiaudit.model.model import Model
+from epiaudit.numerics.totals import Totals
 
 TOLERANCE = 1e-9  # relative; the critical value and a numerical disease-free state are good to about 1e-14
 STEP = sp.Rational(1, 2**120)  # of a difference quotient in 256-bit arithmetic
@@ -85,7 +87,7 @@ def centre_manifold(model: Model, parameter: str) -> CentreManifold:
     for hypothesis, is_met in r0.matrices.hypotheses.items():
         require(is_met, f"at the threshold it is not true that {hypothesis}.")
     rates = {state: free.smooth(rate) for state, rate in free.model.rates.items()}
-    system = reduced_equations(rates, free.model.values, model.infected)
+    system, totals = reduced_equations(model, rates, free.model.values)
     with ctx.workprec(PRECISION):
         w, v = _null_vectors(system, free, part)
         a, b = _coefficients(system, free, w, v, symbol)
@@ -93,7 +95,7 @@ def centre_manifold(model: Model, parameter: str) -> CentreManifold:
         raise NotApplicable(f"b is zero or undefined: {part.name} does not cross 1 smoothly as {parameter} changes.")
 
     notices = list(dict.fromkeys((*disease_free_state(model).notices, *free.notices)))
-    notices += reduction_notices(system)
+    notices += reduction_notices(model, totals)
     if b < 0:
         notices.append(f"{part.name} falls as {parameter} grows, so b is negative.")
     ends, value = critical.parameters[parameter].range, free.point[symbol]
@@ -130,12 +132,10 @@ def moving_parts(model: Model, parameter: str) -> list[Part]:
     return parts
 
 
-def reduction_notices(system: Reduced) -> list[str]:
-    """Notices of what was done to remove the zero eigenvalues that have nothing to do with the disease."""
-    totals = [total_text(system.equations[state]) for state in system.eliminated]
-    held = [f"The conserved total {total} is held fixed." for total in totals]
-    left_out = [f"No equation reads {state}, so it is left out." for state in system.counters]
-    return held + left_out
+def reduction_notices(model: Model, totals: Totals) -> list[str]:
+    """Say what was done to remove the zero eigenvalues that have nothing to do with the disease."""
+    held = [f"The conserved total {total_text(total)} is held fixed." for total in totals.sums.values()]
+    return held + [f"The tally {state} is left out." for state in model.tallies]
 
 
 def _at_threshold(model: Model, parameter: str) -> tuple[Model, Part]:
@@ -208,9 +208,9 @@ def _advice(model: Model, own: Part, rival: Part) -> str:
     return f"Choose values that bring {rival.name} below 1."
 
 
-def _null_vectors(system: Reduced, free: DiseaseFree, part: Part) -> tuple[Vector, Vector]:
+def _null_vectors(system: Field, free: DiseaseFree, part: Part) -> tuple[Vector, Vector]:
     """The null vectors w and v. With one infected state's entry set to 1, the other equations determine the rest."""
-    jacobian = jacobian_rows(system.equations, Evaluator({**free.state, **free.point}))
+    jacobian = jacobian_rows(system, Evaluator({**free.state, **free.point}))
     for row in jacobian.values():
         is_finite = all(row[state].is_finite() for state in jacobian)
         require(is_finite, "the equations have no derivative at the disease-free state.")
@@ -219,7 +219,7 @@ def _null_vectors(system: Reduced, free: DiseaseFree, part: Part) -> tuple[Vecto
     columns = {column: {row: jacobian[row][column] for row in infected} for column in infected}
     v, w = linear_solution(columns | pinned, pinned[anchor]), linear_solution(jacobian | pinned, pinned[anchor])
     if v is None or w is None:
-        raise NotApplicable(_why_singular(jacobian, infected))
+        raise NotApplicable(f"{_why_singular(jacobian, infected)} {tally_hint(free.model)}".strip())
     size = sum(w[state] for state in infected)
     product = sum(v[state] * w[state] for state in infected) / size
     right = {state: entry / size for state, entry in w.items()}
@@ -240,7 +240,7 @@ def _why_singular(jacobian: Rows, infected: list[sp.Symbol]) -> str:
     return "the zero eigenvalue is not simple, even with the conserved totals held fixed."
 
 
-def _coefficients(system: Reduced, free: DiseaseFree, w: Vector, v: Vector, symbol: sp.Symbol) -> tuple[float, float]:
+def _coefficients(system: Field, free: DiseaseFree, w: Vector, v: Vector, symbol: sp.Symbol) -> tuple[float, float]:
     """The coefficients a and b. Raises `NotApplicable` unless the sign of a can be trusted."""
 
     def terms_of_a(curvature: Slopes) -> list[float]:
@@ -262,11 +262,11 @@ def _coefficients(system: Reduced, free: DiseaseFree, w: Vector, v: Vector, symb
 
 
 def _curvature(
-    system: Reduced, free: DiseaseFree, w: Vector, v: Vector, step: sp.Rational, change: Point | None = None
+    system: Field, free: DiseaseFree, w: Vector, v: Vector, step: sp.Rational, change: Point | None = None
 ) -> Slopes:
     """The gradient of v.J w in the states and parameters, from that of v.f here and a tiny step along w."""
     point = {**free.state, **free.point, **(change or {})}
-    weighted = [(weight, system.equations[state]) for state, weight in v.items()]
+    weighted = [(weight, system[state]) for state, weight in v.items()]
     here = Evaluator(point)
     moved = {state: as_rational(here.ball(state)) + step * as_rational(entry) for state, entry in w.items()}
     before, after = gradient_at(weighted, here), gradient_at(weighted, Evaluator(point | moved))

@@ -84,11 +84,11 @@ def linearised(model: Model) -> Linearised:
     free = _closed_form(model)
     if len(model.states) > MOST_STATES:
         raise _impractical(f"the model has more than {MOST_STATES} states")
-    system = reduced_equations({state: free.smooth(rate) for state, rate in model.rates.items()}, {}, model.infected)
-    expansion, jacobian = Expansion(free.state, system.equations), {}
-    for row, equation in system.equations.items():
+    system, totals = reduced_equations(model, {state: free.smooth(rate) for state, rate in model.rates.items()}, {})
+    expansion, jacobian = Expansion(free.state, system), {}
+    for row, equation in system.items():
         jacobian[row] = {column: tidy(entry, model.domain) for column, entry in expansion.gradient(equation).items()}
-    return Linearised(free, jacobian, tuple(reduction_notices(system)))
+    return Linearised(free, jacobian, tuple(reduction_notices(model, totals)))
 
 
 def centre_manifold_formulas(model: Model, parameter: str, normalise: str | None = None) -> CentreManifoldFormulas:

@@ -10,7 +10,7 @@ from epiaudit.analysis.bifurcation.arclength import Curve, Family, Start
 from epiaudit.analysis.bifurcation.hopf import HopfPoint, samples_with_hopf_points
 from epiaudit.analysis.bookkeeping.conservation import conserved_totals
 from epiaudit.analysis.equilibria.multistart import on_face
-from epiaudit.analysis.equilibria.steady import is_stable
+from epiaudit.analysis.equilibria.steady import is_stable, tally_hint
 from epiaudit.errors import NotApplicable, unknown
 from epiaudit.model.constants import Value
 from epiaudit.model.model import Model
@@ -58,7 +58,7 @@ def continuation(model: Model, parameter: str, low: Value, high: Value) -> list[
     family = Family(inside[0], parameter, float(start), float(end))
     curves = _curves(family)
     if not curves:
-        raise NotApplicable("no isolated equilibrium was found in this range, so there is no branch to follow.")
+        raise NotApplicable(f"no isolated equilibrium was found in this range. {tally_hint(model)}".strip())
     return [_branch(curve) for curve in sorted(curves, key=lambda curve: curve.face.sum())]
 
 

@@ -1,4 +1,4 @@
-"""The endemic states at one set of values: quickly in floating point, to guide a search, and then with a proof."""
+"""The equilibria of a kind at one set of values: in floating point, to guide a search, and then with a proof."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -8,41 +8,34 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from flint import arb
 
-from epiaudit.analysis.equilibria.enclosure import EnclosedState, enclosed_state
-from epiaudit.analysis.equilibria.exact import exact_equilibria
-from epiaudit.analysis.equilibria.families import Family, endemic_pieces, first_reduction
+from epiaudit.analysis.equilibria.enclosure import FoundState, enclosed_state
+from epiaudit.analysis.equilibria.exact import Root, exact_equilibria
+from epiaudit.analysis.equilibria.families import Family, general_pieces, reductions
 from epiaudit.analysis.equilibria.multistart import invariant_faces, seek_equilibria
-from epiaudit.analysis.equilibria.steady import is_stable, steady
+from epiaudit.analysis.equilibria.steady import Kind, is_of_kind, is_stable, steady
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 from epiaudit.numerics.numeric import Array, compiled, numeric_function
 
 STARTS = 16  # of Newton's method on each face, where no polynomial gives the states
+ROUNDING = 1e-9  # relative, allowed for a state in floating point
 
 Values = Mapping[Any, Any]  # parameters, by name or by symbol; the others keep the model's values
 Finder = Callable[[Array], list[Array]]  # from the values of all parameters to states
 
 
 @dataclass(frozen=True)
-class ScreenedState:
-    """An endemic state in floating point, its rightmost eigenvalue, and whether it looks stable. It proves nothing."""
-
-    state: dict[str, float]
-    leading: complex
-    stable: bool | None
-
-
-@dataclass(frozen=True)
 class CertifiedStates:
-    """The certified endemic states `found`, the least infected first, and whether there is proved to be no other."""
+    """The certified equilibria `found`, the least infected first, and whether there is proved to be no other."""
 
-    found: tuple[EnclosedState, ...]
+    found: tuple[FoundState, ...]
     complete: bool
 
 
-def screened_states(model: Model, values: Values) -> list[ScreenedState]:
-    """The endemic states that floating point finds. The work that does not depend on the values is done once.
+def screened_states(model: Model, values: Values, kind: Kind = "endemic") -> list[FoundState]:
+    """Find the equilibria of a kind in floating point. This is quick at each further point, and proves nothing.
 
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {S: 1 - b*S*I - S, I: b*S*I - I}, infected: [I]}")
@@ -50,24 +43,25 @@ def screened_states(model: Model, values: Values) -> list[ScreenedState]:
     [[], [{'S': 0.25, 'I': 0.75}]]
     """
     try:
-        system, finders = steady(model), _finders(model)
+        system, finders = steady(model), _finders(model, kind)
     except InputError:
         return []
     live, functions = system.model, compiled(system.model)
     given = {str(name): float(value) for name, value in values.items()}
     numbers = np.array([given.get(name, own) for name, own in zip(live.parameters, functions.values, strict=True)])
+    parameters = dict(zip(map(sp.Symbol, live.parameters), map(arb, numbers), strict=True))
     found = []
     for finder in finders:
         for point in finder(numbers):
-            eigenvalues = system.spectrum(functions.jacobian(point, numbers))
-            state = dict(zip(live.states, point.tolist(), strict=True))
-            leading = eigenvalues[0] if eigenvalues else complex("nan")
-            found.append(ScreenedState(state, leading, is_stable(eigenvalues)))
-    return sorted(found, key=lambda each: _cases_in(each.state, live))
+            sizes = {state: arb(x, ROUNDING * x) for state, x in zip(live.state_symbols, point, strict=True)}
+            if system.admits(parameters | sizes):
+                eigenvalues = system.spectrum(functions.jacobian(point, numbers))
+                found.append(FoundState(sizes, is_stable(eigenvalues), eigenvalues))
+    return _least_infected_first(found, live)
 
 
-def certified_states(model: Model, values: Values) -> CertifiedStates:
-    """The endemic states at exact values, each proved to exist by interval arithmetic.
+def certified_states(model: Model, values: Values, kind: Kind = "endemic") -> CertifiedStates:
+    """Find the equilibria of a kind at exact values, and prove by interval arithmetic that each exists.
 
     The list is complete if exact elimination found every root, and each could be isolated.
 
@@ -79,52 +73,46 @@ def certified_states(model: Model, values: Values) -> CertifiedStates:
     """
     named = {str(name): value for name, value in values.items()}
     try:
-        there = model.with_values(named) if named else model
-        live = steady(there).model
-        live.require_values()
-        points, doubt = exact_equilibria(steady(there), only_endemic=True)
+        system = steady(model.with_values(named) if named else model)
+        system.model.require_values()
+        roots, doubt = exact_equilibria(system, kind)
     except InputError:
         return CertifiedStates((), complete=False)
-    guesses = []
-    for point in points:
-        guesses.append({symbol.name: value for symbol, value in point.items()})
-    if doubt:
-        guesses += [each.state for each in screened_states(model, live.values)]
-    found: list[EnclosedState] = []
-    complete = doubt is None
-    for guess in sorted(guesses, key=lambda each: _cases_in(each, live)):
-        if not any(guess.get(name) for name in live.infected):
-            continue
+    live, complete = system.model, doubt is None
+    for each in [] if complete else screened_states(model, live.values, kind):
+        roots.append(Root({state: size for state, size in each.enclosure.items() if size > 0}, is_proved=False))
+    found: list[FoundState] = []
+    for root in roots:
         try:
-            state = enclosed_state(there, [guess.get(name, 0.0) for name in live.states])
+            state = enclosed_state(system, root)
         except InputError:
             complete = False
             continue
         if any(_overlap(state, other) for other in found):
-            complete = False  # two roots may be closer than floating point can tell
-        else:
+            complete = False  # two roots may be closer than the intervals can tell
+        elif system.admits(live.values | state.enclosure):
             found.append(state)
-    return CertifiedStates(tuple(found), complete)
+    return CertifiedStates(tuple(_least_infected_first(found, live)), complete)
 
 
-def _cases_in(state: Mapping[str, float], model: Model) -> float:
-    return sum(state.get(name, 0) for name in model.infected)
+def _least_infected_first(found: list[FoundState], model: Model) -> list[FoundState]:
+    return sorted(found, key=lambda each: sum(map(each.state.__getitem__, model.infected)))
 
 
-def _overlap(one: EnclosedState, other: EnclosedState) -> bool:
+def _overlap(one: FoundState, other: FoundState) -> bool:
     return all(interval.overlaps(other.enclosure[state]) for state, interval in one.enclosure.items())
 
 
 @lru_cache(maxsize=32)
-def _finders(model: Model) -> list[Finder]:
-    """One for each family of a reduction, or else a single search."""
-    pieces, finders = endemic_pieces(model), []
+def _finders(model: Model, kind: Kind) -> list[Finder]:
+    """Build a finder for each family of a reduction, or else a single search."""
+    pieces, finders = general_pieces(model, kind), []
     if pieces is None:
-        return [_by_search(model)]
+        return [_by_search(model, kind)]
     for piece in pieces:
-        reduced = first_reduction(piece)
+        reduced = next(reductions(piece), None)
         if reduced is None:
-            return [_by_search(model)]
+            return [_by_search(model, kind)]
         finders += [_by_roots(steady(model).model, family) for family in reduced.families if family.whole]
     return finders
 
@@ -149,12 +137,11 @@ def _by_roots(model: Model, family: Family) -> Finder:
     return find
 
 
-def _by_search(model: Model) -> Finder:
+def _by_search(model: Model, kind: Kind) -> Finder:
     system = steady(model)
     live = system.model
     typical = live.with_values({s.name: v for s, v in live.domain.generic(map(sp.Symbol, live.parameters)).items()})
-    infected = np.isin(live.states, live.infected)
-    faces = [face for face in invariant_faces(typical) if face[infected].any()]
+    faces = [face for face in invariant_faces(typical) if is_of_kind(live, kind, np.array(live.states)[~face].tolist())]
     formulas = [size for size in system.disease_free.values() if not size.has(*live.state_symbols)]
     sizes = numeric_function([*formulas, sp.S.Zero], live.parameters)
 

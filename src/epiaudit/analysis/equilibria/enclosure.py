@@ -4,19 +4,22 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
 import sympy as sp
 from flint import arb, arb_mat, ctx
 
+from epiaudit.algebra.adjoint import gradient_at
 from epiaudit.algebra.evaluation import PRECISION, Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.hurwitz import passes_routh
 from epiaudit.algebra.rational import TooLarge, is_zero
 from epiaudit.analysis.equilibria.cases import Case, smooth_cases
+from epiaudit.analysis.equilibria.exact import Root
 from epiaudit.analysis.equilibria.listing import Equilibrium, as_point
-from epiaudit.analysis.equilibria.steady import steady
+from epiaudit.analysis.equilibria.steady import Steady, steady, tally_hint
 from epiaudit.analysis.reproduction.next_generation import NextGeneration
 from epiaudit.analysis.reproduction.number import reproduction_number
-from epiaudit.errors import NotApplicable
+from epiaudit.errors import NotApplicable, require
 from epiaudit.model.model import Model
 from epiaudit.numerics.newton import isolated_root
 
@@ -25,18 +28,30 @@ NEAR = 0.01  # how far a state may be from the one given, relatively
 
 
 @dataclass(frozen=True)
-class EnclosedState:
-    """Exactly one equilibrium lies in the intervals of the `enclosure`, which an `Evaluator` takes as a point.
+class FoundState:
+    """An equilibrium in the intervals of the `enclosure`, which an `Evaluator` takes as a point.
 
-    `stable` is True if it is proved locally asymptotically stable, False if proved unstable, and otherwise None.
+    `stable` is True if it is locally asymptotically stable, False if it is unstable, and None if that is not known.
+    `eigenvalues` are in floating point, the rightmost first.
     """
 
     enclosure: dict[sp.Symbol, arb]
     stable: bool | None
+    eigenvalues: tuple[complex, ...]
 
     @property
     def state(self) -> dict[str, float]:
         return {symbol.name: float(interval) for symbol, interval in self.enclosure.items()}
+
+    @property
+    def leading(self) -> complex:
+        """The rightmost eigenvalue."""
+        return self.eigenvalues[0] if self.eigenvalues else complex("nan")
+
+    @property
+    def vanishing(self) -> tuple[str, ...]:
+        """The states that are exactly zero."""
+        return tuple(symbol.name for symbol, interval in self.enclosure.items() if interval.is_zero())
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,19 +70,37 @@ class CertifiedEquilibrium:
 
 
 def certify_equilibrium(model: Model, near: Equilibrium | Mapping[str, float]) -> CertifiedEquilibrium:
-    """Prove that a stable non-negative equilibrium lies within 1% of each state in `near`, or raise `NotApplicable`.
+    """Prove that a stable non-negative equilibrium lies within 1% of each state that is given.
 
-    States that are zero or left out are shown exactly to stay empty. For the others, Krawczyk's operator maps a box
-    of positive states into its own interior, so the box holds exactly one root. Routh's test then passes for every
-    Jacobian over the box, within the level of any conserved total. R0 < 1 is proved by a positive x with
-    (V - F) x = 1, which makes V - F a non-singular M-matrix.
+    Parameters
+    ----------
+    model : Model
+        A model with a value for each parameter.
+    near : Equilibrium or mapping
+        An approximate equilibrium. States that are left out are zero.
 
+    Returns
+    -------
+    CertifiedEquilibrium
+        The state, and whether R0 < 1 was proved as well. `NotApplicable` is raised if there is no proof.
+
+    Notes
+    -----
+    States that are zero are shown exactly to stay empty. For the others, Krawczyk's operator maps a box of positive
+    states into its own interior, so the box holds exactly one root. Routh's test then passes for every Jacobian over
+    the box, within the level of any conserved total. R0 < 1 is proved by a positive x with (V - F) x = 1, which makes
+    V - F a non-singular M-matrix. The equations must be smooth around the state, and at most 60 in number.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {S: 1 - 4*S*I - S, I: 4*S*I - I}, infected: [I]}")
     >>> certify_equilibrium(sis, {"S": 0.251, "I": 0.749}).state
     {'S': 0.25, 'I': 0.75}
     """
-    found = enclosed_state(model, as_point(model, near).tolist())
+    system = steady(model)
+    guess = zip(system.model.state_symbols, as_point(model, near), strict=True)
+    found = enclosed_state(system, Root({state: arb(size) for state, size in guess if size}, is_proved=False))
     if not found.stable:
         raise NotApplicable("there is an equilibrium here, but it is not proved stable: Routh's test fails.")
     r0, below_threshold = _threshold(model)
@@ -75,30 +108,36 @@ def certify_equilibrium(model: Model, near: Equilibrium | Mapping[str, float]) -
     return CertifiedEquilibrium(model, parameters, found.state, r0, below_threshold)
 
 
-def enclosed_state(model: Model, guess: Sequence[float]) -> EnclosedState:
-    """The equilibrium within 1% of a state in the order of `steady(model).model`, or else `NotApplicable`."""
-    live = steady(model).model
-    if len(live.states) > MOST_STATES:
-        raise NotApplicable(f"equilibria are certified for at most {MOST_STATES} states.")
-    start = {symbol: value for symbol, value in zip(live.state_symbols, guess, strict=True) if value > 0}
-    empty = {symbol: sp.S.Zero for symbol in live.state_symbols if symbol not in start}
-    fixed = {**live.values, **empty}
-    case = _case_around(live, fixed | {symbol: arb(value) for symbol, value in start.items()})
-    rates, on_face = case.model.rates, Expansion(fixed)
-    for symbol in empty:
-        rate = on_face.value(rates[symbol.name])
-        if rate is sp.nan or not is_zero(rate):
-            raise NotApplicable(f"this is no equilibrium: {symbol} is empty but does not stay so.")
-    equations = [rates[symbol.name] for symbol in start]
-    box = isolated_root(equations, start, fixed) if start else {}
-    if box is None or not all(abs(box[s] / start[s] - 1) < NEAR for s in start) or not case.holds_around(fixed | box):
-        raise NotApplicable("no isolated equilibrium could be proved within 1% of this state.")
-    expansion, at = Expansion({}, live.state_symbols), Evaluator(fixed | box)
-    gradients = map(expansion.gradient, rates.values())
-    jacobian = arb_mat([[at.ball(row.get(symbol, sp.S.Zero)) for symbol in live.state_symbols] for row in gradients])
+def enclosed_state(system: Steady, root: Root) -> FoundState:
+    """Certify the equilibrium within 1% of a root, and test its stability, or raise `NotApplicable`."""
+    live = system.model
+    require(len(live.states) <= MOST_STATES, f"equilibria are certified for at most {MOST_STATES} states.")
+    fixed = live.values | {state: sp.S.Zero for state in live.state_symbols if state not in root.sizes}
+    case = _case_around(live, fixed | root.sizes)
+    at = Evaluator(fixed | (root.sizes if root.is_proved else _isolated(case, root.sizes, fixed)))
+    rows = [gradient_at([(1, rate)], at) for rate in case.model.rates.values()]
+    jacobian = [[row[state] for state in live.state_symbols] for row in rows]
     with ctx.workprec(PRECISION):
-        stable = passes_routh(jacobian.charpoly())
-    return EnclosedState({symbol: at.ball(symbol) for symbol in live.state_symbols}, stable)
+        stable = passes_routh(arb_mat(jacobian).charpoly())
+    enclosure = {state: at.ball(state) for state in live.state_symbols}
+    return FoundState(enclosure, stable, system.spectrum(np.array(jacobian, dtype=float)))
+
+
+def _isolated(case: Case, near: Mapping[sp.Symbol, arb], fixed: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, arb]:
+    """Enclose the one equilibrium next to some positive states, with all other states empty."""
+    rates, on_face = case.model.rates, Expansion(fixed)
+    for state in case.model.state_symbols:
+        if state not in near:
+            rate = on_face.value(rates[state.name])
+            stays_empty = rate is not sp.nan and is_zero(rate)
+            require(stays_empty, f"this is no equilibrium: {state} is empty but does not stay so.")
+    start = {state: float(size) for state, size in near.items()}
+    box = isolated_root([rates[state.name] for state in start], start, fixed) if start else {}
+    if box is None or any(not abs(box[s] / near[s] - 1) < NEAR for s in box) or not case.holds_around({**fixed, **box}):
+        raise NotApplicable(
+            f"no isolated equilibrium lies provably within 1% of this state. {tally_hint(case.model)}".strip()
+        )
+    return box
 
 
 def _case_around(model: Model, point: Mapping[sp.Symbol, sp.Expr]) -> Case:
@@ -110,7 +149,7 @@ def _case_around(model: Model, point: Mapping[sp.Symbol, sp.Expr]) -> Case:
 
 
 def _threshold(model: Model) -> tuple[float | None, bool]:
-    """R0, and whether it is proved to be below 1."""
+    """Return R0, and whether it is proved to be below 1."""
     try:
         r0 = reproduction_number(model)
     except NotApplicable:
@@ -124,7 +163,7 @@ def _threshold(model: Model) -> tuple[float | None, bool]:
 
 
 def infection_decays(matrices: NextGeneration, states: Sequence[str], at: Evaluator) -> bool:
-    """Whether some positive x has (V - F) x = 1 among these states, which proves their reproduction number below 1."""
+    """Prove these states' reproduction number below 1, by a positive x with (V - F) x = 1."""
     rows = []
     for row in states:
         entries = (matrices.transitions.get((row, c), sp.S.Zero) - matrices.gains.get((row, c), 0) for c in states)

@@ -1,27 +1,34 @@
 """Endemic equilibria in closed form, or as the roots of one polynomial."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from functools import lru_cache
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.elimination import Chain, has_one_sign
+from epiaudit.algebra.domain import Domain
+from epiaudit.algebra.elimination import fixed_sign
+from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.positivity import POSITIVE, Prover
 from epiaudit.algebra.rational import Ring, TooLarge, factored, length
-from epiaudit.algebra.solving import coefficients_in
-from epiaudit.analysis.equilibria.exact import MOST_STATES, MOST_TERMS, Equations
-from epiaudit.analysis.equilibria.steady import steady
-from epiaudit.errors import InputError, NotApplicable, unknown
+from epiaudit.analysis.equilibria.exact import MOST_STATES, MOST_TERMS, Piece
+from epiaudit.analysis.equilibria.families import Reduction, general_pieces, reduction, reductions
+from epiaudit.analysis.equilibria.steady import Kind, steady, tally_hint, vanishing_at
+from epiaudit.errors import NotApplicable, require, require_known
 from epiaudit.model.model import Model
+
+ADVICE = "Restrict the model to one disease, or find its equilibria numerically."
 
 
 @dataclass(frozen=True)
 class EndemicFormulas:
-    """The equilibria at which every state is positive, for generic positive parameters.
+    """The equilibria on one face, for generic parameters.
 
     At each, `variable` is a root of the polynomial with these `coefficients`, the highest power first, and `state`
     gives the states through it. If the polynomial is linear, `state` is in the parameters alone. A root is an
-    equilibrium of the model only where it makes every state positive.
+    equilibrium of the model only where it makes positive every state that does not vanish on the face.
     """
 
     variable: sp.Symbol
@@ -39,95 +46,134 @@ class EndemicFormulas:
         return -self.coefficients[1] / self.coefficients[0] if len(self.coefficients) == 2 else None
 
 
-def endemic_formulas(model: Model, variable: str | None = None) -> EndemicFormulas:
-    """The endemic equilibrium in closed form, or one polynomial for it in a state or a force of infection.
+@lru_cache(maxsize=32)
+def endemic_formulas(model: Model, variable: str | None = None, kind: Kind = ()) -> EndemicFormulas:
+    """Derive the endemic equilibrium in closed form, or one polynomial for it.
 
-    Without a `variable`, the first that works is taken: forces of infection, then the infected states that drive a
-    nonlinear term. For one disease among several, `restrict` the model first.
+    Parameters
+    ----------
+    model : Model
+        A model with rational equations. It needs no values.
+    variable : str, optional
+        The state or force of infection to keep. By default the first that works: forces of infection, and then the
+        infected states that drive a nonlinear term.
+    kind : str or tuple of str
+        A name under the model's `equilibria`, or the states that vanish. By default every state is positive.
 
+    Returns
+    -------
+    EndemicFormulas
+        The polynomial, and each state through its root. `NotApplicable` is raised if there is none.
+
+    Notes
+    -----
+    The model may have at most 12 states, and no min, max or piecewise. The formulas hold for generic parameters:
+    two strains that coexist only where their reproduction numbers tie have no such equilibrium.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {S: mu - b*S*I + g*I - mu*S, I: b*S*I - (g + mu)*I}, infected: [I]}")
     >>> endemic_formulas(sis).state
     {'S': (g + mu)/b, 'I': (b - g - mu)/b}
     """
-    system = steady(model)
-    model, advice = system.model, "Restrict the model to one disease, or find its equilibria numerically."
-    if len(model.states) > MOST_STATES:
-        raise NotApplicable(f"closed forms are tried for at most {MOST_STATES} states. {advice}")
-    # Elimination takes every symbol to be positive, so a parameter that may be negative keeps its value.
-    signed = {s: value for s, value in model.values.items() if model.domain.bounds_of(s)[0] < 0}
-    held = tuple(f"{symbol} may be negative, so the formulas hold it at {value}." for symbol, value in signed.items())
+    system, vanishing = steady(model), vanishing_at(model, kind)
+    pieces = general_pieces(model, vanishing)
+    if pieces is None or any(piece.case.margins for piece in pieces):
+        raise NotApplicable(f"closed forms need rational equations in at most {MOST_STATES} states. {ADVICE}")
+    zeros = f" but {', '.join(vanishing)}" if vanishing else ""
+    absent = f"for generic parameters there is no equilibrium at which every state{zeros} is positive."
+    absent = f"{absent} {tally_hint(model)}".strip()
+    require(pieces, absent)
+    if variable:
+        require_known("state or force of infection", [variable], [*system.model.states, *model.definitions])
+    for reduced in reductions(pieces[0], sp.Symbol(variable) if variable else None):
+        found = _formulas(reduced)
+        require(found, absent)
+        if len(found) == 1:
+            # Brackets such as (mu + gamma) kept whole read far better, unless they hide a cancellation.
+            bracketed = reduction(pieces[0], found[0].variable, reduced.by_totals, _brackets(system.model))
+            others = _formulas(bracketed) if bracketed else []
+            if len(others) == 1 and len(others[0].coefficients) == len(found[0].coefficients):
+                found += others
+            shortest = min(found, key=lambda each: sum(map(length, each.state.values())))
+            return replace(shortest, notices=system.notices)
+    raise NotApplicable(f"the equilibrium equations do not reduce to one polynomial of practical size. {ADVICE}")
+
+
+def vanishes_at(model: Model, expression: sp.Expr, kind: Kind = "endemic", given: Sequence[sp.Rel] = ()) -> bool:
+    """Prove that a formula in the states is zero at every equilibrium of a kind, under conditions on the parameters.
+
+    >>> from epiaudit import from_yaml
+    >>> sis = from_yaml("{equations: {S: 1 - b*S*I - S, I: b*S*I - I}, infected: [I]}")
+    >>> vanishes_at(sis, sis.expression("S + I - 1")), vanishes_at(sis, sis.expression("S - 1"))
+    (True, False)
+    """
+    pieces, assumed = general_pieces(model, kind), Assumptions(model.domain, given)
+    if pieces is not None:
+        return all(_vanishes_on(piece, piece.on_face(expression), assumed) for piece in pieces)
+    zeros = dict.fromkeys(map(sp.Symbol, vanishing_at(model, kind)), sp.S.Zero)
+    unsure = model.state_symbols if kind in ("endemic", "coexistence") else ()
+    on_face = Expansion(zeros)
+    rates = map(on_face.value, steady(model).model.rates.values())
+    return any(_implies_zero(rate, on_face.value(expression), model.domain, unsure) for rate in rates)
+
+
+def _vanishes_on(piece: Piece, expression: sp.Expr, assumed: Assumptions) -> bool:
+    if any(_implies_zero(piece.on_face(rate), expression, assumed.domain) for rate in piece.case.model.rates.values()):
+        return True
+    for reduced in reductions(piece):
+        if all(assumed.proves(formula, "!=") for formula in reduced.generic):
+            at_roots = [(each.polynomial, Expansion(each.unknowns).value(expression)) for each in reduced.families]
+            return all(_implies_zero(polynomial, value, assumed.domain) for polynomial, value in at_roots)
+    return False
+
+
+def _implies_zero(equation: sp.Expr, expression: sp.Expr, domain: Domain, unsure: Sequence[sp.Symbol] = ()) -> bool:
+    """Tell whether each factor of the equation that can vanish divides the expression. The `unsure` may be zero."""
+    if expression is sp.nan:
+        return False
+    ring = Ring([expression, equation, *unsure])
     try:
-        plain = Equations(model, system.gaps, signed)
+        numerator, divisor = ring.fraction(expression)[0], ring.fraction(equation)[0]
     except (TooLarge, ZeroDivisionError):
-        raise NotApplicable(f"closed forms need rational equations of practical size. {advice}") from None
-    if variable is not None and sp.Symbol(variable) not in plain.unknowns:
-        raise unknown("state or force of infection", variable, [symbol.name for symbol in plain.unknowns])
-    choices = [sp.Symbol(variable)] if variable else plain.variables()
-    for kept, by_totals in product(choices, (False, True)):
-        found = _reductions(plain, kept, by_totals)
-        if found == []:
-            raise NotApplicable("for generic parameters there is no equilibrium at which every state is positive.")
-        if found is None or len(found) > 1:
-            continue
-        # Brackets such as (mu + gamma) kept whole read far better, unless they hide a cancellation.
-        bracketed = _reductions(Equations(model, system.gaps, signed, _brackets(model)), kept, by_totals) or []
-        if len(bracketed) == 1 and len(bracketed[0].coefficients) == len(found[0].coefficients):
-            found += bracketed
-        shortest = min(found, key=lambda each: sum(map(length, each.state.values())))
-        return replace(shortest, notices=system.notices + held)
-    raise NotApplicable(f"the equilibrium equations do not reduce to one polynomial of practical size. {advice}")
+        return False
+    if divisor.is_zero():
+        return bool(numerator.is_zero())
+    for factor, _ in divisor.factor()[1]:
+        is_plain = all(generator.is_Symbol for generator in ring.occurring(ring.generators, factor))
+        keeps_sign = is_plain and not ring.occurring(unsure, factor) and fixed_sign(ring, factor, domain)
+        if not (keeps_sign or (numerator % factor).is_zero()):
+            return False
+    return True
 
 
-def _brackets(model: Model) -> set[sp.Expr]:
-    """The written sums of parameters that are certainly positive."""
-    sums = sp.Tuple(*model.rates.values()).atoms(sp.Add)
-    shares = {1 - symbol for symbol, (_, high) in model.domain.bounds.items() if high <= 1}
-    brackets = set()
-    for node in sums:
-        if node.has(*model.state_symbols):
-            continue
-        if node in shares or all(number > 0 for number in node.atoms(sp.Number)):
-            brackets.add(node)
-    return brackets
+def _brackets(model: Model) -> frozenset[sp.Expr]:
+    """Collect the written sums of parameters that are certainly positive."""
+    sums = [node for node in sp.Tuple(*model.rates.values()).atoms(sp.Add) if not node.has(*model.state_symbols)]
+    return frozenset(node for node in sums if Prover(model.domain).evident(node) == POSITIVE)
 
 
-def _reductions(equations: Equations, kept: sp.Symbol, by_totals: bool) -> list[EndemicFormulas] | None:
-    """One reduction for each family of equilibria that may be positive. None if some family has none."""
-    try:
-        chains, _ = equations.eliminated(kept, by_totals)
-        if any(len(chain.unknowns) > 1 or not chain.left for chain in chains):
-            return None
-        # Two different irreducible polynomials in one unknown share no root.
-        families = [_formulas(equations, chain, kept) for chain in chains if len(chain.left) == 1]
-        return [family for family in families if family]
-    except (TooLarge, ZeroDivisionError, InputError):
-        return None
-
-
-def _formulas(equations: Equations, chain: Chain, kept: sp.Symbol) -> EndemicFormulas | None:
-    """Substitute back. None if that makes a state certainly negative."""
-    ring, model = equations.ring, equations.model
-
-    def short(expression: sp.Expr) -> sp.Expr:
-        return _unsigned(factored(expression, model.domain, equations.brackets, MOST_TERMS))
-
-    coefficients = [short(ring.expression(c)) for c in reversed(coefficients_in(ring, chain.left[0], kept))]
-    if coefficients[0].as_coeff_Mul()[0] < 0:
-        coefficients = [-c for c in coefficients]
-    known = {kept: short(-coefficients[1] / coefficients[0])} if len(coefficients) == 2 else {}
-    for symbol, constant, slope in reversed(chain.steps):
-        known[symbol] = short(substituted(-ring.expression(constant) / ring.expression(slope), known))
-    formulas_ring = Ring(known.values(), equations.brackets)
-    for formula in known.values():
-        above, below = formulas_ring.fraction(formula)
-        if has_one_sign(above) and has_one_sign(below) and above.coeffs()[0] * below.coeffs()[0] < 0:
-            return None
-    return EndemicFormulas(kept, tuple(coefficients), {s.name: known.get(s, s) for s in model.state_symbols})
+def _formulas(reduced: Reduction) -> list[EndemicFormulas]:
+    """Write out each family that may be positive. Two irreducible polynomials share no root, so it must be whole."""
+    equations, found = reduced.equations, []
+    model = equations.model
+    for family in reduced.families:
+        known = family.unknowns
+        if len(family.coefficients) == 2:
+            root = {family.variable: -family.coefficients[0] / family.coefficients[1]}
+            known = {
+                s: factored(substituted(x, root), model.domain, equations.brackets, MOST_TERMS)
+                for s, x in known.items()
+            }
+        if family.whole and all(1 in Prover(model.domain).evident(size) for size in known.values()):
+            state = {s.name: _unsigned(known.get(s, sp.S.Zero)) for s in model.state_symbols}
+            found.append(EndemicFormulas(family.variable, tuple(map(_unsigned, family.coefficients[::-1])), state))
+    return found
 
 
 def _unsigned(whole: sp.Expr) -> sp.Expr:
-    """The product with a leading minus sign moved into a difference, so that -(1 - r)/b reads (r - 1)/b."""
+    """Move a product's leading minus sign into a difference, so that -(1 - r)/b reads (r - 1)/b."""
     number, factors = whole.as_coeff_mul()
     if not (whole.is_Mul and number < 0):
         return whole

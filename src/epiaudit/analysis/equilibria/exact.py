@@ -1,22 +1,24 @@
 """Equilibria by exact elimination. With the forces of infection as further unknowns, the rest is mostly linear."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import sympy as sp
-from flint import fmpq_mpoly
+from flint import arb, fmpq_mpoly
 
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.domain import Domain
+from epiaudit.algebra.domain import Point
 from epiaudit.algebra.elimination import Chain, Elimination, NotIsolated, fixed_sign, positive_points
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import Ring, TooLarge
 from epiaudit.algebra.solving import coefficients_in
 from epiaudit.analysis.bookkeeping.classes import populations, without_infection
-from epiaudit.analysis.equilibria.cases import smooth_cases
-from epiaudit.analysis.equilibria.steady import Steady
+from epiaudit.analysis.equilibria.cases import Case, smooth_cases
+from epiaudit.analysis.equilibria.steady import Kind, Steady, is_of_kind
 from epiaudit.model.definitions import definition_order
 from epiaudit.model.model import Model
 
@@ -26,39 +28,77 @@ MOST_TERMS = 3_000
 CONTINUUM = "the equilibria may form a continuum"
 
 
-def exact_equilibria(system: Steady, only_endemic: bool = False) -> tuple[list[dict[sp.Symbol, float]], str | None]:
-    """The positive coordinates of non-negative equilibria, and why some may be missing, or None if none is."""
-    if len(system.model.states) > MOST_STATES:
-        return [], f"exact elimination is tried for at most {MOST_STATES} states"
-    values, points, doubt = system.model.values, [], None
-    pieces = []
+@dataclass(frozen=True)
+class Piece:
+    """The equilibria of a `system`, in one smooth `case`, at which just the `vanishing` states are zero."""
+
+    system: Steady
+    case: Case
+    vanishing: tuple[str, ...]
+
+    @property
+    def zeros(self) -> dict[sp.Symbol, sp.Expr]:
+        return dict.fromkeys(map(sp.Symbol, self.vanishing), sp.S.Zero)
+
+    def on_face(self, expression: sp.Expr) -> sp.Expr:
+        """Set the vanishing states to zero. What is undefined there comes out as nan."""
+        return Expansion(self.zeros).value(expression)
+
+
+class Root(NamedTuple):
+    """Intervals for the positive states. Unless it `is_proved`, they only may hold an equilibrium."""
+
+    sizes: dict[sp.Symbol, arb]
+    is_proved: bool
+
+
+def exact_equilibria(system: Steady, kind: Kind | None = None) -> tuple[list[Root], str | None]:
+    """Find the non-negative equilibria at the model's values, and say why some may be missing, or None if none is."""
+    values, roots, doubt = system.model.values, [], None
     try:
-        for case in smooth_cases(system.model):
-            pieces += [(case, face) for face in possible_faces(case.model, values)]
+        pieces = pieces_of(system, kind, at_values=True)
     except (TooLarge, ZeroDivisionError):
-        return [], "the equations are not rational, or have too many faces for exact elimination"
-    for case, empty in pieces:
-        if only_endemic and set(map(sp.Symbol, system.model.infected)) <= set(empty):
-            continue  # a closed epidemic can end in a continuum of these
-        fixed = {**values, **dict.fromkeys(empty, sp.S.Zero)}
+        return [], f"exact elimination needs rational equations, at most {MOST_STATES} states and few faces"
+    for piece in pieces:
         try:
-            equations = Equations(case.model, system.gaps, fixed)
+            equations = Equations(piece, values)
             chains, _ = equations.eliminated()
             for chain in chains:
+                # In one unknown the polynomial is irreducible, so its isolated roots need no further proof.
+                is_proved = len(chain.unknowns) == len(chain.left) < 2
                 for point in positive_points(equations.ring, chain):
-                    if case.may_hold(fixed | point):
-                        points.append({symbol: float(value) for symbol, value in point.items()})
+                    if piece.case.may_hold({**values, **piece.zeros, **point}):
+                        roots.append(Root({s: point[s] for s in point if s not in equations.defined}, is_proved))
         except ZeroDivisionError:
             continue  # the equations are undefined on this face, as when a population is empty
         except NotIsolated:
             doubt = CONTINUUM
         except TooLarge:
-            return points, doubt or "exact elimination would be too large"
-    return points, doubt
+            return roots, doubt or "exact elimination would be too large"
+    return roots, doubt
 
 
-def possible_faces(model: Model, fixed: Mapping[sp.Symbol, sp.Expr]) -> list[list[sp.Symbol]]:
-    """Each set of states that could be the empty ones: no other state certainly feeds one of them."""
+def pieces_of(system: Steady, kind: Kind | None, at_values: bool) -> list[Piece]:
+    """List pieces that hold every equilibrium of a kind, or of any, the fullest first. Raises `TooLarge`."""
+    pieces = _all_pieces(system, at_values)
+    return [piece for piece in pieces if kind is None or is_of_kind(system.model, kind, piece.vanishing)]
+
+
+@lru_cache(maxsize=32)
+def _all_pieces(system: Steady, at_values: bool) -> list[Piece]:
+    if len(system.model.states) > MOST_STATES:
+        raise TooLarge
+    pieces = []
+    for case in smooth_cases(system.model):
+        for face in _possible_faces(case.model, system.model.values if at_values else {}):
+            piece = Piece(system, case, face)
+            if not any(piece.on_face(rate) is sp.nan for rate in case.model.rates.values()):
+                pieces.append(piece)
+    return pieces
+
+
+def _possible_faces(model: Model, fixed: Point) -> list[tuple[str, ...]]:
+    """List each set of states that could be the empty ones: no other state certainly feeds one of them."""
     states = model.state_symbols
     rates = [substituted(rate, fixed) for rate in model.rates.values()]
     ring = _rational_ring([*rates, *states])
@@ -70,14 +110,14 @@ def possible_faces(model: Model, fixed: Mapping[sp.Symbol, sp.Expr]) -> list[lis
     faces = []
     for empty in range(2 ** len(states)):
         if all(sources & empty for fed, sources in feeds if fed & empty):
-            faces.append([state for state in states if bits[state] & empty])
+            faces.append(tuple(state.name for state in states if bits[state] & empty))
     if len(faces) > MOST_FACES:
         raise TooLarge
     return faces
 
 
 def _sources(ring: Ring, inflow: fmpq_mpoly, model: Model) -> set[int]:
-    """The states in each term of an inflow, as bits. Nothing, if some of its terms might cancel others."""
+    """Return the states in each term of an inflow, as bits. Nothing, if some of its terms might cancel others."""
     columns = [ring.index[state] for state in model.state_symbols]
     by_states: dict[tuple[int, ...], dict[Any, Any]] = defaultdict(dict)
     for powers, coefficient in inflow.terms():
@@ -99,17 +139,12 @@ def _rational_ring(expressions: list[sp.Expr], brackets: Collection[sp.Expr] = (
 
 
 class Equations:
-    """The equilibrium equations with some symbols `fixed`. Each positive definition is an unknown of its own."""
+    """The equilibrium equations of a `piece`, at some or no `values`. Each positive definition is an unknown too."""
 
-    def __init__(
-        self,
-        model: Model,
-        gaps: Mapping[str, sp.Expr],
-        fixed: Mapping[sp.Symbol, sp.Expr],
-        brackets: Collection[sp.Expr] = (),
-    ) -> None:
-        known, self.brackets = dict(fixed), brackets
-        self.model, self.unknowns = model, [state for state in model.state_symbols if state not in fixed]
+    def __init__(self, piece: Piece, values: Point, brackets: Collection[sp.Expr] = ()) -> None:
+        model, gaps, known = piece.case.model, piece.system.gaps, {**values, **piece.zeros}
+        self.piece, self.model, self.brackets = piece, model, brackets
+        self.unknowns = [state for state in model.state_symbols if state not in known]
         self.defined: dict[sp.Symbol, sp.Expr] = {}
         for name in definition_order(model.definitions):
             symbol, value = sp.Symbol(name), Expansion(known).value(model.definitions[name].expression)
@@ -131,10 +166,8 @@ class Equations:
         self.sides = rates | {symbol: symbol - value for symbol, value in self.defined.items()}
         self.ring = _rational_ring([*self.sides.values(), *self.unknowns], brackets)
 
-    def eliminated(
-        self, kept: sp.Symbol | None = None, by_totals: bool = False, domain: Domain | None = None
-    ) -> tuple[list[Chain], list[sp.Expr]]:
-        """The chains, and the formulas in the parameters that were taken not to vanish.
+    def eliminated(self, kept: sp.Symbol | None = None, by_totals: bool = False) -> tuple[list[Chain], list[sp.Expr]]:
+        """Return the chains, and the formulas in the parameters that were taken not to vanish.
 
         `by_totals` starts from each population's summed equation, which often gives its size at once.
         """
@@ -148,13 +181,13 @@ class Equations:
             above, below = self.ring.fraction(side)
             numerators.append((unknown, above))
             denominators.append(below)
-        elimination = Elimination(self.ring, domain, list(self.defined), kept, by_totals)
+        elimination = Elimination(self.ring, self.model.domain, list(self.defined), kept, by_totals)
         chains = list(elimination.chains(numerators, self.unknowns, denominators))
         return chains, list(dict.fromkeys(map(self.ring.expression, elimination.generic)))
 
     def variables(self) -> list[sp.Symbol]:
-        """The unknowns worth keeping to the last, the best first."""
-        infected = list(map(sp.Symbol, self.model.infected))
+        """List the unknowns worth keeping to the last, the best first."""
+        infected = [s for s in map(sp.Symbol, self.model.infected) if s in self.unknowns]
         healthy = without_infection(self.model)
         forces = [symbol for symbol in self.defined if healthy.value(self.model.meanings[symbol]) == 0]
         others = [s for s in self.unknowns if s not in infected]
@@ -165,7 +198,7 @@ class Equations:
         return list(dict.fromkeys([*forces, *drivers, *infected, *others]))[:3]
 
     def _is_positive_unknown(self, value: sp.Expr) -> bool:
-        """Whether a definition holds an unknown, and is a ratio of polynomials whose terms all have one sign."""
+        """Tell whether a definition holds an unknown, and is a ratio of polynomials whose terms all have one sign."""
         unknowns = {*self.unknowns, *self.defined}
         if value.free_symbols.isdisjoint(unknowns):
             return False

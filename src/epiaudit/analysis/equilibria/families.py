@@ -1,23 +1,22 @@
-"""Every endemic equilibrium, for all parameters, as a root of one of a few polynomials in one unknown."""
+"""Every equilibrium on a face, for all parameters, as a root of one of a few polynomials in one unknown."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.elimination import Chain
-from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import TooLarge, factored
 from epiaudit.algebra.solving import coefficients_in
-from epiaudit.analysis.equilibria.cases import Case, Margin, smooth_cases
-from epiaudit.analysis.equilibria.exact import MOST_STATES, MOST_TERMS, Equations, possible_faces
-from epiaudit.analysis.equilibria.steady import steady
+from epiaudit.analysis.equilibria.cases import Margin
+from epiaudit.analysis.equilibria.exact import MOST_TERMS, Equations, Piece, pieces_of
+from epiaudit.analysis.equilibria.steady import Kind, steady
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 
-ATTEMPTS = 6  # three choices of the unknown, each with and without the summed equations
 MOST_PIECES = 12
 
 
@@ -36,6 +35,15 @@ class Family:
     margins: tuple[Margin, ...]
     whole: bool
 
+    @cached_property
+    def polynomial(self) -> sp.Expr:
+        return sp.Add(*(c * self.variable**power for power, c in enumerate(self.coefficients)))
+
+    @cached_property
+    def needs(self) -> list[Margin]:
+        """What must be positive at a root for it to be an equilibrium, and whether zero will do too."""
+        return [(size, False) for size in self.unknowns.values()] + list(self.margins)
+
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
@@ -44,67 +52,70 @@ class Reduction:
     equations: Equations
     families: tuple[Family, ...]
     generic: tuple[sp.Expr, ...]
+    by_totals: bool
 
 
-@dataclass(frozen=True, eq=False)
-class Piece:
-    """The endemic equilibria in one smooth `case` at which just the `empty` states are zero."""
-
-    case: Case
-    gaps: dict[str, sp.Expr]
-    empty: tuple[sp.Symbol, ...]
-
-
-@lru_cache(maxsize=32)
-def endemic_pieces(model: Model) -> tuple[Piece, ...] | None:
-    """Pieces that hold every endemic equilibrium, the fullest first. None if the model is large or not rational."""
-    system, pieces = steady(model), []
-    if len(system.model.states) > MOST_STATES:
-        return None
+def general_pieces(model: Model, kind: Kind) -> list[Piece] | None:
+    """List pieces that hold every equilibrium of a kind, for all parameters. None if that is not practical."""
     try:
-        for case in smooth_cases(system.model):
-            for empty in possible_faces(case.model, {}):
-                on_face = Expansion(dict.fromkeys(empty, sp.S.Zero))
-                is_defined = not any(on_face.value(rate) is sp.nan for rate in case.model.rates.values())
-                if is_defined and not set(model.infected) <= {state.name for state in empty}:
-                    pieces.append(Piece(case, system.gaps, tuple(empty)))
+        pieces = pieces_of(steady(model), kind, at_values=False)
     except (TooLarge, ZeroDivisionError):
         return None
-    return tuple(pieces) if len(pieces) <= MOST_PIECES else None
+    return pieces if len(pieces) <= MOST_PIECES else None
+
+
+def faces_of(model: Model, kind: Kind = "endemic") -> list[tuple[str, ...]] | None:
+    """List the sets of states that may vanish at an equilibrium of a kind, for some parameters. None if unknown.
+
+    >>> from epiaudit import from_yaml
+    >>> faces_of(from_yaml("{equations: {S: 1 - b*S*I - S, I: b*S*I - I - I*Z, Z: c*I*Z - Z}, infected: [I]}"))
+    [(), ('Z',)]
+    """
+    pieces = general_pieces(model, kind)
+    return None if pieces is None else list(dict.fromkeys(piece.vanishing for piece in pieces))
+
+
+def reductions(piece: Piece, variable: sp.Symbol | None = None) -> Iterator[Reduction]:
+    """Reduce a piece to polynomials in one unknown, in each way that is practical. Each way is worked out once."""
+    equations = _equations(piece, frozenset())
+    if equations is not None:
+        for kept, by_totals in product([variable] if variable else equations.variables(), (False, True)):
+            if reduced := reduction(piece, kept, by_totals):
+                yield reduced
 
 
 @lru_cache(maxsize=256)
-def reduction(piece: Piece, attempt: int) -> Reduction | None:
-    """One of the `ATTEMPTS` to reduce a piece, or None if it leaves several unknowns or grows too large."""
-    model = piece.case.model
+def reduction(
+    piece: Piece, kept: sp.Symbol, by_totals: bool, brackets: frozenset[sp.Expr] = frozenset()
+) -> Reduction | None:
+    """Eliminate all unknowns but the one `kept`, with the `brackets` left whole. None if that fails."""
+    equations = _equations(piece, brackets)
+    if equations is None or kept not in equations.unknowns:
+        return None
     try:
-        equations = Equations(model, piece.gaps, dict.fromkeys(piece.empty, sp.S.Zero))
-        choices = list(product(equations.variables(), (False, True)))
-        if attempt >= len(choices):
-            return None
-        kept, by_totals = choices[attempt]
-        chains, generic = equations.eliminated(kept, by_totals, model.domain)
+        chains, generic = equations.eliminated(kept, by_totals)
         if any(len(chain.unknowns) > 1 or not chain.left for chain in chains):
             return None
-        return Reduction(equations, tuple(_family(piece, equations, chain) for chain in chains), tuple(generic))
+        return Reduction(equations, tuple(_family(equations, chain) for chain in chains), tuple(generic), by_totals)
     except (TooLarge, ZeroDivisionError, InputError):
         return None
 
 
-def first_reduction(piece: Piece) -> Reduction | None:
-    """The first of the attempts that succeeds, if any does."""
-    for attempt in range(ATTEMPTS):
-        if reduced := reduction(piece, attempt):
-            return reduced
-    return None
+@lru_cache(maxsize=64)
+def _equations(piece: Piece, brackets: frozenset[sp.Expr]) -> Equations | None:
+    try:
+        return Equations(piece, {}, brackets)
+    except (TooLarge, ZeroDivisionError, InputError):
+        return None
 
 
-def _family(piece: Piece, equations: Equations, chain: Chain) -> Family:
-    ring, (variable,) = equations.ring, chain.unknowns
+def _family(equations: Equations, chain: Chain) -> Family:
+    """Substitute back, so that the one unknown that is left gives all the others."""
+    ring, piece, (variable,) = equations.ring, equations.piece, chain.unknowns
     known = {variable: variable}
 
     def through_variable(expression: sp.Expr) -> sp.Expr:
-        return factored(substituted(expression, known), equations.model.domain, most_terms=MOST_TERMS)
+        return factored(substituted(expression, known), equations.model.domain, equations.brackets, MOST_TERMS)
 
     for symbol, constant, slope in reversed(chain.steps):
         known[symbol] = through_variable(-ring.expression(constant) / ring.expression(slope))
@@ -112,6 +123,5 @@ def _family(piece: Piece, equations: Equations, chain: Chain) -> Family:
     if coefficients[-1].could_extract_minus_sign():
         coefficients = [-coefficient for coefficient in coefficients]
     slopes = tuple(through_variable(ring.expression(slope)) for *_, slope in chain.steps)
-    on_face = Expansion(dict.fromkeys(piece.empty, sp.S.Zero))
-    margins = tuple((through_variable(on_face.value(margin)), weak) for margin, weak in piece.case.margins)
+    margins = tuple((through_variable(piece.on_face(margin)), weak) for margin, weak in piece.case.margins)
     return Family(variable, tuple(coefficients), known, slopes, margins, whole=len(chain.left) == 1)

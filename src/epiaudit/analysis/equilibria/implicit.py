@@ -1,7 +1,6 @@
 """How an equilibrium moves with the parameters, by the implicit function theorem."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import sympy as sp
 from flint import arb, arb_mat, ctx
@@ -20,41 +19,22 @@ Field = dict[sp.Symbol, sp.Expr]
 Rows = Mapping[sp.Symbol, Mapping[sp.Symbol, arb]]
 
 
-@dataclass(frozen=True)
-class Reduced:
-    """Equations that isolate an equilibrium.
-
-    The `counters`, such as a count of deaths, have no equation. In each conserved total, one state's rate is
-    redundant; its equation is the total itself, and it is `eliminated`.
-    """
-
-    equations: Field
-    totals: Totals
-    counters: tuple[sp.Symbol, ...]
-
-    @property
-    def eliminated(self) -> list[sp.Symbol]:
-        return list(map(sp.Symbol, self.totals.weights))
-
-
 def acting_classes(free: DiseaseFree) -> Field:
-    """The disease-free state without its counters, which it may leave open."""
+    """Return the disease-free state without its counters, which it may leave open."""
     counting = counters(free.model.rates)
     return {state: size for state, size in free.state.items() if state.name not in counting}
 
 
-def reduced_equations(
-    rates: Mapping[str, sp.Expr], values: Point, infected: Sequence[str] = (), keep: Sequence[str] = ()
-) -> Reduced:
-    """Some rates without their redundant equations and their counters, except those to `keep`.
+def reduced_equations(model: Model, rates: Mapping[str, sp.Expr], values: Point) -> tuple[Field, Totals]:
+    """Leave the model's tallies out of some rates, and put each conserved total in the place of its pivot's rate.
 
-    Uninfected states are eliminated first.
+    Uninfected states become pivots first. A state that no rate reads is in no total: it has no effect on the others.
     """
-    counting = counters(rates, keep)
-    acting = {state: rate for state, rate in rates.items() if state not in counting}
-    totals = Totals.among(list(acting), totals_of(acting, values), last=infected)
-    equations = {sp.Symbol(state): totals.sums.get(state, rate) for state, rate in acting.items()}
-    return Reduced(equations, totals, tuple(map(sp.Symbol, counting)))
+    kept = {state: rate for state, rate in rates.items() if state not in model.tallies}
+    unread = counters(kept, keep=model.infected)
+    acting = {state: rate for state, rate in kept.items() if state not in unread}
+    totals = Totals.among(list(kept), totals_of(acting, values), last=model.infected)
+    return {sp.Symbol(state): totals.sums.get(state, rate) for state, rate in kept.items()}, totals
 
 
 def jacobian_rows(equations: Field, evaluator: Evaluator) -> dict[sp.Symbol, Slopes]:
@@ -91,15 +71,11 @@ def along_equilibrium(slopes: Slopes, equations: Field, evaluator: Evaluator) ->
 
 
 def _unsolved_equations(free: DiseaseFree) -> Field:
-    """The equations of the disease-free classes that have numbers but no closed form."""
+    """Return the equations of the disease-free classes that have numbers but no closed form."""
     rates = {state.name: rate for state, rate in unsolved_rates(free).items()}
-    if not rates:
-        return {}
-    found = reduced_equations(rates, free.model.values)
-    equations = dict(found.equations)
-    for pivot in found.eliminated:
-        equations[pivot] -= equations[pivot].xreplace(free.point)
-    return equations
+    for counter in counters(rates):
+        del rates[counter]
+    return reduced_equations(free.model, rates, free.model.values)[0] if rates else {}
 
 
 def along_disease_free(slopes: Slopes, free: DiseaseFree) -> Slopes:

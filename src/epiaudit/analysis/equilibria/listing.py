@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from flint import arb
 
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.analysis.arguments import require_seed
 from epiaudit.analysis.equilibria.exact import CONTINUUM, exact_equilibria
 from epiaudit.analysis.equilibria.multistart import invariant_faces, seek_equilibria
-from epiaudit.analysis.equilibria.steady import Steady, is_stable, steady
+from epiaudit.analysis.equilibria.steady import Steady, is_stable, steady, tally_hint
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable, require_known
 from epiaudit.model.constants import constant
@@ -69,12 +70,28 @@ class Equilibria:
 
 
 def equilibria(model: Model, seed: int = 0) -> Equilibria:
-    """The boundary and interior equilibria, saddles included.
+    """Find the boundary and interior equilibria at the model's values, saddles included.
 
-    For a small rational model the equations of each face are reduced exactly and FLINT isolates all their roots.
-    Otherwise Newton's method runs from seeded starts on each invariant face, and the list is not known to be
-    complete. Of a continuum, as in a closed SIR model, only the disease-free state is listed.
+    Parameters
+    ----------
+    model : Model
+        A model with a value for each parameter. Its `tallies` are left out, and every other rate must be zero.
+    seed : int
+        The seed of the search, where one is needed.
 
+    Returns
+    -------
+    Equilibria
+        The non-negative equilibria that meet the model's `assume`, the least infected first, each with its stability.
+
+    Notes
+    -----
+    For a rational model of at most 12 states, the equations of each face are reduced exactly and FLINT isolates all
+    their roots. Otherwise Newton's method runs from seeded starts on each invariant face, and the list is not known
+    to be complete. Of a continuum, as in a closed SIR model, only the disease-free state is listed.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> found = equilibria(load("two_sex"))
     >>> found.complete, [(each.infected, each.stable) for each in found]
@@ -84,10 +101,8 @@ def equilibria(model: Model, seed: int = 0) -> Equilibria:
     system = steady(model)
     live = system.model
     live.require_values()
-    points, doubt = exact_equilibria(system)
-    states = []
-    for point in points:
-        states.append(np.array([point.get(symbol, 0.0) for symbol in live.state_symbols]))
+    roots, doubt = exact_equilibria(system)
+    states = [np.array([float(root.sizes.get(state, 0)) for state in live.state_symbols]) for root in roots]
     if doubt == CONTINUUM:  # its corners are no more special than its other points
         states = [x for x in states if np.linalg.matrix_rank(np.nan_to_num(compiled(live).jacobian(x))) == len(x)]
     if doubt:
@@ -100,13 +115,17 @@ def equilibria(model: Model, seed: int = 0) -> Equilibria:
         parts = reproduction_number(model).parts
     except NotApplicable:
         parts = ()
-    found = [_described(system, state, parts) for state in states]
+    found = []
+    for point in states:
+        sizes = {state: arb(x, 1e-9 * x) for state, x in zip(live.state_symbols, point, strict=True)}
+        if system.admits(live.values | sizes):
+            found.append(_described(system, point, parts))
     found.sort(key=_least_infected_first)
-    return Equilibria(tuple(found), doubt is None, reason, system.notices)
+    return Equilibria(tuple(found), doubt is None, reason, (*system.notices, *filter(None, [tally_hint(live)])))
 
 
 def as_point(model: Model, given: Equilibrium | Mapping[str, float]) -> Array:
-    """A non-negative state in the order of `steady(model).model`, with 0 for the states that are left out."""
+    """Put a non-negative state in the order of `steady(model).model`, with 0 for the states that are left out."""
     live = steady(model).model
     state = given.state if isinstance(given, Equilibrium) else given
     live.require_values()
@@ -118,7 +137,7 @@ def as_point(model: Model, given: Equilibrium | Mapping[str, float]) -> Array:
 
 
 def _searched(system: Steady, seed: int) -> list[Array]:
-    """The disease-free state, and whatever Newton's method finds."""
+    """Return the disease-free state, and whatever Newton's method finds."""
     live = system.model
     found = seek_equilibria(live, compiled(live).field(), invariant_faces(live), system.size, seed)
     free = np.array([value_at(formula, live.values) for formula in system.disease_free.values()], dtype=float)

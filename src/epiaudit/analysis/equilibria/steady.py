@@ -1,19 +1,22 @@
-"""The equations whose roots are a model's equilibria, once counters and conserved totals are dealt with."""
+"""The equations whose roots are a model's equilibria, and the kinds of equilibrium that a claim can name."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.evaluation import value_at
+from epiaudit.algebra.domain import Point
+from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.signs import RELATIONS
+from epiaudit.analysis.bookkeeping.classes import counters
 from epiaudit.analysis.bookkeeping.conservation import total_text
 from epiaudit.analysis.equilibria.implicit import reduced_equations
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
-from epiaudit.errors import NotApplicable
+from epiaudit.errors import NotApplicable, require, require_known
 from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model
@@ -23,24 +26,50 @@ from epiaudit.numerics.totals import Totals
 
 NEUTRAL = 1e-11  # a real part below this share of the largest eigenvalue has no sign that rounding could not change
 
+# "endemic", "coexistence", a name under `equilibria`, or the states that vanish while all others are positive.
+Kind = str | tuple[str, ...]
+
 
 @dataclass(frozen=True, eq=False)
 class Steady:
-    """A `model` without its uninfected counters, which need never come to rest, and with each total drawn to its level.
+    """The `original` model as a `model` without its tallies, and with each conserved total drawn to its level.
 
     `gaps` maps the pivot of each total to level - total, which is added to that state's rate. On the level
     nothing changes, and the total's zero eigenvalue becomes -1, so that equilibria can be isolated and stable.
     """
 
+    original: Model
     model: Model
     totals: Totals
     gaps: dict[str, sp.Expr]
-    disease_free: dict[str, sp.Expr]  # empty if there is no such state
-    size: float  # a typical size of the population
     notices: tuple[str, ...]
 
+    @cached_property
+    def disease_free(self) -> dict[str, sp.Expr]:
+        """The disease-free state, or nothing if there is none."""
+        free = _disease_free(self.original)
+        return {state.name: free[state] for state in self.model.state_symbols if free}
+
+    @cached_property
+    def size(self) -> float:
+        """A typical size of the population."""
+        formulas = [*self.disease_free.values(), *self.original.starts.values()]
+        sizes = [value_at(formula, self.original.values) or 0 for formula in formulas]
+        return max((each for each in sizes if each > 0), default=1.0)
+
+    @cached_property
+    def region(self) -> list[sp.Rel]:
+        """The model's conditions on states, but for those on tallies."""
+        symbols = {*self.model.state_symbols, *map(sp.Symbol, self.model.parameters)}
+        return [condition for condition in self.original.region if condition.free_symbols <= symbols]
+
+    def admits(self, point: Point) -> bool:
+        """Tell whether a point lies in the region, if an interval that holds zero is zero."""
+        at = Evaluator(point)
+        return all(at.sign(each.lhs - each.rhs) in RELATIONS[each.rel_op] for each in self.region)
+
     def spectrum(self, jacobian: Array) -> tuple[complex, ...]:
-        """The eigenvalues without those of the totals, the rightmost first."""
+        """Compute the eigenvalues without those of the totals, the rightmost first."""
         if not np.isfinite(jacobian).all():
             return ()
         eigenvalues = map(complex, np.linalg.eigvals(self.totals.on_level(jacobian)))
@@ -48,7 +77,7 @@ class Steady:
 
 
 def is_stable(eigenvalues: tuple[complex, ...]) -> bool | None:
-    """Whether all eigenvalues, given rightmost first, decay. None if the linearisation does not decide."""
+    """Tell whether all eigenvalues, given rightmost first, decay. None if the linearisation does not decide."""
     if not eigenvalues or abs(eigenvalues[0].real) <= NEUTRAL * max(map(abs, eigenvalues)):
         return None
     return eigenvalues[0].real < 0
@@ -56,19 +85,16 @@ def is_stable(eigenvalues: tuple[complex, ...]) -> bool | None:
 
 @lru_cache(maxsize=32)
 def steady(model: Model) -> Steady:
-    """A total's level is its value at the disease-free state, or else at the initial one."""
+    """Set up the equilibrium equations. A total's level is its disease-free value, or else its initial one."""
     model, chosen = scenario_of(model)
-    notices = list(chosen)
-    free, live = _disease_free(model), model.autonomous()
-    system = reduced_equations(live.rates, live.values, live.infected, keep=live.infected)
-    if system.counters:
-        counting = ", ".join(map(str, system.counters))
-        notices.append(f"No equation reads {counting}, so the equilibria are those of the other states.")
-    if not system.equations:
-        raise NotApplicable("no equation depends on the state, so there is no isolated equilibrium.")
-    equations = {state.name: live.equations[state.name] for state in system.equations}
+    notices, live = list(chosen), model.autonomous()
+    require(any(rate.has(*live.state_symbols) for rate in live.rates.values()), "no equation depends on the state.")
+    kept, totals = reduced_equations(live, live.rates, live.values)
+    if model.tallies:
+        notices.append(f"Equilibria leave out the tallies: {', '.join(model.tallies)}.")
+    equations = {state.name: live.equations[state.name] for state in kept}
     gaps = {}
-    for pivot, total in system.totals.sums.items():
+    for pivot, total in totals.sums.items():
         levels = stated_levels(model, total)
         if not levels:
             raise NotApplicable(f"{total_text(total)} never changes. Give initial values or disease_free to fix it.")
@@ -76,21 +102,50 @@ def steady(model: Model) -> Steady:
         anchored = equations[pivot].expression + gaps[pivot]
         equations[pivot] = Formula(as_text(anchored), anchored)
         notices.append(f"{total_text(total)} never changes, and is taken as {total_text(levels[0])}.")
-    at_rest = {state.name: free[state] for state in system.equations if free}
-    sizes = [value_at(formula, model.values) or 0 for formula in [*at_rest.values(), *model.starts.values()]]
-    size = max((each for each in sizes if each > 0), default=1.0)
-    return Steady(replace(live, equations=equations), system.totals, gaps, at_rest, size, tuple(notices))
+    return Steady(model, replace(live, equations=equations), totals, gaps, tuple(notices))
+
+
+def tally_hint(model: Model) -> str:
+    """Name the key `tallies` if a state that it does not list only accumulates. Otherwise the text is empty."""
+    unlisted = [state for state in counters(model.rates, keep=model.infected) if state not in model.tallies]
+    if not unlisted:
+        return ""
+    names = ", ".join(unlisted)
+    return (
+        f"No equation depends on {names}, but at an equilibrium every rate is zero. "
+        f"To leave out a running total, add `tallies: [{names}]`."
+    )
+
+
+def is_of_kind(model: Model, kind: Kind, vanishing: Collection[str]) -> bool:
+    """Tell whether an equilibrium at which just these states vanish is of a kind.
+
+    An endemic one has some infection, and coexistence has every infected state positive.
+    """
+    if kind == "endemic":
+        return not set(model.infected) <= set(vanishing)
+    if kind == "coexistence":
+        return set(model.infected).isdisjoint(vanishing)
+    return set(vanishing) == set(vanishing_at(model, kind))
+
+
+def vanishing_at(model: Model, kind: Kind) -> tuple[str, ...]:
+    """List the states that vanish at a named equilibrium. For any other kind, none has to."""
+    if isinstance(kind, str):
+        require_known("equilibrium", [kind], ["endemic", "coexistence", *model.equilibria])
+        kind = model.equilibria.get(kind, ())
+    return tuple(state for state in model.states if state in kind and state not in model.tallies)
 
 
 def stated_levels(model: Model, total: sp.Expr) -> list[sp.Expr]:
-    """A total in the parameters alone: at the disease-free state and then at the initial one, where these fix it."""
+    """Write a total in the parameters: at the disease-free state and then at the initial one, where these fix it."""
     start = dict.fromkeys(model.state_symbols, sp.S.Zero) | model.starts if model.initial else {}
     levels = [substituted(total, state) for state in (_disease_free(model), start)]
     return [level for level in levels if level.free_symbols <= set(map(sp.Symbol, model.parameters))]
 
 
 def filled_from(model: Model, present: Iterable[str]) -> list[str]:
-    """These states and all that they fill in the end, whatever the parameters. The others can stay empty."""
+    """List these states and all that they fill in the end, whatever the parameters. The others can stay empty."""
     empty = set(model.states) - set(present)
     while True:
         on_face = Expansion(dict.fromkeys(map(sp.Symbol, empty), sp.S.Zero))
@@ -101,7 +156,7 @@ def filled_from(model: Model, present: Iterable[str]) -> list[str]:
 
 
 def _disease_free(model: Model) -> dict[sp.Symbol, sp.Expr]:
-    """The disease-free state, with numbers for the classes that have no closed form. Empty if there is none."""
+    """Find the disease-free state, with numbers for the classes that have no closed form. Empty if there is none."""
     try:
         found = disease_free_state(model)
     except NotApplicable:

@@ -20,12 +20,12 @@ from epiaudit.analysis.equilibria.implicit import (
     reduced_equations,
     with_free_parameter,
 )
-from epiaudit.analysis.equilibria.steady import stated_levels
+from epiaudit.analysis.equilibria.steady import stated_levels, tally_hint
 from epiaudit.analysis.reproduction.disease_free import state_for_r0
 from epiaudit.analysis.reproduction.next_generation import NextGeneration
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.r0_values import r0_at
-from epiaudit.errors import InputError, NotApplicable, require_known, unknown
+from epiaudit.errors import InputError, NotApplicable, require, require_known, unknown
 from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.constants import Value, constant
 from epiaudit.model.formula import formula
@@ -158,15 +158,15 @@ def equilibrium_elasticities(model: Model, state: Mapping[str, Value], of: str =
     target = model.expression(of)
     model.require_values([target, *model.rates.values()])
     require_known("state", state, model.states)
-    system = reduced_equations(model.rates, model.values, model.infected)
-    for counter in system.counters:
-        if target.has(counter):
-            raise NotApplicable(f"no equation reads {counter}, so the equilibrium does not determine it.")
-    if missing := [symbol.name for symbol in system.equations if symbol.name not in state]:
+    system, conserved = reduced_equations(model, model.rates, model.values)
+    require(not tally_hint(model), tally_hint(model))
+    for tally in model.tallies:
+        require(not target.has(sp.Symbol(tally)), f"{tally} is a tally, so the equilibrium does not determine it.")
+    if missing := [symbol.name for symbol in system if symbol.name not in state]:
         raise InputError(f"the state has no value for {', '.join(missing)}.")
-    given = {symbol: constant(state[symbol.name]).expression for symbol in system.equations}
-    totals = {symbol: system.equations[symbol] for symbol in system.eliminated}
-    equations = system.equations | {symbol: total - _level(model, total, given) for symbol, total in totals.items()}
+    given = {symbol: constant(state[symbol.name]).expression for symbol in system}
+    totals = {sp.Symbol(pivot): total for pivot, total in conserved.sums.items()}
+    equations = system | {symbol: total - _level(model, total, given) for symbol, total in totals.items()}
     evaluator = _refined(model, equations, given)
     slopes = along_equilibrium(gradient_at([(1, target)], evaluator), equations, evaluator)
     found = _from_slopes(model, slopes, evaluator.ball(target))

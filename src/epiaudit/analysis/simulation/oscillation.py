@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epiaudit.analysis.bookkeeping.classes import counters
 from epiaudit.analysis.equilibria.steady import steady
 from epiaudit.analysis.simulation.trajectories import Trajectory, simulate
 from epiaudit.errors import NotApplicable
@@ -73,7 +74,7 @@ def oscillation(model: Model, near: Mapping[str, float] | None = None) -> Oscill
     >>> round(oscillation(circle).period, 4)
     6.2832
     """
-    system = steady(model)
+    system = steady(replace(model, tallies=tuple({*model.tallies, *counters(model.rates, keep=model.infected)})))
     live = replace(system.model, events=(), constraints=(), observables=(), variants={})
     live.require_values()
     if near is None:

@@ -62,18 +62,18 @@ def prove_exists(question: Question, statement: Property) -> Proof:
     if statement.subject == "disease_free":
         return _prove_disease_free(question, statement)
     if statement.negated:
-        return prove_count(question.model, 0, 0, question.given, question.side)
+        return prove_count(question.model, 0, 0, question.given)
     if statement.subject == "stable_endemic":
         return proof_of_local_stability(question.model, "endemic", question.given, question.side)
     if statement.subject == "coexistence":
         return Proof(False, tried=("Coexistence is proved only at given values.",))
-    return prove_count(question.model, 1, None, question.given, question.side)
+    return prove_count(question.model, 1, None, question.given)
 
 
 def prove_unique(question: Question, statement: Property) -> Proof:
     if not statement.negated:
-        return prove_count(question.model, 1, 1, question.given, question.side)
-    return prove_count(question.model, 0, 0, question.given, question.side)
+        return prove_count(question.model, 1, 1, question.given)
+    return prove_count(question.model, 0, 0, question.given)
 
 
 def only_where_endemic(question: Question, statement: Statement) -> bool:

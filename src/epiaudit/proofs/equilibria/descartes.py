@@ -1,28 +1,30 @@
-"""Bounds on the number of endemic equilibria, from the signs of their polynomial's coefficients."""
+"""Bounds on the number of equilibria on a face, from the signs of their polynomial's coefficients."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import sympy as sp
 
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, ZERO, Signs
 from epiaudit.algebra.rational import Ring, factored, length
 from epiaudit.algebra.solving import coefficients_in
-from epiaudit.analysis.equilibria.families import Family, Piece, Reduction
+from epiaudit.analysis.equilibria.exact import Piece
+from epiaudit.analysis.equilibria.families import Family, Reduction
+from epiaudit.model.model import Model
+from epiaudit.model.printing import as_latex
 from epiaudit.proofs.equilibria.hypothesis import Hypothesis, denominators
-from epiaudit.proofs.proof import shown
+from epiaudit.proofs.proof import listed, shown
 
 LONGEST_NEED = 300  # symbols of a state whose sign is used to narrow the range of a root
-SHOWN_SIGNS = {
-    POSITIVE: "+",
-    NEGATIVE: "−",
-    ZERO: "0",
-    POSITIVE | ZERO: "+ or 0",
-    NEGATIVE | ZERO: "− or 0",
-    ANY: "any",
+SIGN_WORDS = {
+    POSITIVE: "positive",
+    NEGATIVE: "negative",
+    ZERO: "zero",
+    POSITIVE | ZERO: "positive or zero",
+    NEGATIVE | ZERO: "negative or zero",
+    ANY: "of either sign",
 }
 
 
@@ -33,15 +35,15 @@ class Count:
     least: int = 0
     most: float = math.inf
     steps: tuple[str, ...] = ()
-    unsure: tuple[sp.Expr, ...] = field(default=(), compare=False)
+    unsure: tuple[sp.Expr, ...] = ()
 
     def __add__(self, other: "Count") -> "Count":
-        """The count of two sets of equilibria that have none in common."""
+        """Count two sets of equilibria that have none in common."""
         least, most = self.least + other.least, self.most + other.most
         return Count(least, most, self.steps + other.steps, self.unsure + other.unsure)
 
     def sharpened(self, other: "Count") -> "Count":
-        """What two counts of the same equilibria say together, with no more steps than that needs."""
+        """Join two counts of the same equilibria, with no more steps than that needs."""
         least, most, unsure = max(self.least, other.least), min(self.most, other.most), self.unsure + other.unsure
         for enough in (self, other):
             if (enough.least, enough.most) == (least, most) and enough.steps:
@@ -49,134 +51,162 @@ class Count:
         return Count(least, most, tuple(dict.fromkeys(self.steps + other.steps)), unsure)
 
 
-def count_piece(piece: Piece, reduced: Reduction, hypothesis: Hypothesis) -> Count:
-    """How many equilibria a piece has. Families may share a root, so only their upper bounds add up."""
-    equations = reduced.equations
-    if not all(hypothesis.proves(value, ">") for value in equations.defined.values()):
+def count_roots(reduced: Reduction, hypothesis: Hypothesis) -> Count:
+    """Count the equilibria of a piece. Families may share a root, so only their upper bounds add up."""
+    piece = reduced.equations.piece
+    if not all(hypothesis.proves(value, ">") for value in reduced.equations.defined.values()):
         return Count()
-    counts = [_Roots(piece, reduced, family, hypothesis).count() for family in reduced.families]
+    counts = [Roots(reduced, family, hypothesis).count() for family in reduced.families]
     may_vanish = tuple(formula for formula in reduced.generic if not hypothesis.is_nonzero(formula))
     total = sum(counts, Count(0, 0))
     least = max((count.least for count in counts), default=0)
-    most = math.inf if may_vanish else total.most
     steps = total.steps
     if not counts:
-        steps = (f"{_place(piece)}, the equilibrium equations have no positive solution: one has terms of one sign.",)
-    return Count(least, most, steps, total.unsure + may_vanish)
+        needed = " or ".join(shown(formula, "a polynomial in the parameters") for formula in reduced.generic)
+        fault = (
+            f"hold only if {needed} is zero, and it is not" if needed else "give a sum of positive terms that is zero"
+        )
+        steps = (f"{_place(piece)}, the equilibrium equations {fault}. So there is no such equilibrium.",)
+    if least and not hypothesis.draws_into_region(piece.vanishing):
+        least = 0
+    return Count(least, math.inf if may_vanish else total.most, steps, total.unsure + may_vanish)
 
 
-class _Roots:
+class Roots:
     """The roots of one family that are equilibria."""
 
-    def __init__(self, piece: Piece, reduced: Reduction, family: Family, hypothesis: Hypothesis) -> None:
-        self.piece, self.equations, self.family, self.hypothesis = piece, reduced.equations, family, hypothesis
-        self.x = family.variable
-        self.polynomial = sp.Add(*(c * self.x**power for power, c in enumerate(family.coefficients)))
-        # What must be positive at a root, and whether zero will do too.
-        self.needs = [(size, False) for size in family.unknowns.values()] + list(family.margins)
+    def __init__(self, reduced: Reduction, family: Family, hypothesis: Hypothesis) -> None:
+        self.reduced, self.family, self.hypothesis = reduced, family, hypothesis
+        self.piece, self.x = reduced.equations.piece, family.variable
+        self.letter = unused_letter(hypothesis.model, "ABCP")
+        self.discriminant = f"${self.letter}_1^2 - 4 {self.letter}_2 {self.letter}_0$"
+        self.needs = [(formula, weak) for formula, weak in family.needs if length(formula) <= LONGEST_NEED]
 
     def count(self) -> Count:
-        degree = len(self.family.coefficients) - 1
-        equation = shown(self.polynomial, f"a polynomial of degree {degree} in `{self.x}`")
-        opening = f"{_place(self.piece)}, elimination gives every state through `{self.x}`, a root of {equation}."
         best = Count()
         for count in self._counts():
             best = best.sharpened(count)
             if best.least == best.most:
                 break
-        return Count(best.least, best.most, (opening, *best.steps), best.unsure)
+        return Count(best.least, best.most, (self.opening(), *best.steps), best.unsure)
+
+    def opening(self) -> str:
+        """Say where the polynomial comes from."""
+        return (
+            f"{_place(self.piece)}, the equilibrium equations give each state as a function of ${as_latex(self.x)}$, "
+            "and leave one polynomial equation for it."
+        )
+
+    def written_out(self, coefficients: Sequence[sp.Expr], variable: str) -> str:
+        """Show a polynomial equation with each coefficient named, and its sign."""
+        terms, meanings = [], []
+        for power in reversed(range(len(coefficients))):
+            name, formula = f"{self.letter}_{{{power}}}", coefficients[power]
+            terms.append(name + ("", f" {variable}", f" {{{variable}}}^{{{power}}}")[min(power, 2)])
+            meanings.append(
+                f"${name}$, {shown(formula, 'a long formula')}, is {SIGN_WORDS[self.hypothesis.signs(formula)]}"
+            )
+        return f"The equation is ${' + '.join(terms)} = 0$, where {'; '.join(meanings)}."
+
+    def is_equilibrium(self, place: sp.Expr) -> bool:
+        """Prove that any root of the form `place` makes every state positive and no denominator zero."""
+        family, hypothesis = self.family, self.hypothesis
+        positive = {state for state, size in family.unknowns.items() if self._is_met(size, False, place)}
+        return (
+            family.whole
+            and self._all_follow_from(positive)
+            and all(self._is_met(margin, weak, place) for margin, weak in family.margins)
+            and all(hypothesis.is_nonzero(self.at(slope, place)) for slope in family.slopes)
+            and all(hypothesis.is_nonzero(self.piece.on_face(each)) for each in denominators(self.piece.case.model))
+        )
+
+    def at(self, formula: sp.Expr, place: sp.Expr) -> sp.Expr:
+        """Put a formula for the variable."""
+        return formula if place == self.x else self._short(Expansion({self.x: place}).value(formula))
 
     def _counts(self) -> Iterator[Count]:
         if len(self.family.coefficients) == 2 and self.hypothesis.is_nonzero(self.family.coefficients[1]):
             yield self._by_formula()
-        yield self._by_signs(self.x, "for positive values")
+        yield self._by_signs(self.x)
         for formula, weak in self.needs:
-            if length(formula) > LONGEST_NEED:
-                continue
             if self._fails(formula, weak):
                 yield Count(0, 0, (f"An equilibrium needs {shown(formula, 'a state')} to be positive, and it is not.",))
-            elif cut := self._sign_change(formula):
-                end, is_upper = cut
-                # The new x runs over all positive numbers, and is zero at the end of the old one's range.
-                if is_upper:
-                    mapped, side = end / (1 + self.x), "below"
-                else:
-                    mapped, side = end + self.x, "above"
-                bound, needed = shown(end, "a bound"), shown(formula, "every state")
-                reason = f"{side} {bound}, as it must be for {needed} to be positive"
-                yield self._by_signs(mapped, f"with `{self.x}` {reason}, and mapped to the half-line", closed=weak)
+            elif sides := self._sides(formula):
+                yield self._by_signs(sides[0], formula, closed=weak)
 
     def _by_formula(self) -> Count:
         constant, slope = self.family.coefficients
         root = self._short(-constant / slope)
-        at_root = [(self._at(formula, root), weak) for formula, weak in self.needs]
-        if self._is_equilibrium(root):
-            return Count(1, 1, (f"Its one root, {shown(root, 'in closed form')}, makes every state positive.",))
+        solved = f"It is linear, and its root is {shown(root, 'a long formula')}."
+        if self.is_equilibrium(root):
+            return Count(1, 1, (f"{solved} Under the hypothesis this is positive, and so are the other states there.",))
+        at_root = [(self.at(formula, root), weak) for formula, weak in self.family.needs]
         for formula, weak in at_root:
             if self._fails(formula, weak):
-                return Count(0, 0, (f"Its one root needs {shown(formula, 'a state')} to be positive, and it is not.",))
-        unsure = tuple(formula for formula, _ in at_root if self.hypothesis.signs(formula) == ANY)
-        return Count(0, 1, ("It is linear, and so has one root.",), unsure)
+                return Count(0, 0, (f"{solved} It needs {shown(formula, 'a state')} to be positive, and it is not.",))
+        return Count(0, 1, (solved,), tuple(formula for formula, _ in at_root if self.hypothesis.signs(formula) == ANY))
 
-    def _by_signs(self, mapped: sp.Expr, place: str, closed: bool = False) -> Count:
-        """Descartes' rule, for the roots that are images of positive numbers, and of zero too if `closed`."""
+    def _by_signs(self, mapped: sp.Expr, needed: sp.Expr | None = None, closed: bool = False) -> Count:
+        """Apply Descartes' rule to the roots that are images of positive numbers, and of zero too if `closed`."""
         coefficients = self._coefficients_after(mapped)
         signs = [self.hypothesis.signs(coefficient) for coefficient in coefficients]
-        listed = ", ".join(SHOWN_SIGNS[each] for each in reversed(signs))
-        if all(0 in each for each in signs):  # the polynomial may vanish everywhere
-            most = math.inf
-        elif closed and 0 in signs[0]:  # a root at zero counts too
-            most = _most_changes([ANY, *signs[1:]])
-        else:
-            most = _most_changes(signs)
+        most = _most_roots(signs, closed)
         nonzero = [each for each in signs if each != ZERO]
-        ends_differ = bool(nonzero) and {nonzero[0], nonzero[-1]} == {POSITIVE, NEGATIVE}
-        least = 1 if ends_differ else 0
-        unsure = [c for c, each in zip(coefficients, signs, strict=True) if len(each) > 1]
-        steps = [f"Taken {place}, its coefficients have the signs {listed}, from the highest power down."]
-        if len(signs) == 3 and most == 2 and 0 not in signs[2]:
+        least = int(bool(nonzero) and {nonzero[0], nonzero[-1]} == {POSITIVE, NEGATIVE})
+        variable, steps = as_latex(self.x), []
+        if needed is not None:
+            variable = unused_letter(self.hypothesis.model, "tuyz")
+            image = mapped.xreplace({self.x: sp.Symbol(variable)})
+            steps.append(
+                f"An equilibrium needs {shown(needed, 'every state')} to be positive. The values of "
+                f"${as_latex(self.x)}$ at which it is are {shown(image, 'the images of a Möbius map')}, "
+                f"for ${variable} > 0$."
+            )
+        steps.append(self.written_out(coefficients, variable))
+        rule = "By Descartes' rule of signs"
+        if len(signs) == 3 and least == 0 < most:
             discriminant = self._short(coefficients[1] ** 2 - 4 * coefficients[0] * coefficients[2])
             spread = self.hypothesis.signs(discriminant)
-            most = max(spread) + 1
+            most = 0 if spread == NEGATIVE else min(most, max(spread) + 1 if most < math.inf else most)
             if signs in ([POSITIVE, NEGATIVE, POSITIVE], [NEGATIVE, POSITIVE, NEGATIVE]):
                 least = min(spread) + 1
-            steps.append(f"Its discriminant has the sign {SHOWN_SIGNS[spread]}.")
-        steps.append(f"By Descartes' rule of signs it has {in_words(least, most)} there.")
-        if least and self._is_equilibrium(mapped):
-            steps.append("At such a root every state is positive.")
+            if spread != ANY:
+                rule = f"Its discriminant {self.discriminant} is {SIGN_WORDS[spread]}, so"
+            coefficients = [*coefficients, discriminant]
+        steps.append(f"{rule} it has {in_words(least, most, 'positive root')}.")
+        if least and self.is_equilibrium(mapped):
+            steps.append("At such a root the other states are positive too.")
         else:
             least = 0
-        return Count(least, most, tuple(steps), tuple(unsure))
+        return Count(least, most, tuple(steps), tuple(c for c in coefficients if len(self.hypothesis.signs(c)) > 1))
 
-    def _is_equilibrium(self, place: sp.Expr) -> bool:
-        """Whether any root of the form `place` makes every state positive and no denominator zero."""
-        family, hypothesis = self.family, self.hypothesis
-        on_face = Expansion(dict.fromkeys(self.piece.empty, sp.S.Zero))
-        positive = {s for s, size in family.unknowns.items() if hypothesis.proves(self._at(size, place), ">")}
-        if not (family.whole and self._all_follow_from(positive)):
+    def _is_met(self, formula: sp.Expr, weak: bool, place: sp.Expr) -> bool:
+        """Prove a formula positive at any root of the form `place`: it is so throughout, or wherever a root can lie."""
+        if self.hypothesis.proves(self.at(formula, place), ">=" if weak else ">"):
+            return True
+        sides = self._sides(formula) if place == self.x and (formula, weak) in self.needs else None
+        if sides is None:
             return False
-        for margin, weak in family.margins:
-            if not hypothesis.proves(self._at(margin, place), ">=" if weak else ">"):
-                return False
-        if not all(hypothesis.is_nonzero(self._at(slope, place)) for slope in family.slopes):
-            return False
-        return all(hypothesis.is_nonzero(on_face.value(each)) for each in denominators(self.piece.case.model))
+        return _most_roots(list(map(self.hypothesis.signs, self._coefficients_after(sides[1]))), closed=True) == 0
 
     def _all_follow_from(self, positive: set[sp.Symbol]) -> bool:
-        """Whether the equations make the other unknowns positive in turn, as inflow - outflow*S = 0 does S."""
-        ring, waiting = self.equations.ring, set(self.family.unknowns) - positive
+        """Tell whether the equations make the other unknowns positive in turn, as inflow - outflow*S = 0 does S."""
+        ring, waiting = self.reduced.equations.ring, set(self.family.unknowns) - positive
         rounds = len(waiting)  # each settles at least one unknown, or no later one can
-        for side in list(self.equations.sides.values()) * rounds:
+        for side in list(self.reduced.equations.sides.values()) * rounds:
             above = ring.fraction(side)[0]
-            present = [symbol for symbol in waiting if above.degrees()[ring.index[symbol]] > 0]
+            present = ring.occurring(waiting, above)
             if len(present) == 1 and above.degrees()[ring.index[present[0]]] == 1:
                 constant, slope = map(ring.expression, coefficients_in(ring, above, present[0]))
                 if self.hypothesis.proves(constant * slope, "<"):
                     waiting.remove(present[0])
         return not waiting
 
-    def _sign_change(self, formula: sp.Expr) -> tuple[sp.Expr, bool] | None:
-        """The one value of x at which a formula changes sign, and whether it is positive below that value."""
+    def _sides(self, formula: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        """For a formula that changes sign once, map the positive numbers to where it is positive, and where negative.
+
+        Each map sends zero to the point of the change.
+        """
         factors = sp.Mul.make_args(formula)
         changing = [factor for factor in factors if factor.has(self.x) and not self.hypothesis.is_nonzero(factor)]
         if len(changing) != 1:
@@ -189,15 +219,14 @@ class _Roots:
         rise = self.hypothesis.signs(formula / changing[0] * slope)
         if rise not in (POSITIVE, NEGATIVE) or not self.hypothesis.proves(end, ">"):
             return None
-        return end, rise == NEGATIVE
+        above, below = end + self.x, end / (1 + self.x)
+        return (above, below) if rise == POSITIVE else (below, above)
 
     def _coefficients_after(self, mapped: sp.Expr) -> Sequence[sp.Expr]:
         if mapped == self.x:
             return self.family.coefficients
-        _, below = mapped.as_independent(self.x, as_Add=False)[1].as_numer_denom()
-        denominator = 1 + self.x if below.has(self.x) else sp.S.One
-        clearing = denominator ** (len(self.family.coefficients) - 1)
-        polynomial = substituted(self.polynomial, {self.x: mapped}) * clearing
+        clearing = (1 + self.x) ** (len(self.family.coefficients) - 1) if mapped.has(1 / (1 + self.x)) else 1
+        polynomial = Expansion({self.x: mapped}).value(self.family.polynomial) * clearing
         ring = Ring([polynomial, self.x])
         above, below = ring.fraction(polynomial)
         return [self._short(ring.expression(c) / ring.expression(below)) for c in coefficients_in(ring, above, self.x)]
@@ -205,17 +234,20 @@ class _Roots:
     def _fails(self, formula: sp.Expr, weak: bool) -> bool:
         return self.hypothesis.proves(formula, "<" if weak else "<=")
 
-    def _at(self, formula: sp.Expr, place: sp.Expr) -> sp.Expr:
-        return formula if place == self.x else self._short(Expansion({self.x: place}).value(formula))
-
     def _short(self, formula: sp.Expr) -> sp.Expr:
-        return factored(formula, self.hypothesis.model.domain, most_terms=5_000)
+        return factored(formula, self.hypothesis.domain, most_terms=5_000)
 
 
-def in_words(least: int, most: float, noun: str = "root") -> str:
-    """A range of counts for a sentence.
+def unused_letter(model: Model, letters: str) -> str:
+    """Choose the first letter with which no name of the model, or of its notation, could be confused."""
+    taken = {name.split("_")[0].rstrip("0123456789") for name in (*model.names, *model.notation)}
+    return next(letter for letter in (*letters, *"cdhkmnq", "zeta") if letter not in taken or letter == "zeta")
 
-    >>> in_words(1, 1), in_words(0, 2), in_words(1, math.inf)
+
+def in_words(least: int, most: float, noun: str) -> str:
+    """Word a range of counts.
+
+    >>> in_words(1, 1, "root"), in_words(0, 2, "root"), in_words(1, math.inf, "root")
     ('exactly 1 root', 'at most 2 roots', 'at least 1 root')
     """
     if most == 0:
@@ -229,25 +261,25 @@ def in_words(least: int, most: float, noun: str = "root") -> str:
     return f"{words} {noun}" if words.endswith(" 1") else f"{words} {noun}s"
 
 
-def _most_changes(signs: Sequence[Signs]) -> float:
-    """The most changes of sign in any sequence that takes each entry from its set."""
+def _most_roots(signs: Sequence[Signs], closed: bool) -> float:
+    """Bound the positive roots, and a root at zero too if `closed`, by the most changes of sign that can occur."""
+    if all(0 in each for each in signs):  # the polynomial may vanish everywhere
+        return math.inf
     changes = {0: 0}  # by the last sign that was not zero
-    for options in signs:
+    for options in [ANY, *signs[1:]] if closed and 0 in signs[0] else signs:
         after: dict[int, int] = {}
         for last, count in changes.items():
             for sign in options:
                 latest = sign or last
-                reached = count + 1 if sign * last < 0 else count
-                after[latest] = max(after.get(latest, 0), reached)
+                after[latest] = max(after.get(latest, 0), count + (sign * last < 0))
         changes = after
     return max(changes.values())
 
 
 def _place(piece: Piece) -> str:
-    empty = ", ".join(f"`{state}`" for state in piece.empty)
-    verb = "is" if len(piece.empty) == 1 else "are"
-    parts = [f"just {empty} {verb} zero" if empty else "every state is positive"]
+    parts = ["every state is positive"]
+    if piece.vanishing:
+        parts = [f"just {listed(piece.zeros)} {'is' if len(piece.vanishing) == 1 else 'are'} zero"]
     for margin, weak in piece.case.margins:
-        sign = "not negative" if weak else "positive"
-        parts.append(f"{shown(margin, 'the margin of a switch')} is {sign}")
+        parts.append(f"{shown(margin, 'the margin of a switch')} is {'not negative' if weak else 'positive'}")
     return f"Where {' and '.join(parts)}"

@@ -53,7 +53,7 @@ def count_by_monotony(hypothesis: Hypothesis, side: Side | None) -> Count:
         )
         if side in ("<", "<=", "=="):
             return Count(0, 0, tuple(steps))
-        if side == ">" and _has_positive_limit(hypothesis, states, mapped):
+        if side == ">" and _has_positive_limit(hypothesis, states, mapped) and hypothesis.draws_into_region():
             steps.append(
                 "As $R_0 > 1$, $\\Phi$ raises some small $\\lambda$. It is bounded, and so lowers a large one. A fixed "
                 "point lies between them, and there every state is positive."
@@ -94,6 +94,10 @@ def count_by_index(hypothesis: Hypothesis, side: Side | None) -> Count:
     else:
         raise NotApplicable("it shows only that an endemic state exists if R0 > 1")
     _require_lipschitz(hypothesis, model)
+    is_convex = all(
+        _is_linear(each.lhs - each.rhs, live.state_symbols) and "=" in each.rel_op for each in system.region
+    )
+    require(is_convex and hypothesis.draws_into_region(), "the region is not proved closed, convex and invariant")
     region = invariant_region(model)
     acting = [each for each in region.populations if set(each.states) & set(live.states)]
     if not (region.non_negativity.holds and all(each.bounded for each in acting)):

@@ -1,84 +1,60 @@
-"""A theorem's hypothesis as a region of parameters, and what follows from it with a bounded number of certificates."""
+"""A theorem's hypothesis on a model's parameters, and what follows from it."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import cached_property, lru_cache
-from itertools import count
+from itertools import product
 
 import sympy as sp
 
 from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, ZERO, Prover, Signs
-from epiaudit.algebra.rational import factored
-from epiaudit.algebra.signs import SIGNS
+from epiaudit.algebra.positivity import ANY, POSITIVE, ZERO, Prover, Signs, product_of
+from epiaudit.algebra.rational import Ring, factored, length
+from epiaudit.algebra.signs import RELATIONS
+from epiaudit.algebra.solving import coefficients_in
 from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.equilibria.cases import smooth_cases
+from epiaudit.analysis.equilibria.steady import steady
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
-from epiaudit.errors import InputError, NotApplicable
+from epiaudit.errors import InputError, NotApplicable, require
 from epiaudit.model.model import Model
+from epiaudit.proofs.proof import relation
 
-MOST_CERTIFICATES = 400  # in one proof
 MOST_TERMS = 3_000
+MOST_ROOTS = 3  # square roots in one formula, each of which triples the work
 
 Names = dict[sp.Expr, sp.Expr]  # what replaces a square root, and then what replaces one parameter
 
 
-class Hypothesis:
-    """The admissible parameters that meet some conditions. Any other symbol stands for a positive number."""
+class Hypothesis(Assumptions):
+    """Assumptions on a `model`, which also see through square roots. Get one from `hypothesis_of`."""
 
     def __init__(self, model: Model, conditions: Iterable[sp.Rel]) -> None:
+        super().__init__(model.domain, conditions)
         self.model = model
-        self.conditions = tuple(conditions)
-        self._certificates = count(1)
-        self._known: dict[tuple[sp.Expr, str], bool] = {}
-
-    @classmethod
-    def on_parameters(cls, model: Model, given: Iterable[sp.Rel]) -> "Hypothesis":
-        """Without the conditions on states. Leaving a condition out only makes a proof harder."""
-        parameters = set(map(sp.Symbol, model.parameters))
-        written_out = map(model.expression, given)
-        return cls(model, [each for each in written_out if each.is_Relational and each.free_symbols <= parameters])
 
     def within(self, *conditions: sp.Rel) -> "Hypothesis":
-        """A stronger hypothesis, which draws on the same budget."""
-        stronger = Hypothesis(self.model, (*self.conditions, *conditions))
-        stronger._certificates = self._certificates
-        return stronger
+        """Add conditions, which may hold states too."""
+        return _hypothesis(self.model, (*self.conditions, *conditions))
 
     def proves(self, expression: sp.Expr, sign: str) -> bool:
-        if expression.has(sp.nan, sp.zoo):
-            return False
-        if (expression, sign) not in self._known:
-            if next(self._certificates) > MOST_CERTIFICATES:
-                raise NotApplicable(f"the budget of {MOST_CERTIFICATES} sign certificates ran out")
-            self._known[expression, sign] = any(
-                region.proves(_renamed(expression, names), sign) for names, region in self._regions
-            )
-        return self._known[expression, sign]
-
-    def signs(self, expression: sp.Expr) -> Signs:
-        """The signs that are not ruled out."""
-        if expression == 0:
-            return ZERO
-        for weak, strict, opposite in ((">=", ">", "<="), ("<=", "<", ">=")):
-            if self.proves(expression, weak):
-                if self.proves(expression, strict):
-                    return SIGNS[strict]
-                return ZERO if self.proves(expression, opposite) else SIGNS[weak]
-        return ANY
+        if super().proves(expression, sign):
+            return True
+        if self._rewritten:
+            return any(assumed.proves(_renamed(expression, names), sign) for names, assumed in self._rewritten)
+        return 0 < len(square_roots(expression)) <= MOST_ROOTS and self._by_squaring(expression) <= RELATIONS[sign]
 
     def is_nonzero(self, expression: sp.Expr) -> bool:
-        return self.signs(expression) in (POSITIVE, NEGATIVE)
+        return self.proves(expression, ">") or self.proves(expression, "<")
 
     def never_vanishes(self, expression: sp.Expr, variables: Iterable[sp.Symbol]) -> bool:
-        """Whether a polynomial keeps its sign where the variables are positive or zero."""
+        """Prove that a polynomial keeps its sign where the variables are positive or zero."""
         least = expression.xreplace(dict.fromkeys(variables, sp.S.Zero))
         return self.is_nonzero(least) and self.signs(expression - least) <= self.signs(least) | ZERO
 
     def disease_free(self) -> DiseaseFree:
-        """The disease-free state, if its formulas hold under the whole hypothesis and not only at the given values."""
+        """Return the disease-free state, if its formulas hold under the whole hypothesis."""
         free = disease_free_state(self.model)
         if free.model.parameters.keys() != self.model.parameters.keys() or free.rivals:
             raise NotApplicable("the formulas of the disease-free state hold for some values of the parameters only")
@@ -88,25 +64,105 @@ class Hypothesis:
                 return free
         raise NotApplicable("a min, max or piecewise may switch at the disease-free state")
 
+    def draws_into_region(self, vanishing: Iterable[str] = ()) -> bool:
+        """Prove that the model's region holds every equilibrium of a face: outside it, solutions move towards it.
+
+        In a reduced system the margin 1 - s - i is the class that was substituted, and grows wherever it is negative.
+        """
+        system = steady(self.model)
+        on_face = Expansion(dict.fromkeys(map(sp.Symbol, vanishing), sp.S.Zero))
+        for condition in system.region:
+            allowed, gap = RELATIONS[condition.rel_op], condition.lhs - condition.rhs
+            rise = on_face.value(
+                sp.Add(
+                    *(
+                        gap.diff(s) * rate
+                        for s, rate in zip(system.model.state_symbols, system.model.rates.values(), strict=True)
+                    )
+                )
+            )
+            for sign, word in {-1: "<", 0: "==", 1: ">"}.items():
+                if sign not in allowed and sign in self.signs(on_face.value(gap)):
+                    towards = ">" if max(allowed) > sign else "<"
+                    if not self.within(relation(on_face.value(gap), word)).proves(rise, towards):
+                        return False
+        return True
+
+    def _by_squaring(self, expression: sp.Expr) -> Signs:
+        """Write the sign as that of u + v sqrt(w). Where u and v differ in sign, that of u^2 - v^2 w decides."""
+        if expression.is_Mul:
+            return product_of([self.signs(factor) for factor in expression.args])
+        if expression.is_Pow and expression.exp.is_Integer:
+            return frozenset(sign ** abs(int(expression.exp)) for sign in self.signs(expression.base))
+        ring = Ring([expression], most_terms=MOST_TERMS)
+        roots = [each for each in ring.generators if each.is_Pow and each.exp == sp.S.Half]
+        if not roots or not all(each.is_Symbol or each in roots for each in ring.generators):
+            return ANY
+        root = max(roots, key=lambda each: (length(each), str(each)))  # which lies inside no other
+        parts = [sp.S.Zero, sp.S.Zero]
+        for power, coefficient in enumerate(coefficients_in(ring, ring.times(*ring.fraction(expression)), root)):
+            parts[power % 2] += ring.expression(coefficient) * root.base ** (power // 2)
+        u, v, excess = (factored(x, self.domain) for x in (*parts, parts[0] ** 2 - parts[1] ** 2 * root.base))
+        heights = POSITIVE if self.proves(root.base, ">") else POSITIVE | ZERO
+        found = set()
+        for of_u, of_v in product(self.signs(u), product_of([self.signs(v), heights])):
+            if of_u * of_v >= 0:
+                found.add(of_u or of_v)
+            else:
+                case = self if len(self.signs(u)) == 1 else self.within(relation(of_u * u, ">"))
+                found |= {of_u * sign for sign in case.signs(excess)}
+        return frozenset(found)
+
     @cached_property
-    def _regions(self) -> list[tuple[Names, Assumptions]]:
-        """The region as it is, or else in each way of writing it without the root of a disease-free class."""
-        powers = sp.Tuple(*self.conditions).atoms(sp.Pow)
-        has_root = any(power.exp.is_Rational and power.exp.q == 2 for power in powers)
-        ways = _without_root(self.model) if has_root else []
-        regions = []
-        for names in ways or [{}]:
-            conditions = []
-            for condition in self.conditions:
-                sides = [_renamed(side, names) for side in condition.args]
-                conditions.append(condition.func(*sides, evaluate=False))
-            regions.append((names, Assumptions(self.model.domain, conditions)))
-        return regions
+    def _rewritten(self) -> list[tuple[Names, Assumptions]]:
+        """Each way of writing the conditions without the square root of a disease-free class, if they hold one."""
+        ways = []
+        for names in _without_root(self.model) if square_roots(sp.Tuple(*self.conditions)) else []:
+            conditions = [relation(_renamed(c.lhs, names), c.rel_op, _renamed(c.rhs, names)) for c in self.conditions]
+            ways.append((names, Assumptions(self.domain, conditions)))
+        return ways
+
+
+_hypothesis = lru_cache(maxsize=256)(Hypothesis)  # so that the claims of one paper share their work
+
+
+def hypothesis_of(model: Model, given: Iterable[sp.Rel]) -> Hypothesis:
+    """Keep the conditions on parameters, since leaving one out only makes a proof harder.
+
+    A model is refused if its equilibria are found through something that holds at its given values only.
+    """
+    require(not (model.events or model.depends_on_time), "time or events change this model")
+    if model.values and totals_of(model.rates, model.values) != totals_of(model.rates, {}):
+        raise NotApplicable("a total is conserved at the given values, but not at others")
+    parameters = set(map(sp.Symbol, model.parameters))
+    written_out = map(model.expression, given)
+    kept = [each for each in written_out if each.is_Relational and each.free_symbols <= parameters]
+    return _hypothesis(model, tuple(_squared(each, Prover(model.domain)) for each in kept))
+
+
+def _squared(condition: sp.Rel, prover: Prover) -> sp.Rel:
+    """Square a comparison of square roots, such as R0 with its value at a fold."""
+    factors = [factor for side in condition.args for factor in sp.Mul.make_args(side)]
+    others = [factor for factor in factors if not (factor.is_Pow and abs(factor.exp) == sp.S.Half)]
+    if others != factors and all(prover.evident(factor) == POSITIVE for factor in others):
+        return relation(condition.lhs**2, condition.rel_op, condition.rhs**2)
+    return condition
+
+
+def square_roots(expression: sp.Basic) -> set[sp.Expr]:
+    """Collect what stands under a square root."""
+    return {power.base for power in expression.atoms(sp.Pow) if power.exp.is_Rational and power.exp.q == 2}
+
+
+def denominators(model: Model) -> list[sp.Expr]:
+    """List all that the equations divide by."""
+    powers = sp.Tuple(*model.rates.values()).atoms(sp.Pow)
+    return sorted({power.base for power in powers if power.exp.is_negative}, key=str)
 
 
 @lru_cache(maxsize=32)
 def _without_root(model: Model) -> list[Names]:
-    """Ways to make a disease-free class that solves a quadratic, as under logistic growth, a positive parameter.
+    """List ways to make a disease-free class that solves a quadratic, as under logistic growth, a positive parameter.
 
     Its equation then gives one of the old parameters, whose range is forgotten.
     """
@@ -134,31 +190,6 @@ def _without_root(model: Model) -> list[Names]:
 
 
 def _renamed(expression: sp.Expr, names: Names) -> sp.Expr:
-    if not names:
-        return expression
     (root, value), _ = names.items()
     powers = {p: value ** (2 * p.exp) for p in expression.atoms(sp.Pow) if p.base == root.base and (2 * p.exp).is_odd}
     return factored(expression.xreplace(names | powers), most_terms=MOST_TERMS)
-
-
-def model_of_r0(model: Model) -> tuple[Model, tuple[str, ...]]:
-    """The model that R0 belongs to, with notices if its disease-free state needs some parameters held fixed."""
-    with suppress(InputError):
-        free = disease_free_state(model)
-        if free.model.parameters.keys() != model.parameters.keys() and not (model.events or model.depends_on_time):
-            return free.model, free.notices
-    return model, ()
-
-
-def require_general(model: Model) -> None:
-    """Refuse a model whose equilibria are found through something that holds at its given values only."""
-    if model.events or model.depends_on_time:
-        raise NotApplicable("time or events change this model")
-    if model.values and totals_of(model.rates, model.values) != totals_of(model.rates, {}):
-        raise NotApplicable("a total is conserved at the given values, but not at others")
-
-
-def denominators(model: Model) -> list[sp.Expr]:
-    """All that the equations divide by."""
-    powers = sp.Tuple(*model.rates.values()).atoms(sp.Pow)
-    return sorted({power.base for power in powers if power.exp.is_negative}, key=str)

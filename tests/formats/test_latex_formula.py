@@ -53,7 +53,7 @@ def test_a_formula_means_what_is_printed(latex, plain):
     "latex",
     [
         r"\beta/\mu N",
-        r"a/{b c}",
+        r"\mu/{b c}",
         r"{a + b} \mu",
         r"c - {a + \mu}",
         r"\beta^h S",

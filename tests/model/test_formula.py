@@ -3,7 +3,6 @@ import sympy as sp
 
 from epiaudit import InputError, as_latex, as_text
 from epiaudit.model.formula import formula
-from epiaudit.model.grammar import _PARSER, syntax_tree
 
 a, b, c, k, t, S, I, N, E, beta, gamma, mu, theta, vartheta = sp.symbols(
     "a b c k t S I N E beta gamma mu theta vartheta"
@@ -95,24 +94,18 @@ def test_words_in_a_product_do_not_run_together():
     assert as_latex(formula("k*Ailing*Healthy + x")) == r"k\, \mathit{Ailing}\, \mathit{Healthy} + x"
 
 
-@pytest.mark.parametrize("text", ["+a", "-beta*S*I", "+e1*E*x_2", "-exp*I", "-a*and"])
-def test_a_simple_term_has_the_tree_that_the_parser_gives_it(text):
-    assert syntax_tree(text) == _PARSER.parse(text)
-
-
 @pytest.mark.parametrize(
-    "text",
-    [
-        "a - x2e-3",
-        "2e-3 - a",
-        "a - -b + c",
-        "a^-b - c",
-        "a*-b - c/-d",
-        "-(a + b)*c - (a - b)",
-        "- a + a",
-        "a - b^2 + 1/c",
-    ],
+    ("text", "meaning"),
+    [("2e-3 - a", sp.Rational(1, 500) - a), ("a^-b - c", a**-b - c), ("a*-b - c/-k", c / k - a * b), ("- a + a", 0)],
 )
-def test_a_sum_read_term_by_term_is_the_sum_read_whole(text):
-    assert formula(text).expression == formula(f"({text})").expression
-    assert formula(text).names == formula(f"({text})").names
+def test_a_sign_inside_a_term_does_not_end_it(text, meaning):
+    assert formula(text).expression == meaning
+
+
+def test_names_are_listed_in_order_even_if_they_cancel():
+    assert formula("b*a - a*b + x2e-3").names == ["b", "a", "x2e"]
+
+
+def test_latex_is_left_to_the_readers():
+    with pytest.raises(InputError, match="plain syntax"):
+        formula(r"\beta S")

@@ -10,7 +10,6 @@ import sympy as sp
 from epiaudit import limits
 from epiaudit.errors import InputError
 from epiaudit.model.formula import Formula, formula
-from epiaudit.model.grammar import DECIMAL
 from epiaudit.model.notation import refuse_garbled_number
 
 Value: TypeAlias = str | int | float | Fraction | sp.Expr
@@ -22,8 +21,6 @@ def constant(value: Value) -> Formula:
         return Formula(str(value), value)
     if isinstance(value, float) and 1e-100 < abs(value) < 1e100:  # a sweep sets thousands, which need no parser
         return Formula(str(value), sp.Rational(*Decimal(str(value)).as_integer_ratio()))
-    if isinstance(value, str) and len(value) < 100 and DECIMAL.fullmatch(value):
-        return formula(value)
     read = Formula(str(value), value) if isinstance(value, sp.Expr) else formula(str(value))
     if not read.expression.is_number:
         raise InputError(f"'{str(value)[:80]}' is not a number.")

@@ -8,13 +8,12 @@ from functools import cached_property, lru_cache
 import sympy as sp
 from lark import Token
 
-from epiaudit import limits
-from epiaudit.algebra.bounded import within_limits
 from epiaudit.errors import InputError
 from epiaudit.model.expressions import number_valued, truth_valued
-from epiaudit.model.grammar import FUNCTION_NAMES, is_function, kind_of, signed_terms, syntax_tree
+from epiaudit.model.grammar import FUNCTION_NAMES, is_function, signed_terms, syntax_tree
 from epiaudit.model.indices import respelt, twin, without_indices
 from epiaudit.model.notation import GREEK, NUMBER, plain, spelt
+from epiaudit.model.products import splits
 
 TIME = sp.Symbol("t")
 
@@ -40,10 +39,9 @@ class Formula:
     @cached_property
     def names(self) -> list[str]:
         """The names that the text uses, in order, even those that cancel."""
-        names: list[str] = []
-        for piece in _pieces(self.text):
-            names += _names_in(piece)
-        return list(dict.fromkeys(names))
+        tree = syntax_tree(self.text)
+        tokens = [tree] if isinstance(tree, Token) else tree.scan_values(lambda _: True)
+        return list(dict.fromkeys(str(token) for token in tokens if token.type == "NAME"))
 
 
 def formula(
@@ -78,71 +76,24 @@ def condition(text: str) -> Formula:
 
 @lru_cache(maxsize=4096)  # each variant of a model repeats nearly all of its formulas
 def _read(text: str) -> Formula:
-    pieces = _pieces(text)
-    if len(pieces) == 1:
-        return Formula(text, number_valued(syntax_tree(text)))
-    return Formula(text, within_limits(sp.Add, [_read(piece).expression for piece in pieces]))
-
-
-@lru_cache(maxsize=4096)
-def _pieces(text: str) -> tuple[str, ...]:
-    """The terms of a sum, each with its sign, since a model repeats them and each need be parsed only once.
-
-    Any other text is one piece. So is a faulty one, whose error should quote it as it stands.
-    """
-    pieces = [sign + term.strip() for sign, term in signed_terms(text)]
-    if text.startswith(("+", "-")):
-        del pieces[0]
-    if len(pieces) < 2 or len(text) > limits.FORMULA_CHARACTERS:
-        return (text,)
-    try:
-        trees = [syntax_tree(piece) for piece in pieces]
-    except InputError:
-        return (text,)
-    if any(kind_of(tree) != "sum" for tree in trees):
-        return (text,)
-    return tuple(pieces)
-
-
-@lru_cache(maxsize=4096)
-def _names_in(text: str) -> tuple[str, ...]:
-    tree = syntax_tree(text)
-    tokens = [tree] if isinstance(tree, Token) else tree.scan_values(lambda _: True)
-    return tuple(str(token) for token in tokens if token.type == "NAME")
+    return Formula(text, number_valued(syntax_tree(text)))
 
 
 def _unglued(word: str, declared: Collection[str]) -> str:
-    """Spell a word's Greek letters. A word such as βSI is a product if it splits into declared names in one way."""
+    """Spell out a word's Greek letters. A word such as βSI is a product if it splits into declared names in one way."""
 
-    if _is_declared(spelt(word), declared) or len(word) > 30 or not any(letter in GREEK for letter in word):
+    def is_declared(piece: str) -> bool:
+        return spelt(piece) in declared or twin(spelt(piece)) in declared
+
+    if is_declared(word) or GREEK.keys().isdisjoint(word):
         return spelt(word)
-    splits = _splits(word, declared)
-    if len(splits) == 1:
-        return " ".join(splits[0])
-    if splits:
-        product = "*".join(splits[0])
-    elif word[0] in GREEK and word[1:].lstrip("0123456789")[:1] in declared:
-        product = "*".join(re.findall(r"^.[0-9]*|.+", word))
-    else:
-        return spelt(word)
-    raise InputError(f"'{word}' is ambiguous: it may be one name or a product, {product}. Write * between factors.")
-
-
-def _is_declared(name: str, declared: Collection[str]) -> bool:
-    return name in declared or twin(name) in declared
-
-
-def _splits(word: str, declared: Collection[str]) -> list[list[str]]:
-    """Ways to cut a word into declared names. Two at most, which is enough to show that it is ambiguous."""
-    splits_up_to: list[list[list[str]]] = [[[]]]
-    for end in range(1, len(word) + 1):
-        splits = []
-        for start in range(end):
-            name = spelt(word[start:end])
-            if _is_declared(name, declared):
-                splits += [[*head, name] for head in splits_up_to[start]]
-        splits_up_to.append(splits[:2])
-    return splits_up_to[-1]
+    readings = splits(word, is_declared)
+    if len(readings) == 1:
+        return spelt(" ".join(readings[0]))
+    if readings or (word[0] in GREEK and word[1:].lstrip("0123456789")[:1] in declared):
+        product = "*".join(readings[0] if readings else re.findall(r"^.[0-9]*|.+", word))
+        raise InputError(f"'{word}' is ambiguous: it may be one name or a product, {product}. Write * between factors.")
+    return spelt(word)
 
 
 def _without_arguments(text: str, declared: Collection[str], states: Collection[str], defined: Collection[str]) -> str:

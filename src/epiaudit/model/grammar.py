@@ -38,8 +38,6 @@ _PARSER = Lark(
     lexer="basic",
 )
 _BRACKET_OR_SIGN = re.compile(r"[][(){}]|(?<![*/^])(?<![*/^] )(?<![0-9.][eE])[-+]")
-DECIMAL = re.compile(r"[0-9]+(\.[0-9]+)?")
-_SIMPLE_TERM = re.compile(r"[-+][A-Za-z]\w*+(?:\*[A-Za-z]\w*+)*+")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -49,10 +47,6 @@ def syntax_tree(text: str) -> Node:
     if not text:
         raise InputError("the formula is empty.")
     require_short(text)
-    if DECIMAL.fullmatch(text):  # as most values are
-        return Token("NUMBER", text, 0)
-    if _SIMPLE_TERM.fullmatch(text):  # as most terms are
-        return _simple_term(text)
     check_brackets(text)
     try:
         return _PARSER.parse(text)
@@ -92,16 +86,6 @@ def decimal_comma(text: str) -> InputError:
         f"the comma in '{text}' is ambiguous: it may be a decimal comma or separate thousands. "
         "Write decimals with a point, as in 0.5, and thousands with no separator."
     )
-
-
-def _simple_term(text: str) -> Node:
-    """The parser's tree for a term such as -beta*S*I, in a fifth of its time."""
-    first, *others = text[1:].split("*")
-    factors: list[Node] = [Token("NAME", first)]
-    for name in others:
-        factors += [Token("OPERATOR", "*"), Token("NAME", name)]
-    term = Tree("product", factors) if others else factors[0]
-    return Tree("sum", [Token("SIGN", text[0]), term])
 
 
 def check_brackets(text: str) -> None:

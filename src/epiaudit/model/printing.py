@@ -29,39 +29,7 @@ def as_text(expression: Any) -> str:
     >>> as_text(sp.Max(sp.Symbol("a") ** 2, sp.E))
     'max(exp(1), a**2)'
     """
-    return _monomial_text(expression) or _TextPrinter().doprint(expression)
-
-
-def _monomial_text(expression: Any) -> str | None:
-    """What the printer would give for a ratio of symbols, in a fraction of its time. A contact matrix has thousands."""
-    if not isinstance(expression, sp.Mul):
-        return None
-    number, factors = expression.as_coeff_mul()
-    above, below = [], []
-    for factor in factors:
-        if type(factor) is sp.Symbol:
-            above.append(factor.name)
-        elif factor.is_Pow and factor.exp == -1 and type(factor.base) is sp.Symbol:
-            below.append(factor.base.name)
-        else:
-            return None
-    if number <= 0 or not above:
-        return None
-    above.sort()
-    below.sort()
-    if number.p != 1:
-        above.insert(0, str(number.p))
-    if number.q != 1:
-        below.insert(0, str(number.q))
-    return _slashed(above, below, "*")
-
-
-def _slashed(above: list[str], below: list[str], times: str) -> str:
-    """A quotient of two products on one line, as in a*b/(c*d)."""
-    top, bottom = times.join(above), times.join(below)
-    if len(below) > 1:
-        return f"{top}/({bottom})"
-    return f"{top}/{bottom}" if below else top
+    return _TextPrinter().doprint(expression)
 
 
 def as_latex(expression: Any, names: Mapping[str, str] | None = None) -> str:
@@ -296,7 +264,10 @@ class _LatexPrinter(_GainsFirst, LatexPrinter):
         if abs(number) != 1 or not above:
             above.insert(0, shown(abs(number)))
         sign = "-" if number < 0 else ""
-        return sign + _slashed(above, below, r"\,")
+        top, bottom = r"\,".join(above), r"\,".join(below)
+        if len(below) > 1:
+            bottom = f"({bottom})"
+        return f"{sign}{top}/{bottom}" if below else sign + top
 
 
 def _is_divisor(factor: sp.Expr) -> bool:

@@ -1,10 +1,9 @@
 """Products that are written without signs, such as βSI or mS, told from names such as bI by the states."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
-from typing import NamedTuple
 
 from epiaudit import limits
 from epiaudit.errors import InputError
@@ -13,17 +12,29 @@ from epiaudit.model.notation import GREEK, WORD, spelt
 
 Factors = tuple[str, ...]
 _LETTER = "|".join([*sorted(set(GREEK.values()), key=lambda name: (-len(name), name)), r"[^\W\d_]"])
-_GREEK_TIMES_T = re.compile(rf"(?:sin|cos|tan|exp) ?\([^()]{{0,40}}?([{''.join(GREEK)}][0-9]*)t\b")
+_GREEK_TIMES_T = re.compile(rf"(?:sin|cos|tan|exp) ?\([^()\n]{{0,40}}?([{''.join(GREEK)}][0-9]*)t\b")
 _LONGEST_PRODUCT = 30  # characters
 _MOST_READINGS = 8  # kept for each beginning of a word
 
 
-class _Cost(NamedTuple):
-    factors: int
-    new_names: int
+def splits(
+    word: str, is_factor: Callable[[str], object], best: Callable[[list[Factors]], list[Factors]] = list
+) -> list[Factors]:
+    """List some ways to cut a word into factors: enough to show whether there are none, one or several.
 
-    def beats(self, other: "_Cost") -> bool:
-        return self != other and self.factors <= other.factors and self.new_names <= other.new_names
+    `best` picks the ways that are worth keeping, among those of each beginning of the word.
+
+    >>> splits("muSI", lambda piece: piece in ("m", "u", "mu", "S", "I"))
+    [('mu', 'S', 'I'), ('m', 'u', 'S', 'I')]
+    """
+    if len(word) > _LONGEST_PRODUCT:
+        return []
+    up_to: list[list[Factors]] = [[()]]
+    for end in range(1, len(word) + 1):
+        starts = [start for start in range(end) if up_to[start] and is_factor(word[start:end])]
+        ways = [(*head, word[start:end]) for start in starts for head in up_to[start]]
+        up_to.append(best(ways)[:_MOST_READINGS])
+    return up_to[-1]
 
 
 @dataclass(frozen=True)
@@ -34,14 +45,7 @@ class _Vocabulary:
 
     def readings(self, word: str) -> list[Factors]:
         """The word's best splits: those that no other beats both in factors and in new names."""
-        splits_up_to: list[list[Factors]] = [[()]]
-        for end in range(1, len(word) + 1):
-            splits = []
-            for start in range(end):
-                if splits_up_to[start] and self._is_factor(word[start:end]):
-                    splits += [(*head, word[start:end]) for head in splits_up_to[start]]
-            splits_up_to.append(self._unbeaten(splits)[:_MOST_READINGS])
-        return [factors for factors in splits_up_to[-1] if len(factors) > 1]
+        return [factors for factors in splits(word, self._is_factor, self._unbeaten) if len(factors) > 1]
 
     def _is_factor(self, piece: str) -> bool:
         return spelt(piece) in self.known or bool(self.new_name.fullmatch(piece))
@@ -52,14 +56,14 @@ class _Vocabulary:
     def new_names(self, factors: Factors) -> list[str]:
         return [factor for factor in factors if spelt(factor) not in self.known]
 
-    def _unbeaten(self, splits: list[Factors]) -> list[Factors]:
-        costs = {factors: _Cost(len(factors), len(self.new_names(factors))) for factors in splits}
+    def _unbeaten(self, ways: list[Factors]) -> list[Factors]:
+        costs = {factors: (len(factors), len(self.new_names(factors))) for factors in ways}
         distinct = set(costs.values())
-        kept = []
-        for factors, cost in costs.items():
-            if not any(other.beats(cost) for other in distinct):
-                kept.append(factors)
-        return kept
+
+        def is_beaten(cost: tuple[int, int]) -> bool:
+            return any(other[0] <= cost[0] and other[1] <= cost[1] for other in distinct - {cost})
+
+        return [factors for factors in ways if not is_beaten(costs[factors])]
 
     def states_in(self, factors: Factors) -> list[str]:
         return [spelt(factor) for factor in factors if self.is_varying(factor)]
@@ -95,16 +99,11 @@ def products(
     subscripts = sorted({name[1:] for name in varying if name[1:].isalpha() and name[1:].islower() and len(name) < 4})
     one_name = re.compile(rf"(?:{_LETTER})(?:{'|'.join(['[0-9]+', '_[a-z0-9]+', '_[A-Z]', *subscripts])})?")
     vocabulary = _Vocabulary({*declared, "pi", "t"}, varying, one_name)
-    candidates = []
-    for word in words:
-        if one_name.fullmatch(word):
-            vocabulary.known.add(spelt(word))
-        elif len(word) <= _LONGEST_PRODUCT:
-            candidates.append(word)
-    frequencies = {} if "t" in declared else _greek_times_t(texts, candidates)
-    terms: list[str] = []
-    for text in texts:
-        terms += [term for _, term in signed_terms(text)]
+    vocabulary.known.update(spelt(word) for word in words if one_name.fullmatch(word))
+    candidates = [word for word in words if not one_name.fullmatch(word) and len(word) <= _LONGEST_PRODUCT]
+    letters = [] if "t" in declared else _GREEK_TIMES_T.findall("\n".join(texts))  # the ω of cos(ωt)
+    frequencies: dict[str, Factors] = {f"{letter}t": (letter, "t") for letter in letters if f"{letter}t" in candidates}
+    terms = [term for text in texts for _, term in signed_terms(text)]
     stateless = _in_stateless_terms(equations, set(candidates), varying)
     greek = [word for word in candidates if not word.isascii()]
     if not _omits_signs(greek, stateless, terms, vocabulary):
@@ -117,16 +116,6 @@ def products(
 
 def _words(texts: Iterable[str]) -> list[str]:
     return [word for word in dict.fromkeys(WORD.findall(" ".join(texts))) if word]
-
-
-def _greek_times_t(texts: list[str], candidates: list[str]) -> dict[str, Factors]:
-    """The candidates, such as the ωt of cos(ωt), that are a Greek letter times the time."""
-    factors_of: dict[str, Factors] = {}
-    for text in texts:
-        for letter in _GREEK_TIMES_T.findall(text):
-            if f"{letter}t" in candidates:
-                factors_of[f"{letter}t"] = (letter, "t")
-    return factors_of
 
 
 def _holds(text: str, names: Collection[str]) -> bool:

@@ -1,4 +1,4 @@
-"""Plain lines, R code and tables of parameters, each against the same model in YAML."""
+"""Plain lines and tables of parameters, each against the same model in YAML."""
 
 import json
 
@@ -20,38 +20,6 @@ beta = 0.5
 gamma = 0.125
 S(0) = 990
 I(0) = 10
-"""
-DESOLVE = """\
-library(deSolve)  # for ode(); it's needed
-sir <- function(time, state, parameters) {
-  with(as.list(c(state, parameters)), {
-    N <- S + I + R
-    dS <- -beta * S * I / N
-    dI <- beta * S * I / N -
-      gamma * I
-    dR <- gamma * I
-    return(list(c(dS, dI, dR)))
-  })
-}
-init <- c(S = 990, I = 10, R = 0)
-parameters <- c(beta = 0.5,  # per day
-                gamma = 1/8)
-times <- seq(0, 70, by = 1)
-out <- ode(y = init, times = times, func = sir, parms = parameters)
-for (i in 1:3) { plot(out[, i], col = c(S = "red"), main = "S <- {") }
-"""
-ODIN = """\
-deriv(S) <- -beta * S * I / N
-deriv(I) <- beta * S * I / N - gamma * I
-deriv(R) <- gamma * I
-initial(S) <- 1000 - I0
-initial(I) <- I0
-initial(R) <- 0
-N <- S + I + R
-output(prevalence) <- I / N
-I0 <- user(10, min = 0)
-beta <- parameter(0.5)
-gamma <- user(0.125)
 """
 TABLE = "Symbol,Meaning,Value,Unit\nbeta,contact,0.5,per day\ngamma,recovery,0.125,per day\nS(0),,990,\nI,,10,\n"
 
@@ -132,102 +100,6 @@ def test_plain_lines(read, changes):
 def test_plain_lines_that_could_be_misread(read, changes, message):
     with pytest.raises(InputError, match=message):
         read(changed(LINES, changes))
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {},
-        {" <- ": " = "},
-        {"dS": "dS.dt", "dI": "dI.dt", "dR": "dR.dt", "beta": "beta.h"},
-        {"    N <-": '    S <- state[1]; I = state[["I"]]; beta <- parameters["beta"]\n    N <-'},
-        {"* S *": '* state["S"] *', "gamma *": "parameters$gamma *", "parameters <- c": "parameters <- list"},
-        {
-            "    N <-": "    S <- state[1]; I <- state[2]; beta <- parameters[1]; gamma <- parameters[2]\n    N <-",
-            "S = 990, I = 10, R = 0": "990, 10, 0",
-            "beta = 0.5": "0.5",
-            "gamma = 1/8": "1/8",
-        },
-        {"    return(list(c(dS, dI, dR)))": "    dxdt <- c(dS, dI, dR)\n    list(dxdt)"},
-        {"for (i": 'out$S <- out$S / 1000; out["I"] <- 0\nfor (b in 1:3) { parameters["beta"] <- b; N <- b }\nfor (i'},
-        {"    dR <- gamma * I": "    dR <- -dS - dI"},
-        {"dS": "dsdt", "dI": "didt", "dR": "recoveries"},
-        {"    N <-": "    deaths <- 0; dN <- 2 * I\n    N <-"},
-        {"dS <-": "dYdt[1] <-", "dI <-": "dYdt[2] <-", "dR <-": "dYdt[3] <-", "c(dS, dI, dR)": "dYdt"},
-        {"S + I + R": "sum(state)"},
-        {"init <- c(S = 990,": "N <- 1000L\ninit <- c(S = N - 10,"},
-        {"beta = 0.5": "beta = beta", "init <-": "beta <- 0.5\ninit <-"},
-        {"init <-": "beta <- 9\ndays <- 2*k\ninit <-"},
-        {"times <-": "S <- out[, 2]\nN <- rowSums(out)\nhelper <- function(x) { beta <- 7 }\ntimes <-"},
-        {"init <- c(S = 990, I = 10, R = 0)\n": "", "y = init": "y = c(S = 990, I = 10, R = 0)"},
-        {") {\n  with(as.list(c(state, parameters)), {": ")\n{\n  with(as.list(c(state, parameters)),\n {"},
-        {"c(dS, dI, dR))": "c(S = dS, I = dI, R = dR), N = N)"},
-    ],
-    ids=str,
-)
-def test_desolve(read, changes):
-    assert_is_sir(read(changed(DESOLVE, changes)))
-
-
-def test_odin(read):
-    assert_is_sir(read(ODIN))
-    wrapped = f"sir <- odin::odin({{\n{ODIN.replace('(0.5)', '(9)')}}})\nmodel <- sir$new(beta = 0.5)"
-    assert_is_sir(read(wrapped))
-    assert read(ODIN.replace("user(0.125)", "user()")).parameters["gamma"].value is None
-
-
-def test_a_function_without_its_vectors_has_parameters_without_values(read):
-    found = read(DESOLVE.partition("init <-")[0] + "gamma <- 1")
-    assert [parameter.value for parameter in found.parameters.values()] == [None, 1]
-
-
-def test_r_code_that_only_indexes(read):
-    found = read("""f <- function(t, y, p) {
-      dy <- numeric(2)
-      dy[1] <- -p[1]*y[1]*y[2]
-      dy[2] <- p[1]*y[1]*y[2] - p[2]*y[2]
-      list(dy)
-    }
-    ode(c(9, 1), 0:10, f, c(3, 2))""")
-    assert [rate.subs(found.values).subs(found.starts) for rate in found.rates.values()] == [-27, 25]
-
-
-def test_the_time_and_a_switch_in_r(read):
-    found = read(changed(DESOLVE, {"dR <- gamma": "dR <- ifelse(time > 1 & time < 5, 0, cos(2*pi*time)) * gamma"}))
-    assert [float(found.rates["R"].subs({"t": t, "gamma": 2, "I": 1})) for t in (4, 5.5)] == pytest.approx([0, -2])
-
-
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"    N <-": "    if (time > 5) beta <- 0\n    N <-"}, "line 4: beta is changed by a branch"),
-        ({"    N <-": "    if (time > 5)\n beta = 0\n    N <-"}, "line 4: beta is changed by a branch"),
-        ({"    N <-": "    if (time > 5) {\n beta <- 0 } else { k <- 1 }\n    N <-"}, "line 5: beta is changed"),
-        ({"times <-": 'parameters["beta"] <- 2\ntimes <-'}, "line 15: beta is changed"),
-        ({"times <-": "parameters[2] = 2\ntimes <-"}, "line 15: gamma is changed"),
-        ({"beta = 0.5,": "", "init <-": "beta <- 1\nif (late) beta <- 2\ninit <-"}, "line 13: beta is changed"),
-        ({"times <-": "other <- c(beta = 2)\ntimes <-"}, "line 15: beta is ambiguous"),
-        ({" -\n      gamma": "\n      - gamma"}, "line 7.*R would not add it"),
-        ({"c(dS, dI, dR)": "c(dI, dS, dR)"}, "dI is returned in place 1, but I has another"),
-        ({"    N <-": "    S <- state[2]\n    N <-"}, "dS is returned in place 1, but S has another"),
-        ({"    N <-": "    beta <- parameters[2]\n    N <-"}, "beta is ambiguous"),
-        ({"c(dS, dI, dR)": "c(dS, dI, 2*dR)"}, "line 9: return each derivative once"),
-        ({"    return": "    dR <- dR - R\n    return"}, "line 9.*set twice"),
-        ({"    N <-": "    I <- max(I, 0)\n    N <-"}, "line 4: the state I is assigned to"),
-        ({"dR <- gamma": "dR <- gamma(time)"}, r"line 8: 'gamma\(' calls a function"),
-        ({"dR <- gamma * I": "dR <- gamma %*% I"}, "line 8.*unexpected '%'"),
-        ({"init <-": DESOLVE.replace("sir", "other").partition("init")[0] + "init <-"}, "several models"),
-        ({DESOLVE: "dsdt <- -b * S"}, "the derivative is of s, but the formulas use S"),
-        ({DESOLVE: "dS <- a - dS * S"}, "circular"),
-        ({DESOLVE: "update(S) <- S - 1"}, "discrete time"),
-        ({DESOLVE: "deriv(S[]) <- -S[i]\ndim(S) <- 2"}, "arrays"),
-        ({DESOLVE: "x <- read.csv('a.csv')"}, "(?s)no equation was found.*dS/dt = "),
-    ],
-    ids=lambda each: each if isinstance(each, str) else "",
-)
-def test_r_code_that_could_be_misread(read, changes, message):
-    with pytest.raises(InputError, match=message):
-        read(changed(DESOLVE, changes))
 
 
 @pytest.mark.parametrize(

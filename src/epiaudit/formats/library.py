@@ -8,13 +8,12 @@ from epiaudit import limits
 from epiaudit.errors import InputError, at, suggestion
 from epiaudit.files import decoded, read_bytes
 from epiaudit.formats.lines import from_lines
-from epiaudit.formats.r.reader import from_r
 from epiaudit.formats.reader import KEYS, from_yaml
 from epiaudit.model.model import Model
 from epiaudit.papers import PAPERS, model_file
 
 _SUFFIXES = {".tex": "LaTeX", ".r": "R", ".rmd": "R", ".qmd": "R"}
-_R_CODE = re.compile(r"(?m)^[^#\n<\\$%&]{1,200}<-|^[^#\n=]{1,200}= ?function ?\(|^ *deriv\(")
+_R_CODE = re.compile(r"(?m)^[^#\n<\\$%&]{1,200}<-|^[^#\n=]{1,200}= ?function ?\(|^ *deriv\(|^``` ?\{r")
 _EQUATIONS_KEY = re.compile(r"""(?im)(?:^|[{,])[ \t]{0,40}["']?equations["']? {0,40}[:=](?! ?function)""")
 # With such a line at the margin, "Equations:" is a mere heading.
 _BARE_ASSIGNMENT = re.compile(rf"""(?m)^(?!(?i:{"|".join(KEYS)}) *=)\w[^:#=\n]{{0,80}}=""")
@@ -96,7 +95,9 @@ def from_text(text: str, system: int | str | None = None, path: Path | None = No
 
         return replace(from_latex(text, folder, system), read_from=kind)
     if kind == "R":
-        return from_r(text)
+        from epiaudit.formats.r.reader import from_r
+
+        return from_r(text, system)
     if system is not None:
         raise InputError("this is neither a LaTeX manuscript nor R code, so there is no system to choose.")
     if kind == "SBML":

@@ -1,263 +1,361 @@
-"""The assignments of a deSolve or odin model. Only those on which the derivatives depend are read."""
+"""Finding the model in R code: at a solver's call, in a block of odin, or in a function that nothing calls."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
-from epiaudit.errors import InputError, at
-from epiaudit.formats.assignments import Assignments, comma_separated, not_understood
-from epiaudit.formats.r.derivatives import derivatives_in
-from epiaudit.formats.r.syntax import (
-    ASSIGNMENT,
-    BY_POSITION,
-    NAME,
-    Statement,
-    plain_name,
-    solver_arguments,
-    statements_of,
-    unwrapped,
-    vectors_in,
-    with_piecewise,
-)
-from epiaudit.model.grammar import is_function
+from epiaudit.errors import InputError
+from epiaudit.formats.assignments import Assignments, not_understood
+from epiaudit.formats.r import values
+from epiaudit.formats.r.evaluator import Closure, Evaluator, Promise, Scope, Stop
+from epiaudit.formats.r.functions import matched
+from epiaudit.formats.r.syntax import Node, parsed
+from epiaudit.formats.r.system import assignments_of
+from epiaudit.formats.r.values import APPLICATION, NULL, Application, Arguments, Term, Unknown, Value, Vector, vector
+from epiaudit.formats.spelling import is_likely_state, state_in
 from epiaudit.model.model import Model
-from epiaudit.model.notation import NUMBER, WORD
 
-_CHANGED = re.compile(rf"(?:^|\) ?|else )({NAME}) ?(?:<<?-|=(?!=))")
-_CHANGED_ENTRY = re.compile(rf"""(?<![\w.])({NAME})(?:\$|\[\[?["']?)([\w.]{{1,200}}+)["']?\]?\]? ?(?:<<?-|=(?!=))""")
-_LOOKUP = re.compile(rf"""(?<![\w.]){NAME}(?:\$({NAME})|\[\[? ?["']({NAME})["'] ?\]\]?)""")
-_RENAMED = {"pmin": "min", "pmax": "max", "ceiling": "ceil"}
-_INSIDE, _IN_VECTOR, _OUTSIDE = range(3)  # where a name is assigned, in the order in which R looks for it
+MOST_RUNS = 50  # that are looked at
+
+_SOLVERS = ("ode", "lsoda", "lsode", "lsodes", "lsodar", "vode", "rk", "rk4", "euler", "radau", "dede", "runsteady")
+_ROLES = ("y", "times", "func", "parms")
+_CHANGE_THE_MODEL = ("events", "forcings", "initfunc", "mass", "dllname", "ynames")
+_TIME = Term("time", text="t")
+_NO_CALL = "The code calls no solver, so the values are those that it sets elsewhere."
 
 
-@dataclass(frozen=True)
-class _Value:
-    text: str
+class _Run(NamedTuple):
+    """A system that the code solves, or the reason why it cannot be read."""
+
     line: int
-    scope: int
+    reading: Assignments | InputError
+
+    @property
+    def facts(self) -> list[str]:
+        if isinstance(self.reading, InputError):
+            return [f"cannot be read ({self.reading})"]
+        sections = self.reading.sections
+        forms = {"parameters": "{} = {}", "definitions": "{} = {}", "initial": "{}(0) = {}", "equations": "{}' = {}"}
+        return [form.format(a.content, b.content) for key, form in forms.items() for a, b in sections.get(key, ())]
 
 
-def is_r_code(text: str) -> bool:
-    return bool(re.search(r"(?m)^[^#\n<]{1,200}<-|^[^#\n=]{1,200}= ?function ?\(|^ *deriv\(", text))
+def from_r(code: str, system: int | str | None = None) -> Model:
+    """Read the model in R code, which is never run. Of several different runs, `system` chooses one, from 1.
 
-
-def from_r(code: str) -> Model:
-    """The model in R code, which is never run.
-
-    >>> from_r("dI <- beta * I * (1 - I); parms <- c(beta = 2)").rates
-    {'I': I*beta*(1 - I)}
+    >>> from_r("ode(c(I = 0.1), 0:9, function(t, y, p) list(p[['b']] * y * (1 - y)), c(b = 2))").rates
+    {'I': I*b*(1 - I)}
     """
-    script = _Script(statements_of(code))
-    assignments = Assignments()
-    waiting: list[str] = []  # the names that the formulas use
+    try:
+        runs = _Script(parsed(code)).all_runs()
+    except RecursionError:
+        raise InputError("the code is nested deeper than the limit of Python's stack.") from None
+    if not runs:
+        raise not_understood("no equation was found")
+    if system is None and len(runs) > 1 and not all(isinstance(run.reading, InputError) for run in runs):
+        raise InputError(f"the code solves {len(runs)} systems. Choose one with --system N:\n{_listing(runs)}")
+    if system not in (None, *range(1, len(runs) + 1)):
+        raise InputError(f"there is no system {system}. Choose one with --system N:\n{_listing(runs)}")
+    reading = runs[int(system or 1) - 1].reading
+    if isinstance(reading, InputError):
+        raise reading
+    return reading.model("R code")
 
-    def add(section: str, name: str, value: _Value) -> None:
-        text = script.formula(value)
-        assignments.add(section, name, text, value.line)
-        waiting.extend(WORD.findall(text))
 
-    for state, rate in script.rates.items():
-        add("equations", plain_name(state), rate)
-        if start := script.start(state):
-            add("initial", plain_name(state), start)
-    done = {plain_name(state) for state in script.rates}
-    for name in waiting:  # the list grows as values bring in names
-        if name in done:
-            continue
-        done.add(name)
-        if value := script.value(name):
-            add("parameters", name, value)
-        elif name not in ("", "t", "N") and not is_function(name):  # N may be the total
-            assignments.add("parameters", name, "", line=1)
-    return assignments.model("R code")
+def _listing(runs: list[_Run]) -> str:
+    """List the runs, each with what sets it apart from the others."""
+    readable = [set(run.facts) for run in runs if isinstance(run.reading, Assignments)]
+    common = set.intersection(*readable) if len(readable) > 1 else set()
+    lines = []
+    for number, run in enumerate(runs, start=1):
+        own = ", ".join(fact for fact in run.facts if fact not in common)
+        lines.append(f"  {number}. line {run.line}: {own[:150]}{'...' * (len(own) > 150)}")
+    return "\n".join(lines)
 
 
 class _Script:
-    """What the statements assign, inside the model's function and outside all functions."""
+    def __init__(self, code: Node) -> None:
+        self._code = code
+        self._runs: list[_Run] = []
+        self._attempts = 0
+        self._not_run: list[Callable[[Arguments], Value]] = []  # the `run` of each odin model
+        self._notices: list[str] = []
+        self._evaluator = Evaluator(code)
+        self._evaluator.functions |= dict.fromkeys(_SOLVERS, self._solver) | {"dcm": self._other_solver}
+        self._evaluator.functions["dust_system_create"] = self._other_solver
+        self._evaluator.forms["odin"] = self._generator
 
-    def __init__(self, statements: list[Statement]) -> None:
-        self.rates: dict[str, _Value] = {}
-        self.starts: dict[str, _Value] = {}
-        self.values: dict[str, list[_Value]] = {}
-        self.changed: dict[str, int] = {}  # names that a branch, a loop or a later statement sets, with its line
-        self.changed_outside: dict[str, int] = {}  # the same, outside the model's function
-        self.vectors: dict[str, list[str]] = {}
-        self.derivatives = derivatives_in(statements)
-        first = next(iter(self.derivatives), Statement("", 0, ()))
-        self.function, self.arguments = first.function, first.arguments
-        for statement in statements:
-            if statement.function in ("", self.function):
-                with at(f"line {statement.line}"):
-                    self._read(statement)
-        self._number_entries(statements)
-        self._unpack_entries()
-        self.rates = {state: self.rates[state] for state in self.derivatives.values()}
+    def all_runs(self) -> list[_Run]:
+        """Find the different systems that the code solves or, if there is none, that it defines."""
+        if any(_odin_target(statement)[0] in ("deriv", "update") for statement in self._code.parts):
+            self._record(1, partial(self._odin_system, self._code, {}, _TIME))
+            return self._runs
+        self._evaluator.run(self._code)
+        if self._runs:
+            return self._runs
+        self._notices.append(_NO_CALL)
+        self._evaluator.undefined = lambda name: self._entries().get(name.text) or values.free(name.text, name.line)
+        for run in self._not_run[-1:]:
+            run([("", values.scalar(values.number(0)))])
+        functions = [each for each in self._evaluator.top.variables.values() if isinstance(each, Closure)]
+        for function in functions:
+            if any(node.called in _SOLVERS for node in function.code.walk()):
+                formals = [name for name, default in function.code.arguments if default.kind == "empty"]
+                with suppress(Unknown, Stop):
+                    function([(name, values.free(name, function.code.line)) for name in formals if name != "..."])
+        for function in [each for each in functions if _states_in(each.code)] if not self._runs else ():
+            self._record(function.code.line, partial(self._desolve_system, {"func": function}))
+        if not self._runs and (equations := _bare_derivatives(self._code)):
+            self._record(1, partial(self._bare_system, equations))
+        return self._runs
 
-    def _read(self, statement: Statement) -> None:
-        if statement.text[0] in "+-*/":
-            raise InputError(
-                f"'{statement.text[:40]}' is ambiguous: it may go on from the line above, but R would not add it to "
-                "that line. End the line above with the sign."
-            )
-        parts = ASSIGNMENT.fullmatch(statement.text)
-        if statement in self.derivatives and parts:
-            state = self.derivatives[statement]
-            if state in self.rates or statement.is_conditional:
-                raise InputError(f"the derivative of {state} is set twice, or in a branch or a loop. Set it once.")
-            self.rates[state] = _Value(parts[2], statement.line, _INSIDE)
-            self._assign(parts["key"], self.rates[state])  # another derivative may use it
-        elif statement.is_conditional or not parts or self._changed_entries(statement):
-            self._note_changes(statement)
-        elif parts["key"].startswith("initial("):
-            state = parts["key"].removeprefix("initial(").removesuffix(")").strip()
-            self.starts[state] = _Value(parts[2], statement.line, _INSIDE)
-        elif parts["key"].startswith(("update(", "dim(")):
-            raise not_understood("discrete time and arrays are not supported")
+    def _record(self, line: int, read: Callable[[], Assignments]) -> Unknown:
+        """Note a run, unless it repeats another. Its result, being numerical, is unknown."""
+        self._attempts += 1
+        if self._attempts == MOST_RUNS + 1:
+            self._runs.append(_Run(line, InputError(f"only the first {MOST_RUNS} runs are looked at.", line)))
+        if self._attempts <= MOST_RUNS and not APPLICATION.get():
+            token = APPLICATION.set(Application())
+            try:
+                run = _Run(line, read())
+            except Unknown as unknown:
+                run = _Run(line, InputError(f"{unknown.reason}, and the model depends on it.", unknown.line or line))
+            except Stop as stop:
+                run = _Run(line, InputError("the model's function stops here.", stop.args[0]))
+            except InputError as error:
+                run = _Run(line, error if error.line else InputError(str(error), line))
+            finally:
+                APPLICATION.reset(token)
+            if all(set(run.facts) != set(other.facts) for other in self._runs):
+                self._runs.append(run)
+        return Unknown("the solution of a model is not worked out", line)
+
+    def _solver(self, arguments: Arguments) -> Value:
+        given = matched([*_ROLES, "..."], arguments)
+        return self._record(self._evaluator.line, partial(self._desolve_system, given))
+
+    def _other_solver(self, _: Arguments) -> Value:
+        problem = "dcm() and dust are not supported. Solve the model with deSolve's ode() or odin's $run()."
+        self._runs.append(_Run(self._evaluator.line, InputError(problem, self._evaluator.line)))
+        return Unknown(problem)
+
+    def _desolve_system(self, given: dict[str, Value]) -> Assignments:
+        """Apply the model's function to symbols, as the solver applies it to numbers."""
+        line, function = self._evaluator.line, values.understood(given.get("func"))
+        options = vector(given.get("...", NULL)).entries
+        for name, value in options:
+            if value == values.scalar("iteration"):
+                raise InputError("discrete time is not supported.")
+            if name and value != NULL and any(option.startswith(name) for option in _CHANGE_THE_MODEL if name[2:]):
+                raise InputError(f"the solver's argument {name} is not supported. Without it, the rest can be read.")
+        if not isinstance(function, Closure):
+            raise InputError("the model must be a function that is written in this file.")
+        start = vector(given.get("y", values.free("y")))
+        if start.is_open:
+            names = _states_in(function.code)
+            starts = [self._start_of(name) for name in names]
         else:
-            scope = _INSIDE if statement.function else _OUTSIDE
-            self._assign(parts["key"], _Value(parts[2], statement.line, scope))
-        if not statement.is_conditional and not statement.function:
-            for entries in vectors_in(statement.text):
-                self._assign_entries(entries, statement.line)
+            names, starts = list(start.names), list(start.terms)
+        parameters = given.get("parms") or self._open_parameters(function)
+        states = Vector(tuple(Term("state", text=str(n)) for n in range(len(names))), tuple(names))
+        time, notices = _time_from(given.get("times", values.scalar(values.number(0))))
+        extra = [(name, value) for name, value in options if name and name in function.code.names[4:]]
+        arguments = [("", time), ("", states), ("", values.labelled(parameters, "parms", line)), *extra]
+        if "parms" not in given and len(function.code.names) < 4:
+            del arguments[2]
+        returned, application = function(arguments), APPLICATION.get() or Application()
+        if application.has_memory:  # the next call finds what this one left
+            returned = function(arguments)
+        if not vector(returned).is_list or not vector(returned).items:
+            raise InputError("the model's function must return a list, as in list(c(dS, dI)).", function.code.line)
+        rates = vector(vector(returned).items[0]).terms
+        if len(rates) != len(names) or not rates:
+            raise InputError(f"the function returns {len(rates)} derivatives for {len(names)} states.")
+        return self._written(_state_names(names, rates, application), rates, starts, notices)
 
-    def _note_changes(self, statement: Statement) -> None:
-        """A loop that varies a vector's entry after the model is a sweep, and leaves the model's own values alone."""
-        is_in_model = statement.function == self.function
-        if is_in_model or not statement.is_conditional:
-            self.changed |= dict.fromkeys(self._changed_entries(statement), statement.line)
-        if statement.is_conditional:
-            changed = self.changed if is_in_model else self.changed_outside
-            changed |= dict.fromkeys(map(plain_name, _CHANGED.findall(statement.text)), statement.line)
+    def _written(
+        self, states: Sequence[str], rates: Sequence[Term], starts: Sequence[Term | None], notices: list[str]
+    ) -> Assignments:
+        decisive = (APPLICATION.get() or Application()).decisive
+        assignments = assignments_of(states, rates, starts, decisive, self._evaluator.line)
+        assignments.notices += self._notices + notices
+        return assignments
 
-    def _changed_entries(self, statement: Statement) -> list[str]:
-        """The names that a statement such as parms["beta"] <- 2 or parms[1] <- 2 sets."""
-        names = []
-        for vector, index in _CHANGED_ENTRY.findall(statement.text):
-            if index.isdigit() and vector in self.vectors:
-                position = int(index[:9])
-                name, is_named, _ = "".join(self.vectors[vector][position - 1 : position]).partition("=")
-                if not is_named:
-                    self.vectors[vector] = []  # its values are no longer known
-                names.append(name.strip(" \"'"))
-            elif vector in self.vectors or vector in self.arguments:
-                names.append(index)
-        return list(map(plain_name, names))
+    def _entries(self) -> dict[str, Value]:
+        """Gather the entries of the script's named vectors, for a model that no call gives any."""
+        entries: dict[str, Value] = {}
+        for whole in self._evaluator.top.variables.values():
+            for name, value in whole.entries if isinstance(whole, Vector) else ():
+                is_entry = name and not (isinstance(value, Vector) and str in map(type, value.items))
+                if is_entry and _numbers(entries.setdefault(name, value)) != _numbers(value):
+                    entries[name] = Unknown(f"{name} is ambiguous: two vectors give it different values")
+        return entries
 
-    def _assign(self, key: str, value: _Value) -> None:
-        if value.text.startswith(("c(", "list(")):
-            self.vectors[key] = next(vectors_in(value.text), [])
-        self.values.setdefault(plain_name(key), []).append(value)
+    def _open_parameters(self, function: Closure) -> Vector:
+        own = self._evaluator.top.variables.get("".join(function.code.names[3:4]))
+        if isinstance(own, Vector):
+            return own
+        return replace(values.listed([*self._entries().items(), ("", values.free("parms"))]), is_open=True)
 
-    def _assign_entries(self, entries: list[str], line: int) -> None:
-        for entry in entries:
-            named = re.fullmatch(rf"""["']?({NAME})["']? ?=(?!=) ?([^"'].*)""", entry)
-            if named and named[1] != named[2]:
-                self._assign(named[1], _Value(named[2], line, _IN_VECTOR))
+    def _start_of(self, state: str) -> Term | None:
+        value = self._entries().get(state) or self._evaluator.top.variables.get(state)
+        return None if value is None or isinstance(value, Promise) else values.single(Vector(vector(value).terms))
 
-    def _number_entries(self, statements: list[Statement]) -> None:
-        """Give y[1] and p[1] of the model's function the entries of the vectors that the solver is called with."""
-        calls = []
-        for statement in statements:
-            if passed := solver_arguments(statement.text):
-                calls.append((passed, statement.line))
-        for argument, role in zip(self.arguments[1:], ("y", "parms"), strict=False):
-            if not calls:
-                self._assign_positions(argument, argument, line=1)  # a vector of the argument's own name
-            for passed, line in calls:
-                self._assign_positions(argument, passed.get(role, ""), line)
+    def _bare_system(self, equations: dict[str, Node]) -> Assignments:
+        """Read assignments that were copied out of a function, in any order."""
+        scope = Scope(parent=self._evaluator.top)
+        for statement in self._code.parts:
+            for name in statement.assigned():
+                is_plain = statement.kind == "<-" and not statement.parts[0].parts and name not in scope.variables
+                twice = Unknown(f"{name} is set twice, or by a branch or a loop", statement.line)
+                scope.variables[name] = Promise(statement.parts[1]) if is_plain else twice
+        scope.variables |= self._entries()
+        starts = [self._start_of(state) for state in equations]
+        return self._written(list(equations), self._rates(equations, scope, _TIME), starts, [])
 
-    def _assign_positions(self, argument: str, vector: str, line: int) -> None:
-        entries = self.vectors.get(vector) or next(vectors_in(vector), [])
-        for position, entry in enumerate(entries, start=1):
-            self._assign(f"{argument}[{position}]", _Value(entry.rpartition("=")[2].strip(), line, _IN_VECTOR))
+    def _rates(self, equations: dict[str, Node], scope: Scope, time: Value | Term) -> list[Term]:
+        """Evaluate equations whose order does not matter."""
+        clock = values.scalar(time) if isinstance(time, Term) else time
+        scope.variables = {"t": clock, "time": clock} | scope.variables
+        scope.variables |= {state: values.scalar(Term("state", text=str(n))) for n, state in enumerate(equations)}
+        return [self._term(code, scope) for code in equations.values()]
 
-    def _unpack_entries(self) -> None:
-        """After S <- y[1] in the model's function, give S the values of y[1]."""
-        for name, values in self.values.items():
-            for value in list(values):
-                unpacked = BY_POSITION.fullmatch(unwrapped(value.text))
-                if unpacked and unpacked[1] in self.arguments and value.scope == _INSIDE:
-                    entries = self.values.get(f"{unpacked[1]}_{unpacked[2]}", [])
-                    values += [entry for entry in entries if entry.text != name]
+    def _term(self, code: Node, scope: Scope) -> Term:
+        return values.single(Vector(vector(self._evaluator.value(code, scope)).terms))
 
-    def value(self, name: str) -> _Value | None:
-        """What R would find for a name. Its text is empty if the code takes it from a vector that we cannot see."""
-        values = self.values.get(name, [])
-        line = self.changed.get(name)
-        if all(value.scope == _OUTSIDE for value in values):
-            line = line or self.changed_outside.get(name)
-        if line:
+    def _generator(self, call: Node, _: Scope) -> Value:
+        """Make what odin({...}) returns: a function with the entry `new`, which makes a model."""
+        if [part.kind for part in call.parts[1:2]] != ["{"]:
+            raise Unknown("odin() is understood only with its code in braces. Give the file that holds the code")
+
+        def new(arguments: Arguments) -> Value:
+            user: dict[str, Value] = {}
+
+            def set_user(changes: Arguments) -> Value:
+                for name, value in changes:
+                    for key, entry in _user_entries(name, value):
+                        user[key] = self._evaluator.doubt or entry if changes is not arguments else entry
+                return NULL
+
+            def run(given: Arguments) -> Value:
+                options = matched(["t", "y", "..."], given)
+                return self._record(self._evaluator.line, partial(self._odin_run, call.parts[1], user, options))
+
+            set_user(arguments)
+            self._not_run.append(run)
+            return values.listed([("set_user", set_user), ("run", run)])
+
+        new([])
+        return values.Generator(new)
+
+    def _odin_run(self, block: Node, user: dict[str, Value], options: dict[str, Value]) -> Assignments:
+        if options.get("y", NULL) != NULL:
+            raise InputError("the argument y of $run() is not supported. Give the initial values by initial().")
+        time, notices = _time_from(options.get("t", NULL))
+        assignments = self._odin_system(block, user, time)
+        assignments.notices += notices
+        return assignments
+
+    def _odin_system(self, block: Node, user: dict[str, Value], time: Value | Term) -> Assignments:
+        values.understood(user.get(""))
+        scope = Scope()
+        parts: dict[str, dict[str, Node]] = {"deriv": {}, "initial": {}, "": {}}
+        for statement in block.parts:
+            kind, target = _odin_target(statement)
+            if kind in ("output", "config") or statement.called == "print":
+                continue
+            if kind not in parts or target.kind != "name":
+                raise InputError("of odin, arrays, discrete time and such lines are not supported.", statement.line)
+            if target.text in parts[kind]:
+                raise InputError(f"{target.text} is set twice. Keep one.", statement.line)
+            parts[kind][target.text] = statement.parts[1]
+        for name, code in parts[""].items():
+            scope.variables[name] = Promise(code)
+            if code.called in ("user", "parameter"):
+                defaults = [Promise(part) for key, part in code.arguments if key in ("", "default")]
+                supplied = [values.labelled(user[name], name, code.line)] if name in user else []
+                scope.variables[name] = [*supplied, *defaults, values.free(name, code.line)][0]
+        rates = self._rates(parts["deriv"], scope, time)
+        initial = parts["initial"]
+        starts = [self._term(initial[state], scope) if state in initial else None for state in parts["deriv"]]
+        return self._written(list(parts["deriv"]), rates, starts, [])
+
+
+def _user_entries(name: str, value: Value) -> Iterator[tuple[str, Value]]:
+    """Yield the values that an argument of $new() or $set_user() gives. An unknown list comes without a name."""
+    if name not in ("", "user"):
+        yield name, value
+    else:
+        yield from value.entries if isinstance(value, Vector) else [("", value)]
+
+
+def _odin_target(statement: Node) -> tuple[str, Node]:
+    """Take `deriv(S) <- ...` apart as deriv and S. A plain assignment has no such word."""
+    if statement.kind != "<-":
+        return statement.kind, statement
+    target = statement.parts[0]
+    return (target.called, target.parts[-1]) if target.called else ("", target)
+
+
+def _time_from(times: Value) -> tuple[Value, list[str]]:
+    """Make the script's time from ours, which starts at 0."""
+    start = times.items[0] if isinstance(times, Vector) and times.items else times
+    if not isinstance(start, Term):
+        return start if isinstance(start, Unknown) else Unknown("the start time is not known"), []
+    if start.value == 0 or vector(times).is_open:
+        return values.scalar(_TIME), []
+    notices = [f"The code's start time is {start.value:g}. Here t counts from that start."] if start.value else []
+    return values.scalar(values.applied("plus", _TIME, start)), notices
+
+
+def _numbers(value: Value) -> object:
+    return [getattr(item, "value", item) for item in value.items] if isinstance(value, Vector) else value
+
+
+def _state_names(given: Sequence[str], rates: Sequence[Term], application: Application) -> list[str]:
+    """Name the states as the vector of initial values does, or else as the function does."""
+    names, claims = [], []
+    for n, rate in enumerate(rates):
+        length, unpacked = application.unpacked.get(n, (0, ""))
+        labels = [term.text for term in (rate, *rate.parts[:1]) if term.kind == rate.kind == "named"]
+        own = [unpacked] * (length == 1) + [state_in(label.replace(".", "_")) or "" for label in labels]
+        choices = [given[n] * (given.count(given[n]) == 1), *own, unpacked, f"y_{n + 1}"]
+        names.append(next(name for name in choices if name and name not in names))
+        claims += [(n, name, rate.line) for name in own]
+    spellings = [name.replace(".", "_") for name in names]
+    for n, name, line in claims:
+        if name in spellings and spellings[n] != name:
             raise InputError(
-                f"line {line}: {name} is changed by a branch, a loop or a later statement. Give it one "
-                "formula, such as ifelse(t < 20, a, b)."
+                f"the function treats state {n + 1} as {name}, but that state is {names[n]}. deSolve pairs states and "
+                "derivatives by position. Use one order.",
+                line,
             )
-        if not values:
-            return None
-        own = [value for value in values if not self._is_lookup(value, name)]
-        if not own:
-            return _Value("", values[0].line, _INSIDE)
-        nearest = min(own, key=lambda value: value.scope)
-        for other in own:
-            if other.scope == nearest.scope and other.text != nearest.text:
-                raise InputError(
-                    f"line {other.line}: {name} is ambiguous: it is '{other.text[:40]}' here, and "
-                    f"'{nearest.text[:40]}' on line {nearest.line}. Keep one."
-                )
-        return nearest
+    return names
 
-    def _is_lookup(self, value: _Value, name: str) -> bool:
-        """Whether the value only unpacks the name, as in S <- y[1] or beta <- parms["beta"]."""
-        text = unwrapped(value.text)
-        if by_position := BY_POSITION.fullmatch(text):
-            return by_position[1] in self.arguments or by_position[1] not in self.vectors
-        return plain_name(_LOOKUP.sub(r"\1\2", text)) == name or text in ("user()", "parameter()")
 
-    def start(self, state: str) -> _Value | None:
-        """A state's initial value, if the code gives one."""
-        if state in self.starts:
-            return self.starts[state]
-        name = plain_name(state)
-        # After the run, a script often reuses the name for a column of the result.
-        values = [value for value in self.values.get(name, []) if not re.search(r"[$\[]", value.text)]
-        for value in values:
-            if value.scope == _INSIDE:
-                raise InputError(
-                    f"line {value.line}: the state {state} is assigned to. Unpack it as in y[1], or not at all."
-                )
-        self.values[name] = values
-        self.changed_outside.pop(name, None)
-        return self.value(name)
+def _states_in(function: Node) -> list[str]:
+    """Name the states of a function that is given none: by lines such as S <- y[1], or by its c(dS, dI)."""
+    body = list(function.parts[0].walk())
+    if len(function.names) < 3 or not any(node.called == "list" for node in body):
+        return []
+    unpacked = {}
+    for target, source in (node.parts for node in body if node.kind == "<-"):
+        if source.kind in ("[", "[[") and source.variable == function.names[2] and source.parts[-1].kind == "number":
+            unpacked[float(source.parts[-1].text)] = target.text
+    for call in reversed([node for node in body if node.called == "c"]):
+        returned = [state_in(part.text.replace(".", "_")) for part in call.parts[1:]]
+        if all(returned) and function.parts[0].assigned().issuperset(part.text for part in call.parts[1:]):
+            return [unpacked.get(n, str(state)) for n, state in enumerate(returned, start=1)]
+    return [unpacked.get(n, "") for n in range(1, len(unpacked) + 1)]
 
-    def formula(self, value: _Value) -> str:
-        """The value in our syntax."""
-        text = value.text
-        if default := re.fullmatch(r"(?:user|parameter)\((.*)\)", text):
-            first = comma_separated(default[1])[0].strip().removeprefix("default").strip(" =")
-            text = "" if "=" in first else first
-        if len(self.arguments) > 1 and value.scope == _INSIDE:
-            text = text.replace(f"sum({self.arguments[1]})", f"({' + '.join(self.rates)})")
-        text = BY_POSITION.sub(r"\1_\2", _LOOKUP.sub(r"\1\2", text))
-        with at(f"line {value.line}"):
-            text = with_piecewise(text)
-            return re.sub(rf"({NUMBER})L?|({NAME})( ?[(\[])?", lambda use: self._word(use, value.scope), text)
 
-    def _word(self, use: re.Match[str], scope: int) -> str:
-        """A number, a name or the opening of a call, in our syntax."""
-        number, name, bracket = use.groups()
-        if number:
-            return number
-        if bracket:
-            name = _RENAMED.get(name, name)
-            if "[" in bracket or not is_function(name):
-                raise not_understood(f"'{use[0]}' calls a function or indexes an array, which is not supported")
-            return name + "("
-        if (scope == _INSIDE and name in self.arguments[:1]) or (name == "time" and name not in self.values):
-            return "t"
-        name = plain_name(name)
-        values = self.values.get(name, [])
-        outside = [value for value in values if value.scope == _OUTSIDE]
-        is_hidden = any(value.scope < _OUTSIDE and not self._is_lookup(value, name) for value in values)
-        if scope != _INSIDE and outside and is_hidden:  # as N in c(S = N - 1), where the model has an N of its own
-            if len(outside) > 1 or not re.fullmatch(f"{NUMBER}L?", outside[0].text):
-                raise InputError(f"{name} has two meanings, inside and outside the model. Rename one.")
-            return outside[0].text.removesuffix("L")
-        return name
+def _bare_derivatives(code: Node) -> dict[str, Node]:
+    """Find assignments such as dS <- ... outside all functions, by their states."""
+    words = {node.text for node in code.walk() if node.kind == "name"}
+    equations = {}
+    for target in (statement.parts[0] for statement in code.parts if statement.kind == "<-"):
+        state = state_in(target.text.replace(".", "_"))
+        if state and is_likely_state(state, words):
+            equations[state] = target
+    return equations

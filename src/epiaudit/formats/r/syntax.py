@@ -1,157 +1,239 @@
-"""The syntax of R: statements with the blocks around them, vectors and calls. Nothing is evaluated."""
+"""The grammar of R, as the R Language Definition gives it, parsed by the precedence of its operators."""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from epiaudit import limits
-from epiaudit.errors import InputError
-from epiaudit.formats.assignments import DEPTH_CHANGE, comma_separated
+from epiaudit.errors import InputError, require_shallow
 
-NAME = r"[^\W\d][\w.]{0,200}+"
-ASSIGNMENT = re.compile(
-    rf"(?P<key>(?:deriv|initial|update|dim)\([^()]*\)|{NAME}(?:\[[0-9]+\])?) ?(?:<<?-|=(?!=)) ?(.+)"
+_TOKEN = re.compile(
+    r"""[^\S\n]+|\#.*
+    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|(?:Inf|NaN|NA|NA_real_)(?![\w.]))L?
+    |(?P<keyword>if|else|for|in|while|repeat|function|break|next)(?![\w.])
+    |(?P<name>(?:[^\W\d]|\.)[\w.]*|`[^`\n]+`)
+    |(?P<string>"(?:[^"\\]|\\[\s\S])*+"|'(?:[^'\\]|\\[\s\S])*+')
+    |(?P<sign>%[^%\n]{0,40}%|<<?-|->>?|:::?|[<>=!:]=|&&|\|[|>]|\*\*|\[\[|[\s\S])""",
+    re.VERBOSE,
 )
-BY_POSITION = re.compile(rf"({NAME})\[\[?([0-9]{{1,4}})\]\]?")
-_PIECE = re.compile(r"""#.*|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|[][(){};\n]|[^][(){};\n#"']+|["']""")
-_CONTROL = re.compile(r"(?:if|else|for|while|repeat)\b")
-_SOLVER = re.compile(r"(?<![\w.])(?:ode|lsod[ae]r?|lsodes|vode|rk4?|euler|radau)\(")
-_IFELSE = re.compile(r"(?<![\w.])ifelse ?\(")
-_VECTOR = re.compile(r"(?:(?<![\w.])(?:c|list)|\$new)\(")
-_MOST_CALLS = 20  # of one kind that are looked into, in one statement
-_BARE_HEADER = re.compile(r"else|(?:(?:else )?if|for|while|.*\bfunction) ?\((?:[^()]|\([^()]*\))*+\)")
+_LEVELS = ["?", "=", "<- <<- :=", "-> ->>", "~", "| ||", "& &&", "!", "< <= > >= == !=", "+ -", "* /", "% |>", ":", "±"]
+_POWER = {sign: level for level, signs in enumerate([*_LEVELS, "^ **"], start=1) for sign in signs.split()}
+_PREFIXES = {"-": "±", "+": "±", "!": "!", "~": "~", "?": "?"}
+_FROM_THE_RIGHT = ("=", "<-", "<<-", "^", "**")
+_RESPELT = {"=": "<-", "**": "^", "%>%": "|>"}
+_CHUNK = re.compile(r"(?ms)^[ \t]*```+ ?(\{[rR]\b[^\n]*|[rR] *)\n(.*?)^[ \t]*```")
+_NOT_RUN = re.compile(r"\A.*\beval ?= ?F|(?m:^#\| *eval: *false)")
 
 
-@dataclass(frozen=True)
-class Statement:
-    text: str
+class Node(NamedTuple):
+    """A piece of code. Its `kind` is number, string, name, empty, call, or an operator, a bracket or a keyword.
+
+    A call, an index and a function have a name, often blank, for each of their `parts`. The first part is what is
+    called, what is indexed, or the body.
+    """
+
+    kind: str
     line: int
-    headers: tuple[str, ...]  # what stands before each brace around it, outermost first
+    text: str = ""
+    parts: tuple[Node, ...] = ()
+    names: tuple[str, ...] = ()
 
     @property
-    def function(self) -> str:
-        """The header of the function that holds the statement, or nothing."""
-        for header in reversed(self.headers):
-            if re.search(r"\bfunction ?\(", header):
-                return header
-        return ""
+    def called(self) -> str:
+        """The name of the function, if this is a call."""
+        return self.parts[0].text if self.kind == "call" else ""
 
     @property
-    def arguments(self) -> list[str]:
-        """The arguments of the function that holds it: for deSolve, the time, the states and the parameters."""
-        return re.findall(NAME, self.function.rpartition("function")[2].partition(")")[0])
+    def arguments(self) -> list[tuple[str, Node]]:
+        return list(zip(self.names[1:], self.parts[1:], strict=True))
+
+    def walk(self, into_functions: bool = True) -> Iterator[Node]:
+        """Yield this node and all that it holds."""
+        yield self
+        for part in self.parts if into_functions or self.kind != "function" else ():
+            yield from part.walk(into_functions)
+
+    def assigned(self, kinds: tuple[str, ...] = ("<-", "<<-", "for", "%<>%"), into_functions: bool = False) -> set[str]:
+        """Find the variables that this code may change, in whole or in part."""
+        return {node.parts[0].variable for node in self.walk(into_functions) if node.kind in kinds}
 
     @property
-    def is_conditional(self) -> bool:
-        """Whether it may run never or many times."""
-        return any(_CONTROL.match(text) for text in (*self.headers, self.text))
+    def variable(self) -> str:
+        """The variable that an assignment to this changes: x for x, x[1] and names(x)."""
+        inner = self.parts[1:] if self.kind == "call" else self.parts
+        return inner[0].variable if inner else self.text
 
 
-def statements_of(code: str) -> list[Statement]:
-    """The statements, on one line each and without comments. As in R, a break ends one only where it is complete."""
-    statements: list[Statement] = []
-    headers: list[str] = []  # of the open braces
-    outer_depths: list[int] = []  # how many brackets were open before each of them
-    text, depth, line, first_line = "", 0, 1, 1
-    for piece in _PIECE.findall(code):
-        if not text:
-            first_line = line
-        if piece == "\n":
-            line += 1
-        if piece == "{":
-            headers.append(text.strip())
-            outer_depths.append(depth)
-            text, depth = "", 0
-        elif piece in ("}", ";") or (piece == "\n" and depth <= 0 and _is_complete(text.strip())):
-            if text.strip(" )"):
-                statements.append(Statement(text.strip(), first_line, tuple(headers)))
-            text, depth = "", 0
-            if piece == "}" and headers:
-                headers.pop()
-                depth = outer_depths.pop()
-        elif not piece.startswith("#") and (text or piece.strip()):
-            depth += DEPTH_CHANGE.get(piece, 0)
-            spaced = re.sub(r"\s+", " ", piece)
-            text += spaced.lstrip() if text.endswith(" ") else spaced
-        _require_small(line, text, len(statements), len(headers))
-    if text.strip(" )"):
-        statements.append(Statement(text.strip(), first_line, tuple(headers)))
-    return statements
+def parsed(text: str) -> Node:
+    """Parse a script, or the R chunks of an R Markdown or Quarto document, as one block."""
+    return _Parser(_code_in(text)).block("end", line=1)
 
 
-def _is_complete(text: str) -> bool:
-    is_header = len(text) < 300 and _BARE_HEADER.fullmatch(text)
-    return not text.endswith(tuple("+-*/^=,&|<>%~")) and not is_header
+def _code_in(text: str) -> str:
+    """Keep the chunks that are run, each on its own lines. If there is none, keep all the fenced code."""
+    fences = list(_CHUNK.finditer(text))
+    code, position = "", 0
+    run = [fence for fence in fences if fence[1].startswith("{") and not _NOT_RUN.search(fence[0])]
+    for chunk in run or fences:
+        code += "\n" * text.count("\n", position, chunk.start(2)) + chunk[2]
+        position = chunk.end(2)
+    return code if fences else text
 
 
-def _require_small(line: int, text: str, statements: int, blocks: int) -> None:
-    if len(text) > limits.FORMULA_CHARACTERS:
-        raise InputError(f"line {line}: a statement passes the limit of {limits.FORMULA_CHARACTERS:,} characters.")
-    if statements > limits.STATEMENTS:
-        raise InputError(f"line {line}: there are more than the limit of {limits.STATEMENTS:,} statements.")
-    if blocks > limits.BRACKET_NESTING:
-        raise InputError(f"line {line}: brackets are nested deeper than the limit of {limits.BRACKET_NESTING}.")
+def _tokens(code: str) -> Iterator[Node]:
+    line = 1
+    for match in _TOKEN.finditer(code):
+        if match.lastgroup in ("sign", "keyword"):
+            yield Node(match[0], line)
+        elif match.lastgroup:
+            text = match[match.lastgroup]
+            yield Node(match.lastgroup, line, text[1:-1] if text[0] in "`'\"" else text)
+        line += match[0].count("\n")
+    while True:
+        yield Node("end", line)
 
 
-def plain_name(name: str) -> str:
-    """A name such as birth.rate or y[1] as birth_rate or y_1."""
-    return re.sub(r"[.\[]", "_", name).removesuffix("]")
+class _Parser:
+    def __init__(self, code: str) -> None:
+        self._tokens = _tokens(code)
+        self._ahead = [next(self._tokens)]
+        self._open = ["{"]  # the brackets around this point; a line ends a statement only directly inside a brace
+        self._statements = 0
+
+    def _peek(self, past_lines: bool = False) -> Node:
+        while self._ahead[-1].kind == "\n":
+            self._ahead[1:] = [next(self._tokens)]
+        return self._ahead[-1 if past_lines or self._open[-1] != "{" else 0]
+
+    def _take(self, *kinds: str) -> Node:
+        """Take the next token, on this line or a later one."""
+        token = self._peek(past_lines=True)
+        if kinds and token.kind not in kinds:
+            raise _unexpected(token)
+        self._ahead = [next(self._tokens)]
+        return token
+
+    def _enter(self, bracket: str) -> None:
+        require_shallow(len(self._open))
+        self._open.append(bracket)
+
+    def _leave(self, bracket: str) -> None:
+        self._take(bracket)
+        self._open.pop()
+
+    def block(self, end: str, line: int) -> Node:
+        statements: list[Node] = []
+        while (first := self._peek(past_lines=True)).kind != end:
+            if first.kind == ";":
+                self._take()
+                continue
+            statement = self._expression()
+            if self._peek().kind not in ("\n", ";", end):
+                raise _unexpected(self._peek())
+            is_stray = first.kind in ("+", "-") and self._peek(past_lines=True).kind != "}"
+            if is_stray and statements and statements[-1].kind == "<-":
+                statement = statements.pop()
+                statement = statement._replace(parts=(statement.parts[0], Node("stray sign", first.line)))
+            statements.append(statement)
+            self._statements += 1
+            if self._statements > limits.STATEMENTS:
+                raise InputError(f"there are more than the limit of {limits.STATEMENTS:,} statements.", first.line)
+        return Node("{", line, parts=tuple(statements))
+
+    def _expression(self, least_power: int = 0) -> Node:
+        left = self._operand()
+        while True:
+            sign = self._peek().kind
+            power = _POWER.get("%" if sign[0] == "%" else sign, -1)
+            if sign in ("(", "[", "[["):
+                self._take()
+                left = self._with_arguments(sign, left)
+            elif sign in ("$", "@", "::", ":::"):
+                self._take()
+                name = self._take("name", "string")
+                is_entry = sign in ("$", "@")
+                left = Node(sign, left.line, parts=(left, name)) if is_entry else name._replace(kind="::")
+            elif power >= least_power and sign not in ("!", "±"):
+                self._take()
+                left = _joined(sign, left, self._expression(power + (sign not in _FROM_THE_RIGHT)))
+            else:
+                return left
+
+    def _operand(self) -> Node:
+        token = self._take()
+        match token.kind:
+            case "number" | "string" | "name" | "break" | "next":
+                return token
+            case sign if sign in _PREFIXES:
+                return token._replace(parts=(self._expression(_POWER[_PREFIXES[sign]]),))
+            case "(":
+                return self._bracketed()
+            case "{":
+                self._enter("{")
+                block = self.block("}", token.line)
+                self._leave("}")
+                return block
+            case "function" | "\\":
+                self._take("(")
+                head = self._with_arguments("(", token)
+                formals = [(name, part) if name else (part.text, Node("empty", 0)) for name, part in head.arguments]
+                names, parts = zip(("", self._expression()), *formals, strict=True)
+                return Node("function", token.line, "", parts, names)
+            case "if" | "while":
+                self._take("(")
+                parts = self._bracketed(), self._expression()
+                if token.kind == "if" and self._peek(past_lines=True).kind == "else":
+                    self._take()
+                    parts += (self._expression(),)
+                return token._replace(parts=parts)
+            case "for":
+                _, variable, _ = self._take("("), self._take("name"), self._take("in")
+                return token._replace(parts=(variable, self._bracketed(), self._expression()))
+            case "repeat":
+                return token._replace(parts=(self._expression(),))
+        raise _unexpected(token)
+
+    def _bracketed(self) -> Node:
+        self._enter("(")
+        inside = self._expression()
+        self._leave(")")
+        return inside
+
+    def _with_arguments(self, bracket: str, head: Node) -> Node:
+        self._enter(bracket)
+        closing = ")" if bracket == "(" else "]"
+        arguments = [] if self._peek().kind == closing else [self._argument(closing)]
+        while self._peek().kind == ",":
+            self._take()
+            arguments.append(self._argument(closing))
+        if bracket == "[[":
+            self._take("]")
+        self._leave(closing)
+        names, parts = zip(("", head), *arguments, strict=True)
+        return Node("call" if bracket == "(" else bracket, head.line, "", parts, names)
+
+    def _argument(self, closing: str) -> tuple[str, Node]:
+        if self._peek().kind in (",", closing):
+            return "", Node("empty", self._peek().line)
+        first = self._expression(_POWER["<-"])
+        if self._peek().kind != "=":
+            return "", first
+        self._take()
+        return first.text, self._argument(closing)[1]
 
 
-def unwrapped(text: str) -> str:
-    """The text without an as.numeric() or unname() around it."""
-    return re.sub(r"^(?:as\.numeric|unname)\((.*)\)$", r"\1", text)
+def _joined(sign: str, left: Node, right: Node) -> Node:
+    """Join two operands, with one spelling for each operator. A pipe is the call that it stands for."""
+    sign = _RESPELT.get(sign, sign)
+    if sign in ("->", "->>"):
+        return Node("<-" if sign == "->" else "<<-", left.line, parts=(right, left))
+    if sign == "|>" and right.kind == "call" and not any(part.text in (".", "_") for part in right.parts):
+        return right._replace(parts=(right.parts[0], left, *right.parts[1:]), names=("", *right.names))
+    return Node(sign, left.line, parts=(left, right))
 
 
-def solver_arguments(text: str) -> dict[str, str]:
-    """The arguments of a call such as ode(init, times, func = sir, parms = p), by their names."""
-    call = _SOLVER.search(text)
-    if not call:
-        return {}
-    named, unnamed = {}, []
-    for argument in comma_separated(_bracketed(text, call.end())):
-        if parts := re.fullmatch(r" ?(\w+) ?=(.*)", argument):
-            name = "parms" if parts[1] in ("par", "parm") else parts[1]
-            named[name] = parts[2].strip()
-        else:
-            unnamed.append(argument.strip())
-    roles = [role for role in ("y", "times", "func", "parms") if role not in named]
-    return named | dict(zip(roles, unnamed, strict=False))
-
-
-def with_piecewise(text: str) -> str:
-    """The text with each ifelse(test, yes, no) as piecewise(yes, test, no), the innermost first."""
-    for call in list(_IFELSE.finditer(text))[:_MOST_CALLS][::-1]:
-        inside = _bracketed(text, call.end())
-        arguments = comma_separated(inside)
-        if len(arguments) != 3:
-            raise InputError("ifelse() takes a test and two values.")
-        test, yes, no = arguments
-        if "|" in test or "&" in test:
-            test = _joined_test(test)
-        text = f"{text[: call.start()]}piecewise({yes}, {test}, {no}{text[call.end() + len(inside) :]}"
-    return text
-
-
-def _joined_test(test: str) -> str:
-    """A test such as a > 1 & a < 2, with and() and or() as functions."""
-    if "(" in test:
-        raise InputError("write a test that holds & or | without brackets.")
-    cases = [f"and({re.sub('&+', ',', case)})" for case in re.split("[|]+", test)]
-    return f"or({', '.join(cases)})"
-
-
-def vectors_in(text: str) -> Iterator[list[str]]:
-    """The entries of each c(), list() or odin's $new() in a statement."""
-    for opening in list(_VECTOR.finditer(text))[:_MOST_CALLS]:
-        yield [entry.strip() for entry in comma_separated(_bracketed(text, opening.end()))]
-
-
-def _bracketed(text: str, start: int) -> str:
-    """What stands between the bracket just before `start` and its partner."""
-    depth = 1
-    for bracket in re.finditer("[()]", text[start:]):
-        depth += DEPTH_CHANGE[bracket[0]]
-        if not depth:
-            return text[start : start + bracket.start()]
-    return text[start:]
+def _unexpected(token: Node) -> InputError:
+    what = "end of the code" if token.kind == "end" else f"'{(token.text or token.kind)[:40]}'"
+    return InputError(f"this is not valid R: unexpected {what}. Check the brackets and commas before it.", token.line)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from epiaudit.algebra.graphs import reached
-from epiaudit.formats.sbml.mathml import Text, Translator, Unsupported
+from epiaudit.formats.formula_text import Text, Unsupported
+from epiaudit.formats.sbml.mathml import Translator
 
 
 def remove_unreadable_outputs(sbml: Any) -> list[str]:

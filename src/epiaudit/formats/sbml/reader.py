@@ -14,10 +14,11 @@ try:
 except ImportError:
     raise InputError("reading SBML needs libsbml: run 'pip install python-libsbml', or add the extra 'sbml'.") from None
 
+from epiaudit.formats.formula_text import Binding, Text, Unsupported, number, product, quotient
 from epiaudit.formats.reader import from_mapping
 from epiaudit.formats.sbml.annotation import NAMESPACE, annotated
 from epiaudit.formats.sbml.document import sbml_document
-from epiaudit.formats.sbml.mathml import Binding, Text, Translator, Unsupported, number, operands, product, quotient
+from epiaudit.formats.sbml.mathml import Translator, operands
 from epiaudit.formats.sbml.outputs import remove_unreadable_outputs
 from epiaudit.formats.sbml.writer import unused_name
 from epiaudit.model.formula import Formula, condition, formula

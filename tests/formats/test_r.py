@@ -1,0 +1,240 @@
+"""R code, against models and derivatives worked out by hand. tests/against_r compares with R itself."""
+
+import pytest
+import sympy as sp
+
+from epiaudit import InputError, from_text
+
+from .test_other_notations import assert_is_sir, changed
+
+DESOLVE = """\
+library(deSolve)  # for ode(); it's needed
+sir <- function(time, state, parameters) {
+  with(as.list(c(state, parameters)), {
+    N <- S + I + R
+    dS <- -beta * S * I / N
+    dI <- beta * S * I / N -
+      gamma * I
+    dR <- gamma * I
+    return(list(c(dS, dI, dR)))
+  })
+}
+init <- c(S = 990, I = 10, R = 0)
+parameters <- c(beta = 0.5,  # per day
+                gamma = 1/8)
+times <- seq(0, 70, by = 1)
+out <- ode(y = init, times = times, func = sir, parms = parameters)
+for (i in 1:3) { plot(out[, i], col = c(S = "red"), main = "S <- {") }
+"""
+ODIN = """\
+deriv(S) <- -beta * S * I / N
+deriv(I) <- beta * S * I / N - gamma * I
+deriv(R) <- gamma * I
+initial(S) <- 1000 - I0
+initial(I) <- I0
+initial(R) <- 0
+N <- S + I + R
+output(prevalence) <- I / N
+I0 <- user(10, min = 0)
+beta <- parameter(0.5)
+gamma <- user(0.125)
+"""
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {" <- ": " = "},
+        {"dS": "dS.dt", "dI": "dI.dt", "dR": "dR.dt", "beta": "beta.h"},
+        {"    N <-": '    S <- state[1]; I = state[["I"]]; beta <- parameters["beta"]\n    N <-'},
+        {"* S *": '* state["S"] *', "gamma *": "parameters$gamma *", "parameters <- c": "parameters <- list"},
+        {
+            "    N <-": "    S <- state[1]; I <- state[2]; R <- state[3]; beta <- parameters[1]; gamma <- parameters[2]\n    N <-",
+            "S = 990, I = 10, R = 0": "990, 10, 0",
+            "beta = 0.5": "0.5",
+            "gamma = 1/8": "1/8",
+        },
+        {"    return(list(c(dS, dI, dR)))": "    dxdt <- c(dS, dI, dR)\n    list(dxdt)"},
+        {"for (i": 'out$S <- out$S / 1000; out["I"] <- 0\nfor (b in 1:3) { parameters["beta"] <- b; N <- b }\nfor (i'},
+        {"    dR <- gamma * I": "    dR <- -dS - dI"},
+        {"dS": "dsdt", "dI": "didt", "dR": "recoveries"},
+        {"    N <-": "    deaths <- 0; dN <- 2 * I\n    N <-"},
+        {
+            "dS <-": "dYdt <- numeric(3); dYdt[1] <-",
+            "dI <-": "dYdt[2] <-",
+            "dR <-": "dYdt[3] <-",
+            "c(dS, dI, dR)": "dYdt",
+        },
+        {"S + I + R": "sum(state)"},
+        {"init <- c(S = 990,": "N <- 1000L\ninit <- c(S = N - 10,"},
+        {"beta = 0.5": "beta = beta", "init <-": "beta <- 0.5\ninit <-"},
+        {"init <-": "beta <- 9\ndays <- 2*k\ninit <-"},
+        {"times <-": "S <- out[, 2]\nN <- rowSums(out)\nhelper <- function(x) { beta <- 7 }\ntimes <-"},
+        {"init <- c(S = 990, I = 10, R = 0)\n": "", "y = init": "y = c(S = 990, I = 10, R = 0)"},
+        {") {\n  with(as.list(c(state, parameters)), {": ")\n{\n  with(as.list(c(state, parameters)),\n {"},
+        {"c(dS, dI, dR))": "c(S = dS, I = dI, R = dR), N = N)"},
+    ],
+    ids=str,
+)
+def test_desolve(changes):
+    assert_is_sir(from_text(changed(DESOLVE, changes)))
+
+
+def test_odin():
+    assert_is_sir(from_text(ODIN))
+    wrapped = f"sir <- odin::odin({{\n{ODIN.replace('(0.5)', '(9)')}}})\nmodel <- sir$new(beta = 0.5)"
+    assert_is_sir(from_text(wrapped))
+    assert from_text(ODIN.replace("user(0.125)", "user()")).parameters["gamma"].value is None
+
+
+def test_a_function_without_its_vectors_has_parameters_without_values():
+    found = from_text(DESOLVE.partition("init <-")[0] + "gamma <- 1")
+    assert [parameter.value for parameter in found.parameters.values()] == [None, 1]
+
+
+def test_r_code_that_only_indexes():
+    found = from_text("""f <- function(t, y, p) {
+      dy <- numeric(2)
+      dy[1] <- -p[1]*y[1]*y[2]
+      dy[2] <- p[1]*y[1]*y[2] - p[2]*y[2]
+      list(dy)
+    }
+    ode(c(9, 1), 0:10, f, c(3, 2))""")
+    assert [rate.subs(found.values).subs(found.starts) for rate in found.rates.values()] == [-27, 25]
+
+
+def test_the_time_and_a_switch_in_r():
+    found = from_text(changed(DESOLVE, {"dR <- gamma": "dR <- ifelse(time > 1 & time < 5, 0, cos(2*pi*time)) * gamma"}))
+    assert [float(found.rates["R"].subs({"t": t, "gamma": 2, "I": 1})) for t in (4, 5.5)] == pytest.approx([0, -2])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"beta = 0.5,": "", "init <-": "beta <- 1\nif (late) beta <- 2\ninit <-"}, "line 13: late is not defined"),
+        ({" -\n      gamma": "\n      - gamma"}, "line 7.*R would not add it"),
+        ({"c(dS, dI, dR)": "c(dI, dS, dR)"}, "treats state 1 as I, but that state is S"),
+        ({"    N <-": "    S <- state[2]\n    N <-"}, "treats state 2 as S, but that state is I"),
+        ({"c(dS, dI, dR)": "c(dS, dI)"}, "line 16.*2 derivatives for 3 states"),
+        ({"dR <- gamma": "dR <- f(time)", "init <-": "f <- approxfun(x, y)\ninit <-"}, r"line 12: approxfun\(\)"),
+        ({"times <-": "parameters <- optim(parameters, loss)$par\ntimes <-"}, r"line 15: optim\(\)"),
+        ({"times <-": "source('values.R')\ntimes <-"}, r"line 15: source\(\)"),
+        ({"times <-": "while (k < 3) parameters[1] <- 2\ntimes <-"}, "line 15: this loop"),
+        ({"times <-": "tryCatch(parameters[1] <- 2)\ntimes <-"}, r"line 15: tryCatch\(\)"),
+        ({"times <-": "Map(function(b) parameters[1] <<- b, 1:2)\ntimes <-"}, r"line 15: Map\(\)"),
+        ({"times <-": "parameters %<>% rev\ntimes <-"}, "line 15: '%<>%'"),
+        ({"out <- ode": "out <- foreach(parameters = sets) %do% ode"}, "line 16: '%do%'"),
+        ({"I = 10": "I = NA"}, "line 12: NA is not a number"),
+        ({"I = 10": "I = cases$I[1]"}, "line 12: cases is not defined"),
+        ({"beta = 0.5": "beta = c(b = 0.5)"}, "line 5: beta is not defined"),
+        ({"    dR <- gamma": "    k <<- k + 1; dR <- k", "init <-": "k <- 0; init <-"}, "line 8.*changes k by <<-"),
+        ({"parms = parameters": "parms = parameters, events = list(data = e)"}, "line 16.*argument events"),
+        ({"parms = parameters": "parms = parameters, forcings = f"}, "line 16.*argument forcings"),
+        ({"parms = parameters": "parms = parameters, method = 'iteration'"}, "line 16: discrete time"),
+        ({"gamma = 1/8)": "gamma = 1/8"}, "line 15: this is not valid R"),
+        ({DESOLVE: "dsdt <- -b * S"}, "the derivative is of s, but the formulas use S"),
+        ({DESOLVE: "dS <- a - dS * S"}, "circular"),
+        ({DESOLVE: "dS <- -a * S\np <- c(a = 1)\nq <- c(a = 2)"}, "a is ambiguous"),
+        ({DESOLVE: "update(S) <- S - 1"}, "discrete time"),
+        ({DESOLVE: "deriv(S[]) <- -S[i]\ndim(S) <- 2"}, "arrays"),
+        ({DESOLVE: "x <- read.csv('a.csv')"}, "(?s)no equation was found.*dS/dt = "),
+        ({"    N <-": "    f <- function(x) f(x) + f(x); beta <- f(1)\n    N <-"}, "limit"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_r_code_that_cannot_be_read_is_refused_by_its_line(changes, message):
+    with pytest.raises(InputError, match=message):
+        from_text(changed(DESOLVE, changes))
+
+
+def rate_of_infected(code, system=None, t=0):
+    """dI/dt at S = 6, I = 2 and R = 0. As DESOLVE stands, that is 1.5*beta - 2*gamma = 1/2."""
+    model = from_text(code, system)
+    return float(model.rates["I"].subs(model.values).subs({"S": 6, "I": 2, "R": 0, "t": t}))
+
+
+@pytest.mark.parametrize(
+    ("line", "rate"),
+    [
+        ('parameters["beta"] <- 2', 2.75),
+        ("1 -> parameters[2]", -1.25),
+        ("parameters <- parameters * 4", 2),
+        ('parameters <- replace(parameters, c("gamma", "beta"), 1:2)', 1),
+        ("parameters <- within(as.list(parameters), beta <- 4 * beta)", 2.75),
+        ("parameters <- modifyList(as.list(parameters), list(beta = 2))", 2.75),
+        ("parameters <- c(beta = 2, parameters)", 2.75),
+        ("parameters <- c(parameters, beta = 2)", 0.5),
+        ("names(parameters) <- c('gamma', 'beta')", -0.8125),
+        ("for (k in 1:2) parameters[k] <- k", -2.5),
+        ("set <- function() parameters[1] <<- 2; set()", 2.75),
+        ("keep <- function() parameters[1] <- 2; keep()", 0.5),
+        ("if (parameters[['beta']] > 1) parameters[1] <- 2", 0.5),
+        ("if (!require(deSolve)) stop('install it')", 0.5),
+        ("parameters[1] <- NA; parameters[1] <- 2 - sum(parameters, na.rm = TRUE)", 2.5625),
+        ("guess <- c(beta = 9); beta <- 9", 0.5),
+    ],
+)
+def test_the_values_are_those_that_reach_the_solver(line, rate):
+    assert rate_of_infected(changed(DESOLVE, {"times <-": f"{line}\ntimes <-"})) == rate
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "if (time > 5) beta <- 2",
+        "if (time <= 5) { k <- 1 } else { k <- 4 }; beta <- k * beta",
+        "beta <- (function(t) { if (t > 5) return(2); beta })(time)",
+        "beta[time > 5] <- 2",
+    ],
+)
+def test_a_branch_in_the_model_is_a_switch(line):
+    code = changed(DESOLVE, {"    N <-": f"{line}\nN <-"})
+    assert [rate_of_infected(code, t=t) for t in (5, 6)] == [0.5, 2.75]
+    assert from_text(code).values[sp.Symbol("beta")] == sp.Rational(1, 2)
+
+
+def test_the_start_time_is_used_and_said():
+    code = changed(DESOLVE, {"seq(0,": "seq(3,", "    N <-": "beta <- time\nN <-"})
+    assert rate_of_infected(code, t=1) == 5.75
+    assert "start time is 3" in from_text(code).notices[0]
+
+
+def test_a_constant_that_shapes_the_model_is_no_parameter():
+    model = from_text("""n <- 2
+    f <- function(t, y, p) list(c(-n*p$g*y[1], n*p$g*(y[-n] - y[-1])))
+    ode(rep(1, n), 0:9, f, list(g = 3))""")
+    assert (list(model.parameters), model.rates["y_1"]) == (["g"], sp.sympify("-2*g*y_1"))
+
+
+def test_different_runs_are_listed_and_equal_ones_are_one():
+    again = "ode(init, 0:9, sir, parameters)\n"
+    assert rate_of_infected(DESOLVE + again) == 0.5
+    code = f"{DESOLVE}parameters[1] <- 2\n{again}"
+    with pytest.raises(InputError, match=r"--system N:\n  1. line 16: beta = 0.5\n  2. line 19: beta = 2$"):
+        from_text(code)
+    assert [rate_of_infected(code, system) for system in (1, 2)] == [0.5, 2.75]
+    with pytest.raises(InputError, match="there is no system 3"):
+        from_text(code, 3)
+
+
+def test_odin_is_read_as_it_is_run():
+    code = f"model <- odin::odin({{\n{ODIN}}})$new(gamma = 1)\nmodel$set_user(user = list(beta = 2))\nmodel$run(0:9)\n"
+    assert rate_of_infected(code + "model$set_user(beta = 7)") == 1
+    with pytest.raises(InputError, match="whether this branch is taken"):
+        from_text(code.replace("model$set_user", "if (interactive()) model$set_user"))
+
+
+def test_a_function_that_nothing_calls_has_its_defaults():
+    solve = "go <- function(beta, gamma = 1) ode(init, 0:9, sir, c(beta = beta, gamma = gamma))"
+    model = from_text(DESOLVE.partition("parameters <-")[0] + solve)
+    assert {name: each.value for name, each in model.parameters.items()} == {"beta": None, "gamma": 1}
+
+
+def test_only_the_chunks_that_are_run_count_and_lines_are_the_documents():
+    skipped = "```{r, eval=FALSE}\nsir <- )\n```\n```{python}\nsir = 1\n```\n```{r}\n#| eval: false\nsir <- 1\n```\n"
+    document = f"---\ntitle: $\\beta$\n---\n{skipped}```{{r model}}\n{DESOLVE}```\nSo `r beta`."
+    assert_is_sir(from_text(document))
+    with pytest.raises(InputError) as refusal:
+        from_text(document.replace("R = 0", "R = r0"))
+    assert refusal.value.line == 26

@@ -50,7 +50,8 @@ gamma <- user(0.125)
         {"    N <-": '    S <- state[1]; I = state[["I"]]; beta <- parameters["beta"]\n    N <-'},
         {"* S *": '* state["S"] *', "gamma *": "parameters$gamma *", "parameters <- c": "parameters <- list"},
         {
-            "    N <-": "    S <- state[1]; I <- state[2]; R <- state[3]; beta <- parameters[1]; gamma <- parameters[2]\n    N <-",
+            "    N <-": "    S <- state[1]; I <- state[2]; R <- state[3]; "
+            "beta <- parameters[1]; gamma <- parameters[2]\n    N <-",
             "S = 990, I = 10, R = 0": "990, 10, 0",
             "beta = 0.5": "0.5",
             "gamma = 1/8": "1/8",

@@ -110,7 +110,7 @@ def test_an_extreme_value_may_be_set_in_an_exponent(guard, value):
         pytest.param("dx <- x\n" + "{" * 900_000, "nested", id="a run of braces in R"),
         pytest.param("dx <- x\n" + "c(" * 400_000, "limit", id="a run of vectors in R"),
         pytest.param("dx <- k0\n" + numbered("k{} <- k{}\n", 4_000), "limit", id="a chain of names in R"),
-        pytest.param(numbered("deriv(x{}) <- x{}\n", 4_900), "limit", id="many derivatives in R"),
+        pytest.param(numbered("deriv(x{0}) <- x{0}\n", 4_900), "limit", id="many derivatives in R"),
         pytest.param(
             equation("-" + "β" * 29 + "x" + numbered("-{}" + "β" * 25 + "x", 100)), "not named", id="long products"
         ),

@@ -312,11 +312,9 @@ class Evaluator:
             each.variables = dict(first)
             for name in first | second:
                 if first.get(name) is not second.get(name):
-                    pair = [
-                        self._variable(Node("name", code.line, name), replace(each, variables=side))
-                        for side in (first, second)
-                    ]
-                    each.variables[name] = labelled(values.merged(test, *pair, code.line), name, code.line)
+                    variable = Node("name", code.line, name)
+                    a, b = (self._variable(variable, replace(each, variables=side)) for side in (first, second))
+                    each.variables[name] = labelled(values.merged(test, a, b, code.line), name, code.line)
         return values.merged(test, yes, no, code.line)
 
     def _loop(self, code: Node, scope: Scope) -> Value:

@@ -222,7 +222,10 @@ def labelled(value: Value, name: str, line: int) -> Value:
         if len(items) == 1:
             is_new, label = not has_name or item.text not in (name, own_name), name
         else:
-            is_new, label = not has_name and item.value is not None and (own_name or item.kind != "named"), own_name
+            is_new, label = (
+                not has_name and item.value is not None and (own_name != "" or item.kind != "named"),
+                own_name,
+            )
         if is_new:
             parts = item.parts if item.is_numbered else (item,)
             text, is_local = label or f"{name}_{position + 1}", APPLICATION.get() is not None

@@ -31,7 +31,7 @@ def analyse(source):
 
     from click.testing import CliRunner
 
-    import epiaudit.cli.overview  # noqa: F401
+    import epiaudit.cli.analysis_json  # noqa: F401
     from epiaudit.cli.main import main
 
     start = perf_counter()

@@ -82,7 +82,6 @@ from .display.html import note as note
 from .display.html import table as table
 from .display.labels import legend as legend
 from .display.plots.bifurcation import plot_bifurcation as plot_bifurcation
-from .display.plots.contours import plot_r0_contours as plot_r0_contours
 from .display.plots.curves import plot_curves as plot_curves
 from .display.plots.panels import plot_panels as plot_panels
 from .display.plots.series import plot_series as plot_series

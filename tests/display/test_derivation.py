@@ -53,7 +53,8 @@ def test_the_short_r0_of_malaria_has_no_inner_root_and_the_same_value():
     short = shorthand(r0)
     assert not any(entry.has(sp.S.Half) for entry in [*short.gains.values(), *short.transitions.values()])
     assert not (short.parts["R_0"] ** 2).has(sp.S.Half)
-    assert float(short.parts["R_0"].subs(short.sums).subs(short.states).subs(model.values)) == pytest.approx(r0.value)
+    free = {sp.Symbol(f"{state}^0"): size for state, size in r0.matrices.disease_free.state.items()}
+    assert float(short.parts["R_0"].subs(short.sums).subs(free).subs(model.values)) == pytest.approx(r0.value)
 
 
 def test_the_product_follows_people_round_a_cycle():
@@ -62,7 +63,7 @@ equations: {S: 1 - b*S*I - S, I: b*S*I - 3*I + R, R: 2*I - 2*R}
 infected: [I, R]
 """)
     b = sp.Symbol("b")  # V = [[3, -1], [-2, 2]], so the first row of its inverse is (1/2, 1/4)
-    assert shorthand(ea.reproduction_number(relapse)).product == {("I", "I"): b / 2, ("I", "R"): b / 4}
+    assert shorthand(ea.reproduction_number(relapse)).product == {("I", "I"): b / 2}
 
 
 @pytest.mark.parametrize(

@@ -3,17 +3,14 @@
 import matplotlib as mpl
 import numpy as np
 import pytest
-from matplotlib.contour import ContourSet
 
 from epiaudit import (
     InputError,
     from_yaml,
     plot_bifurcation,
     plot_curves,
-    plot_r0_contours,
     plot_series,
     plot_tornado,
-    reproduction_number,
 )
 from epiaudit.analysis.bifurcation.continuation import Branch, continuation
 from epiaudit.analysis.bifurcation.hopf import HopfPoint
@@ -140,16 +137,6 @@ def test_sampled_indices_bring_their_intervals():
     assert lines(plot_tornado({"a": Estimate(0.5, 0.4, 0.7)}), "interval")[0].tolist() == [[0.4, 0], [0.7, 0]]
 
 
-@pytest.mark.parametrize("model", [SIS, RING])
-def test_the_bold_contour_is_the_threshold(model):
-    assert (reproduction_number(model).formula is None) == (model is RING)
-    ax = plot_r0_contours(model, "beta", "gamma").axes[0]
-    (bold,) = (each for each in ax.collections if isinstance(each, ContourSet) and list(each.levels) == [1])
-    beta, gamma = bold.get_paths()[0].vertices.T
-    assert len(beta) > 10 and beta == pytest.approx(gamma, abs=0.05)
-    assert ax.lines[-1].get_xydata().tolist() == [[3, 2]]
-
-
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -163,8 +150,6 @@ def test_the_bold_contour_is_the_threshold(model):
         (lambda: plot_bifurcation(SIS, []), "no branch"),
         (lambda: plot_tornado({}), "no index"),
         (lambda: plot_tornado({"a": 1}, printed={"b": 1}), "unknown index"),
-        (lambda: plot_r0_contours(SIS, "beta", "beta"), "two different"),
-        (lambda: plot_r0_contours(SIS, "beta", "S"), "unknown parameter"),
     ],
 )
 def test_bad_input_is_named(call, message):

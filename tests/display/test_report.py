@@ -36,12 +36,13 @@ initial: {{S: 0.9, I: 0.1}}
     assert page.words.count(MARKUP) == 3  # the title, the heading and the table
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert r"R_{0} &= \frac{b}{m} = 4" in page.words
-    assert (page.tags.count("img"), page.words.count("does not apply")) == (5, 0)
+    assert page.tags.count("figcaption") == page.tags.count("img")
+    assert (page.tags.count("img"), page.words.count("Not done")) == (5, 0)
 
 
 def test_a_step_that_does_not_apply_says_why_and_the_others_appear():
     page = Page(report_page(load("passive_immunity"), until=10))
-    assert "There is no R0: there is no disease-free state" in page.words
+    assert "Not done: there is no disease-free state" in page.words
     assert page.tags.count("img") == 3  # the flows, and the infected and the other states through time
 
 
@@ -54,14 +55,16 @@ def test_a_model_without_an_equilibrium_says_so():
     assert "The list is complete" in Page(report_page(from_yaml("equations: {x: 1 + x}"))).words
 
 
-def test_the_page_opens_with_the_verdicts_the_gravest_first():
+def test_the_equations_come_first_and_then_the_verdicts_from_the_gravest():
     model = from_yaml("""
 equations: {S: m - b*S*I - m*S, I: b*S*I - m*I}
 infected: [I]
 claims: [{id: right, of: R0, printed: b/m}, {id: wrong, of: R0, printed: b, says: <script>R0</script> is b.}]
 """)
     text = report_page(model)
-    places = [text.index(f'id="{name}"') for name in ("verdicts", "claim-wrong", "claim-right", "equations")]
+    places = [
+        text.index(f'id="{name}"') for name in ("equations", "findings", "claim-wrong", "claim-right", "theorems")
+    ]
     assert places == sorted(places)
     assert "2 claims checked: 1 holds, 1 fails." in text
     assert "script" not in Page(text).tags

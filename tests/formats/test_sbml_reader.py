@@ -13,8 +13,7 @@ from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold
 from epiaudit.analysis.reproduction.infected import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
-from epiaudit.display.findings import bookkeeping_sentences
-from epiaudit.display.overview import overview
+from epiaudit.display import steps
 from epiaudit.display.report import report_page
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.formats.sbml.reader import from_sbml
@@ -372,12 +371,12 @@ def test_the_trajectory_and_r0_agree_with_roadrunner(name):
 def test_every_step_follows_the_triggers():
     model = from_sbml(epidemic(**COUNTRIES)).with_infected(["I"])
     assert not any(name.startswith("ModelValue") for name in model.names)
-    found = overview(model.with_values(Trigger_A=0, Trigger_B=1))
-    assert found.r0.value == pytest.approx(0.9 / 0.11)
-    assert "Trigger_A, Trigger_B" in found.r0.notices[0]
-    assert found.elasticities == pytest.approx({"beta_A": 0, "beta_B": 1, "gamma": -0.1 / 0.11})
-    assert found.bifurcation.critical_value == pytest.approx(0.11)
-    assert not any("Trigger" in as_text(flow.rate) for flow in found.flows)
+    model = model.with_values(Trigger_A=0, Trigger_B=1)
+    assert steps.find_r0(model).value == pytest.approx(0.9 / 0.11)
+    assert "Trigger_A, Trigger_B" in steps.find_r0(model).notices[0]
+    assert steps.find_elasticities(model) == pytest.approx({"beta_A": 0, "beta_B": 1, "gamma": -0.1 / 0.11})
+    assert steps.find_bifurcation(model).critical_value == pytest.approx(0.11)
+    assert not any("Trigger" in as_text(flow.rate) for flow in steps.find_flows(model))
     with pytest.raises(NotApplicable, match="only chooses between cases"):
         centre_manifold(model, "Trigger_A")
 
@@ -387,11 +386,10 @@ def test_every_step_follows_the_triggers():
 )
 def test_every_step_takes_the_parameters_at_the_start(change):
     model = from_sbml(epidemic(**change)).with_infected(["I"])
-    found = overview(model)
-    assert any("t = 0" in notice and "beta" in notice for notice in found.r0.notices)
-    assert found.elasticities["beta"] == pytest.approx(1)
+    assert any("t = 0" in notice and "beta" in notice for notice in steps.find_r0(model).notices)
+    assert steps.find_elasticities(model)["beta"] == pytest.approx(1)
     assert centre_manifold(model, "beta").critical_value == pytest.approx(0.21)
-    assert [point.state["S"] for point in found.equilibria.endemic] == pytest.approx([420])
+    assert [point.state["S"] for point in steps.find_equilibria(model).endemic] == pytest.approx([420])
 
 
 def test_initial_assignments_follow_what_is_set_unless_they_are_set_themselves():
@@ -404,9 +402,9 @@ def test_initial_assignments_follow_what_is_set_unless_they_are_set_themselves()
 
 @pytest.mark.parametrize("change", [{"rates": {"beta": "-beta"}}, {"events": event("time > 9", {"beta": "0"})}])
 def test_r0_depends_on_the_parameter_that_a_changing_one_starts_from(change):
-    found = overview(from_sbml(epidemic(starts={"beta": "2*b"}, b=0.25, **change)).with_infected(["I"]))
-    assert found.elasticities["b"] == pytest.approx(1)
-    assert found.bifurcation.critical_value == pytest.approx(0.105)
+    model = from_sbml(epidemic(starts={"beta": "2*b"}, b=0.25, **change)).with_infected(["I"])
+    assert steps.find_elasticities(model)["b"] == pytest.approx(1)
+    assert steps.find_bifurcation(model).critical_value == pytest.approx(0.105)
 
 
 def test_a_rate_of_one_is_no_switch_whatever_its_name():
@@ -429,7 +427,7 @@ def test_the_report_lists_the_events_and_does_not_call_a_share_negative():
     page = report_page(model, 20)
     assert "Event 1: when" in page
     assert "At the given values and t = 0" in page
-    assert any("non-negative is not proved" in each for each in bookkeeping_sentences(overview(model)))
+    assert "non-negative is not proved" in page
 
 
 def test_a_changing_parameter_is_not_exported_as_a_class():

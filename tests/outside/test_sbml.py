@@ -7,7 +7,7 @@ from epiaudit import load
 from epiaudit.analysis.reproduction.infected import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
-from epiaudit.display.overview import overview
+from epiaudit.display import steps
 from epiaudit.errors import NotApplicable
 from epiaudit.formats.sbml.reader import from_sbml
 from epiaudit.formats.sbml.writer import to_sbml
@@ -49,10 +49,11 @@ def test_a_model_without_infection_has_no_r0_whatever_is_called_infected(outside
 def test_the_parameters_that_a_season_chooses_have_elasticities_and_a_bifurcation(outside):
     model, expected = entry(outside, 950)
     model = model.with_infected(expected["infected"])
-    found = overview(model)
     for name in ("beta_hv", "u_v"):
         value = float(model.expression(name).xreplace(model.values))
         nudged = reproduction_number(model.with_values({name: value * (1 + 1e-6)})).value
-        assert found.elasticities[name] == pytest.approx((nudged / expected["r0"] - 1) * 1e6, rel=1e-3)
-    critical = model.with_values({found.bifurcation.parameter: found.bifurcation.critical_value})
+        assert steps.find_elasticities(model)[name] == pytest.approx((nudged / expected["r0"] - 1) * 1e6, rel=1e-3)
+    critical = model.with_values(
+        {steps.find_bifurcation(model).parameter: steps.find_bifurcation(model).critical_value}
+    )
     assert reproduction_number(critical).value == pytest.approx(1)

@@ -6,7 +6,7 @@ import pytest
 
 import epiaudit as ea
 from epiaudit.algebra.rational import is_zero
-from epiaudit.display.overview import overview
+from epiaudit.display.steps import find_bifurcation
 
 VECTORS = "S: A - b*S*Y - d*S; I: b*S*Y - g*I; X: f*(X + Y) - c*X*I - m*X; Y: c*X*I - m*Y"
 RICKER = "S: B*(S + I)*exp(-a*(S + I)) - b*S*I - d*S; I: b*S*I - g*I"
@@ -81,7 +81,7 @@ def test_a_critical_value_outside_the_range_is_given_with_a_notice_but_not_for_a
 
 
 def test_the_overview_passes_over_a_route_that_cannot_bring_r0_to_one():
-    found = overview(model("I: (b1 + b2)*(1 - I)*I*p^(1/4) - I", "I", "b1: 3, b2: 2, p: 1")).bifurcation
+    found = find_bifurcation(model("I: (b1 + b2)*(1 - I)*I*p^(1/4) - I", "I", "b1: 3, b2: 2, p: 1"))
     assert (found.parameter, found.critical_value) == ("p", pytest.approx(5**-4))
 
 

@@ -11,10 +11,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
+    from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
     from epiaudit.claims.claim import Claim
+    from epiaudit.display.blocks import Block
+    from epiaudit.model.model import Model
 
 LONGEST_LINE = 160  # characters of a formal statement
 MOST_VALUES = 8  # of a witness that is printed whole
+_COMMANDS = {"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "cdot": "*", "times": "*", "to": "->"}
+_COMMANDS |= dict.fromkeys(["left", "right", "text", "mathit", "mathbf", "mathrm", "operatorname", ",", ";", "!"], "")
 _COLOURS = {"holds": "green", "fails": "red"}
 
 
@@ -26,6 +31,35 @@ def print_notices(notices: Iterable[str]) -> None:
     """On standard error, so that they never mix with JSON or CSV."""
     for notice in notices:
         click.echo(f"Notice: {notice}", err=True)
+
+
+def print_analysis(model: Model) -> None:
+    """Print each section of the standard analysis as soon as it is done."""
+    from epiaudit.display.sections import headline, sections_of, written
+
+    infected = ", ".join(model.infected)
+    _print_section(f"{model.name}: {len(model.states)} states, of which infected: {infected}", headline(model))
+    for title, section in sections_of(model).items():
+        click.echo()
+        _print_section(title, written(model, section))
+
+
+def print_bifurcation(manifold: CentreManifold) -> None:
+    """Print the direction of the bifurcation, and the null vectors on which it rests."""
+    from epiaudit.display.blocks import Table
+    from epiaudit.display.sections import bifurcation_blocks
+
+    vectors = Table(
+        ["Null vectors", "w", "v"], [(state, entry, manifold.v[state]) for state, entry in manifold.w.items()]
+    )
+    _print_section("Bifurcation", [*bifurcation_blocks(manifold), vectors])
+
+
+def _print_section(title: str, blocks: Iterable[Block]) -> None:
+    from epiaudit.display.blocks import as_lines
+
+    click.secho(_printable(title), bold=True)
+    _print_indented(as_lines(blocks))
 
 
 def print_claim(claim: Claim) -> None:
@@ -118,5 +152,26 @@ def _print_indented(lines: Iterable[str]) -> None:
 
 
 def _printable(text: str) -> str:
-    """A user's text without the control characters that a terminal would obey, and without our marks for formulas."""
+    """Take out the control characters that a terminal would obey, and write the formulas as plain text."""
+    text = re.sub(r"\$(?!\s)([^$]+)(?<!\s)\$(?!\d)", lambda maths: _plain(maths[1]), text)
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).replace("`", "")
+
+
+def _plain(latex: str) -> str:
+    r"""Rewrite LaTeX for a terminal, from the innermost braces outwards.
+
+    >>> _plain(r"\frac{\beta_{H} S^{*}}{\mu} \le \sqrt{a + b}")
+    '(beta_H S*)/mu <= sqrt(a + b)'
+    """
+
+    def unit(inside: str) -> str:
+        return inside if re.fullmatch(r"[\w.*]+", inside) else f"({inside})"
+
+    text = re.sub(r"\\([a-zA-Z]+|[,;! ])", lambda command: _COMMANDS.get(command[1], command[1]), latex)
+    for _ in range(text.count("{")):
+        text = re.sub(r"frac\{([^{}]*)\}\{([^{}]*)\}", lambda parts: f"{unit(parts[1])}/{unit(parts[2])}", text)
+        text = re.sub(r"([_^])\{([^{}]*)\}", lambda script: script[1] + unit(script[2]), text)
+        text = re.sub(
+            r"(?<!frac)(?<![}_^])(sqrt)?\{([^{}]*)\}", lambda group: f"sqrt({group[2]})" if group[1] else group[2], text
+        )
+    return text.replace("^*", "*")

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.analysis.bookkeeping.balance import difference
-from epiaudit.analysis.equilibria.listing import Equilibria
-from epiaudit.display import findings
+from epiaudit.analysis.equilibria.listing import Equilibria, Equilibrium
+from epiaudit.display.blocks import Block, Table, as_html
 from epiaudit.display.html import Html, joined, note, table
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
@@ -19,27 +19,52 @@ from epiaudit.model.printing import rounded
 if TYPE_CHECKING:  # scipy.stats is slow to import
     from epiaudit.analysis.sensitivity.sampled import Estimate, Prcc, Sobol
 
+_STABILITY = {True: "stable", False: "unstable", None: "undecided"}
+
 
 def equilibrium_table(model: Model, found: Equilibria, show: Mapping[str, str] | None = None) -> Html:
-    """A column for each equilibrium with its stability, and whether the list is complete.
+    """Tabulate equilibria with their stability, and say whether the list is complete.
 
-    The rows are the states, or the labelled formulas in `show`.
+    Parameters
+    ----------
+    model, found
+        A model, and the result of `equilibria` for it.
+    show
+        Formulas of the states by their labels, to take the place of the states as rows.
 
+    Returns
+    -------
+    Html
+        A table with a column for each equilibrium.
+
+    Examples
+    --------
     >>> from epiaudit import equilibria, from_yaml
     >>> sis = from_yaml("{equations: {S: 1 - 4*S*I - S, I: 4*S*I - I}, infected: [I]}")
     >>> "<td>0</td><td>75</td>" in equilibrium_table(sis, equilibria(sis), {"Infected (%)": "100*I"}).text
     True
     """
-    sentences = [note(sentence) for sentence in findings.completeness_sentences(found)]
-    if not found.found:
-        return joined(sentences)
-    rows: list[list[object]] = [["stability", *(findings.STABILITY[point.stable] for point in found)]]
-    if show is None:
-        for state in found[0].state:
-            rows.append([sp.Symbol(state), *(point.state[state] for point in found)])
+    return as_html(equilibrium_blocks(model, found, show))
+
+
+def equilibrium_blocks(model: Model, found: Equilibria, show: Mapping[str, str] | None = None) -> Iterator[Block]:
+    """Give the table of equilibria, and what is known of its completeness."""
+    rows: list[list[object]] = [["stability", *(_STABILITY[point.stable] for point in found)]]
+    if show is None and found.found:
+        rows += [[sp.Symbol(state), *(point.state[state] for point in found)] for state in found[0].state]
     for label, formula in (show or {}).items():
         rows.append([label, *(_value_in(model, formula, point.state) for point in found)])
-    return joined([table(rows, ["", *map(findings.equilibrium_name, found)]), *sentences])
+    yield Table(["", *map(_kind, found)], rows) if found.found else "No equilibrium was found."
+    yield f"The list is {'complete' if found.complete else 'not known to be complete'}. {found.reason}"
+    yield from found.notices
+
+
+def _kind(point: Equilibrium) -> str:
+    if not point.infected:
+        return "disease-free"
+    if point.diseases and point.diseases != ("R_0",):
+        return f"endemic with the disease of {' and of '.join(f'`{name}`' for name in point.diseases)}"
+    return "endemic"
 
 
 def sensitivity_table(*results: Prcc | Sobol) -> Html:

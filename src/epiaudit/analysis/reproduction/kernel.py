@@ -19,14 +19,14 @@ Factors = tuple[sp.Expr, ...]  # along a path. Multiplying them at each stage wo
 
 def radius_formula(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain) -> sp.Expr | None:
     """The formula for states that all infect one another, or None if there is no practical one."""
-    kernel = _kernel(block, gains, transitions, domain)
+    kernel = next_generation_matrix(block, gains, transitions, domain)
     if kernel is None:
         return None
     receiving = {row for row, _ in gains}
     return perron_root([state for state in block if state in receiving], kernel, domain)
 
 
-def _kernel(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain) -> Sparse | None:
+def next_generation_matrix(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain) -> Sparse | None:
     """F V^-1 among the states that receive new infections, by solving y V = f for each non-zero row f of F."""
     onward = defaultdict(list)
     for (target, source), entry in transitions.items():

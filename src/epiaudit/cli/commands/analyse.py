@@ -8,7 +8,7 @@ import click
 
 from epiaudit.cli.model_options import takes_model
 from epiaudit.cli.output import json_flag
-from epiaudit.cli.terminal import print_json, print_notices
+from epiaudit.cli.terminal import print_analysis, print_json, print_notices
 
 if TYPE_CHECKING:
     from epiaudit.model.model import Model
@@ -23,12 +23,10 @@ def analyse(model: Model, as_json: bool) -> None:
 
     r0 = reproduction_number(model)  # first, so that a model without one is told at once
 
-    from epiaudit.cli.overview import print_overview
-    from epiaudit.cli.overview_json import overview_json
-    from epiaudit.display.overview import overview
+    from epiaudit.cli.analysis_json import analysis_json
 
     if as_json:
-        print_json(overview_json(overview(model), r0))
+        print_json(analysis_json(model, r0))
         print_notices(r0.notices)
     else:
-        print_overview(overview(model), r0)
+        print_analysis(model)

@@ -9,7 +9,7 @@ import click
 
 from epiaudit.cli.model_options import takes_model
 from epiaudit.cli.output import json_flag
-from epiaudit.cli.terminal import print_json
+from epiaudit.cli.terminal import print_bifurcation, print_json
 from epiaudit.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,8 +27,7 @@ _THRESHOLD_KEYS = ("critical_value", "a", "b", "direction", "w", "v")
 def bifurcation(model: Model, parameter: str, between: tuple[str, str] | None, as_json: bool) -> None:
     """Find the direction of the bifurcation at R0 = 1, and the Hopf points and folds in a range."""
     from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold
-    from epiaudit.cli.overview import print_bifurcation
-    from epiaudit.cli.overview_json import bifurcation_json
+    from epiaudit.cli.analysis_json import bifurcation_json
     from epiaudit.model.notation import name_of
 
     parameter = name_of(parameter)

@@ -1,0 +1,157 @@
+"""What a section of the analysis is made of, and its two renderers: as lines for a terminal, and as HTML.
+
+A block is a sentence or one of the classes below. In a sentence, backticks enclose a formula in the syntax of a model
+file, and dollar signs LaTeX. `Html`, such as a figure, is for pages alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby, islice
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from epiaudit.algebra.perron import Sparse
+from epiaudit.display.equations import formulas, latex_of
+from epiaudit.display.html import Html, folded, joined, literal, note, render, table
+from epiaudit.display.line_breaks import PHONE, width
+from epiaudit.model.printing import as_latex, as_text, latex_name, rounded
+
+LARGEST_MATRIX = 8  # rows on a page, past which the entries are listed by name
+MOST_ENTRIES = 400  # of a matrix in the terminal
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A `name`, the equal `forms` of what it stands for, and its `value`. `latex` is for a name that is no symbol."""
+
+    name: str
+    forms: Sequence[sp.Expr | float | None]
+    value: float | None = None
+    latex: str = ""
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A matrix by its non-zero `entries`, with the `order` of its rows and columns."""
+
+    name: str
+    latex: str
+    entries: Sparse
+    order: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of sentences, symbols, numbers and truth values."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A caution, which may quote a model file and so is never typeset."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Blocks that a page shows on a click."""
+
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The numbered steps of a proof. The terminal leaves them to `--json`."""
+
+    title: str
+    sentences: Sequence[str]
+
+
+Block: TypeAlias = str | Equation | Matrix | Table | Notice | Fold | Steps | Html
+
+
+def as_html(blocks: Iterable[Block]) -> Html:
+    """Render blocks for a page. Equations that follow each other are set as one group."""
+    parts = []
+    for are_formulas, run in groupby(blocks, lambda block: isinstance(block, Equation | Matrix)):
+        if are_formulas:
+            parts.append(formulas(dict(line for block in run for line in _typeset(block))))
+        else:
+            parts += map(_html, run)
+    return joined(parts)
+
+
+def _html(block: Block) -> Html:
+    match block:
+        case Table(header, rows):
+            return table(rows, header)
+        case Notice(text):
+            return render("parts.paragraphs", [literal(text)], "ea-notice")
+        case Fold(title, blocks):
+            return folded(title, as_html(blocks))
+        case Steps(title, sentences):
+            return render("parts.steps", title, sentences)
+    return block if isinstance(block, Html) else note(str(block))
+
+
+def _typeset(block: Block) -> Iterator[tuple[str, str]]:
+    """Give the two sides of an equation as LaTeX, or those of a matrix or of each of its entries."""
+    if isinstance(block, Equation):
+        shown = " = ".join(dict.fromkeys(latex_of(form) for form in block.forms if form is not None))
+        if block.value is not None and shown != latex_of(block.value):
+            sign = " = " if float(rounded(block.value, 6)) == block.value else r" \approx "
+            shown += (sign if shown else "") + latex_of(block.value)
+        yield block.latex or latex_name(block.name), shown or r"\text{no closed form}"
+    elif isinstance(block, Matrix):
+        order, entries = block.order, block.entries
+        if len(order) <= LARGEST_MATRIX:
+            whole = sp.Matrix([[entries.get((row, column), 0) for column in order] for row in order])
+            latex = as_latex(whole[0] if len(order) == 1 else whole)
+            if len(order) == 1 or width(latex) <= 2 * PHONE:
+                yield block.latex, latex
+                return
+        for (row, column), entry in entries.items():
+            yield f"{block.latex}({latex_name(row)}, {latex_name(column)})", as_latex(entry)
+
+
+def as_lines(blocks: Iterable[Block]) -> Iterator[str]:
+    """Render blocks for a terminal.
+
+    >>> list(as_lines(["So:", Equation("R_0", [sp.Symbol("b") / 2], 1.5)]))
+    ['So:', 'R_0 = b/2 = 1.5']
+    """
+    for block in blocks:
+        match block:
+            case Equation(name, forms, value):
+                sides = [_text(form, 7) for form in (*forms, value) if form is not None]
+                yield " = ".join([name, *dict.fromkeys(sides)]) if sides else f"{name} has no closed form"
+            case Matrix(name, _, entries):
+                for (row, column), entry in islice(entries.items(), MOST_ENTRIES):
+                    yield f"{name}[{row}, {column}] = {as_text(entry)}"
+                if len(entries) > MOST_ENTRIES:
+                    yield f"and {len(entries) - MOST_ENTRIES:,} more entries of {name}, which --json gives"
+            case Table(header, rows):
+                cells = [[_text(cell, 4) for cell in row] for row in (header, *rows)]
+                widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+                yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+            case Notice(text):
+                yield f"Notice: {text}"
+            case Fold(_, inner):
+                yield from as_lines(inner)
+            case str():
+                yield block
+
+
+def _text(content: Any, digits: int) -> str:
+    if isinstance(content, bool):
+        return "yes" if content else "NO"
+    if isinstance(content, sp.Basic):
+        return as_text(content)
+    return content if isinstance(content, str) else rounded(content, digits)

@@ -1,0 +1,90 @@
+"""The figures of a report, each with its caption. One that cannot be drawn raises `InputError`."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from epiaudit.analysis.bifurcation.continuation import continuation
+from epiaudit.analysis.simulation.trajectories import simulate
+from epiaudit.display import steps
+from epiaudit.display.flow.diagram import flow_diagram
+from epiaudit.display.html import Html, render
+from epiaudit.display.plots.bifurcation import plot_bifurcation
+from epiaudit.display.plots.series import plot_series
+from epiaudit.display.plots.tornado import plot_tornado
+from epiaudit.display.style import png_of
+from epiaudit.errors import InputError
+from epiaudit.formats.scenario import for_all_time
+from epiaudit.model.model import Model
+from epiaudit.numerics.numeric import compiled, initial_state
+
+MOST_LINES = 8  # in one plot, past which it cannot be read
+
+
+def flows(model: Model) -> Iterator[Html]:
+    """Draw the flow diagram."""
+    caption = (
+        "The flows that the equations imply, with a box for each state. An arrow that leaves a box shows its rate for "
+        "each member of that box. An entry, and a term that no other equation balances, shows its whole rate."
+    )
+    yield _picture(flow_diagram(for_all_time(model)), "A box for each state and an arrow for each flow.", caption)
+
+
+def elasticities(model: Model) -> Iterator[Html]:
+    """Draw the largest elasticities of R0."""
+    caption = "The largest elasticities of `R_0` at the given values. A parameter with a bar to the right raises `R_0`."
+    yield _picture(plot_tornado(steps.find_elasticities(model)), "The elasticities of R0 as bars.", caption)
+
+
+def branches(model: Model) -> Iterator[Html]:
+    """Draw the equilibria on both sides of the threshold."""
+    point = steps.find_bifurcation(model)
+    low, high = model.domain.bounds_of(model.expression(point.parameter))
+    span = max(float(low), 0.4 * point.critical_value), min(float(high), 2 * point.critical_value)
+    figure = plot_bifurcation(model, continuation(model, point.parameter, *span))
+    caption = f"The equilibria as `{point.parameter}` passes the threshold, with the other parameters as given."
+    yield _picture(figure, f"The infected at equilibrium against {point.parameter}.", caption)
+
+
+def cycle(model: Model) -> Iterator[Html]:
+    """Draw the cycle that solutions approach, if every equilibrium is unstable."""
+    if found := steps.find_cycle(model):
+        figure = plot_series(found.trajectory, list(model.infected or found.ranges)[:MOST_LINES])
+        yield _picture(
+            figure, "A few swings of the solution.", "A few swings of a solution that does not come to rest."
+        )
+
+
+def simulation(model: Model, until: float | None) -> Iterator[Html]:
+    """Draw the infected states through time, and then the others."""
+    trajectory = simulate(model, _horizon(model) if until is None else until, points=400)
+    others = [state for state in model.states if state not in model.infected]
+    for kind, group in (("infected", list(model.infected)), ("uninfected", others)):
+        if group:
+            lines = group if len(group) <= MOST_LINES else {f"sum of {len(group)} states": "+".join(group)}
+            caption = f"The {kind if model.infected else ''} states, from the given values and initial state."
+            yield _picture(plot_series(trajectory, lines), f"{', '.join(group[:20])} against time.", caption)
+
+
+def _horizon(model: Model) -> float:
+    """Find when the infected states have made nine tenths of all their movement, add half as much again, and round."""
+    model.require_values()
+    with np.errstate(all="ignore"):
+        fastest = np.nanmax(np.abs(compiled(model).jacobian(initial_state(model))).diagonal(), initial=0)
+    scale = 1 / fastest if 0 < fastest < np.inf else 1
+    reaches = (3000, 300, 30) if len(model.states) <= steps.QUICK_STATES else (300, 30)
+    for reach in reaches:
+        try:
+            trial = simulate(model, times=scale * np.geomspace(0.1, reach, 300), rtol=1e-6)
+        except InputError:
+            continue
+        watched = np.array([trial[state] for state in model.infected or model.states])
+        moved = np.abs(np.diff(watched)).sum(axis=0).cumsum()
+        return float(f"{1.5 * trial.t[1 + np.searchsorted(moved, 0.9 * moved[-1])]:.1g}")
+    return float(f"{10 * scale:.1g}")
+
+
+def _picture(figure: Figure, alt: str, caption: str) -> Html:
+    return render("report.picture", b64encode(png_of(figure)).decode(), alt, caption)

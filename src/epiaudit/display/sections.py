@@ -1,0 +1,208 @@
+"""The standard analysis as one list of sections, from which `analyse` and `report` are both rendered."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from epiaudit.algebra.rational import factored, length, tidy
+from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
+from epiaudit.analysis.bookkeeping.invariance import InvariantRegion
+from epiaudit.analysis.equilibria.endemic import EndemicFormulas
+from epiaudit.analysis.reproduction.number import ReproductionNumber
+from epiaudit.display import derivation, steps
+from epiaudit.display.blocks import Block, Equation, Notice, Steps, Table
+from epiaudit.display.shorthand import shorthand
+from epiaudit.display.tables import equilibrium_blocks
+from epiaudit.errors import InputError, NotApplicable
+from epiaudit.model.model import Model
+from epiaudit.model.printing import as_text, latex_name, rounded
+from epiaudit.proofs.standard_theorems import Theorem
+
+Section = Callable[[Model], Iterable[Block]]
+
+
+def sections_of(model: Model) -> dict[str, Section]:
+    """List the sections by title. Nothing is computed until `written` is called on one."""
+    sections: dict[str, Section] = {
+        "Disease-free state": lambda model: derivation.disease_free_blocks(steps.find_disease_free(model)),
+        "New infections, F and V": _matrices,
+        "Reproduction number": lambda model: derivation.number_blocks(steps.find_r0(model)),
+        "Endemic state": _endemic,
+        "Theorems": lambda model: theorem_blocks(steps.find_theorems(model)),
+        "Bookkeeping": _bookkeeping,
+        "Elasticities of R0": _elasticities,
+        "Bifurcation": lambda model: bifurcation_blocks(steps.find_bifurcation(model)),
+        "Equilibria": _equilibria,
+    }
+    return sections | ({"Optimal control": _control} if model.control else {})
+
+
+def written(model: Model, *parts: Section) -> list[Block]:
+    """Write a section from its parts, as far as they apply, and end it with the reason if one does not.
+
+    >>> from epiaudit import load
+    >>> model = load("passive_immunity")
+    >>> written(model, sections_of(model)["Reproduction number"])[0][:40]
+    'Not done: there is no disease-free state'
+    """
+    blocks: list[Block] = []
+    try:
+        for part in parts:
+            for block in part(model):
+                blocks.append(block)
+    except InputError as reason:
+        blocks.append(f"Not done: {reason}")
+    return blocks
+
+
+def headline(model: Model) -> list[Block]:
+    """Give the value of R0, if it has one."""
+    with suppress(InputError):
+        r0 = steps.find_r0(model)
+        if r0.value is not None:
+            when = " and t = 0" if model.events or model.depends_on_time or model.drifting else ""
+            caution = " See the notices beside its derivation." if r0.notices else ""
+            ours = any(parameter.origin == "assumed" for parameter in model.parameters.values())
+            assumed = ", which include assumed ones" if ours else ""
+            return [f"At the given values{when}{assumed}, `R_0` = {rounded(r0.value, 6)}.{caution}"]
+    return []
+
+
+def _matrices(model: Model) -> Iterator[Block]:
+    r0 = steps.find_r0(model)
+    yield from derivation.matrix_blocks(r0)
+    yield from derivation.product_blocks(r0)
+
+
+def _endemic(model: Model) -> Iterator[Block]:
+    diseases, r0 = steps.find_endemic(model), None
+    with suppress(InputError):
+        r0 = steps.find_r0(model)
+    for name, endemic in diseases.items():
+        if name:
+            yield f"With the disease of `{name}` alone:"
+        if r0:
+            yield from derivation.endemic_blocks(in_r0(endemic, r0, name), shorthand(r0).sums)
+        else:
+            yield from derivation.endemic_blocks(endemic, {})
+
+
+def in_r0(endemic: EndemicFormulas, r0: ReproductionNumber, name: str) -> EndemicFormulas:
+    """Write the endemic state of the disease whose number has this name as papers do: with R0 - 1, or over R0."""
+    for part in r0.parts:
+        if (
+            name in ("", part.name)
+            and part.formula is not None
+            and part.name not in r0.matrices.disease_free.model.names
+        ):
+            coefficients = tuple(_in_terms_of(part.name, part.formula, each) for each in endemic.coefficients)
+            state = {key: _in_terms_of(part.name, part.formula, size) for key, size in endemic.state.items()}
+            return replace(endemic, coefficients=coefficients, state=state)
+    return endemic
+
+
+def _in_terms_of(name: str, meaning: sp.Expr, formula: sp.Expr) -> sp.Expr:
+    """Take the shortest form of a formula: as it is, or with R - 1, 1 - R or 1/R as a factor. A root is squared."""
+    number = sp.Symbol(name)
+    if any(factor.is_Pow and not factor.exp.is_Integer for factor in sp.Mul.make_args(meaning)):
+        number, meaning = number**2, meaning**2
+    forms = [formula]
+    for short, long in ((number - 1, meaning - 1), (1 - number, 1 - meaning), (1 / number, 1 / meaning)):
+        rest = min(tidy(formula / long), factored(formula / long, most_terms=500), key=length)
+        if not rest.could_extract_minus_sign():
+            forms.append(rest * short)
+    return min(forms, key=length)
+
+
+def theorem_blocks(theorems: Iterable[Theorem]) -> Iterator[Block]:
+    """Give each theorem, with its proof or with what was tried."""
+    provisos, all_proved = [], True
+    for theorem in theorems:
+        proof = theorem.proof
+        yield f"{'Proved' if proof.proved else 'Not proved'}: {theorem.says}"
+        yield Steps("Our proof", proof.steps) if proof.proved else Steps("What we tried", proof.tried)
+        provisos += [f"`{as_text(proviso)}`" for proviso in theorem.provisos]
+        all_proved &= proof.proved
+    if provisos:
+        yield f"These take for granted what R0 needs: {' and '.join(dict.fromkeys(provisos))}."
+    if not all_proved:
+        yield "What we did not prove may still be true. Write it as a claim to search for a counterexample."
+
+
+def _bookkeeping(model: Model) -> Iterator[Block]:
+    yield f"The sum of all the states changes at the rate `{as_text(steps.find_mass_balance(model).derivative)}`."
+    for flow in steps.find_flows(model):
+        if flow.unmatched:
+            change = f"`{flow.target}` gains" if flow.target else f"`{flow.source}` loses"
+            yield f"Unmatched: {change} `{as_text(flow.rate)}`, which no other equation balances."
+    region = steps.find_region(model)
+    yield _non_negativity_sentence(region, has_events=bool(model.events))
+    for population in region.populations:
+        total = as_text(population.total)
+        if population.bound is None:
+            yield f"For `{total}`: {population.reason}"
+        else:
+            yield f"A solution that starts with `{total}` at most `{as_text(population.bound)}` stays so."
+
+
+def _non_negativity_sentence(region: InvariantRegion, has_events: bool) -> str:
+    signs = region.non_negativity
+    if signs.holds:
+        return "Solutions that start non-negative stay so, for all admissible parameters."
+    doubtful = ", ".join(state for state, certificate in signs.certificates.items() if not certificate.proved)
+    if signs.at_values:
+        return f"Solutions stay non-negative at these values. For others, {doubtful} may need a range."
+    # Events leave the given values unexamined, and a failure at others says nothing of them.
+    in_general = None if has_events else signs.holds
+    verdict = "is false" if False in (in_general, signs.at_values) else "is not proved"
+    states = f", for {doubtful}" if doubtful else ""
+    return f"That solutions stay non-negative {verdict}{states}."
+
+
+def _elasticities(model: Model) -> Iterator[Block]:
+    indices = steps.find_elasticities(model)
+    if not indices:
+        raise NotApplicable("no parameter has a value.")
+    ranked = sorted(indices, key=lambda name: -round(abs(indices[name]), 9))
+    yield "An elasticity is the per cent by which `R_0` changes when a parameter rises by one per cent."
+    yield Table(["Parameter", "Elasticity"], [(sp.Symbol(name), indices[name]) for name in ranked if indices[name]])
+    if zero := [f"`{name}`" for name in ranked if not indices[name]]:
+        yield f"It is zero for {', '.join(zero)}."
+
+
+def bifurcation_blocks(found: CentreManifold) -> Iterator[Block]:
+    """Give the threshold, the two coefficients of the centre-manifold theorem and the direction that they imply."""
+    meaning = {
+        "forward": "a stable endemic state appears as `R_0` rises through 1",
+        "backward": "endemic states exist below the threshold, so `R_0 < 1` need not end the infection",
+    }
+    yield (
+        f"`{found.part}` is 1 at `{found.parameter}` = {rounded(found.critical_value, 7)}, where the centre-manifold "
+        f"theorem has the coefficients a = {rounded(found.a, 6)} and b = {rounded(found.b, 6)}."
+    )
+    yield f"The bifurcation is {found.direction}: {meaning[found.direction]}."
+    yield from map(Notice, found.notices)
+
+
+def _equilibria(model: Model) -> Iterator[Block]:
+    found = steps.find_equilibria(model)
+    yield from equilibrium_blocks(model, found)
+    if found.all_unstable:
+        yield f"Every equilibrium{'' if found.complete else ' that was found'} is unstable."
+    if cycle := steps.find_cycle(model):
+        yield cycle.sentence
+
+
+def _control(model: Model) -> Iterator[Block]:
+    found = steps.find_control(model)
+    yield "By Pontryagin's principle, the Hamiltonian is the running cost plus each costate times its state's rate:"
+    yield Equation("Hamiltonian", [found.hamiltonian], latex=r"\mathcal{H}")
+    yield "The adjoint equations, with every costate zero at the final time:"
+    for costate, rate in found.costate_rates.items():
+        yield Equation(f"d{costate}/dt", [rate], latex=rf"\frac{{d{latex_name(costate)}}}{{dt}}")
+    if found.controls:
+        yield "Each control minimises the Hamiltonian, within its range:"
+    yield from (Equation(f"{name}*", [minimiser]) for name, minimiser in found.controls.items())
+    yield from (f"No formula for `{name}`: {reason}" for name, reason in found.left_out.items())

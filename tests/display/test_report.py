@@ -1,5 +1,7 @@
 from html.parser import HTMLParser
 
+from bs4 import BeautifulSoup
+
 from epiaudit import from_yaml, load, report_page
 
 MARKUP = '<script>alert(1)</script> $x$ <span class="math">\\(y\\)</span>'
@@ -47,8 +49,9 @@ def test_a_step_that_does_not_apply_says_why_and_the_others_appear():
 
 
 def test_a_counter_is_left_out_of_the_table_of_equilibria():
-    model = from_yaml("{equations: {S: 1 - 2*S*I - S, I: 2*S*I - I, cases: 2*S*I}, infected: [I]}")
-    assert "No equation reads cases, so the equilibria are those of the other states" in Page(report_page(model)).words
+    model = from_yaml("{equations: {S: 1 - 2*S*I - S, I: 2*S*I - I, cases: 2*S*I}, infected: [I], tallies: [cases]}")
+    table = BeautifulSoup(report_page(model), "html.parser").select_one("#equilibria + div table")
+    assert [row.td.text for row in table.select("tbody tr")] == ["stability", "S", "I"]
 
 
 def test_a_model_without_an_equilibrium_says_so():

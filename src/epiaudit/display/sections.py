@@ -13,7 +13,7 @@ from epiaudit.analysis.equilibria.endemic import EndemicFormulas
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.display import derivation, steps
 from epiaudit.display.blocks import Block, Equation, Notice, Steps, Table
-from epiaudit.display.shorthand import shorthand
+from epiaudit.display.shorthand import Names, named, shorthand
 from epiaudit.display.tables import equilibrium_blocks
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
@@ -91,29 +91,34 @@ def _endemic(model: Model) -> Iterator[Block]:
 
 def in_r0(endemic: EndemicFormulas, r0: ReproductionNumber, name: str) -> EndemicFormulas:
     """Write the endemic state of the disease whose number has this name as papers do: with R0 - 1, or over R0."""
+    sums = shorthand(r0).sums
     for part in r0.parts:
         if (
             name in ("", part.name)
             and part.formula is not None
             and part.name not in r0.matrices.disease_free.model.names
         ):
-            coefficients = tuple(_in_terms_of(part.name, part.formula, each) for each in endemic.coefficients)
-            state = {key: _in_terms_of(part.name, part.formula, size) for key, size in endemic.state.items()}
+            coefficients = tuple(_in_terms_of(part.name, part.formula, each, sums) for each in endemic.coefficients)
+            state = {key: _in_terms_of(part.name, part.formula, size, sums) for key, size in endemic.state.items()}
             return replace(endemic, coefficients=coefficients, state=state)
     return endemic
 
 
-def _in_terms_of(name: str, meaning: sp.Expr, formula: sp.Expr) -> sp.Expr:
+def _in_terms_of(name: str, meaning: sp.Expr, formula: sp.Expr, sums: Names) -> sp.Expr:
     """Take the shortest form of a formula: as it is, or with R - 1, 1 - R or 1/R as a factor. A root is squared."""
     number = sp.Symbol(name)
     if any(factor.is_Pow and not factor.exp.is_Integer for factor in sp.Mul.make_args(meaning)):
         number, meaning = number**2, meaning**2
     forms = [formula]
+
+    def size(form: sp.Expr) -> int:
+        return length(named(form, sums))
+
     for short, long in ((number - 1, meaning - 1), (1 - number, 1 - meaning), (1 / number, 1 / meaning)):
-        rest = min(tidy(formula / long), factored(formula / long, most_terms=500), key=length)
+        rest = min(tidy(formula / long), factored(formula / long, most_terms=500), key=size)
         if not rest.could_extract_minus_sign():
             forms.append(rest * short)
-    return min(forms, key=length)
+    return min(forms, key=size)
 
 
 def theorem_blocks(theorems: Iterable[Theorem]) -> Iterator[Block]:

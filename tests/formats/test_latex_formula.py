@@ -85,7 +85,12 @@ def test_two_readings_are_refused(latex):
 
 @pytest.mark.parametrize(
     ("latex", "cause"),
-    [(r"\sum_j b_j", "each term"), (r"\mine S", "newcommand"), (r"\frac{a}{b", "unclosed"), (r"\frac{a}", "too soon")],
+    [
+        (r"\sum_j b_j", "each term"),
+        (r"\mine S", "no macro of that name"),
+        (r"\frac{a}{b", "unclosed"),
+        (r"\frac{a}", "too soon"),
+    ],
 )
 def test_a_refusal_names_its_cause(latex, cause):
     with pytest.raises(InputError, match=cause):

@@ -83,8 +83,8 @@ def test_layouts_and_prose(text):
         (r"\[ \dot S_i = -b S_i I_i, \dot I_i = b S_i I_i, \quad i = 1, 2 \]", "each index"),
         (r"\[ \dot S = <S>, \dot I = <I>, \quad t \ne nT \]", "pulses"),
         (ALIGN.replace(r"\beta SI", r"\phi(I/N) S") + r"where $\phi(x)$ is concave.", "ambiguous"),
-        (r"\[ \dot S = <S>, \dot I = <I>, \ddt{R} = \gamma I \]", "ddt is not known"),
-        (ALIGN.replace("SI", "SI/N") + r"\section{Later} Put $N = x_1 + x_2$.", "a constant, or a total"),
+        (r"\[ \dot S = <S>, \dot I = <I>, \ddt{R} = \gamma I \]", "ddt is not supported, and no macro"),
+        (ALIGN.replace("SI", "SI/N") + r"\section{Later} Put $N = x_1 + x_2$.", "a constant, or vary"),
         (r"\[ \dot T = -k T, \dot V = p T^* \]", "T_star is ambiguous"),
         (r"\[ \dot{Sh} = -b Sh Ih/Nh, \dot{Ih} = b Sh Ih \]", "ambiguous"),
         (r"\begin{align} \dot S &= <S> \\ \dot I &= \beta SI", "never closed"),
@@ -106,7 +106,7 @@ def test_several_systems_are_listed_and_each_has_its_own_definitions():
         from_latex(text)
     assert is_sis(from_latex(text, system=1))
     assert from_latex(text, system=2).definitions["lambda"].text == "beta*I/(1 + I)"
-    with pytest.raises(InputError, match="no system 3"):
+    with pytest.raises(InputError, match="no closed system 3"):
         from_latex(text, system=3)
 
 
@@ -144,7 +144,7 @@ def test_raised_labels_are_names_where_states_bear_them():
 
 def test_values_in_prose():
     found = values(
-        r"We take $\beta = 2\times10^{-3}$, $\mu = \gamma = \frac{1}{70}$ per year and $A = 5\,\text{day}^{-1}$."
+        r"We take $\beta = 2\times10^{-3}$, $\mu = \gamma = \frac{1}{70}$ per year and $A = 5\,\text{yr}^{-1}$."
     )
     assert found == {"beta": sp.Rational(1, 500), "mu": sp.Rational(1, 70), "gamma": sp.Rational(1, 70), "A": 5}
     assert from_latex(ALIGN + "with $S(0) = 990$, $I(0) = 0$").starts == {sp.Symbol("S"): 990, sp.Symbol("I"): 0}
@@ -179,7 +179,10 @@ def test_values_in_a_table():
     table = r"\begin{table}\caption{<C>}\begin{tabular}{llll}" + rows + r"\end{tabular}\end{table}"
     assert values(table) == {"beta": sp.Rational(3, 10000), "mu": sp.Rational(1, 50), "A": sp.Rational(1, 4)}
     assert values(table.replace("<C>", "Sensitivity indices")) == {}
-    assert any("gamma is left without a value" in notice for notice in from_latex(ALIGN + table).notices)
+    assert any(
+        "Not taken for gamma: 0.1--0.5 on line 3: no single number." == notice
+        for notice in from_latex(ALIGN + table).notices
+    )
 
 
 def test_input_is_followed_inside_the_folder_alone(tmp_path):
@@ -200,3 +203,156 @@ def test_input_is_followed_inside_the_folder_alone(tmp_path):
 def test_a_model_file_with_latex_in_it_is_no_manuscript():
     assert is_latex_source(ALIGN)
     assert not is_latex_source("equations:\n  \\frac{dS}{dt}: -\\beta S")
+
+
+def table(*rows, heading="Parameter & Value"):
+    return "\n\\begin{tabular}{ll}" + " \\\\ \\hline\n".join([heading, *rows]) + "\n\\end{tabular}\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table(r"$\mu^{-1}$ & 70"),
+        table(r"$1/\mu$ & 70 years"),
+        table(r"$\frac{1}{\mu}$ & $70$ \citep{x}"),
+        table(r"Mean lifespan ($1/\mu$) & 70 (60--80)", heading="Meaning & Value (range)"),
+        table(r"$\mu$ & $[0.01, 0.02]$ & \multicolumn{1}{c}{1/70}", heading="Name & Estimated range & Fitted"),
+        table(r"$k$ & 3 & $\mu$ & 1/70", heading="Name & Value & Name & Value"),
+        table(r"Value & 1/70 & 3", heading=r"Name & $\mu$ & $k$"),
+        r"where $1/\mu = 70$ years, $1/k = 3$ years",
+        "\n\n" + r"where $\mu^{-1} = 70$.",
+        r"A normal prior has $\mu = 1$." + table(r"$1/\mu$ & 70"),
+        r"We first tried $\mu = 1$." + table(r"$1/\mu$ & 70"),
+    ],
+)
+def test_each_way_to_state_a_value(text):
+    assert values(text) == {"mu": sp.Rational(1, 70)}
+
+
+@pytest.mark.parametrize(
+    ("text", "candidate"),
+    [
+        ("\n\nIn the next paragraph, $\\mu = 1$.", "1 on line 3: outside the system's paragraph"),
+        (r"\begin{figure}\caption{With $\mu = 1$.}\end{figure}", "1 on line 1: outside the system's paragraph"),
+        (r"The prior has $\mu = 1$.", "1 on line 1: a special case"),
+        (table(r"$\mu$ & fitted"), "fitted on line 3: no single number"),
+        (table(r"$\mu$, $\gamma$ & 1, 2"), "1, 2 on line 3: not one symbol under a heading such as Value"),
+        (table(r"$\mu$ & 0.7", heading="Name & Index"), "0.7 on line 3: not one symbol under a heading such as Value"),
+        (table(r"$\mu$ & 1 & 2", heading="Name & Value A & Value B"), "1 on line 3: one of several"),
+        (table(r"$\mu$ & 70 years"), "70 years on line 3: a duration, where the equations need a rate"),
+        (
+            table(r"$A$ & 1/day", r"$\gamma$ & 1 per day", r"$1/\mu$ & 70 years"),
+            "the reciprocal of 70 years on line 5: timed in years, and most values in days",
+        ),
+    ],
+)
+def test_any_other_value_is_a_candidate_with_its_place(text, candidate):
+    model = from_latex(ALIGN + text)
+    assert model.parameters["mu"].value is None
+    assert model.candidates["mu"][0] == candidate
+    assert "mu" in model.notices[-1] or "mu" in model.notices[-2]
+
+
+def test_a_table_in_the_section_of_another_model_is_not_borrowed():
+    other = r"\section{Other} \[ \dot x = a - \mu x y, \dot y = k x - c y \]" + table(r"$\mu$ & 2")
+    assert from_latex(ALIGN + other, system=1).values == {}
+    assert from_latex(ALIGN + other, system=2).values == {sp.Symbol("mu"): 2}
+    controlled = r"\section{Control}" + ALIGN.replace(r"\beta", r"(1 - u)\beta") + table(r"$\mu$ & 2")
+    assert from_latex(ALIGN + controlled, system=1).values == {sp.Symbol("mu"): 2}
+
+
+def test_t_is_a_rate_if_a_table_gives_it_a_value():
+    text, heading = ALIGN.replace(r"\gamma", "t"), "Name & Meaning & Value"
+    model = from_latex(text + table("$t$ & treatment & 0.5", heading=heading))
+    assert (model.values, model.depends_on_time) == ({sp.Symbol("t"): sp.Rational(1, 2)}, False)
+    assert from_latex(text + table("$t$ & Time & 100", heading=heading)).depends_on_time
+
+
+def test_the_d_of_a_reciprocal_is_a_name_and_no_unit():
+    assert from_latex(ALIGN + r"where $\gamma = 1/d$ and $d = 4$.").expression("gamma") == 1 / sp.Symbol("d")
+    assert values(r"where $\gamma = 0.5\,y^{-1}$") == {"gamma": sp.Rational(1, 2)}
+
+
+def test_systems_are_listed_with_their_places_and_chosen_by_label(tmp_path):
+    first = ALIGN.replace(r"\end{align}", r"\label{2} \end{align}")
+    second = r"\begin{subequations}\label{eq:more}" + ALIGN.replace("A", "B") + r"\end{subequations}"
+    (tmp_path / "part.tex").write_text(f"\\section*{{Base}}\n{first}\n\\subsection{{The \\emph{{other}}}}\n{second}")
+    with pytest.raises(InputError) as refusal:
+        from_latex(r"\input{part}", tmp_path)
+    assert str(refusal.value).splitlines()[1:] == [
+        "  1. part.tex line 2, section 'Base': S, I",
+        "  2. part.tex line 4, section 'The other', label eq:more: S, I",
+    ]
+    for choice in ("eq:more", 2, "2"):
+        assert "B" in from_latex(r"\input{part}", tmp_path, choice).parameters
+
+
+@pytest.mark.parametrize(
+    "fragment",
+    [
+        r"\[ \dot E = \beta S^0 I - k E, \quad \dot I = k E - \gamma I \]",
+        r"\[ \dot \lambda_1 = \beta I (\lambda_1 - \lambda_2), \quad \dot \lambda_2 = \beta S \lambda_1 - 1 \]",
+        r"\[ \dot S = 0, \quad \dot E = 0, \quad \dot I = 0 \]",
+        r"\begin{align} (S + I)' &= -k I \\ \int \dot S \, dt &= N \end{align}",
+    ],
+)
+def test_what_is_no_closed_system_is_not_offered(fragment):
+    whole = r"\[ \dot S = A - \beta SI, \quad \dot E = \beta SI - k E, \quad \dot I = k E - \gamma I \]"
+    assert from_latex(whole + r"\section{Analysis}" + fragment).states == ("S", "E", "I")
+
+
+def test_a_simpler_system_is_not_taken_for_one_that_cannot_be_read():
+    fractional = r"\section{Ours} \begin{align} D_t^\alpha S &= -kS \\ D_t^\alpha I &= kS \end{align}"
+    with pytest.raises(InputError, match=r"2 systems(.|\n)*cannot be read"):
+        from_latex(ALIGN + fractional)
+
+
+def test_a_system_that_is_repeated_with_another_force_of_infection_is_another():
+    text = FORCED + "where $\\lambda = \\beta I$.\n\nLater," + FORCED + r"where $\lambda = \beta I^2$."
+    assert from_latex(text, system=2).definitions["lambda"].text == "beta*I^2"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\newcommand{\dd}[1]{\ensuremath{\,\mathrm{d}#1}} \[ \frac{\dd S}{\dd t} = <S>, \frac{\dd I}{\dd t} = <I> \]",
+        r"\def\D#1{{d#1}} \[ \frac{\D S}{\D t} = <S>, \frac{\D I}{\D t} = <I> \]",
+        r"\begin{align} 0 &= \frac{dS}{dt} = <S> \\ 0 &= \frac{dI}{dt} = <I> \end{align}",
+        r"\def\a{\a\a} \def\b#1.{#1} \newcommand{\c}{\ifx\x\y 1\fi} Prose with \a, \b x. and $\c$." + ALIGN,
+        r"\newcommand{\m}{\ifmmode\mu\else$\mu$\fi}" + ALIGN.replace(r"\mu", r"\m"),
+        FORCED + r"\subsection{Force of infection} It is \[ \lambda = \beta I. \]",
+        ALIGN + r"\section{Proof} Then $A = \beta S^* I^* + \mu S^*$ and $\gamma = \beta S - \mu$.",
+    ],
+)
+def test_ordinary_forms(text):
+    assert is_sis(from_latex(filled(text)))
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [(r"N^{\infty}", "N_inf"), ("k_{-1}", "k_minus1"), ("k^+", "k_plus"), ("K_{1/2}", "K_half")],
+)
+def test_marks_are_part_of_a_name(written, name):
+    assert name in from_latex(ALIGN.replace("A", written)).parameters
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (r"\def\b#1.{#1}" + ALIGN.replace("A", r"\b A"), r"the macro \\b is too involved"),
+        (r"\newcommand{\D}{\@ifstar\a\b} \[ \D{S} = -kS, \D{I} = kS \]", r"the macro \\D is too involved"),
+        (ALIGN.replace(r"\beta", r"\beta(t)"), "beta is written as a function"),
+        (FORCED.replace(r"\lambda", r"\lambda_1") + r"where $\lambda_j = \beta_j I$.", "vary as lambda_j"),
+        (ALIGN.replace("A", "k_{i-1}"), "subscript"),
+    ],
+)
+def test_a_refusal_shows_what_was_written(text, cause):
+    with pytest.raises(InputError, match=cause) as refusal:
+        from_latex(text)
+    assert "@" not in str(refusal.value)
+
+
+def test_the_macros_of_a_package_beside_the_manuscript_are_read(tmp_path):
+    (tmp_path / "own.sty").write_text(r"\newcommand{\births}{A}")
+    model = from_latex(r"\usepackage{amsmath}\usepackage[x]{own}" + ALIGN.replace("A", r"\births"), tmp_path)
+    assert is_sis(model) and model.notices == ()

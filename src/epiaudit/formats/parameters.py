@@ -89,7 +89,7 @@ def unit_warnings(model: Model) -> list[str]:
         warnings.append(f"The units of time differ: {listing}. The values are used as they stand, not converted.")
     for name, parameter in model.parameters.items():
         is_fraction = parameter.text.startswith("1/")  # 1/5 days is how people write a rate
-        if is_duration(parameter.unit) and not is_fraction and _is_a_rate(sp.Symbol(name), model):
+        if is_duration(parameter.unit) and not is_fraction and is_a_rate(name, model):
             warnings.append(
                 f"{name} is given in {parameter.unit}, as a duration, but the equations use it as a rate. "
                 "Its reciprocal may be meant."
@@ -107,12 +107,12 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names)
 
 
-def _is_a_rate(symbol: sp.Symbol, model: Model) -> bool:
-    """Whether the symbol is a factor of some term of the equations, and not in a denominator or a function."""
+def is_a_rate(name: str, model: Model) -> bool:
+    """Tell whether a name is a factor of some term of the equations, and not in a denominator or a function."""
     waiting = list(model.rates.values())
     while waiting:
         node = waiting.pop()
-        if node == symbol:
+        if node == sp.Symbol(name):
             return True
         if node.is_Add or node.is_Mul:
             waiting += node.args

@@ -106,6 +106,7 @@ class Model:
     analysed_at_start: bool = False  # whether a model that changes with time is analysed at t = 0
     left_out: tuple[str, ...] = ()  # parameters that stand for initial values and sizes that the file lacks
     notices: tuple[str, ...] = ()  # what the reader assumed, or warns of, each as a sentence
+    candidates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # values in a text that were not taken
     read_from: str = ""  # what the model was transcribed from, unless that was YAML or SBML
     paper: str = ""  # its file's name without the ending, with which the ids of its claims begin
     # What a paper says of the model.

@@ -1,80 +1,26 @@
-"""What a manuscript says that the names in a system stand for."""
+"""The formulas that a manuscript gives for the names in one of its systems."""
 
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
-
-import sympy as sp
+from functools import cached_property
 
 from epiaudit.errors import InputError, at
+from epiaudit.formats.latex.givens import Given
 from epiaudit.formats.latex.meaning import Vocabulary
-from epiaudit.formats.latex.names import Lettered, full_name, split_call, whole_name
 from epiaudit.formats.latex.passages import Passage
 from epiaudit.formats.latex.rewriter import plain_from_tokens
 from epiaudit.formats.latex.statements import Statement
-from epiaudit.formats.latex.systems import System, is_name, names_in
-from epiaudit.formats.latex.tokens import Tokens, text_of
+from epiaudit.formats.latex.systems import System
+from epiaudit.formats.latex.tokens import Token, Tokens, text_of
 from epiaudit.model.formula import formula
 
-_NEARBY = 3_000  # tokens, about a page
-_CONDITION = re.compile(r"(?i)\b(if|when|whenever|unless|case|suppose|limit|equilibri\w+|eigenvalues?)\b")
-_INTRODUCTION = re.compile(r"(?i)\b(where|with|let|here|denot\w+|defin\w+|given by)\b")
-_IN_STATES, _FUNCTION, _CONSTANT = range(3)
-_IN_SYSTEM, _IN_PARAGRAPH, _IN_SECTION, _FAR = range(4)
-
-
-class _Rank(NamedTuple):
-    """Lower is better: formulas in the states come first, and among those of one kind the nearer ones."""
-
-    kind: int
-    nearness: int
-
-
-@dataclass(frozen=True)
-class Given:
-    """A statement `name = right`, or `name(arguments) = right`."""
-
-    letter: Lettered
-    arguments: str
-    right: Tokens
-    statement: Statement
-    passage: Passage
-
-    @property
-    def is_special_case(self) -> bool:
-        words = self.passage.lead_in + self.statement.remark
-        return bool(_CONDITION.search(words))
-
-
-def givens_in(passages: list[Passage]) -> dict[str, list[Given]]:
-    """Each statement that gives a name, by that name. In a = b = 1, both are given."""
-    givens = defaultdict(list)
-    for passage in passages:
-        for statement in passage.statements:
-            for left, right in _pairs(statement.equal_sides):
-                head, arguments = split_call(left)
-                letter = whole_name(head)
-                is_power = letter and re.fullmatch("[2-9]", letter.label) and "(" not in (letter.raised or [])
-                if letter and not is_power and re.fullmatch(r"[\w,]*", arguments):
-                    givens[full_name(letter)].append(Given(letter, arguments, right, statement, passage))
-    return givens
-
-
-def _pairs(sides: list[Tokens]) -> list[tuple[Tokens, Tokens]]:
-    """Each name among equal sides, with the side that gives it."""
-    if len(sides) < 2:
-        return []
-    if not is_name(sides[0]) and is_name(sides[1]) and "+" in sides[0]:  # S + I + R = N
-        return [(sides[1], sides[0])]
-    names = 1
-    while names < len(sides) - 1 and is_name(sides[names]):
-        names += 1
-    return [(left, sides[names]) for left in sides[:names]]
+# How near a statement stands to the system.
+_IN_DISPLAY, IN_PARAGRAPH, _UNDER_HEADING, _IN_SECTION, _EARLIER, _BORROWED, _LATER = range(7)
 
 
 def plain_side(tokens: Tokens, statement: Statement, vocabulary: Vocabulary) -> str:
-    """One side of a statement in the plain syntax."""
+    """Rewrite one side of a statement in the plain syntax."""
     if statement.loose:
         raise InputError(
             f"'{text_of(statement.loose)[:60]}' follows after a break, which is ambiguous: it may be a factor, a term "
@@ -87,118 +33,150 @@ def plain_side(tokens: Tokens, statement: Statement, vocabulary: Vocabulary) -> 
 
 @dataclass
 class Definitions:
-    """Finds the formula that a name has in one system, among all that the manuscript gives."""
+    """Finds the formula that a name has in one `system`, among all that the manuscript gives for all its `systems`.
+
+    A formula in parameters alone counts only in the system's paragraph. One that varies counts further away too, since
+    a force of infection that stayed a parameter would make another model.
+    """
 
     system: System
     systems: list[System]
     givens: dict[str, list[Given]]
     vocabulary: Vocabulary
+    tabulated: set[str]  # names to which a table gives a number
 
     def of(self, name: str) -> str | None:
-        """The name's formula, or None for a parameter. Two different formulas that are equally near are refused."""
-        formulas = [given for given in self.givens.get(name, []) if self._is_formula(name, given)]
+        """Give the name's formula, or None for a parameter. Different formulas that are equally near are refused."""
         ranked = defaultdict(list)
-        for given in formulas:
-            if rank := self._rank(name, given):
-                ranked[rank].append(given)
+        for given in self.givens.get(name, []):
+            if self._counts(name, given):
+                ranked[not self._varies(given), self.distance(given.passage)].append(given)
         if not ranked:
-            self._take_as_parameter(name, formulas)
+            self._require_constant(name)
             return None
         first, *others = ranked[min(ranked)]
         text = self._text(name, first)
         for other in others:
             other_text = self._text(name, other)
-            if self._expression(other_text) != self._expression(text):
+            if formula(other_text).expression != formula(text).expression:
                 raise InputError(
-                    f"{name} is ambiguous: line {first.statement.line} gives {text[:80]}, and line "
-                    f"{other.statement.line} gives {other_text[:80]}. Keep one near the system."
+                    f"{name} is ambiguous: {first.statement.place} gives {text[:80]}, and {other.statement.place} "
+                    f"gives {other_text[:80]}. Put the one that is meant straight after the system."
                 )
         if not self.vocabulary.exported:
-            self.vocabulary.notices.append(f"The formula for {name} is taken from line {first.statement.line}.")
+            self.vocabulary.notices.append(f"The formula for {name} is taken from {first.statement.place}.")
         return text
 
-    def _take_as_parameter(self, name: str, unused: list[Given]) -> None:
-        """Say which formula is passed over. A function, or an N that may be a total, is refused."""
-        if name in self.vocabulary.called:
-            raise InputError(f"{name} is used as a function, but has no formula near the system. Put one after it.")
-        sums = [given for given in unused if "+" in given.right]
-        if sums and re.fullmatch(r"N(_\w+)?", name):
-            raise InputError(
-                f"{name} is ambiguous: it may be a constant, or a total as on line {sums[0].statement.line}. "
-                f"Give {name} straight after the system."
-            )
-        if unused:
-            self.vocabulary.notices.append(
-                f"{name} is taken as a parameter, and its formula on line {unused[0].statement.line} is not used."
-            )
+    def distance(self, passage: Passage) -> int:
+        """Rank a passage by its place. It belongs to the system before it in its paragraph, or else to the next."""
+        if passage in self.system.passages:
+            return _IN_DISPLAY
+        context, ours = passage.context, self.system.context
+        before = [each for each in self.systems if each.passages[0].number <= passage.number]
+        after = [each for each in self.systems if each not in before]
+        for neighbour in before[-1:] + after[:1]:
+            if any(each.context.paragraph == context.paragraph for each in neighbour.passages):
+                return IN_PARAGRAPH if neighbour is self.system else _BORROWED
+        if context.section > self.system.passages[-1].context.section:
+            return _LATER
+        follows_other = before and before[-1].context.section == context.section
+        if self.system in before[-1:] or (self.system in after[:1] and not follows_other):
+            if context.section < ours.section:
+                return _EARLIER
+            return _UNDER_HEADING if context.heading == ours.heading else _IN_SECTION
+        return _BORROWED
 
-    def _expression(self, text: str) -> sp.Expr:
-        return formula(text, self.vocabulary.declared, self.system.equations, self.givens).expression
+    def is_given(self, name: str) -> bool:
+        """Tell whether the text gives a name any value or formula, near the system or not."""
+        return bool(self.givens.get(name)) or name in self.tabulated or self.vocabulary.exported
 
-    def _is_formula(self, name: str, given: Given) -> bool:
-        used = names_in(given.right)
-        is_number = all(token.font == "prose" or not token[0].isalpha() or token == "e" for token in given.right)
-        if given.arguments == "0" or (is_number and not self.vocabulary.exported):
+    def is_constant(self, given: Given) -> bool:
+        """Tell whether a statement gives a number, or a formula in parameters alone."""
+        if given.arguments:
+            return text_of(given.right)[:1].isdigit()
+        return not given.is_formula or (self._is_general(given) and not self._varies(given))
+
+    def _counts(self, name: str, given: Given) -> bool:
+        distance = self.distance(given.passage)
+        if self.vocabulary.exported or distance == _IN_DISPLAY:
+            return distance <= IN_PARAGRAPH and (given.is_formula or self.vocabulary.exported)
+        if not self._is_general(given):
             return False
-        is_at_equilibrium = any(each.endswith("_star") and each not in self.system.equations for each in used)
-        return name not in used and not (is_at_equilibrium and given.passage not in self.system.passages)
+        if distance == IN_PARAGRAPH:
+            return self._varies(given) or not given.is_special_case
+        if name in self.vocabulary.called:
+            return bool(given.arguments) or self._varies(given)
+        return distance < _LATER and self._varies(given) and not given.is_special_case and name not in self.tabulated
 
-    def _rank(self, name: str, given: Given) -> _Rank | None:
-        """How likely the formula is to be meant for this system, or None if it is too far away."""
-        first, last, passage = self.system.passages[0], self.system.passages[-1], given.passage
-        is_before = passage.start < first.start
-        distance = first.start - passage.end if is_before else passage.start - last.end
-        is_near = distance <= _NEARBY and not self._systems_between(passage)
-        if distance < 0:
-            nearness = _IN_SYSTEM
-        elif is_near and not is_before and passage.paragraph == last.paragraph:
-            nearness = _IN_PARAGRAPH
-        elif is_near and first.section <= passage.section <= last.section:
-            nearness = _IN_SECTION
-        else:
-            nearness = _FAR
-        used = names_in(given.right)
-        if self._varies(used):
-            return _Rank(_IN_STATES, nearness) if nearness < _FAR or is_before or is_near else None
-        if name in self.vocabulary.called or ("t" in used and nearness < _FAR):
-            return _Rank(_FUNCTION, nearness)
-        is_introduced = _INTRODUCTION.search(passage.lead_in) or not re.search("[a-z]{4}", passage.lead_in)
-        if nearness == _IN_SYSTEM or (nearness < _FAR and is_introduced and not given.is_special_case):
-            return _Rank(_CONSTANT, nearness)
-        return None
+    def _is_general(self, given: Given) -> bool:
+        """Tell a formula that holds at all times from one in the values at an equilibrium, such as S^* or S^0."""
+        varying = {*self.system.equations, *self._totals}
+        marked = [re.fullmatch(r"(\w+)_(?:(?:star)+|0)", name) for name in given.names - self.system.equations.keys()]
+        return given.is_formula and not any(name and name[1] in given.names and name[1] in varying for name in marked)
 
-    def _varies(self, used: set[str]) -> bool:
-        heads = {state[0] for state in self.system.equations if re.match("[A-Z][A-Za-z0-9]", state)}  # S of Sh
-        return bool(used & (self.system.equations.keys() | heads))
+    def _varies(self, given: Given) -> bool:
+        return bool(given.names & self._totals or self._states_in(given) or "t" in given.names - self.tabulated)
 
-    def _systems_between(self, passage: Passage) -> list[System]:
-        low, high = sorted((passage.start, self.system.passages[0].start))
-        return [other for other in self.systems if other is not self.system and low <= other.passages[0].start <= high]
+    def _states_in(self, given: Given) -> set[str]:
+        is_script = any(equation.state.head.font == "script" for equation in self.system.equations.values())
+        return self.system.states_among(given.names if is_script else given.unscripted_names)  # R_p may be both
+
+    @cached_property
+    def _totals(self) -> set[str]:
+        """List the names that some statement gives as a sum of states, perhaps with weights."""
+        sums = [each for givens in self.givens.values() for each in givens if not {"/", r"\frac"} & set(each.right)]
+        return {each.letter.full_name for each in sums if len(self._states_in(each)) > 1} - self.tabulated
+
+    def _require_constant(self, name: str) -> None:
+        """Refuse to take for a parameter what the text treats as a function or a total, or gives by a running index."""
+        head, _, index = name.partition("_")
+        if name in self.vocabulary.called and head != "N":
+            raise InputError(
+                f"{name} is written as a function, but the text gives no formula for it. Put one after the system, "
+                f"or write {name} without its argument for a constant.",
+                self.system.place,
+            )
+        subscripts = {equation.state.lowered for system in self.systems for equation in system.equations.values()}
+        for other, givens in self.givens.items():
+            for given in givens:
+                running = given.letter.lowered if given.letter.head == head and index else ""
+                is_family = len(running) == 1 and running not in subscripts and other not in self.system.names
+                is_family = is_family and any(used.endswith(f"_{running}") for used in given.names)  # lambda_i
+                is_total = other == name and _is_sum(given) and (head == "N" or self._varies(given))
+                if (is_total or is_family) and self._may_vary(name, given):
+                    raise InputError(
+                        f"{name} is ambiguous: it may be a constant, or vary as {other} does on "
+                        f"{given.statement.place}. Give {name} straight after the system."
+                    )
+
+    def _may_vary(self, name: str, given: Given) -> bool:
+        heads = {equation.state.head for equation in self.system.equations.values()}
+        holds_state = _is_sum(given) or self._varies(given) or heads & set(given.right)
+        holds_state = holds_state or any(
+            map(self._varies, (g for used in given.names for g in self.givens.get(used, [])))
+        )
+        return bool(holds_state) and self._is_general(given) and name not in self.tabulated
 
     def _text(self, name: str, given: Given) -> str:
-        with at(f"line {given.statement.line}: definition {name}"):
+        with at(given.statement.place), at(f"definition {name}"):
             text = plain_side(given.right, given.statement, self.vocabulary)
-            self._require_ours(name, given, text)
-        return text
+            if self.distance(given.passage) >= _BORROWED:
+                self._require_ours(name, given, text)
+        return f"1/({text})" if given.is_reciprocal else text
 
     def _require_ours(self, name: str, given: Given, text: str) -> None:
         """Refuse a formula that was written for another system, such as the total of a model with fewer classes."""
         states = self.system.equations.keys()
-        if given.passage in self.system.passages:
-            return
-        terms = set(re.findall(r"\w+", text.replace("(t)", "")))
-        is_total = re.fullmatch(r"[\w +]*", text.replace("(t)", ""))
         for other in self.systems:
-            theirs = other.equations.keys()
-            follows_other = other is self._system_before(given)
-            is_theirs = bool(terms & (theirs - states)) or bool(is_total and terms == set(theirs) != set(states))
-            if is_theirs and (follows_other or other in self._systems_between(given.passage)):
+            theirs = other.states_among(given.names)
+            is_their_total = _is_sum(given) and theirs >= self._states_in(given) and states - other.equations.keys()
+            if theirs - states or is_their_total:
                 raise InputError(
-                    f"{name} = {text[:80]} is ambiguous: it may hold here too, or only for the system on line "
-                    f"{other.line}. Give {name} straight after this system."
+                    f"{name} = {text[:80]} is ambiguous: it may hold here too, or only for the system on "
+                    f"{other.place}. Give {name} straight after this system."
                 )
 
-    def _system_before(self, given: Given) -> System | None:
-        """The last system that starts before the statement, if there is one."""
-        earlier = [other for other in self.systems if other.passages[0].start <= given.passage.start]
-        return max(earlier, key=lambda other: other.passages[0].start, default=None)
+
+def _is_sum(given: Given) -> bool:
+    """Tell whether the right side only adds names."""
+    return given.right.count(Token("+")) >= len(given.names - {"t"}) - 1 > 0 and "-" not in given.right

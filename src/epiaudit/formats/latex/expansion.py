@@ -1,15 +1,16 @@
 r"""A manuscript's tokens with its own simple macros expanded, and the files of its \input put in."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from epiaudit import limits
-from epiaudit.errors import InputError, at
+from epiaudit.errors import InputError
 from epiaudit.files import decoded, file_beside, read_bytes
 from epiaudit.formats.latex.tokens import Token, Tokens, commands, tokens_of, without_spaces
 
 _DEFINERS = commands("newcommand renewcommand providecommand DeclareRobustCommand DeclareMathOperator")
+_PROGRAM = re.compile(r"\\(if(?!f$)|@|csname|futurelet|the$|mathchoice|[egx]?def$|let$)")
 _NOT_SET = re.compile(
     r"(?ms)^[^%\n]*?\\begin\{(verbatim|Verbatim|lstlisting|minted|comment|tikzpicture)\}.*?(?:\\end\{\1\}|\Z)"
 )
@@ -33,15 +34,15 @@ def expanded(text: str, folder: Path | None) -> tuple[Tokens, list[str]]:
     return expansion.run(), expansion.notices
 
 
-def _source_tokens(text: str) -> Tokens:
-    return tokens_of(_NOT_SET.sub(lambda code: "%\n" * code[0].count("\n"), text))
+def _source_tokens(text: str, file: str = "") -> Tokens:
+    return tokens_of(_NOT_SET.sub(lambda code: "%\n" * code[0].count("\n"), text), file)
 
 
 @dataclass
 class _Expansion:
     folder: Path | None
     waiting: list[tuple[Token, int]] = field(default_factory=list)  # last first, each with its depth of expansion
-    macros: dict[str, _Macro] = field(default_factory=dict)
+    macros: dict[str, _Macro | None] = field(default_factory=dict)  # None for one that we cannot expand
     notices: list[str] = field(default_factory=list)
     pushed: int = 0
     files: int = 0
@@ -69,10 +70,9 @@ class _Expansion:
             elif token == r"\iffalse":
                 self._skip_false_branch()
             elif token in self.macros and token.font != "built in":
-                self._expand(token, depth)
-            elif token in (r"\input", r"\include", r"\subfile"):
-                with at(f"line {token.line}"):
-                    self._input(token, depth)
+                done += self._expand(token, depth)
+            elif token in (r"\input", r"\include", r"\subfile", r"\usepackage"):
+                self._input(token, depth)
             else:
                 done.append(token)
         return done
@@ -122,16 +122,23 @@ class _Expansion:
         body = self._argument()
         if definer == r"\DeclareMathOperator":
             body = [Token(r"\operatorname"), Token("{"), *body, Token("}")]
-        if name.startswith("\\") and not (definer == r"\providecommand" and name in self.macros):
-            arguments = int(count) if re.fullmatch("[1-9]", count) else 0
-            self.macros[name] = _Macro(body, arguments, default)
+        if definer != r"\providecommand" or name not in self.macros:
+            self._define(name, _Macro(body, int(count) if re.fullmatch("[1-9]", count) else 0, default))
+
+    def _define(self, name: str, macro: _Macro, is_simple: bool = True) -> None:
+        r"""Keep the branch of an \ifmmode that is for mathematics. Any other programming makes a macro too involved."""
+        body = [token for token in macro.body if token != r"\expandafter"]
+        if body.count(Token(r"\ifmmode")) == body.count(Token(r"\else")) == body.count(Token(r"\fi")) == 1:
+            del body[body.index(Token(r"\else")) : body.index(Token(r"\fi")) + 1]
+            body = [token for token in body if token != r"\ifmmode"]
+        if name.startswith("\\"):
+            self.macros[name] = replace(macro, body=body) if is_simple and not any(map(_PROGRAM.match, body)) else None
 
     def _def(self) -> None:
         name = "".join(self._argument())
         pattern = "".join(without_spaces(self._until("{")))
         body = self._until("}")
-        if "#1#2#3#4#5#6#7#8#9".startswith(pattern) and name.startswith("\\"):  # other patterns are not simple
-            self.macros[name] = _Macro(body, len(pattern) // 2)
+        self._define(name, _Macro(body, len(pattern) // 2), is_simple="#1#2#3#4#5#6#7#8#9".startswith(pattern))
 
     def _let(self) -> None:
         name = "".join(self._argument())
@@ -150,13 +157,13 @@ class _Expansion:
             elif token.startswith(r"\if") and token not in (r"\iff", r"\ifthenelse"):
                 depth += 1
 
-    def _expand(self, name: Token, depth: int) -> None:
-        if depth > limits.LATEX_MACRO_NESTING:
-            raise InputError(
-                f"line {name.line}: {name} calls itself, or macros are nested deeper than the limit of "
-                f"{limits.LATEX_MACRO_NESTING}."
-            )
+    def _expand(self, name: Token, depth: int) -> Tokens:
+        """Put a macro's meaning next in line. One that cannot be expanded is given back, and matters only if used."""
+        if depth > limits.LATEX_MACRO_NESTING:  # as when it calls itself
+            self.macros[name] = None
         macro = self.macros[name]
+        if macro is None:
+            return [Token(name, name.place, "unexpanded")]
         given = {}
         for number in range(1, macro.arguments + 1):
             if number == 1 and macro.default is not None:
@@ -169,27 +176,31 @@ class _Expansion:
             if body[-1:] == ["#"] and token in given:
                 body[-1:] = given[token]
             else:
-                body.append(Token(token, name.line, token.font))
+                body.append(Token(token, name.place, token.font))
             if len(body) > limits.LATEX_TOKENS:
                 break
         self.push(body, depth + 1)
+        return []
 
     def _input(self, command: Token, depth: int) -> None:
+        """Put another file next in line. A package is read only if it lies beside the manuscript."""
+        self._optional()
         written = self._argument() if self._next() == "{" else self._until(" ")
-        name = "".join(written).removesuffix(r"\par").strip()
-        self.files += 1
-        if self.files > limits.LATEX_FILES or depth > limits.LATEX_MACRO_NESTING:
-            raise InputError(
-                f"a file brings itself in, or there are more than the limit of {limits.LATEX_FILES} files."
-            )
+        ending = ".sty" if command == r"\usepackage" else ".tex"
+        name = "".join(written).removesuffix(r"\par").strip().removesuffix(ending) + ending
         try:
             if "\0" in name or len(name) > 200:
                 raise InputError("this is not a file's name.")
-            path = file_beside(name if name.endswith(".tex") else f"{name}.tex", self.folder)
+            path = file_beside(name, self.folder)
             if not path.is_file():
                 raise InputError("there is no such file.")
             text = decoded(read_bytes(path, limits.YAML_BYTES))
         except InputError as error:
-            self.notices.append(f"Line {command.line}: {command}{{{name[:80]}}} was not read: {error}")
+            if ending == ".tex":
+                self.notices.append(f"{name[:80]}, which {command.place} brings in, was not read: {error}")
             return
-        self.push([Token(token, command.line) for token in _source_tokens(text)], depth + 1)
+        self.files += 1
+        if self.files > limits.LATEX_FILES or depth > limits.LATEX_MACRO_NESTING:
+            limit = f"the limit of {limits.LATEX_FILES} files"
+            raise InputError(f"a file brings itself in, or there are more than {limit}.", command.place)
+        self.push(_source_tokens(text, name), depth + 1)

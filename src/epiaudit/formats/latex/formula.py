@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from epiaudit.errors import InputError, require_short
 from epiaudit.formats.latex.meaning import Vocabulary
-from epiaudit.formats.latex.names import differentiated, full_name, split_call, whole_name
+from epiaudit.formats.latex.names import differentiated, split_call, whole_name
 from epiaudit.formats.latex.rewriter import plain_from_tokens
 from epiaudit.formats.latex.tokens import Token, Tokens, bare, tokens_of
 
@@ -48,12 +48,12 @@ def name_from_latex(text: str) -> str:
     tokens = _formula_tokens(text)
     if derivative := differentiated(tokens):
         state, _ = derivative
-        return full_name(state)
+        return state.full_name
     head, arguments = split_call(tokens)
     letter = whole_name(head)
     if letter is None or arguments not in ("", "t"):
         raise InputError(f"'{text[:80]}' is not a name. Use a letter, with a subscript if need be.")
-    return full_name(letter)
+    return letter.full_name
 
 
 def _formula_tokens(text: str) -> Tokens:

@@ -9,6 +9,7 @@ from epiaudit.errors import InputError
 from epiaudit.formats.latex.names import Lettered
 from epiaudit.formats.latex.tokens import text_of
 from epiaudit.model.notation import GREEK
+from epiaudit.model.products import Factors, splits
 
 _AT_EQUILIBRIUM = {"star": "endemic", "starstar": "endemic", "0": "disease_free"}
 
@@ -58,12 +59,7 @@ class Vocabulary:
 
     def words(self, run: str, has_subscript: bool) -> list[str]:
         """The names in a run of letters and digits. TeX sets each letter as a factor, but authors also write Sh."""
-        words: list[str] = []
-        rest = run
-        while rest:
-            word = self._first_word(rest)
-            words.append(word)
-            rest = rest[len(word) :]
+        words = [run] if run in self._heads and len(run) > 20 else self._factors(run)
         if run in GREEK.values() and len(words) > 1 and not all(map(self.is_known, words)):
             if len(run) > 2:
                 return [run]
@@ -84,15 +80,15 @@ class Vocabulary:
     def _is_rate_times_state(self, words: list[str]) -> bool:
         return self.state_heads.issuperset(words[1:])
 
-    def _first_word(self, run: str) -> str:
-        for length in range(min(len(run), 40), 1, -1):
-            word = run[:length]
-            if word in self._heads and not run[length : length + 1].isdigit():
-                if all(letter in self.declared for letter in word):
-                    raise _word_or_product(word, list(word))
-                return word
-        after_digits = run[1:].lstrip("0123456789")  # k1 is one name
-        return run.removesuffix(after_digits)
+    def _factors(self, run: str) -> list[str]:
+        """Cut a run into the fewest declared words and single letters. A letter keeps its digits: k1 is one name."""
+        ways = splits(run, lambda piece: piece in self._heads or re.fullmatch(r"\D\d*", piece), _fewest)
+        if len(ways) != 1:
+            raise _word_or_product(run, list(ways[0] if ways else run))
+        for word in ways[0]:
+            if len(word) > 1 and all(letter in self.declared for letter in word):
+                raise _word_or_product(word, list(word))
+        return list(ways[0])
 
     def name_of(self, letter: Lettered) -> tuple[str, bool]:
         """The plain text for a name, and whether what is raised after it is a power that is still to be applied."""
@@ -116,7 +112,7 @@ class Vocabulary:
         """Whether what is raised is part of the name, and not a power. If it may be either, it is refused."""
         raised = [token for token in letter.raised or [] if token not in ("{", "}")]
         whole = f"{letter.name}_{label}"
-        if label in _AT_EQUILIBRIUM or raised[0] == "(" or raised[0].font in ("upright", "prose"):
+        if label in _AT_EQUILIBRIUM or not raised[0].isalnum() or raised[0].font in ("upright", "prose"):
             return True
         if whole in self.labelled:
             if name in self.states and (label.isdigit() or self.is_known(label)):
@@ -142,6 +138,10 @@ class Vocabulary:
         font = letter.head.font if letter.head.font in ("script", "bold") else ""
         if self._looks.setdefault(name, (font, raised)) != (font, raised) and name != "R0":
             raise InputError(f"{name} is set in two ways, which is ambiguous: it may be one name or two. Rename one.")
+
+
+def _fewest(ways: list[Factors]) -> list[Factors]:
+    return [factors for factors in ways if len(factors) == min(map(len, ways))]
 
 
 def _word_or_product(run: str, words: list[str]) -> InputError:

@@ -1,6 +1,7 @@
 """Names in LaTeX: letters with their accents, subscripts and raised labels, and the derivatives of names."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from epiaudit import limits
@@ -23,7 +24,8 @@ _DIFFERENTIALS = ("d", r"\partial")
 _DERIVATIVE_COMMANDS = commands("dv odv pdv diff deriv derivative")
 _TIMES = ("t", "tau")
 _IN_SUBSCRIPTS = {",": "_", r"\_": "_", r"\to": "_to_", r"\rightarrow": "_to_", "{": "", "}": "", " ": ""}
-_IN_SUBSCRIPTS |= {"*": "star", r"\infty": "inf", r"\max": "max", r"\min": "min"}
+_MARKS = {"*": "star", "**": "starstar", "+": "plus", "-": "minus", r"\dagger": "dagger"}
+_MARKS |= {r"\infty": "inf", r"\max": "max", r"\min": "min"}
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,16 @@ class Lettered:
         return _joined(self.head, self.lowered, *self.accents)
 
     @property
+    def full_name(self) -> str:
+        """The name with any raised label as its last part."""
+        return _joined(self.name, self.label)
+
+    @property
     def label(self) -> str:
         """What is raised, as it would end a name. Empty if it can only be a power."""
         written = _printed(self.raised or [])
-        if written in ("*", "**"):
-            return "star" * len(written)
+        if written in _MARKS:
+            return _MARKS[written]
         if re.fullmatch(r"[^\W_]+|\([^\W_]+\)", written):
             return written.strip("()")
         return ""
@@ -101,8 +108,8 @@ def _joined(*parts: str) -> str:
 
 
 def _subscript(tokens: Tokens) -> str:
-    written = "".join(_IN_SUBSCRIPTS.get(token, token) for token in tokens)
-    if not re.fullmatch(r"\w*", written):
+    written = "".join((_IN_SUBSCRIPTS | _MARKS).get(token, token) for token in tokens).replace("1/2", "half")
+    if re.search(r"\W", written) or re.search(r"\w[-+]\w", _printed(tokens)):  # the i - 1 of a running index
         raise InputError(f"the subscript '{text_of(tokens)[:40]}' cannot be part of a name. Write each equation out.")
     return written
 
@@ -114,7 +121,7 @@ def whole_name(tokens: Tokens) -> Lettered | None:
     while length < len(tokens) and len(tokens[length]) == 1 and tokens[length].isalnum():
         length += 1
     if length > 1:
-        tokens = [Token("".join(tokens[:length]), tokens[0].line), *tokens[length:]]
+        tokens = [Token("".join(tokens[:length]), tokens[0].place), *tokens[length:]]
     try:
         found = lettered(tokens, 0)
     except InputError:
@@ -126,9 +133,35 @@ def whole_name(tokens: Tokens) -> Lettered | None:
     return None if end < len(tokens) or is_power else letter
 
 
-def full_name(letter: Lettered) -> str:
-    """The name with whatever is raised as its last part."""
-    return f"{letter.name}_{letter.label}" if letter.raised else letter.name
+def is_name(side: Tokens) -> bool:
+    """Tell whether a side of an equation is one symbol, such as f_1 or f(S, I), and no product."""
+    head, arguments = split_call(side)
+    letter = whole_name(head)
+    return bool(letter and re.fullmatch(r"[\w,]*", arguments) and letter.head in head)
+
+
+def names_in(tokens: Tokens) -> set[str]:
+    """List the names that the tokens seem to use, before it is known which letters make words."""
+    names, position = set(), 0
+    while position < len(tokens):
+        found = None
+        with suppress(InputError):
+            found = lettered(tokens, position)
+        letter, position = found or (None, position + 1)
+        if letter:
+            names |= {letter.name, letter.full_name}
+    return names
+
+
+def reciprocal_of(tokens: Tokens) -> Tokens:
+    r"""Take x from 1/x, \frac{1}{x} or x^{-1}. Any other form gives nothing."""
+    tokens = without_spaces(tokens)
+    if tokens[-5:] == list("^{-1}"):
+        return tokens[:-5]
+    for start in (["1", "/"], [r"\frac", *"{1}"], [r"\frac", "1"]):
+        if tokens[: len(start)] == start and is_name(tokens[len(start) :]):
+            return tokens[len(start) :]
+    return []
 
 
 def split_call(tokens: Tokens) -> tuple[Tokens, str]:
@@ -207,12 +240,13 @@ def _quotient(above: Tokens, below: Tokens, rest: Tokens) -> tuple[Tokens, str] 
 def _after_differential(tokens: Tokens) -> Tokens:
     """The tokens with a leading d, however it was set, as a token of its own."""
     tokens = _ungrouped(tokens)
-    if tokens[:3] == ["{", "d", "}"]:
-        return [Token("d"), *tokens[3:]]
+    if tokens[:2] == ["{", "d"] and "}" in tokens:  # {d}S or {dS}_u
+        content, end = argument(tokens, 0)
+        return content + tokens[end:]
     if tokens and tokens[0] in _DIFFERENTIALS:
         return [Token("d"), *tokens[1:]]
     if tokens and tokens[0].font and tokens[0].startswith("d"):  # \mathrm{dt}
-        return [Token("d"), Token(tokens[0][1:], tokens[0].line), *tokens[1:]]
+        return [Token("d"), Token(tokens[0][1:], tokens[0].place), *tokens[1:]]
     return tokens
 
 

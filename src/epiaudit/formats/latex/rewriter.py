@@ -6,8 +6,18 @@ from itertools import takewhile
 
 from epiaudit.errors import InputError, require_shallow
 from epiaudit.formats.latex.meaning import Vocabulary
-from epiaudit.formats.latex.names import Lettered, arguments_of, differentiated, full_name, lettered, with_scripts
-from epiaudit.formats.latex.tokens import BRACKETS, Token, Tokens, after_spaces, argument, enclosed, text_of, token_at
+from epiaudit.formats.latex.names import Lettered, arguments_of, differentiated, lettered, with_scripts
+from epiaudit.formats.latex.tokens import (
+    BRACKETS,
+    Token,
+    Tokens,
+    after_spaces,
+    argument,
+    enclosed,
+    text_of,
+    token_at,
+    unknown_command,
+)
 from epiaudit.model.grammar import CONDITIONAL_NAMES, FUNCTION_NAMES
 
 _FUNCTIONS = (*FUNCTION_NAMES, *CONDITIONAL_NAMES)
@@ -16,8 +26,13 @@ _OPERATORS |= {"*": "*", "/": "/", ",": ", ", "=": " == ", r"\land": " and ", r"
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?")
 _FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H", "Theta")
 _BY_TIME = re.compile(r"d(t|tau)(\^\w)?")
-_ADVICE = dict.fromkeys((r"\sum", r"\prod", r"\cdots", r"\dots", r"\ldots"), "Write each term out.")
-_ADVICE |= dict.fromkeys((r"\int", r"\partial", r"\nabla"), "Only ordinary differential equations are supported.")
+_ADVICE = dict.fromkeys(
+    (r"\sum", r"\prod", r"\cdots", r"\dots", r"\ldots"),
+    "sums and products over an index are not supported. Write each term out.",
+)
+_ADVICE |= dict.fromkeys((r"\int", r"\partial", r"\nabla"), "only ordinary differential equations are supported.")
+
+_ADVICE |= dict.fromkeys((r"\begin{cases}", r"\begin{dcases}"), r"write cases with \operatorname{piecewise}.")
 
 
 def plain_from_tokens(tokens: Tokens, vocabulary: Vocabulary) -> str:
@@ -132,12 +147,10 @@ class _Rewriter:
             return self._with_power(self._fraction())
         raise self._unreadable(token)
 
-    def _unreadable(self, token: str) -> InputError:
-        advice = _ADVICE.get(token, "")
-        if token[1:].isalpha() and token[0] == "\\" and not advice:
-            advice = r"If it is a macro, give its \newcommand."
+    def _unreadable(self, token: Token) -> InputError:
+        advice = _ADVICE.get(token) or unknown_command([token])
         around = text_of(self.tokens[max(self.position - 15, 0) : self.position + 15])
-        return InputError(f"'{token[:40]}' cannot be read in '{around[:120]}'. {advice}".strip())
+        return InputError(f"'{around[:120]}' cannot be read: {advice or f'{token[:40]} is out of place.'}")
 
     def _with_power(self, base: str) -> str:
         if self._next() != "^":
@@ -216,9 +229,10 @@ class _Rewriter:
         content, end = enclosed(self.tokens, self.position, BRACKETS[self._next()])
         written = arguments_of(content)
         defined_with = self.vocabulary.functions.get(name, set())
-        if written in defined_with:
+        if written in defined_with or (
+            written == "t" and (self.vocabulary.in_system or name in self.vocabulary.states)
+        ):
             self.vocabulary.called.add(name)
-        if written in defined_with or (written == "t" and name in self.vocabulary.states):
             self.position = end
             return ""
         if written == "t" or (name == "R0" and written in self.vocabulary.states):
@@ -235,7 +249,7 @@ class _Rewriter:
     def _may_be_argument(self, name: str, content: Tokens, end: int) -> bool:
         """Whether brackets after a name may hold its argument, as in beta(I), S(t - tau), b[1] and f(I/N)."""
         written = arguments_of(content)
-        if "," in _outside_brackets(written) or written.isdigit():
+        if "," in _outside_brackets(text_of(content).replace("{", "(").replace("}", ")")) or written.isdigit():
             return True
         if re.match(r"t[-+]", written):
             return name in self.vocabulary.states or not self.in_function
@@ -294,4 +308,4 @@ class _Rewriter:
         if derivative is None or self.vocabulary.in_system:
             raise InputError("a derivative stands inside the formula. Write it out.")
         state, _ = derivative
-        return f"rate({self.vocabulary.spelling(full_name(state))})"
+        return f"rate({self.vocabulary.spelling(state.full_name)})"

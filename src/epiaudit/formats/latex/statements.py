@@ -5,9 +5,18 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from epiaudit.formats.latex.names import differentiated
-from epiaudit.formats.latex.tokens import Token, Tokens, after_spaces, argument, enclosed, token_at, without_spaces
+from epiaudit.formats.latex.tokens import (
+    Token,
+    Tokens,
+    after_spaces,
+    argument,
+    enclosed,
+    text_of,
+    token_at,
+    without_spaces,
+)
 
-UNIT = re.compile(r"(?i)(day|week|month|year|hour|yr)s?")
+_UNIT = re.compile(r"(?i)(day|week|month|year|hour|yr)s?")
 _RELATIONS = ("=", "<", ">", "<=", ">=", "!=", r"\approx", r"\in", r"\sim", r"\simeq", r"\to", r"\rightarrow")
 _SIGNS = ("+", "-", "*", "/")
 _LAYOUT = re.compile(
@@ -28,11 +37,8 @@ class Statement:
     loose: Tokens = field(default_factory=list)
 
     @property
-    def line(self) -> int:
-        for token in self.tokens:
-            if token.line:
-                return token.line
-        return 0
+    def place(self) -> str:
+        return next((token.place for token in self.tokens if token.place and token != " "), "")
 
     @property
     def relations(self) -> list[str]:
@@ -113,15 +119,16 @@ def _is_unfinished(statement: Statement) -> bool:
 
 def is_about_derivative(tokens: Tokens) -> bool:
     """Whether the tokens hold a derivative of any kind, such as one of second or fractional order."""
-    written = "".join(token for token in tokens if token not in ("{", "}", " "))
+    written = re.sub(r"[{} ]", "", text_of(tokens).replace(r"\tau", "t"))
     is_marked = re.search(
-        r"\\d?dot(?![a-z]*s)|(\\frac|/).{0,200}(d|\\partial)t|\\partial_t|D(_t)?\^|\^C_?0?D|''", written
+        r"\\d?dot(?![a-z]*s)|(\\frac|/).{0,200}(d|\\partial)t|\\partial_t|D(_t)?\^|\^C_?0?D|''|^\w'[\w()]*\+\w'",
+        written,
     )
     return bool(is_marked or differentiated(tokens))
 
 
 def _is_prose(token: Token) -> bool:
-    return token.font == "prose" and not UNIT.fullmatch(token)
+    return token.font == "prose" and not _UNIT.fullmatch(token)
 
 
 def _relations_in(tokens: Tokens) -> list[int]:

@@ -1,16 +1,15 @@
-"""The systems of differential equations in a manuscript."""
+"""The systems of differential equations in a manuscript, and the choice of one."""
 
 import re
-from collections import defaultdict
 from dataclasses import dataclass, field
 
-from epiaudit.formats.latex.names import Lettered, differentiated, full_name, lettered, split_call, whole_name
-from epiaudit.formats.latex.passages import Passage
+from epiaudit.errors import InputError
+from epiaudit.formats.latex.givens import Given
+from epiaudit.formats.latex.names import Lettered, differentiated, is_name, names_in
+from epiaudit.formats.latex.passages import Context, Passage
 from epiaudit.formats.latex.statements import Statement, is_about_derivative
-from epiaudit.formats.latex.tokens import Tokens, text_of, without_spaces
+from epiaudit.formats.latex.tokens import Tokens, text_of, unknown_command, without_spaces
 
-_SHORT_GAP = 300  # tokens of prose, about two sentences
-_LONG_GAP = 2_000  # between equations that are introduced one by one
 _DERIVED = re.compile(r"(?i)l[yi]apuno[vf]|derivative|differentiating|\badding|\bsumming")
 
 
@@ -26,190 +25,203 @@ class Equation:
 
 @dataclass(eq=False)
 class System:
-    """Equations that belong together. With a `fault`, they cannot be read."""
+    """Equations that belong together. With `faults`, they cannot be read."""
 
     passages: list[Passage]
     equations: dict[str, Equation] = field(default_factory=dict)
-    fault: str = ""
+    faults: list[InputError] = field(default_factory=list)
     names: set[str] = field(default_factory=set)  # roughly, those that it uses, through definitions too
-    unread: set[str] = field(default_factory=set)  # names in a derivative that could not be read
+    unread: set[str] = field(default_factory=set)  # the names in each derivative that could not be read
+    is_steady: bool = False  # whether it is also set to 0, as for an equilibrium
 
     @property
-    def line(self) -> int:
-        return self.passages[0].line
+    def place(self) -> str:
+        return self.passages[0].opening.place
+
+    @property
+    def context(self) -> Context:
+        return self.passages[0].context
+
+    @property
+    def written_names(self) -> set[str]:
+        return {name for equation in self.equations.values() for name in names_in(equation.right)}
+
+    def states_among(self, names: set[str]) -> set[str]:
+        """Pick out the states that some rough names speak of. Those hold Sh as the letters S and h."""
+        spelt_out = {state for state in self.equations if state.isalnum() and set(re.sub(r"\d", "", state)) <= names}
+        return spelt_out | (self.equations.keys() & names)
+
+    def __str__(self) -> str:
+        where = [self.place, self.context.heading and f"section '{self.context.heading[:60]}'"]
+        where += [f"label {label}" for label in self.context.labels[:1] if not label.isdigit()]
+        remark = " (some rows cannot be read)" if self.faults else ""
+        return f"{', '.join(filter(None, where))}: {', '.join(self.equations)[:200]}{remark}"
 
 
-def systems_in(passages: list[Passage]) -> list[System]:
-    """The systems in order, lone equations and those that cannot be read among them."""
-    sides = _named_sides(passages)
-    totals = set()
-    for name, places in sides.items():
-        if any("+" in side and "-" not in side for side in places.values()):
-            totals.add(name)
+def systems_in(passages: list[Passage], givens: dict[str, list[Given]]) -> list[System]:
+    """List the systems in order, with lone equations and those that cannot be read."""
     systems: list[System] = []
     for passage in passages:
-        displayed = _system_of(passage)
-        if displayed is None:
+        more = _system_of(passage)
+        others = [side for equation in more.equations.values() for side in equation.statement.sides[1:]]
+        is_derived = len(more.equations) == 1 and not more.is_steady and any(map(is_about_derivative, others))
+        if is_derived or not (more.equations or more.faults):  # as N' = S' + I' is
             continue
-        displayed.names = _names_used(displayed, sides)
-        if systems and _continues(systems[-1], displayed, totals):
-            systems[-1].passages += displayed.passages
-            systems[-1].equations |= displayed.equations
-            systems[-1].names |= displayed.names
-            systems[-1].fault = systems[-1].fault or displayed.fault
+        more.names = _names_used(more, givens)
+        if systems and _continues(systems[-1], more, givens):
+            systems[-1].passages += more.passages
+            systems[-1].equations |= more.equations
+            systems[-1].names |= more.names
+            systems[-1].faults += more.faults
         else:
-            systems.append(displayed)
+            systems.append(more)
     return systems
 
 
-def candidates(systems: list[System]) -> list[System]:
-    """The different systems that may be the model. Lone equations, as of a Lyapunov function, yield to larger ones."""
-    larger = [system for system in systems if len(system.equations) > 1 or system.passages[0].fault]
-    displayed = [system for system in systems if system.passages[0].is_display]
-    different: dict[str, System] = {}
-    for system in larger or displayed or systems:
-        written = [f"{state}={text_of(equation.right)}" for state, equation in system.equations.items()]
-        different.setdefault("".join(written).replace(" ", "") + system.fault, system)
+def candidates(systems: list[System], givens: dict[str, list[Given]]) -> list[System]:
+    """Keep the different closed systems.
+
+    Lone equations, as of a Lyapunov function, yield to larger systems, and so do equations that are set to 0. A system
+    that cannot be read stays, so that a simpler one is never taken in its place.
+    """
+    kept = [system for system in systems if system.faults or system.states_among(system.names)] or systems
+    kept = [system for system in kept if len(system.equations) + len(system.faults) > 1] or kept
+    kept = [system for system in kept if not system.is_steady] or kept
+    kept = [system for system in kept if system.passages[0].is_display] or kept
+    different: dict[frozenset[str], System] = {}
+    for system in kept:
+        if not _is_part(system, kept, givens):
+            written = _written(system, givens)
+            if not any(written <= earlier for earlier in different):
+                different[written] = system
     return list(different.values())
 
 
-def names_in(tokens: Tokens) -> set[str]:
-    """The names that the tokens seem to use, before it is known which letters make words."""
-    names, position = set(), 0
-    while position < len(tokens):
-        letter = whole_name(tokens[position : position + 1])
-        if letter is None:
-            position += 1
-            continue
-        try:
-            letter, position = lettered(tokens, position) or (letter, position + 1)
-        except ValueError:
-            position += 1
-        names |= {letter.name, full_name(letter)}
-    return names
+def chosen(systems: list[System], choice: int | str | None) -> System:
+    """Take the system with this number or label, or the only one."""
+    by_label = {label: each for each in systems[::-1] for passage in each.passages for label in passage.context.labels}
+    by_number = {str(number): system for number, system in enumerate(systems, start=1)}
+    if choice is None and len(systems) == 1:
+        return systems[0]
+    if found := (by_label | by_number).get(str(choice)):
+        return found
+    lines = [f"  {number}. {system}" for number, system in enumerate(systems[:50], start=1)]
+    problem = f"there are {len(systems)} systems" if choice is None else f"there is no closed system {choice}"
+    raise InputError("\n".join([f"{problem}. Choose one by its number or its label, with --system:", *lines]))
 
 
-def is_name(side: Tokens) -> bool:
-    """Whether a side of an equation is one symbol, such as f_1 or f(S, I), and no product."""
-    head, arguments = split_call(side)
-    letter = whole_name(head)
-    if letter is None or not re.fullmatch(r"[\w,]*", arguments):
-        return False
-    return letter.head in head
+def foreign_sections(system: System, systems: list[System]) -> set[int]:
+    """List the sections that hold other models alone. A system that shares two thirds of its names is a version."""
+    names = system.written_names
+    versions = [
+        other for other in systems if 3 * len(names & other.written_names) >= 2 * len(names | other.written_names)
+    ]
+    return {other.context.section for other in systems} - {version.context.section for version in versions}
 
 
-def _named_sides(passages: list[Passage]) -> dict[str, dict[int, Tokens]]:
-    """For each name, what it is set equal to, by the place in the manuscript."""
-    named: dict[str, dict[int, Tokens]] = defaultdict(dict)
-    for passage in passages:
-        for statement in passage.statements:
-            if statement.relations[:1] != ["="]:
-                continue
-            left, right = statement.sides[:2]
-            if letter := whole_name(split_call(left)[0]):
-                named[full_name(letter)][passage.start] = right
-            elif "+" in left and (letter := whole_name(split_call(right)[0])):
-                named[full_name(letter)][passage.start] = left
-    return named
+def _is_part(system: System, systems: list[System], givens: dict[str, list[Given]]) -> bool:
+    """Tell whether a system needs the states of a larger one, as an infected subsystem or the costates do."""
+    states = system.equations.keys()
+    undefined = system.written_names - states
+    undefined -= {name for name in undefined for each in givens.get(name, []) if system.states_among(each.names)}
+    for other in systems:
+        lacking = undefined & other.equations.keys()
+        if (lacking and states < other.equations.keys()) or (len(lacking) > 1 and len(states) <= len(other.equations)):
+            return True
+    return False
 
 
-def _names_used(system: System, sides: dict[str, dict[int, Tokens]]) -> set[str]:
-    """The names in the equations, and in the nearest definition of each."""
-    passage = system.passages[0]
+def _written(system: System, givens: dict[str, list[Given]]) -> frozenset[str]:
+    """Spell out the equations, and the formulas in the states that their paragraph adds, to tell a mere repetition."""
+    rows = [(f"{state}'", equation.right) for state, equation in system.equations.items()]
+    for name in system.names & givens.keys():
+        near = [each for each in givens[name] if each.passage.context.paragraph == system.context.paragraph]
+        rows += [(name, each.right) for each in near if system.states_among(each.names)]
+    texts = {re.sub(r"[ {}]|\(t\)", "", f"{left}={text_of(right)}") for left, right in rows}
+    return frozenset({*texts, *map(str, system.faults), str(sorted(system.equations))})
+
+
+def _names_used(system: System, givens: dict[str, list[Given]]) -> set[str]:
+    """Gather the names in the equations, and in the nearest formula for each."""
     names: set[str] = set()
-    waiting: list[str] = []
-    for equation in system.equations.values():
-        waiting += names_in(equation.right)
+    waiting = sorted(system.written_names)
     while waiting:
         name = waiting.pop()
-        if name in sides and name not in names and name not in system.equations:
-            nearest = min(sides[name], key=lambda place: max(passage.start - place, place - passage.end))
-            waiting += names_in(sides[name][nearest])
+        formulas = [each for each in givens.get(name, []) if each.is_formula and not each.is_special_case]
+        if formulas and name not in names and name not in system.equations:
+            nearest = min(formulas, key=lambda each: abs(each.passage.number - system.passages[0].number))
+            waiting += [] if any(used.endswith(("_star", "_0")) for used in nearest.names) else nearest.names
         names.add(name)
     return names
 
 
-def _system_of(passage: Passage) -> System | None:
-    """The differential equations of one passage, unless it has none or only sets them to 0 for an equilibrium."""
+def _system_of(passage: Passage) -> System:
+    """Read the differential equations of one passage."""
     system = System([passage])
     if passage.fault and passage.is_display and is_about_derivative(passage.tokens):
-        system.fault = f"line {passage.line}: {passage.fault}"
-    is_steady = False
+        system.faults = [InputError(passage.fault, system.place)] * 2  # it may hold any number of equations
+    doubts = []
     for statement in passage.statements:
-        left, *others = statement.sides
-        derivative = differentiated(left)
-        if without_spaces(left) == ["t"] and statement.relations[:1] == ["!="]:
-            system.fault = f"line {statement.line}: a system with pulses is not supported."
-        if not is_about_derivative(left) or not (others or passage.is_display):
-            continue
-        shown = text_of(left)[:60]
-        if derivative is None:
+        sides = [side for side in statement.equal_sides if text_of(side) != "0"]
+        left = sides[0] if sides else []
+        if fault := _fault_of(statement, left, system):
+            system.faults.append(InputError(fault, statement.place))
             system.unread |= names_in(left) - {"d", "t"}
-            fault = f"'{shown}' is not the first derivative of one state. Write it as \\frac{{dS}}{{dt}}."
-        elif statement.relations[:1] != ["="]:
-            fault = f"'{shown}' is not followed by =."
-        elif full_name(derivative[0]) in system.equations:
-            fault = f"'{shown}' has two equations in one display, which is ambiguous. Keep one."
-        else:
-            equal = statement.equal_sides[1:]
-            if len(equal) > 1 and "0" in map(text_of, equal):
-                is_steady = True
-            system.equations[full_name(derivative[0])] = Equation(*derivative, _right_side(equal), statement)
-            continue
-        system.fault = system.fault or f"line {statement.line}: {fault}"
-    if system.equations and not system.fault:
-        system.fault = _unknown_row(passage)
-    if is_steady or not (system.equations or system.fault):
-        return None
+        elif (derivative := differentiated(left)) and len(statement.equal_sides) > 1:
+            state, time = derivative
+            system.equations[state.full_name] = Equation(state, time, _right_side(sides[1:], statement), statement)
+            system.is_steady |= 1 < len(sides) < len(statement.equal_sides)
+        elif len(sides) > 1 and not is_name(left) and (reason := unknown_command(without_spaces(left)[:1])):
+            doubts.append(InputError(reason, statement.place))  # the command may set a derivative
+        elif text_of(left) == "t" and statement.relations[:1] == ["!="]:
+            doubts.append(InputError("a system with pulses is not supported.", statement.place))
+    if system.equations or any(token.font == "unexpanded" for row in passage.statements for token in row.tokens[:2]):
+        system.faults += doubts
     return system
 
 
-def _unknown_row(passage: Passage) -> str:
-    """The fault of a row that opens with a command which we do not know, and which may set a derivative."""
-    for statement in passage.statements:
-        left = without_spaces(statement.sides[0])
-        if statement.relations[:1] != ["="] or not left or is_name(left) or is_about_derivative(left):
-            continue
-        if re.fullmatch(r"\\[A-Za-z]+", left[0]) and left[0] != r"\frac":
-            return f"line {statement.line}: {left[0]} is not known. If it is a macro, give its \\newcommand."
-    return ""
+def _fault_of(statement: Statement, left: Tokens, system: System) -> str:
+    """Say why a row that opens with a derivative is no equation of a state. A step of a proof is none, and no fault."""
+    if not is_about_derivative(left) or not (statement.relations or system.passages[0].is_display):
+        return ""
+    derivative, shown = differentiated(left), text_of(left)[:60]
+    if derivative and len(statement.equal_sides) > 1:
+        is_repeated = derivative[0].full_name in system.equations
+        return f"'{shown}' has two equations in one display, which is ambiguous. Keep one." if is_repeated else ""
+    if not system.equations and (statement.relations[:1] != ["="] or {"+", r"\int", r"\lim"} & set(left)):
+        return ""
+    if derivative:
+        return f"'{shown}' is not followed by =."
+    return unknown_command([token for token in left if token.font == "unexpanded"]) or (
+        f"'{shown}' is not the first derivative of one state. Only ordinary equations of first order are supported."
+    )
 
 
-def _right_side(sides: list[Tokens]) -> Tokens:
-    """Of S' = f_1 = a - b, the first side that says what the rate is."""
-    for side in sides:
-        if not is_name(side) and not is_about_derivative(side):
-            return side
-    return sides[-1]
+def _right_side(sides: list[Tokens], statement: Statement) -> Tokens:
+    """Pick from S' = f_1 = a - b the first side that says what the rate is."""
+    rates = [side for side in sides if not is_name(side) and not is_about_derivative(side)]
+    return rates[0] if rates else statement.equal_sides[-1]
 
 
-def _continues(system: System, more: System, totals: set[str]) -> bool:
-    """Whether the next display holds more of one system, as when hosts and vectors are set apart."""
+def _continues(system: System, more: System, givens: dict[str, list[Given]]) -> bool:
+    """Tell whether the next display holds more of one system, as when hosts and vectors are set apart."""
     last, passage = system.passages[-1], more.passages[0]
     if system.equations.keys() & more.equations.keys() or last.is_display != passage.is_display:
         return False
-    if len(more.equations) == 1 and more.equations.keys() <= totals:
+    formulas = [given for name in more.equations for given in givens.get(name, [])]
+    if len(more.equations) == 1 and any("+" in each.right and system.states_among(each.names) for each in formulas):
         return False  # the derivative of a total follows from a system, and is no part of it
-    gap = passage.start - last.end
-    is_near = gap <= _SHORT_GAP and passage.section == last.section
-    if not more.equations:
-        return is_near and _needs_unread(system, more)
-    if not system.equations:
-        return is_near and _needs_unread(more, system)
-    is_needed = bool(system.names & more.equations.keys())
-    uses_ours = bool(more.names & system.equations.keys())
-    if is_needed and (is_near or uses_ours):
+    is_in_section = passage.context.section == last.context.section
+    is_near = is_in_section and passage.context.paragraph - last.context.paragraph <= 1
+    if not system.equations or not more.equations:
+        faulty, sound = (more, system) if system.equations else (system, more)
+        is_needed = bool(faulty.unread & sound.names) and not faulty.unread & sound.equations.keys()
+        return is_near and (is_needed or not sound.equations)
+    is_needed, uses_ours = bool(more.states_among(system.names)), bool(system.states_among(more.names))
+    is_aside = len(system.equations) == 1 < len(more.equations)  # one equation that leads up to a system
+    if is_needed and (uses_ours or (is_near and not is_aside)):
         return True
-    in_lower_case = {name.lower() for name in system.equations}
-    is_rescaled = any(name.lower() in in_lower_case for name in more.equations)
-    if is_rescaled or _DERIVED.search(passage.lead_in):
+    if is_aside or _DERIVED.search(passage.lead_in):
         return False
     is_one_by_one = len(system.passages) == len(system.equations) and len(more.equations) == 1
-    if is_one_by_one:
-        return is_near or (uses_ours and gap <= _LONG_GAP)
-    return is_near and uses_ours
-
-
-def _needs_unread(system: System, faulty: System) -> bool:
-    """Whether a derivative that could not be read is that of a name which the system uses and lacks."""
-    return bool(faulty.unread & system.names) and not faulty.unread & system.equations.keys()
+    return (is_near and uses_ours) or (is_one_by_one and (is_near or (uses_ours and is_in_section)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from epiaudit import limits
-from epiaudit.errors import InputError, require_shallow
+from epiaudit.errors import InputError, place, require_shallow
 from epiaudit.model.notation import GREEK, plain
 
 PARAGRAPH = r"\par"
@@ -22,10 +22,11 @@ _SIZES = commands(
 _SPACES = commands(", ; : ! > / thinspace medspace thickspace enspace xspace space") | {"\\ ", "\\\n", "~", PARAGRAPH}
 _INVISIBLE = commands(
     "displaystyle textstyle scriptstyle nonumber notag limits nolimits allowbreak displaybreak small footnotesize "
-    "scriptsize normalsize large Large hfill relax ensuremath boxed lefteqn shoveleft shoveright mathop mathord "
+    "scriptsize normalsize large Large hfill relax boxed lefteqn shoveleft shoveright mathop mathord "
     "smash protect mathstrut strut noindent centering hline rm it bf sf"
 )
-_WITHOUT_ARGUMENT = commands("label tag hspace vspace phantom hphantom vphantom color textcolor noalign footnote cite")
+_WITHOUT_ARGUMENT = commands("label tag hspace vspace phantom hphantom vphantom color textcolor noalign footnote")
+_WITHOUT_ARGUMENT |= commands("cite citep citet cline rowcolor cellcolor")
 _UPRIGHT = commands("mathrm text textrm textnormal textup mbox hbox operatorname mathsf textsf mathtt texttt textsc")
 _FONTS = dict.fromkeys(_UPRIGHT, "upright") | dict.fromkeys(commands("mathit textit emph mathnormal"), "italic")
 _FONTS |= dict.fromkeys(commands("mathbf textbf boldsymbol bm pmb"), "bold")
@@ -60,7 +61,7 @@ _SYNONYMS = {
 
 
 def _plain_spellings() -> dict[str, str]:
-    spellings = GREEK | {"--": "-"}
+    spellings = dict(GREEK)
     for token, names in _SYNONYMS.items():
         spellings |= dict.fromkeys(commands(names), token)
     for name in GREEK.values():
@@ -74,22 +75,22 @@ _PLAIN_SPELLINGS = _plain_spellings()
 
 
 class Token(str):
-    """A character, a command or a word, with its `line` in the file and the `font` in which it is set."""
+    """A character, a command or a word, with its `place` in the files and the `font` in which it is set."""
 
-    line: int
+    place: str
     font: str
 
-    def __new__(cls, text: str, line: int = 0, font: str = "") -> Token:
+    def __new__(cls, text: str, place: str = "", font: str = "") -> Token:
         token = super().__new__(cls, text)
-        token.line, token.font = line, font
+        token.place, token.font = place, font
         return token
 
 
 Tokens = list[Token]
 
 
-def tokens_of(text: str) -> Tokens:
-    r"""The tokens of a text, without its comments. Any run of white space is one token.
+def tokens_of(text: str, file: str = "") -> Tokens:
+    r"""Cut a text into tokens, without its comments. Any run of white space is one token.
 
     >>> tokens_of(r"\begin{align}\mu  S % deaths")
     ['\\begin{align}', '\\mu', ' ', 'S', ' ']
@@ -100,26 +101,30 @@ def tokens_of(text: str) -> Tokens:
     walker = LatexWalker(text, latex_context=LatexContextDb(), tolerant_parsing=True)
     state = walker.make_parsing_state()
     tokens: Tokens = []
-    position, line = 0, 1
+    position, line, where = 0, 1, place(1, file=file)
     while True:
         try:
             found = walker.get_token(position, parsing_state=state)
         except LatexWalkerEndOfStream:
             return tokens
         if found.pre_space:
-            tokens.append(Token(" ", line))
-        line += found.pre_space.count("\n")
+            tokens.append(Token(" ", where))
+        if "\n" in found.pre_space:
+            line += found.pre_space.count("\n")
+            where = place(line, file=file)
         position = found.pos + found.len
         written = text[found.pos : position]
         if written == "\n\n":
-            tokens.append(Token(PARAGRAPH, line))
+            tokens.append(Token(PARAGRAPH, where))
         elif found.tok == "macro":
-            tokens.append(Token("\\" + found.arg, line))
+            tokens.append(Token("\\" + found.arg, where))
             if found.post_space:
-                tokens.append(Token(" ", line))
+                tokens.append(Token(" ", where))
         elif found.tok != "comment":
-            tokens.append(Token("".join(written.split()), line))
-        line += written.count("\n")
+            tokens.append(Token("".join(written.split()), where))
+        if "\n" in written:
+            line += written.count("\n")
+            where = place(line, file=file)
 
 
 def text_of(tokens: Tokens) -> str:
@@ -128,6 +133,15 @@ def text_of(tokens: Tokens) -> str:
     for token in tokens:
         text += f"\\{token} " if token in GREEK.values() else token
     return " ".join(text.split())
+
+
+def unknown_command(tokens: Tokens) -> str:
+    """Say why the first token cannot be read, if it is a command that means nothing to us."""
+    if tokens and tokens[0].font == "unexpanded":
+        return f"the macro {tokens[0]} is too involved to be expanded without TeX. Write its meaning here."
+    if tokens and re.fullmatch(r"\\[A-Za-z]+", tokens[0]) and tokens[0] != r"\frac":
+        return f"{tokens[0][:40]} is not supported, and no macro of that name was found."
+    return ""
 
 
 def after_spaces(tokens: Tokens, position: int) -> int:
@@ -195,6 +209,9 @@ def bare(tokens: Tokens, depth: int = 0) -> Tokens:
             if token_at(tokens, position) == "*":
                 position += 1
             _, position = argument(tokens, position)
+        elif token in (r"\ensuremath", r"\num", r"\si"):
+            content, position = argument(tokens, position)
+            kept += bare(content, depth + 1)
         elif token in (r"\underbrace", r"\overbrace"):
             content, position = argument(tokens, position)
             kept += _in_braces(bare(content, depth + 1))
@@ -209,7 +226,7 @@ def bare(tokens: Tokens, depth: int = 0) -> Tokens:
             content = content[after_spaces(content, 0) + 1 :]
             kept += _in_braces(_in_font(font, bare(content[after_spaces(content, 0) :], depth + 1)))
         elif token == "=" and kept and kept[-1] in ("<", ">", "!", ":", "="):
-            kept[-1] = Token(kept[-1].strip(":=") + "=", token.line)
+            kept[-1] = Token(kept[-1].strip(":=") + "=", token.place)
         elif token not in _INVISIBLE:
             kept += _plain_tokens(token)
     return kept
@@ -217,14 +234,14 @@ def bare(tokens: Tokens, depth: int = 0) -> Tokens:
 
 def _plain_tokens(token: Token) -> Tokens:
     if token in _SPACES:
-        return [Token(" ", token.line)]
+        return [Token(" ", token.place)]
     if token in _PLAIN_SPELLINGS:
-        return [Token(_PLAIN_SPELLINGS[token], token.line)]
+        return [Token(_PLAIN_SPELLINGS[token], token.place)]
     if token.isascii() or len(token) > 1:
         return [token]
     # Pasted signs: a minus, a raised digit, a styled letter.
     characters = re.findall(r"[<>]=|.", plain(token).replace("^(", "^{").replace(")", "}"))
-    return [Token(GREEK.get(character, character), token.line) for character in characters]
+    return [Token(GREEK.get(character, character), token.place) for character in characters]
 
 
 def _in_braces(tokens: Tokens) -> Tokens:
@@ -237,15 +254,15 @@ def _in_font(command: str, content: Tokens) -> Tokens:
     letters = without_spaces(content)
     if not letters:
         return content
-    line, font = letters[0].line, _FONTS.get(command, "upright")
+    where, font = letters[0].place, _FONTS.get(command, "upright")
     if len(letters) == 1 and is_word(letters[0]):
-        return [Token(letters[0], line, font)]
+        return [Token(letters[0], where, font)]
     is_spelt_out = all(len(token) == 1 or token == r"\_" for token in letters) and "_" not in letters
     if _PROSE.fullmatch(written.strip()) and command != r"\operatorname":
-        return [Token(written.strip(), line, "prose")]
+        return [Token(written.strip(), where, "prose")]
     if is_spelt_out and written.isidentifier() and "intertext" not in command:
-        return [Token(written, line, font)]
+        return [Token(written, where, font)]
     is_text = command in _TEXT and re.search(r"[^\W\d]", written)
     if is_text or (is_spelt_out and re.search("[a-z]{2} +[a-z]{2}", written)):
-        return [Token(written.strip(), line, "prose")]
+        return [Token(written.strip(), where, "prose")]
     return _in_braces(content)

@@ -11,6 +11,7 @@ from epiaudit.model.notation import GREEK
 from epiaudit.model.printing import as_latex, latex_lines, latex_name
 
 NAMES_COMMENT = "% epiaudit names: "  # x1 and x_1 print alike, so the reader is told which is meant
+INFECTED_HEADING = "Infected states:"
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
@@ -39,7 +40,7 @@ def to_latex(model: Model) -> str:
     parts.append(_system(model, names))
     if model.infected:
         infected = ", ".join(f"${names[state]}$" for state in model.infected)
-        parts.append(f"Infected states: {infected}.")
+        parts.append(f"{INFECTED_HEADING} {infected}.")
     parts += event_sentences(model, "${}$".format, _text)
     parts += [_parameter_table(model, names), _initial_table(model, names), "\\end{document}\n"]
     return "\n\n".join(part for part in parts if part)

@@ -1,0 +1,78 @@
+"""The statements of a manuscript that give a name a formula or a value."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from epiaudit.errors import InputError
+from epiaudit.formats.latex.names import Lettered, is_name, names_in, reciprocal_of, split_call, whole_name
+from epiaudit.formats.latex.passages import Passage
+from epiaudit.formats.latex.statements import Statement
+from epiaudit.formats.latex.tokens import Token, Tokens, text_of
+from epiaudit.model.units import number_and_unit
+
+# A sentence with one of these speaks of a case or of a distribution. Such words only ever keep a statement out.
+_CONDITION = re.compile(r"(?i)\b(if|when|whenever|unless|case|suppose|limit|equilibri\w+|eigenvalues?|priors?)\b")
+
+
+@dataclass(frozen=True)
+class Given:
+    """A statement `name = right`, `name(arguments) = right` or `1/name = right`."""
+
+    letter: Lettered
+    arguments: str
+    is_reciprocal: bool
+    right: Tokens
+    statement: Statement
+    passage: Passage
+
+    @cached_property
+    def names(self) -> set[str]:
+        """List the names on the right."""
+        return names_in(self.right)
+
+    @cached_property
+    def unscripted_names(self) -> set[str]:
+        return names_in([Token("0") if token.font == "script" else token for token in self.right])
+
+    @property
+    def is_special_case(self) -> bool:
+        return bool(_CONDITION.search(self.passage.lead_in + self.statement.remark))
+
+    @cached_property
+    def is_formula(self) -> bool:
+        """Tell a formula in other names from a number, an initial value and an equation that is to be solved."""
+        with suppress(InputError):
+            _, unit = number_and_unit(text_of(self.right))
+            if unit and not re.fullmatch("per .", unit):  # the d of 1/d is a name
+                return False
+        return bool(self.names - {"e"}) and self.arguments != "0" and self.letter.full_name not in self.names
+
+
+def givens_in(passages: list[Passage]) -> dict[str, list[Given]]:
+    """Find each statement that gives a name. In a = b = 1, both are given."""
+    givens = defaultdict(list)
+    for passage in passages:
+        for statement in passage.statements:
+            for left, right in _pairs(statement.equal_sides):
+                inverted = reciprocal_of(left)
+                head, arguments = split_call(inverted or left)
+                letter = whole_name(head)
+                is_power = letter and re.fullmatch("[2-9]", letter.label) and "(" not in (letter.raised or [])
+                if letter and not is_power and re.fullmatch(r"[\w,]*", arguments):
+                    givens[letter.full_name].append(Given(letter, arguments, bool(inverted), right, statement, passage))
+    return dict(givens)
+
+
+def _pairs(sides: list[Tokens]) -> list[tuple[Tokens, Tokens]]:
+    """Pair each name among equal sides with the side that gives it."""
+    if len(sides) < 2:
+        return []
+    if not is_name(sides[0]) and is_name(sides[1]) and "+" in sides[0]:  # S + I + R = N
+        return [(sides[1], sides[0])]
+    names = 1
+    while names < len(sides) - 1 and is_name(reciprocal_of(sides[names]) or sides[names]):
+        names += 1
+    return [(left, sides[names]) for left in sides[:names]]

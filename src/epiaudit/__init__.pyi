@@ -42,8 +42,8 @@ from .analysis.local_stability import jacobian as jacobian
 from .analysis.local_stability import local_stability as local_stability
 from .analysis.reproduction.disease_free import DiseaseFree as DiseaseFree
 from .analysis.reproduction.disease_free import disease_free_state as disease_free_state
-from .analysis.reproduction.infected import infected_sets as infected_sets
 from .analysis.reproduction.next_generation import NextGeneration as NextGeneration
+from .analysis.reproduction.next_generation import infected_sets as infected_sets
 from .analysis.reproduction.next_generation import next_generation as next_generation
 from .analysis.reproduction.number import Part as Part
 from .analysis.reproduction.number import ReproductionNumber as ReproductionNumber

@@ -10,7 +10,7 @@ import roadrunner
 
 from epiaudit import from_yaml
 from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold
-from epiaudit.analysis.reproduction.infected import infected_sets
+from epiaudit.analysis.reproduction.next_generation import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.display import steps

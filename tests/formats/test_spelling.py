@@ -104,16 +104,9 @@ def test_declared_twins_stay_apart_and_an_undeclared_one_follows_the_declared():
 @pytest.mark.parametrize(
     ("equations", "more", "total"),
     [
-        ("S: A - b*S*I/N - m*S; I: b*S*I/N - (g + m)*I; R: g*I - m*R", "", {"N": "S + I + R"}),
-        ("S: A - b*S*I/(N - Q) - m*S; I: b*S*I/(N - Q) - g*I; Q: g*I - m*Q", "", {"N": "S + I + Q"}),
-        ("S: A - b*S*I/P - m*S; I: b*S*I/P - m*I", "", {}),
-        ("S: n*N - b*S*I/N - m*S; I: b*S*I/N - m*I", "", {"N": "S + I"}),
         ("S: -b*S*I/N; I: b*S*I/N - g*I; R: g*I", "parameters: {b: 2, g: 1}", {"N": "S + I + R"}),
-        (
-            "Sh: A - b*Sh*Iv/Nh - m*Sh; Ih: b*Sh*Iv/Nh - m*Ih; Sv: B - c*Sv*Ih/Nh - d*Sv; Iv: c*Sv*Ih/Nh - d*Iv",
-            "",
-            {"Nh": "Sh + Ih"},
-        ),
+        ("R: g*I; I: b*S*I/K - g*I; S: -b*S*I/K", "", {}),
+        ("Sh: m*H - b*Sh*Iv/H - m*Sh; Ih: b*Sh*Iv/H - m*Ih; Sv: B - c*Sv*Ih/H - d*Sv; Iv: c*Sv*Ih/H - d*Iv", "", {}),
         ("S: m*N - b*S*I/N - m*S; I: b*S*I/N - (g + m)*I", "", {}),
         ("S: -b*S*I/N; I: b*S*I/N - g*I", "", {}),
     ],
@@ -127,6 +120,10 @@ def test_an_undefined_total(equations, more, total):
 @pytest.mark.parametrize(
     ("equations", "more"),
     [
+        ("S: A - b*S*I/N - m*S; I: b*S*I/N - (g + m)*I; R: g*I - m*R", ""),
+        ("S: A - b*S*I/(N - Q) - m*S; I: b*S*I/(N - Q) - g*I; Q: g*I - m*Q", ""),
+        ("S: A - b*S*I/kappa - m*S; I: b*S*I/kappa - m*I", ""),
+        ("S: n*N - b*S*I/N - m*S; I: b*S*I/N - m*I", ""),
         ("S: A - b*S*I/N - m*S; I: b*S*I/N - (m + d)*I; D: d*I", ""),
         ("S_H: A - b*S_H*I_H/N_H - m*S_H; I_H: b*S_H*I_H/N_H - (m + w)*I_H; I_HT: w*I_H - m*I_HT", ""),
         ("S: A - b*S*W/N - m*S; I: b*S*W/N - m*I; W: p*I - c*W", ""),
@@ -135,7 +132,7 @@ def test_an_undefined_total(equations, more, total):
     ],
 )
 def test_a_total_whose_members_are_in_doubt_is_refused(equations, more):
-    with pytest.raises(InputError, match=r"line 2.*N(_H)? divides an incidence.*a total or a constant"):
+    with pytest.raises(InputError, match=r"line 2.*(N|N_H|kappa) divides an incidence.*a total or a constant"):
         model(equations, more)
 
 
@@ -145,6 +142,8 @@ def test_a_total_whose_members_are_in_doubt_is_refused(equations, more):
         "T: s - k*T*V; Y: k*T*V - a*Y; V: N*a*Y - c*V",
         "I: b*I*(N - I - R)/N - g*I; R: g*I",
         "S: r*S*(1 - (S + I)/N); I: 0",
+        "S: A - b*S*I/(N + I) - m*S; I: b*S*I/(N + I) - m*I",
+        "S: A - r*S*I/N - m*S; I: r*S*I/N - I/N",
     ],
 )
 def test_any_other_n_is_a_parameter(equations):

@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from epiaudit import load
-from epiaudit.analysis.reproduction.infected import infected_sets
+from epiaudit.analysis.reproduction.next_generation import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.display import steps

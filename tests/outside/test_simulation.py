@@ -1,7 +1,7 @@
 import pytest
 
 from epiaudit import load
-from epiaudit.analysis.reproduction.infected import infected_sets
+from epiaudit.analysis.reproduction.next_generation import infected_sets
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.formats.sbml.reader import from_sbml

@@ -92,7 +92,7 @@ def _with_setting(model: Model, setting: str) -> Model:
 
 
 def _with_only_infected_set(model: Model) -> Model:
-    from epiaudit.analysis.reproduction.infected import infected_sets
+    from epiaudit.analysis.reproduction.next_generation import infected_sets
 
     sets = infected_sets(model)
     if len(sets) != 1:

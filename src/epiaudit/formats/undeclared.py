@@ -1,16 +1,14 @@
-"""Names that a file uses and does not declare: the constant pi, the total N, free parameters, or mistakes."""
+"""Names that a file uses and does not declare: the constant pi, a population's size, free parameters, or mistakes."""
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from itertools import chain, product
 
 import sympy as sp
 
-from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.graphs import linked_groups
+from epiaudit.algebra.expansion import Expansion, terms_in
+from epiaudit.algebra.rational import is_zero
 from epiaudit.errors import InputError, at, suggestion
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.grammar import FUNCTION_NAMES
@@ -20,10 +18,7 @@ _HINTS = {
     "e": " For the exponential, write exp().",
     "pi": " pi is the constant only where it reaches nothing but sin, cos or tan. Give it a value.",
 }
-_DIVISOR = re.compile(r"N\w*|[HMPTn](?:_\w+)?|(?i:pop|total)\w*")  # what a total may be called
-_TOTAL = re.compile(r"N(?:_?(?:T|tot|total)|_?(?P<group>[A-Za-z]{1,2}|[1-9][0-9]?))?")
 _TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan)
-_MOST_TERMS = 200  # of one product multiplied out; the rest stays as it is
 
 
 def with_undeclared(model: Model, places: Mapping[Formula, str], declared: Mapping[str, str]) -> Model:
@@ -34,12 +29,14 @@ def with_undeclared(model: Model, places: Mapping[Formula, str], declared: Mappi
     first_uses = {}
     for written in reversed(list(places)):
         first_uses.update(dict.fromkeys(written.names, written))
-    for name in list(model.parameters):
-        if name not in declared:
-            with at(places[first_uses[name]]):
-                model = _with_total(model, name, has_values)
-                if name in model.parameters:
-                    _refuse_mistake(name, places, declared, has_values)
+    undeclared = [name for name in model.parameters if name not in declared]
+    sizes = _sizes(model) if undeclared else set()
+    for name in undeclared:
+        with at(places[first_uses[name]]):
+            if sp.Symbol(name) in sizes:
+                model = _with_size(model, name, has_values)
+            else:
+                _refuse_mistake(name, places, declared, has_values)
     return model
 
 
@@ -64,108 +61,53 @@ def _is_outside_angles(symbol: sp.Symbol, expression: sp.Basic) -> bool:
     return expression == symbol or any(_is_outside_angles(symbol, part) for part in expression.args)
 
 
-def _with_total(model: Model, name: str, has_values: bool) -> Model:
-    """Define an N that divides an incidence as its population's total, unless it serves as a constant."""
-    if not _DIVISOR.fullmatch(name):
-        return model
-    terms = {state: _terms(rate) for state, rate in model.rates.items()}
-    if not any(_is_incidence(term, name, model) for term in chain(*terms.values())):
-        return model
-    members = _members(name, model)
-    if not members:
-        notice = f"{name} divides an incidence, and is taken to be a constant. If it is a total, define it."
-        return replace(model, notices=(*model.notices, notice))
-    populations = _populations({state: terms[state] for state in members})
-    if not has_values and _serves_as_constant(model, name, populations):
+def _sizes(model: Model) -> set[sp.Symbol]:
+    """Find each N that serves only as in a standard incidence, b*S*I/N, or in births such as mu*N."""
+    states = set(model.state_symbols)
+    if not any(power.exp == -1 for rate in model.rates.values() for power in rate.atoms(sp.Pow)):
+        return set()
+    sizes, others = set(), set()
+    for rate in model.rates.values():
+        for carrier, coefficient in terms_in(rate, states).items():
+            above, below = sp.fraction(carrier * coefficient)
+            if carrier == 1:
+                continue
+            if len(above.free_symbols & states) < 2:
+                others |= coefficient.free_symbols
+            elif above.free_symbols - states or above.as_coeff_Mul()[0] not in (1, -1):  # S*I/T has a time for its rate
+                for factor in sp.Mul.make_args(below):
+                    added = [part for part in sp.Add.make_args(factor) if -part not in states]  # as in N - Q
+                    sizes.update(added if len(added) == 1 else ())
+    return sizes - others
+
+
+def _with_size(model: Model, name: str, has_values: bool) -> Model:
+    """Settle an undeclared N if the equations make it the same whether it is the total or a constant. If not, ask."""
+    size, total = sp.Symbol(name), " + ".join(model.states)
+    if not has_values and _stays_at(model, size):
         notice = f"{name} is not defined, and is taken to be a constant: the size of the population."
         return replace(model, notices=(*model.notices, notice))
-    total = " + ".join(populations[0])
-    if len(populations) > 1 or not _is_plain_population(model, name, terms, populations[0]):
-        raise InputError(
-            f"{name} divides an incidence and is not defined. It may be a total or a constant. Define it, as in "
-            f"'{name}: {total[:200]}' under definitions, or list it under parameters."
-        )
-    return _defined(model, name, total, f"{name} is not defined, and is taken to be the total {total}.")
+    ends = [state for state in model.state_symbols if not model.rates[state.name].has(state)]  # the dead may not count
+    if len(ends) <= 1 and is_zero(sp.Add(*model.rates.values()).xreplace({size: sp.Add(*model.state_symbols)})):
+        return _defined(model, name, total, f"{name} is not defined, and is taken to be the total {total}.")
+    raise InputError(
+        f"{name} divides an incidence and is not defined. It may be a total or a constant. "
+        "Define it as the sum of the states that it counts, or declare it as a parameter."
+    )
 
 
-def _members(total: str, model: Model) -> list[str]:
-    """The states that a total counts, to judge by its name: all for N, and those such as S_h for N_h."""
-    match = _TOTAL.fullmatch(total)
-    if not match:
-        return []
-    return [state for state in model.states if state[1:].endswith(match["group"] or "")]
-
-
-def _terms(expression: sp.Expr) -> list[sp.Expr]:
-    """The terms of the expression with its products multiplied out. Powers and quotients stay whole."""
-    if expression.is_Add:
-        return list(chain.from_iterable(_terms(part) for part in expression.args))
-    terms = [sp.S.One]
-    for factor in sp.Mul.make_args(expression):
-        parts = _terms(factor) if factor.is_Add else [factor]
-        if len(terms) * len(parts) > _MOST_TERMS:
-            return [expression]
-        terms = [term * part for term, part in product(terms, parts)]
-    return terms
-
-
-def _is_incidence(term: sp.Expr, total: str, model: Model) -> bool:
-    """Whether a gain is a product of states over the total, or over the total less some classes."""
-    for factor in sp.Mul.make_args(term):
-        if factor.is_Pow and factor.exp == -1:
-            added = [part for part in sp.Add.make_args(factor.base) if not _is_loss(part)]
-            if added == [sp.Symbol(total)]:
-                return not _is_loss(term) and len(term.free_symbols.intersection(model.state_symbols)) > 1
-    return False
-
-
-def _is_loss(term: sp.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_negative)
-
-
-def _populations(terms: Mapping[str, list[sp.Expr]]) -> list[list[str]]:
-    """The groups of states between which something moves: what one loses, another gains."""
-    losers, gainers = defaultdict(list), defaultdict(list)  # by the term without its number
-    for state, own in terms.items():
-        for term in own:
-            _, flow = term.as_coeff_Mul()
-            if _is_loss(term):
-                losers[flow].append(state)
-            else:
-                gainers[flow].append(state)
-    links: list[tuple[str, str]] = []
-    for flow, states in gainers.items():
-        links += product(states, losers[flow])
-    return linked_groups(terms, links)
-
-
-def _serves_as_constant(model: Model, name: str, populations: list[list[str]]) -> bool:
-    """Whether N people, all in the first class, stay N people: in a closed population, or one with births mu*N."""
-    if any(name in written.names for written in (*model.initial.values(), *model.disease_free.values())):
+def _stays_at(model: Model, size: sp.Symbol) -> bool:
+    """Test whether N people stay N people: if births of mu*N make up for deaths, or if nobody is born or dies."""
+    if any(size.name in written.names for written in (*model.initial.values(), *model.disease_free.values())):
         return True
-    size = sp.Symbol(name)
-    for population in populations:
-        point = Expansion(dict.fromkeys(model.state_symbols, sp.S.Zero) | {sp.Symbol(population[0]): size})
-        change = sp.Add(*chain.from_iterable(_terms(point.value(model.rates[state])) for state in population))
-        has_births = any(size in sp.Mul.make_args(term) for term in _terms(model.rates[population[0]]))
-        if change == 0 and (has_births or len(populations) == 1):
-            return True
-    return False
-
-
-def _is_plain_population(model: Model, name: str, terms: Mapping[str, list[sp.Expr]], members: list[str]) -> bool:
-    """Whether no member may be a mere tally, such as deaths or cases, and none seems to be left out."""
-    if members not in _populations(terms):  # people move between it and a state of another name
+    empty = dict.fromkeys(model.state_symbols, sp.S.Zero)
+    arrivals = {state: Expansion(empty).value(model.rates[state.name]) for state in empty}
+    born_into = [state for state, rate in arrivals.items() if rate.has(size)]
+    if not born_into and any(rate != 0 for rate in arrivals.values()):
         return False
-    own = list(chain.from_iterable(terms[state] for state in members))
-    infections = [term for term in own if _is_incidence(term, name, model) or _is_incidence(-term, name, model)]
-    if sp.Add(*infections) != 0:
-        return False
-    without_losses = [state for state in members if not any(map(_is_loss, terms[state]))]
-    if sp.Add(*own) == 0:
-        return len(without_losses) <= 1
-    has_turnover = any(not _is_loss(term) and -term not in own for term in own)
-    return has_turnover and not without_losses
+    hosts = born_into or [state for state in empty if model.rates[state.name].has(size)]
+    change = sp.Add(*(model.rates[state.name] - (0 if state in born_into else arrivals[state]) for state in empty))
+    return any(is_zero(Expansion(empty | {host: size}).value(change)) for host in hosts)
 
 
 def _refuse_mistake(name: str, formulas: Collection[Formula], declared: Mapping[str, str], has_values: bool) -> None:

@@ -30,8 +30,8 @@ def test_a_loss_without_its_own_class_drives_it_negative():
     assert model.rates["I_FG"].subs("I_FG", 0).xreplace(found.failures["I_FG"].witness) < 0
 
 
-def test_a_share_without_a_range_holds_at_its_value_only():
-    found = non_negativity(from_yaml("equations: {I: -I, R: (1 - p)*I}\nparameters: {p: 0.3}"))
+def test_shares_without_a_bound_hold_at_their_values_only():
+    found = non_negativity(from_yaml("equations: {I: -I, R: (1 - p - q)*I}\nparameters: {p: 0.3, q: 0.1}"))
     assert (found.holds, found.at_values) == (False, True)
 
 

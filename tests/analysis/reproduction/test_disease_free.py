@@ -1,10 +1,24 @@
 """Disease-free states that a simple rule gets wrong. Each expected state and number is worked by hand."""
 
+import math
+import re
+from dataclasses import replace
+
 import pytest
 import sympy as sp
 
-from epiaudit import NoDiseaseFreeState, NotApplicable, check_r0, disease_free_state, from_yaml, reproduction_number
+from epiaudit import (
+    NoDiseaseFreeState,
+    NotApplicable,
+    check_r0,
+    disease_free_state,
+    from_yaml,
+    reproduction_number,
+    to_yaml,
+)
+from epiaudit.analysis.reproduction.disease_free import time_dependence
 from epiaudit.analysis.reproduction.r0_values import r0_at, r0_over
+from epiaudit.analysis.reproduction.threshold import threshold
 
 SIR = "S: -b*S*I; I: b*S*I - g*I; R: g*I"
 DIVIDED = "S: -b*S*I/N; I: b*S*I/N - g*I"
@@ -38,9 +52,35 @@ AT_REST = {
         model("T: -T*V; Y: T*V - a*Y; V: a*Y - c*V - m*T*V", "a: 1, m: 0.1, c: 2", "T: 9, Y: 1, V: 50", "Y, V"),
         {"T": 10},
     ),
-    "virions, one for each cell": (
+    "a latent stage under the names of cells and virions": (
         model("T: -T*V; Y: T*V - a*Y; V: a*Y - c*V", "a: 1, c: 2", "T: 9, Y: 1, V: 50", "Y, V"),
-        {"T": 10},
+        {"T": 60},
+    ),
+    "a stated state": (
+        model("T: -T*V; Y: T*V - a*Y; V: a*Y - c*V", "a: 1, c: 2", "T: 9, V: 50", "Y, V", "disease_free: {T: 9}"),
+        {"T": 9},
+    ),
+    "an area is no size": (
+        model("S: -b*S*I/N; I: b*S*I/N - g*I; R: g*I", "b: 1, g: 2, N: 500", "S: 90, I: 10"),
+        {"S": 100},
+    ),
+    "nor is a duration": (model("S: -r*S*I/N; I: r*S*I/N - I/N", "r: 3, N: 5", "S: 0.9, I: 0.1"), {"S": 1}),
+    "nor is the time between contacts": (model("S: -S*I/N; I: S*I/N - g*I", "g: 1, N: 5", "S: 1"), {"S": 1}),
+    "a few cases on top of the size": (
+        model("S: -b*S*I/K; I: b*S*I/K - g*I; R: g*I", "b: 1, g: 2, K: 500", "S: 500, I: 20"),
+        {"S": 500},
+    ),
+    "the size of each group divides its own cases": (
+        model(
+            "S: -b*S*(I/K + J/L); I: b*S*(I/K + J/L) - I; T: -b*T*(I/K + J/L); J: b*T*(I/K + J/L) - J",
+            "b: 2, K: 30, L: 70",
+            infected="I, J",
+        ),
+        {"S": 30, "T": 70},
+    ),
+    "reinfection": (
+        model("R: g*I - e*b*R*I; S: -b*S*I; I: b*(S + e*R)*I - g*I", "b: 1, g: 2, e: 0.5", "S: 5, I: 2, R: 3"),
+        {"S": 10},
     ),
     "a stated size": (model(DIVIDED, "b: 1, g: 2, N: 500", "S: 90, I: 10"), {"S": 500}),
     "a size by another name": (model(DIVIDED.replace("N", "pop"), "b: 1, g: 2, pop: 500", "S: 9, I: 1"), {"S": 500}),
@@ -59,9 +99,9 @@ AT_REST = {
     ),
     "the hosts' size is not the vectors'": (
         model(
-            "Sh: -Sh*Iv/Nh; Ih: Sh*Iv/Nh - Ih; Sv: Iv - Sv*Ih/Nh; Iv: Sv*Ih/Nh - Iv",
+            "Sh: -2*Sh*Iv/Nh; Ih: 2*Sh*Iv/Nh - Ih; Sv: Iv - 2*Sv*Ih/Nh; Iv: 2*Sv*Ih/Nh - Iv",
             "Nh: 100",
-            "Sh: 70, Ih: 1, Sv: 149, Iv: 1",
+            "Sh: 100, Ih: 1, Sv: 149, Iv: 1",
             "Ih, Iv",
         ),
         {"Sh": 100, "Sv": 150},
@@ -89,6 +129,30 @@ AT_REST = {
 def test_the_state_is_the_one_worked_by_hand(name):
     found, expected = AT_REST[name]
     assert disease_free_state(found).values == pytest.approx(dict.fromkeys(found.states, 0) | expected)
+
+
+@pytest.mark.parametrize("name", AT_REST)
+def test_the_state_depends_on_neither_the_names_nor_the_order(name):
+    found, expected = AT_REST[name]
+    stock = ["V", "N", "virus", "W", "B", "P", "H", "total", "M", "n", "pop", "N_h"]
+    names = dict(zip(sorted(found.names), stock, strict=False))
+    text = re.sub(r"(?<![\w.])[A-Za-z]\w*", lambda word: names.get(word[0], word[0]), to_yaml(found))
+    renamed = from_yaml(text)
+    renamed = replace(renamed, equations=dict(reversed(renamed.equations.items())))
+    sizes = {names[state]: expected.get(state, 0) for state in found.states}
+    assert disease_free_state(renamed).values == pytest.approx(sizes)
+
+
+def test_a_class_that_cannot_be_told_from_its_count_needs_the_key_tallies():
+    twins = (f"{SIR}; C: g*I", "b: 1, g: 2", "S: 90, I: 5, R: 5, C: 40")
+    with pytest.raises(NotApplicable, match=r"R and C gain the same flow.*tallies"):
+        disease_free_state(model(*twins))
+    assert disease_free_state(model(*twins, more="tallies: [C]")).values == {"S": 100, "I": 0, "R": 0}
+
+
+def test_a_tally_is_left_out_even_if_it_is_undefined_without_infection():
+    found = model("S: 4 - S - S*I; I: S*I - 2*I; C: S/I", more="tallies: [C]")
+    assert (reproduction_number(found).value, reproduction_number(found).notices) == (2, ())
 
 
 def test_a_size_without_a_value_is_still_the_size():
@@ -179,9 +243,69 @@ def test_a_later_switch_gives_r0_at_the_start(switch, values):
     r0 = reproduction_number(model("I: b*I*(1 - I) - g*I", values, more=f'definitions: {{b: "{switch}"}}'))
     assert str(r0.formula) == "b0/g"
     assert "t = 0" in r0.notices[0]
+    assert r0.frozen == "the equations change with time"
 
 
 def test_r0_elsewhere_follows_a_state_that_has_no_closed_form():
     found = model("S: L - S^3 - S - b*S*I; I: b*S*I - g*I", "L: 10, b: 3, g: 4")
     assert r0_at(found, {sp.Symbol("L"): sp.Integer(30)}) == pytest.approx(9 / 4)
     assert r0_over(found, {"L": [2, 68], "g": 3}) == pytest.approx([1, 4])
+
+
+# Without the predator S = K. It invades where d < c*K, and then holds S at d/c.
+PREY = "S: S*(1 - S/K) - b*S*I - S*P; I: b*S*I - g*I - k*I*P; P: c*S*P - d*P"
+PREY_VALUES = "K: 10, b: 1, g: 4, c: 1, k: 2"
+
+
+@pytest.mark.parametrize("own", [20, 2])
+def test_r0_follows_the_state_that_takes_over(own):
+    found = model(PREY, f"{PREY_VALUES}, d: {own}")
+    r0 = reproduction_number(found)
+    assert r0.matrices.disease_free.rivals
+    assert r0_over(found, {"d": [30, 5, 1]}) == pytest.approx([10 / 4, 5 / (4 + 2 * 0.5), 1 / (4 + 2 * 0.9)])
+    assert threshold(found, "d", r0.parts[0]) == pytest.approx(5)
+    assert r0.matrices.admits(found.values)
+    assert not r0.matrices.admits(found.with_values(d=22 - own).values)
+
+
+def test_a_stated_state_is_not_given_up_for_a_rival():
+    found = model(PREY, f"{PREY_VALUES}, d: 20", more="disease_free: {S: K, P: 0}")
+    assert r0_at(found, {sp.Symbol("d"): sp.Integer(1)}) == 2.5
+
+
+def test_r0_is_not_given_where_no_disease_free_state_is_stable():
+    found = model("S: S*(1 - S/K) - S*I - S*P/(1 + S); I: S*I - I; P: 2*S*P/(1 + S) - P", "K: 2")
+    assert reproduction_number(found).value == 1
+    assert math.isnan(r0_at(found, {sp.Symbol("K"): sp.Integer(4)}))  # past the Hopf point, K = 3
+
+
+def test_two_equally_full_stable_states_need_the_key_disease_free():
+    rivals = "S: S*(1 - S - 2*Z) - 3*S*I; I: 3*S*I - I; Z: Z*(1 - Z/K - 2*S)"
+    with pytest.raises(NotApplicable, match=r"several stable states. Give disease_free"):
+        reproduction_number(model(rivals, "K: 5"))
+    assert reproduction_number(model(rivals, "K: 5", more="disease_free: {S: 1}")).value == 3
+
+
+@pytest.mark.parametrize("values", ["", "w: 6, e: 0.5"])
+def test_a_season_made_by_an_undamped_oscillator_gives_no_r0(values):
+    found = model("S: 1 - S - (2 + e*u)*S*I; I: (2 + e*u)*S*I - I; u: -w*v; v: w*u", values, "S: 1, u: 1")
+    with pytest.raises(NotApplicable, match=r"u, v oscillate.*cos"):
+        reproduction_number(found)
+    assert "oscillate" in time_dependence(found)
+
+
+@pytest.mark.parametrize(
+    ("contact", "more", "values", "reason"),
+    [
+        ("2", "", "", ""),
+        ("2 + e*cos(t)", "", "e: 0", ""),
+        ("2 + e*cos(t)", "", "e: 1", "seasons"),
+        ("2 + exp(-t)*cos(t)", "", "", "with time"),
+        ("2/(1 + T)", "; T: 1", "", "through T"),
+    ],
+)
+def test_what_keeps_one_instant_from_deciding_is_named(contact, more, values, reason):
+    found = model(f"S: 1 - S - ({contact})*S*I; I: ({contact})*S*I - I{more}", values, "S: 1")
+    assert reason in time_dependence(found)
+    assert bool(reason) == bool(time_dependence(found))
+    assert bool(reproduction_number(found).frozen) == (reason not in ("", "seasons"))

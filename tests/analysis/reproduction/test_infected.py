@@ -1,5 +1,7 @@
 """The infected states of each model are those that its textbook form names."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from epiaudit import NotApplicable, from_yaml, infected_sets, load, reproduction_number
@@ -58,3 +60,20 @@ def test_a_relapsing_class_that_was_left_out_is_named():
     matrices = reproduction_number(model_of(MODELS["relapse"][0]).with_infected(["I"])).matrices
     assert len(matrices.unmet) == 1
     assert "add R to infected" in matrices.unmet[0]
+
+
+@pytest.mark.parametrize(
+    ("equations", "sign"),
+    [
+        ("S: A + b*S*I - m*S; I: b*S*I - g*I; C: b*S*I", "plus"),
+        ("S: A - b*S*I/(1 + I) - m*S; E: -b*S*I/(1 + I) - k*E; I: k*E - g*I", "minus"),
+    ],
+)
+def test_an_incidence_with_one_sign_in_two_equations_is_the_fault_of_the_paper(equations, sign):
+    model = model_of(equations)
+    assert infected_sets(model) == []
+    with pytest.raises(NotApplicable, match=f"{sign} sign in the equations of S and of [EI],.*fault of the paper"):
+        reproduction_number(model)
+    named = model.with_infected(state for state in model.states if state in "EI")
+    with pytest.raises(NotApplicable, match=f"{sign} sign") if sign == "minus" else nullcontext():
+        assert f"{sign} sign" in " ".join(reproduction_number(named).notices)

@@ -12,7 +12,7 @@ from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.rational import is_zero
 from epiaudit.analysis.bookkeeping.classes import state_names
 from epiaudit.analysis.bookkeeping.flows import flows
-from epiaudit.analysis.bookkeeping.monomials import Monomials, Tally, combined
+from epiaudit.analysis.bookkeeping.monomials import Monomials, Tally, combined, monomials_of
 from epiaudit.model.model import Model
 
 
@@ -57,7 +57,7 @@ def mass_balance(
     >>> balance.holds, balance.terms
     (False, {'x3': -tau1*x3})
     """
-    group, terms = population(model, states), Monomials(model)
+    group, terms = population(model, states), monomials_of(model)
     total = _total_of(model, group)
     crossing = _flows_across(model, group, terms)
     net: Tally = {}
@@ -95,7 +95,7 @@ def difference(first: Model, second: Model) -> dict[str, Change]:
     >>> difference(model, model.variant("system_3"))
     {'A_GHT': Change(first=-A_GHT*mu, second=-A_GHT*nu)}
     """
-    first_terms, second_terms = Monomials(first), Monomials(second)
+    first_terms, second_terms = monomials_of(first), monomials_of(second)
     states = {**first.equations, **second.equations}
     defined = [name for name in {**first.definitions, **second.definitions} if name in first.names & second.names]
     changes = {}

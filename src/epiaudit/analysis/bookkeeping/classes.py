@@ -1,40 +1,14 @@
-"""The parts that a model's states play: populations, counters and the uninfected."""
+"""The parts that a model's states play: counters and the uninfected."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from itertools import product
+from functools import lru_cache
 
 import sympy as sp
 
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.graphs import linked_groups
-from epiaudit.analysis.bookkeeping.terms import Terms
 from epiaudit.errors import InputError, unknown
 from epiaudit.model.model import Model
 from epiaudit.model.notation import name_of
-
-
-def populations(model: Model) -> list[list[str]]:
-    """The groups of states that exchange individuals: one loses a term that another gains.
-
-    >>> from epiaudit import load
-    >>> populations(load("two_sex"))
-    [['x1', 'x3', 'x5'], ['x2', 'x4', 'x6']]
-    """
-    terms = Terms(model)
-    gainers: dict[sp.Expr, list[str]] = defaultdict(list)
-    losers: dict[sp.Expr, list[str]] = defaultdict(list)
-    for state, rate in model.rates.items():
-        for coefficient, carrier in map(terms.split, terms.of(rate)):
-            for summand in sp.Add.make_args(sp.expand_mul(coefficient)):
-                number, symbols = summand.as_coeff_Mul()
-                side = losers if number.is_negative else gainers
-                side[symbols * carrier].append(state)
-    links: list[tuple[str, str]] = []
-    for term in gainers:
-        if terms.varies(term):
-            links += product(gainers[term], losers[term])
-    return linked_groups(model.states, links)
 
 
 def state_names(model: Model, names: str | Iterable[str]) -> list[str]:
@@ -66,6 +40,7 @@ def counters(rates: Mapping[str, sp.Expr], keep: Collection[str] = ()) -> list[s
     return [state for state in rates if state not in reads]
 
 
+@lru_cache(maxsize=32)
 def without_infection(model: Model) -> Expansion:
     """Evaluates formulas with the infected states empty and the others left open."""
     return Expansion(dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero))

@@ -1,4 +1,4 @@
-"""The flows between classes, derived by matching each gain in the equations with a loss."""
+"""The flow table of a model, derived by matching each gain in the equations with a loss, and its populations."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -9,8 +9,11 @@ from typing import Literal
 import sympy as sp
 
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.analysis.bookkeeping.monomials import Monomials, Tally, combined
+from epiaudit.algebra.graphs import linked_groups
+from epiaudit.analysis.bookkeeping.classes import counters, without_infection
+from epiaudit.analysis.bookkeeping.monomials import Tally, combined, monomials_of
 from epiaudit.model.model import Model
+from epiaudit.model.printing import as_text
 
 Kind = Literal["infection", "transfer", "recruitment", "outflow", "gain", "leak", "loss"]
 _Route = tuple[str | None, str | None, Kind]
@@ -42,12 +45,25 @@ class Flow:
 
 @lru_cache(maxsize=32)
 def flows(model: Model) -> tuple[Flow, ...]:
-    """The flows of a model. Inflows less outflows give back each equation exactly, so no term is ever dropped.
+    """Derive the flows between a model's classes from its equations.
 
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    tuple of Flow
+        Each with its `source`, `target`, `rate` and `kind`. Inflows less outflows give back each equation exactly.
+
+    Notes
+    -----
     A gain is matched with a loss that depends on the state in the same way and holds the same rate, or a rate of
     which it is a share: (1 - p)*r*I and p*r*I both come out of r*I. The matching goes by how terms are written, so it
     is one reading of the equations and proves nothing about what they were meant to say.
 
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> for flow in flows(from_yaml("equations: {S: -b*S*I, I: b*S*I - (r + d)*I, R: r*I, W: k*I}")):
     ...     print(flow.kind, flow.source, flow.target, flow.rate)
@@ -61,6 +77,47 @@ def flows(model: Model) -> tuple[Flow, ...]:
         return as_written
     written_out = _Matching(model).flows(model.rates)
     return written_out if len(_gains(written_out)) < len(_gains(as_written)) else as_written
+
+
+def populations(model: Model) -> list[list[str]]:
+    """Group the states between which individuals move.
+
+    >>> from epiaudit import load
+    >>> populations(load("two_sex"))
+    [['x1', 'x3', 'x5'], ['x2', 'x4', 'x6']]
+    """
+    return linked_groups(model.states, [(f.source, f.target) for f in flows(model) if f.source and f.target])
+
+
+def sign_slips(model: Model) -> list[str]:
+    """Describe each contact between two classes that enters two equations with one sign, and none with the other.
+
+    Two losses may be meant, as when antibodies bind virus, so they count only in a model without any infection.
+
+    >>> from epiaudit import from_yaml
+    >>> sign_slips(from_yaml("equations: {S: b*S*I, I: b*S*I - g*I}"))[0][:67]
+    'The incidence I*S*b has a plus sign in the equations of S and of I,'
+    """
+    terms, counting = monomials_of(model), counters(model.rates)
+    signs: dict[sp.Expr, dict[str, bool]] = defaultdict(dict)
+    for state, written in model.equations.items():
+        for product, number in terms.tally(written.expression).items():
+            if state not in counting or number < 0:
+                signs[product][state] = number > 0
+    slips = []
+    for product, is_gained in signs.items():
+        if len(is_gained) < 2 or len(set(is_gained.values())) > 1:
+            continue
+        meeting = sp.numer(model.expression(product)).free_symbols & terms.states
+        if len(meeting) < 2 or not any(sp.Symbol(state) in product.args for state in is_gained):
+            continue
+        sign = "plus" if all(is_gained.values()) else "minus"
+        if sign == "plus" or not any(flow.kind == "infection" for flow in flows(model)):
+            slips.append(
+                f"The incidence {as_text(product)} has a {sign} sign in the equations of {' and of '.join(is_gained)}, "
+                "so it moves nobody from one class to another. This is a fault of the paper: a sign is wrong."
+            )
+    return slips
 
 
 def _gains(matched: tuple[Flow, ...]) -> list[sp.Expr]:
@@ -80,7 +137,7 @@ class _Matching:
     """Pays each gain out of a loss with the same carrier, which is the part of a term that depends on the state."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.terms = model, Monomials(model)
+        self.model, self.terms = model, monomials_of(model)
         self.infected = model.infected or model.states
         self.routes: dict[_Route, Tally] = defaultdict(dict)
 
@@ -94,6 +151,8 @@ class _Matching:
                 elif tally := self.terms.tally(piece):
                     gains[carrier].append((state, tally))
         for carrier in gains | losses:
+            # Where a class and a count of cases gain the same term, it is the class that people move to.
+            gains[carrier].sort(key=lambda gain: (gain[0] in self.model.tallies, gain[0] not in self.model.infected))
             self._settle(carrier, gains[carrier], losses[carrier])
         place = {state: index for index, state in enumerate(self.model.states)}
 
@@ -131,7 +190,7 @@ class _Matching:
         """Pay the gains that share a carrier out of its losses, and record what is left of both."""
         written = self.model.expression(carrier)
         # A state owns a loss that stops when the state is empty.
-        owns = {state: Expansion({sp.Symbol(state): sp.S.Zero}).value(written) == 0 for state in losses}
+        owns = {state: _vanishes_with(sp.Symbol(state), written) for state in losses}
         # Equal rates go first: paying (1 - p)*r out of r is what leaves p*r to be paid.
         for loosely in (False, True):
             while payment := self._next_payment(gains, losses, owns, loosely):
@@ -143,8 +202,9 @@ class _Matching:
                 is_infection = target in self.infected and owns[source] and self._needs_contact(source, written)
                 self._record((source, target, "infection" if is_infection else "transfer"), paid, carrier)
         for state, gain in gains:
-            is_own = written.free_symbols & self.terms.states <= {sp.Symbol(state)}
-            self._record((None, state, "recruitment" if is_own else "gain"), gain, carrier)
+            if gain:
+                is_own = written.free_symbols & self.terms.states <= {sp.Symbol(state)}
+                self._record((None, state, "recruitment" if is_own else "gain"), gain, carrier)
         for state, loss in losses.items():
             kind: Kind = "loss"
             if owns[state]:
@@ -158,7 +218,7 @@ class _Matching:
 
         Loosely, a gain need not be the rate that is lost.
         """
-        owners_first = sorted(losses, key=lambda state: not owns[state])
+        owners_first = sorted(losses, key=lambda state: (not owns[state], state in self.model.infected))
         for source in owners_first:
             loss = losses[source]
             for index, (target, gain) in enumerate(gains):
@@ -181,11 +241,19 @@ class _Matching:
         return all(low >= 0 and high <= 1 for low, high in bounds)
 
     def _needs_contact(self, source: str, carrier: sp.Expr) -> bool:
+        if source not in self.infected:
+            return bool(without_infection(self.model).value(carrier) == 0)
+        if carrier.is_Symbol:
+            return False
         others = {sp.Symbol(state): sp.S.Zero for state in self.infected if state != source}
         return bool(Expansion(others).value(carrier) == 0)
 
     def _record(self, route: _Route, coefficient: Tally, carrier: sp.Expr) -> None:
         self.routes[route] = combined(self.routes[route], {m * carrier: n for m, n in coefficient.items()})
+
+
+def _vanishes_with(state: sp.Symbol, term: sp.Expr) -> bool:
+    return state in sp.Mul.make_args(term) or Expansion({state: sp.S.Zero}).value(term) == 0
 
 
 def _reads_as_positive(tally: Tally) -> bool:

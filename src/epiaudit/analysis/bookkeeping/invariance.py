@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -9,12 +10,11 @@ import sympy as sp
 from epiaudit.algebra.assumptions import Assumptions, Certificate
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.graphs import linked_groups
 from epiaudit.algebra.rational import factored, is_zero, length, tidy
 from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.bookkeeping.balance import mass_balance, population
-from epiaudit.analysis.bookkeeping.flows import flows
-from epiaudit.analysis.bookkeeping.monomials import Monomials
+from epiaudit.analysis.bookkeeping.flows import populations
+from epiaudit.analysis.bookkeeping.monomials import monomials_of
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
@@ -25,7 +25,7 @@ class NonNegativity:
     """For each state, a certificate that its derivative is >= 0 where it is empty.
 
     `holds` is for all admissible parameters: True if proved, False if refuted, None if undecided. `at_values` says
-    the same of the model's own values, which is the fair test if a share such as p in (1 - p) was given no range.
+    the same of the model's own values, which is the fair test if shares such as p + q were given no bound.
     """
 
     certificates: dict[str, Certificate]
@@ -57,6 +57,7 @@ class PopulationRegion:
     recruitment: sp.Expr | None = None
     rate: sp.Expr | None = None
     bound: sp.Expr | None = None
+    feeders: tuple[str, ...] = ()  # states of other populations, whose own bounds this one rests on
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class InvariantRegion:
         return all_hold([self.non_negativity.holds, *(region.bounded or None for region in self.populations)])
 
 
+@lru_cache(maxsize=32)
 def non_negativity(model: Model) -> NonNegativity:
     """Test quasi-positivity: each x_i' >= 0 where x_i = 0 and the other states are non-negative.
 
@@ -87,7 +89,7 @@ def non_negativity(model: Model) -> NonNegativity:
     for state, rate in model.rates.items():
         empty = Expansion({sp.Symbol(state): sp.S.Zero}).value(rate)
         if empty is sp.nan:
-            certificates[state] = Certificate(rate, ">=", False, None, f"it is undefined where {state} is zero")
+            certificates[state] = Certificate(rate, ">=", None, None, f"it is undefined where {state} is zero")
         else:
             certificates[state] = Assumptions(model.domain).certify(empty, ">=")
         at_values.append(certificates[state].proved or _holds_at_values(model, empty))
@@ -97,27 +99,46 @@ def non_negativity(model: Model) -> NonNegativity:
 
 
 def invariant_region(model: Model, states: str | Iterable[str] | None = None) -> InvariantRegion:
-    """Bound the total of the given states, or by default of each population that the flows join.
+    """Bound the total of each population, or of some states.
 
+    Parameters
+    ----------
+    model : Model
+    states : str or list of str, optional
+        The states to add up, or the name of a definition that does. By default, each population that the flows join.
+
+    Returns
+    -------
+    InvariantRegion
+        The `bound` of each of its `populations`, or the `reason` why none is proved, and the test of `non_negativity`.
+
+    Notes
+    -----
     The bound comes from N' <= recruitment - rate*N or N' <= A + r*N - c*N^2 by comparison. A compartment that others
     feed without loss, such as a pathogen in water, is bounded inside the region of those others. No other kind of
     bound is sought.
 
+    Examples
+    --------
     >>> from epiaudit import load
     >>> [region.bound for region in invariant_region(load("hiv_tb_malaria")).populations]
     [Lambda_H/d_n, Lambda_V/d_v]
     """
-    groups = linked_groups(model.states, [(f.source, f.target) for f in flows(model) if f.source and f.target])
-    chosen = groups if states is None else [population(model, states)]
-    regions = {tuple(group): _region(model, group, {}) for group in [*groups, *chosen]}
-    for group in map(tuple, groups):
-        ceilings = {}
-        for region in regions.values():
-            if region.bound is not None:
-                ceilings.update(dict.fromkeys(map(sp.Symbol, region.states), region.bound))
-        if ceilings and not regions[group].bounded:
-            regions[group] = _region(model, list(group), ceilings)
-    return InvariantRegion(tuple(regions[tuple(group)] for group in chosen), non_negativity(model))
+    regions = _regions(model)
+    if states is not None:
+        group = tuple(population(model, states))
+        regions = tuple(region for region in regions if region.states == group) or (_region(model, list(group), {}),)
+    return InvariantRegion(regions, non_negativity(model))
+
+
+@lru_cache(maxsize=32)
+def _regions(model: Model) -> tuple[PopulationRegion, ...]:
+    regions = [_region(model, group, {}) for group in populations(model)]
+    for index, region in enumerate(regions):
+        ceilings = {sp.Symbol(s): each.bound for each in regions if each.bound is not None for s in each.states}
+        if ceilings and not region.bounded:
+            regions[index] = _region(model, list(region.states), ceilings)
+    return tuple(regions)
 
 
 def _region(model: Model, group: list[str], ceilings: dict[sp.Expr, sp.Expr]) -> PopulationRegion:
@@ -134,10 +155,11 @@ def _region(model: Model, group: list[str], ceilings: dict[sp.Expr, sp.Expr]) ->
     if obstacle is None:
         rate, recruitment = _least(model, budget.losses.values()), tidy(budget.recruitment, model.domain)
         reason = "recruitment is bounded and each class has a proportional loss"
-        if budget.feeders:
-            reason += f", inside the region that bounds {', '.join(map(str, budget.feeders))}"
+        feeders = tuple(map(str, budget.feeders))
+        if feeders:
+            reason += f", inside the region that bounds {', '.join(feeders)}"
         bound = recruitment / rate
-        return PopulationRegion(*about, reason, bounded=True, recruitment=recruitment, rate=rate, bound=bound)
+        return PopulationRegion(*about, reason, True, recruitment=recruitment, rate=rate, bound=bound, feeders=feeders)
     if not _proves(model, budget.recruitment, ">") and _proves(model, derivative, "<="):
         return PopulationRegion(*about, "the total never increases", bounded=True)
     capacity = _carrying_capacity(model, own, derivative)
@@ -156,7 +178,7 @@ class _Budget(NamedTuple):
 
 
 def _budget(model: Model, own: list[sp.Symbol], derivative: sp.Expr, ceilings: dict[sp.Expr, sp.Expr]) -> _Budget:
-    terms = Monomials(model)
+    terms = monomials_of(model)
     parts: dict[sp.Expr, sp.Expr] = {}
     for coefficient, carrier in map(terms.split, terms.of(derivative)):
         parts[carrier] = parts.get(carrier, sp.S.Zero) + coefficient
@@ -177,7 +199,7 @@ def _obstacle(model: Model, budget: _Budget, written: sp.Expr) -> str | None:
         if not _proves(model, loss, ">"):
             return f"{state} has no net loss in proportion to its size that is proved positive"
     if not _proves(model, budget.rest, "<="):
-        terms = Monomials(model)
+        terms = monomials_of(model)
         varying = [term for term in terms.of(written) if terms.varies(term)]
         gains = [term for term in varying if not _proves(model, model.expression(term), "<=")]
         return f"{as_text(sp.Add(*gains) or budget.rest)} may add to the total"

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import chain, product
 from math import prod
 
@@ -20,7 +21,7 @@ class Monomials(Terms):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self._domain = model.domain
+        self._domain, self._meanings = model.domain, model.meanings
 
     def tally(self, expression: sp.Expr) -> Tally:
         """The products that an expression sums, each with its numerical coefficient."""
@@ -61,9 +62,8 @@ class Monomials(Terms):
     def _terms(self, node: sp.Expr, keep_remainders: bool) -> list[sp.Expr]:
         coefficient, carrier = self.split(node)
         if coefficient.free_symbols and carrier in self._definitions:  # chi*lambda, or the crowding in (mu + k*N)*S
-            inner = self.of(carrier)
-            is_force = all(self.varies(term) and not self.is_loss(term) for term in inner)
-            if is_force and (keep_remainders or not self.states.issuperset(inner)):
+            is_total = self.states.issuperset(sp.Add.make_args(self._meanings[carrier]))
+            if self.is_force(carrier, False) and (keep_remainders or not is_total):
                 return [node]
         return super()._terms(node, keep_remainders)
 
@@ -80,7 +80,17 @@ class Monomials(Terms):
         return short
 
 
+@lru_cache(maxsize=32)
+def monomials_of(model: Model) -> Monomials:
+    """Share one `Monomials` among the analyses of a model."""
+    return Monomials(model)
+
+
 def combined(first: Tally, second: Tally, times: sp.Rational | int = 1) -> Tally:
     """The first tally plus a multiple of the second."""
-    sums = {key: first.get(key, sp.S.Zero) + times * second.get(key, sp.S.Zero) for key in first | second}
-    return {key: number for key, number in sums.items() if number}
+    sums = dict(first)
+    for key, number in second.items():
+        sums[key] = sums.get(key, sp.S.Zero) + times * number
+        if not sums[key]:
+            del sums[key]
+    return sums

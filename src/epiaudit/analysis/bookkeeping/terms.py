@@ -1,5 +1,6 @@
 """An equation as a sum of gains and losses."""
 
+from functools import lru_cache
 from itertools import product
 from math import prod
 
@@ -42,6 +43,20 @@ class Terms:
                 is_negative = not is_negative
         return is_negative
 
+    def is_force(self, node: sp.Expr, keep_remainders: bool) -> bool:
+        """Test whether every term is a gain that depends on the state. The usual forms are not multiplied out."""
+        return self._is_plain_force(node) or all(
+            self.varies(term) and not self.is_loss(term) for term in self.of(node, keep_remainders)
+        )
+
+    def _is_plain_force(self, node: sp.Expr) -> bool:
+        if node in self._definitions:
+            return self._is_plain_force(self._definitions[node])
+        if not (node.is_Add or node.is_Mul):
+            return self.varies(node)
+        parts = node.args if node.is_Add else list(filter(self.varies, node.args))
+        return bool(parts) and not self.is_loss(node) and all(map(self._is_plain_force, parts))
+
     def of(self, node: sp.Expr, keep_remainders: bool = False) -> list[sp.Expr]:
         """The terms of an expression. A remainder such as (N - I - R), which stands for a class, can be kept whole."""
         key = (node, keep_remainders)
@@ -62,10 +77,12 @@ class Terms:
         nonlinear = sum(map(self.varies, node.args)) > 1
         choices = []
         for factor in node.args:
+            if nonlinear and factor.is_Symbol and self.is_force(factor, keep_remainders):
+                choices.append([factor])
+                continue
             terms = self.of(factor, keep_remainders)
-            is_force = factor.is_Symbol and all(self.varies(t) and not self.is_loss(t) for t in terms)
-            whole = is_force or (keep_remainders and not self.is_loss(node) and self._is_remainder(terms))
-            choices.append([factor] if nonlinear and whole else terms)
+            whole = nonlinear and keep_remainders and not self.is_loss(node) and self._is_remainder(terms)
+            choices.append([factor] if whole else terms)
         if prod(map(len, choices)) > MOST_TERMS:
             raise NotApplicable(f"a product multiplies out to more than {MOST_TERMS:,} terms.")
         return [sp.Mul(*factors) for factors in product(*choices)]
@@ -76,3 +93,9 @@ class Terms:
         if not losses or not all(map(self.varies, losses)):
             return False
         return all(term in self.states or not self.varies(term) for term in terms if term not in losses)
+
+
+@lru_cache(maxsize=32)
+def terms_of(model: Model) -> Terms:
+    """Share one `Terms`, and so all that it has multiplied out, among the analyses of a model."""
+    return Terms(model)

@@ -16,7 +16,8 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import Ring, TooLarge
 from epiaudit.algebra.solving import coefficients_in
-from epiaudit.analysis.bookkeeping.classes import populations, without_infection
+from epiaudit.analysis.bookkeeping.classes import without_infection
+from epiaudit.analysis.bookkeeping.flows import populations
 from epiaudit.analysis.equilibria.cases import Case, smooth_cases
 from epiaudit.analysis.equilibria.steady import Kind, Steady, is_of_kind
 from epiaudit.model.definitions import definition_order

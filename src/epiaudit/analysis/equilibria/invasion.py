@@ -10,7 +10,8 @@ from epiaudit.algebra.dense import spectral_radius
 from epiaudit.analysis.equilibria.listing import Equilibrium, as_point
 from epiaudit.analysis.equilibria.multistart import closure
 from epiaudit.analysis.equilibria.steady import steady
-from epiaudit.analysis.reproduction.new_infections import infection_split, require_infected
+from epiaudit.analysis.reproduction.infected import require_infected
+from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.errors import NotApplicable, unknown
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
@@ -14,16 +14,20 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import dependencies, linked_groups
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.solving import Solution
-from epiaudit.analysis.bookkeeping.classes import counters
-from epiaudit.analysis.bookkeeping.terms import Terms
+from epiaudit.analysis.bookkeeping.classes import counters, without_infection
+from epiaudit.analysis.bookkeeping.terms import terms_of
 from epiaudit.analysis.reproduction.averaging import seasons_of
 from epiaudit.analysis.reproduction.closed import closing_notices
-from epiaudit.analysis.reproduction.new_infections import infection_split, require_infected
+from epiaudit.analysis.reproduction.infected import require_infected
+from epiaudit.analysis.reproduction.new_infections import infection_split
+from epiaudit.analysis.reproduction.rank_disease_free import Candidate, rivals_of, stable_one
 from epiaudit.analysis.reproduction.special_values import special_cases, with_exponents_fixed
 from epiaudit.analysis.reproduction.start import start_without_infection
-from epiaudit.analysis.reproduction.uninfected import Rest, at_start, group_at_rest
+from epiaudit.analysis.reproduction.uninfected import Oscillating, Rest, at_start, group_at_rest
 from epiaudit.errors import NoDiseaseFreeState, NotApplicable
 from epiaudit.formats.scenario import scenario_of
+from epiaudit.model.cycles import with_cycles_only
+from epiaudit.model.formula import TIME
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 
@@ -47,10 +51,27 @@ class DiseaseFree:
     notices: tuple[str, ...] = ()
     closed: bool = False  # whether the equations left it open, as in a closed population
     near: Point | None = None  # a point beside the state, if min, max or piecewise need one to choose a branch
-    rivals: tuple[Solution, ...] = ()  # parts of other states, which are stable instead for some values not given
+    contests: tuple[tuple[Candidate, ...], ...] = ()  # groups of states with other equilibria, ours first in each
     motion: str = ""  # what keeps the state from being an equilibrium, if it is the start
     is_drained: bool = False  # whether that is a campaign, which comes to an end
     has_seasons: bool = False  # if so, `model` is the averaged one
+    frozen: str = ""  # what changes the model later, if this state and R0 are those of t = 0 alone
+
+    @cached_property
+    def rivals(self) -> tuple[Solution, ...]:
+        """Parts of other states, which take over at other values. With any, no one formula is R0 everywhere."""
+        return tuple(rival for candidates in self.contests for rival in rivals_of(candidates, self.model.domain))
+
+    def takeover(self, point: Point) -> Solution | None:
+        """Give the formulas that replace ours at other values: none where ours stands, and None if no state does."""
+        formulas: Solution = {}
+        for candidates in self.contests:
+            symbols = set().union(*(each.symbols for each in candidates))
+            winner = stable_one(candidates, {**self.model.domain.typical(symbols), **point})
+            if winner is None:
+                return None
+            formulas |= {} if winner is candidates[0] else winner.formulas
+        return formulas
 
     @property
     def at_rest(self) -> bool:
@@ -59,16 +80,17 @@ class DiseaseFree:
 
     @property
     def formulas(self) -> dict[str, sp.Expr | None]:
-        """Each state's formula in the parameters, or None."""
+        """Each state's formula in the parameters, or None. Tallies are left out."""
         formulas = {}
         for symbol, formula in self.state.items():
-            formulas[symbol.name] = formula if formula.free_symbols.isdisjoint(self.state) else None
+            if symbol.name not in self.model.tallies:
+                formulas[symbol.name] = formula if formula.free_symbols.isdisjoint(self.state) else None
         return formulas
 
     @property
     def values(self) -> dict[str, float | None]:
-        """Each state's value, or None if a parameter has none."""
-        return {symbol.name: value_at(formula, self.point) for symbol, formula in self.state.items()}
+        """Each state's value, or None if a parameter has none. Tallies are left out."""
+        return {name: value_at(self.state[sp.Symbol(name)], self.point) for name in self.formulas}
 
     def smooth(self, expression: sp.Expr) -> sp.Expr:
         """A formula with its definitions written out, on the branch of any min, max or piecewise that applies here."""
@@ -80,11 +102,31 @@ class DiseaseFree:
 
 
 def disease_free_state(model: Model) -> DiseaseFree:
-    """The equilibrium without infection. Among several, the one that is stable in the absence of disease.
+    """Find the equilibrium without infection.
 
-    Raises `NoDiseaseFreeState`, naming what prevents it, if there is none. A population that grows, or that a campaign
-    drains, has none at the start of an epidemic, and `reproduction_number` takes its initial values instead.
+    Parameters
+    ----------
+    model : Model
+        A model that names its infected states. A state given under `disease_free` is verified and taken.
 
+    Returns
+    -------
+    DiseaseFree
+        Its `formulas` and `values` by state, and `notices` of any choice that was made. Among several equilibria it
+        is the one that is stable in the absence of disease.
+
+    Raises
+    ------
+    NoDiseaseFreeState
+        If there is none. The message names what prevents it.
+
+    Notes
+    -----
+    A population that grows, or that a campaign drains, has no such equilibrium at the start of an epidemic.
+    `reproduction_number` then takes its initial values instead.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> disease_free_state(load("two_sex")).formulas
     {'x1': xi1/mu, 'x2': xi2/mu, 'x3': 0, 'x4': 0, 'x5': 0, 'x6': 0}
@@ -111,7 +153,57 @@ def state_for_r0(model: Model) -> DiseaseFree:
     analysed, exponent_notices = with_exponents_fixed(analysed)
     free = _general_or_special_state(analysed)
     analysed.require_stated([*free.state.values(), *analysed.rates.values()])
-    return replace(free, notices=(*notices, *exponent_notices, *free.notices), has_seasons=has_seasons)
+    notices += [*exponent_notices, *free.notices]
+    frozen = _later_changes(model) or _drifting_states(free)
+    return replace(free, notices=tuple(notices), has_seasons=has_seasons, frozen=frozen)
+
+
+def time_dependence(model: Model) -> str:
+    """Say why no single instant decides the model's stability or equilibria. The text is empty if it is autonomous.
+
+    >>> from epiaudit import from_yaml
+    >>> time_dependence(from_yaml("equations: {I: b*exp(-t)*I*(1 - I) - g*I}"))
+    'the equations change with time'
+    """
+    if reason := _later_changes(model):
+        return reason
+    if model.depends_on_time and _rates_in_force(model).has(TIME):
+        return "the equations change with the seasons"
+    try:
+        return state_for_r0(model).frozen if model.infected else ""
+    except Oscillating:
+        return "some states oscillate for ever without the disease, as seasons do"
+    except NotApplicable:
+        return ""
+
+
+def _rates_in_force(model: Model) -> sp.Tuple:
+    """Drop from the rates whatever a parameter of value 0 turns off."""
+    off = Expansion({symbol: value for symbol, value in model.values.items() if value == 0})
+    rates = sp.Tuple(*model.rates.values())
+    remaining = sp.Tuple(*map(off.value, rates))
+    return rates if remaining.has(sp.nan) else remaining
+
+
+def _later_changes(model: Model) -> str:
+    """Name what changes the model after t = 0, seasons apart."""
+    if model.events:
+        return "events change the model"
+    if scenario_of(model).model.states != model.states:
+        return "rate rules change the parameters with time"
+    if model.depends_on_time and with_cycles_only(rates := _rates_in_force(model)) != rates:
+        return "the equations change with time"
+    return ""
+
+
+def _drifting_states(free: DiseaseFree) -> str:
+    """Name the states that hold no people and are not at rest, such as a clock: they act as changing parameters."""
+    if not free.motion:
+        return ""
+    model = free.model
+    steady = {*map(str, start_without_infection(model).people), *model.infected, *counters(model.rates)}
+    drifting = [state for state, rate in model.rates.items() if state not in steady and free.at(rate) != 0]
+    return f"the equations change with time, through {', '.join(drifting)}" if drifting else ""
 
 
 def unsolved_rates(free: DiseaseFree) -> Solution:
@@ -180,8 +272,8 @@ def _on_its_branch(model: Model) -> DiseaseFree:
 def _state_of_smooth_rates(model: Model, rates: dict[str, sp.Expr], near: Point | None) -> DiseaseFree:
     """Empty the infected states, solve for the others, and check that the infected ones stay empty."""
     infected = dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero)
-    healthy = Expansion(infected)
-    field = {sp.Symbol(state): healthy.value(rate) for state, rate in rates.items()}
+    healthy = without_infection(model)
+    field = {sp.Symbol(s): sp.S.Zero if s in model.tallies else healthy.value(rate) for s, rate in rates.items()}
     for state, rate in field.items():
         if rate is sp.nan:
             raise NoDiseaseFreeState(f"the equation of {state} divides by zero when the infected states are empty.")
@@ -216,14 +308,12 @@ def _assembled(model: Model, rests: list[Rest], near: Point | None) -> DiseaseFr
     state = {symbol: symbol for symbol in model.state_symbols}
     state |= dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero)
     point = dict(model.values)
-    rivals: list[Solution] = []
     left_open: Solution = {}
     notices: list[str] = []
     for rest in rests:
         state |= rest.formulas
         point |= rest.numbers
         notices += rest.notices
-        rivals += rest.rivals
         if rest.closed or rest.motion:
             left_open |= rest.formulas
     motion = " and ".join(rest.motion for rest in rests if rest.motion)
@@ -240,7 +330,7 @@ def _assembled(model: Model, rests: list[Rest], near: Point | None) -> DiseaseFr
         notices=tuple(notices),
         closed=bool(left_open),
         near=near,
-        rivals=tuple(rivals),
+        contests=tuple(rest.candidates for rest in rests if rest.candidates),
         motion=motion,
         is_drained=any(rest.is_drained for rest in rests),
     )
@@ -268,7 +358,7 @@ def _require_invariant(found: DiseaseFree, infected_field: Solution) -> None:
     fed = [symbol.name for symbol, rate in infected_field.items() if rate != 0 and not vanishes(rate)]
     if not fed:
         return
-    terms = Terms(model)
+    terms = terms_of(model)
     blocking = {}
     for state in fed:
         written = terms.of(model.equations[state].expression)

@@ -1,4 +1,4 @@
-"""Which states are infected, where the model does not say."""
+"""Which states the flows mark as infected, where the model does not say."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,9 +9,9 @@ import sympy as sp
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import reached, strong_blocks
-from epiaudit.analysis.bookkeeping.terms import Terms
-from epiaudit.analysis.reproduction.next_generation import next_generation
-from epiaudit.errors import InputError
+from epiaudit.analysis.bookkeeping.flows import sign_slips
+from epiaudit.analysis.bookkeeping.terms import terms_of
+from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 
 
@@ -26,27 +26,28 @@ class _Gain:
     converts: bool  # whether they lose another amount than the target gains, as prey do to a predator
 
 
-def infected_sets(model: Model) -> list[tuple[str, ...]]:
-    """The sets of infected states for which the hypotheses of the next-generation method hold, the likeliest first.
+def require_infected(model: Model) -> None:
+    """Refuse a model that names no infected states. Say which are likely, or what fault of the model hides them."""
+    if model.infected:
+        return
+    if slips := sign_slips(model):
+        raise NotApplicable(f"the equations as printed have no R0. {slips[0]}")
+    sets = ", or else ".join(",".join(states) for states in likely_infected(model))
+    likely = f"By the flows, the likely ones are {sets}." if sets else "No set of states was found that spreads itself."
+    raise NotApplicable(
+        "the infected states are not named. Give them with --infected, or under 'infected:'. "
+        f"{likely} The candidates are {', '.join(model.states)}."
+    )
+
+
+def likely_infected(model: Model) -> list[tuple[str, ...]]:
+    """List the sets of states that are empty without infection and that spread it, the likeliest first.
 
     A set holds every strain. A class that passes nothing on, such as the isolated, is left out: R0 does not depend on
     it. There are two sets where a consumer, such as a predator, could be taken for one more disease.
-
-    >>> from epiaudit import from_yaml
-    >>> infected_sets(from_yaml("equations: {T: s - d*T - k*T*V, Y: k*T*V - a*Y, V: p*Y - c*V - k*T*V}"))
-    [('Y', 'V')]
     """
-    found = []
-    for states in _candidates(model):
-        try:
-            if not next_generation(model.with_infected(states)).unmet:
-                found.append(states)
-        except InputError:
-            continue
-    return found
-
-
-def _candidates(model: Model) -> list[tuple[str, ...]]:
+    if sign_slips(model):
+        return []
     gains = _gains(model)
     present = _present_without_infection(model, gains)
     links, infections, transfers = [], [], []
@@ -77,7 +78,7 @@ def _holds_a_link(block: set[str], links: list[tuple[str, str]]) -> bool:
 
 
 def _gains(model: Model) -> list[_Gain]:
-    terms = Terms(model)
+    terms = terms_of(model)
     empty = Expansion(dict.fromkeys(model.state_symbols, sp.S.Zero))
     gained = []
     lost: dict[sp.Expr, dict[str, sp.Expr]] = defaultdict(dict)

@@ -1,13 +1,13 @@
 """Which terms of the infected equations are new infections."""
 
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
 
-from epiaudit.analysis.bookkeeping.monomials import Monomials
-from epiaudit.analysis.bookkeeping.terms import Terms
-from epiaudit.errors import NotApplicable
+from epiaudit.analysis.bookkeeping.monomials import Monomials, monomials_of
+from epiaudit.analysis.bookkeeping.terms import Terms, terms_of
 from epiaudit.model.model import Model
 
 
@@ -18,6 +18,7 @@ class Split(NamedTuple):
     rest: sp.Expr
 
 
+@lru_cache(maxsize=32)
 def infection_split(model: Model) -> dict[str, Split]:
     """Each infected equation as (new infections, the rest), in the model's own definitions.
 
@@ -28,24 +29,17 @@ def infection_split(model: Model) -> dict[str, Split]:
     """
     written = {state: model.equations[state].expression for state in model.infected}
     if model.new_infections:
-        return _split_as_stated(model, written)
+        new = {state: stated.expression for state, stated in model.new_infections.items()}
+        return {state: Split(new.get(state, sp.S.Zero), rate - new.get(state, 0)) for state, rate in written.items()}
     splits = _split_by_nonlinear_gains(model, written)
     if any(_can_start_an_outbreak(split.new, model) for split in splits.values()):
         return splits
-    monomials = Monomials(model)
+    monomials = monomials_of(model)
     return {state: _split_multiplied_out(rate, monomials) or splits[state] for state, rate in written.items()}
 
 
-def _split_as_stated(model: Model, written: dict[str, sp.Expr]) -> dict[str, Split]:
-    splits = {}
-    for state, rate in written.items():
-        new = model.new_infections[state].expression if state in model.new_infections else sp.S.Zero
-        splits[state] = Split(new, rate - new)
-    return splits
-
-
 def _split_by_nonlinear_gains(model: Model, written: dict[str, sp.Expr]) -> dict[str, Split]:
-    terms = Terms(model)
+    terms = terms_of(model)
     pieces = {state: terms.of(rate, keep_remainders=True) for state, rate in written.items()}
     losses = {state: _nonlinear_losses(own, terms) for state, own in pieces.items()}
 
@@ -97,25 +91,6 @@ def _split_multiplied_out(rate: sp.Expr, terms: Monomials) -> Split | None:
     new = [term for term in pieces if term in incidence]
     rest = [term for term in pieces if term not in incidence]
     return Split(sp.Add(*new), sp.Add(*rest))
-
-
-def require_infected(model: Model) -> None:
-    """Refuse a model that names no infected states, and list the likely ones."""
-    if not model.infected:
-        raise NotApplicable(
-            "the infected states are not named. Give them with --infected, or under 'infected:'. "
-            f"{_suggested_infected(model)} The candidates are {', '.join(model.states)}."
-        )
-
-
-def _suggested_infected(model: Model) -> str:
-    """A sentence that names the sets of infected states for which the method's hypotheses hold."""
-    from epiaudit.analysis.reproduction.infected import infected_sets  # which tries the method on each
-
-    sets = [",".join(states) for states in infected_sets(model)]
-    if not sets:
-        return "No set of states was found that meets the hypotheses of the next-generation method."
-    return f"The likely ones are {', or else '.join(sets)}."
 
 
 def _is_nonlinear(term: sp.Expr, terms: Terms) -> bool:

@@ -1,6 +1,7 @@
 """The matrices F and V of the next-generation method (van den Driessche and Watmough 2002), and its hypotheses."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import chain, islice
 
@@ -9,12 +10,15 @@ import sympy as sp
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.perron import Sparse
 from epiaudit.algebra.rational import is_zero, tidy
+from epiaudit.analysis.bookkeeping.flows import sign_slips
 from epiaudit.analysis.reproduction.disease_free import EMPTY, DiseaseFree, state_for_r0
+from epiaudit.analysis.reproduction.infected import likely_infected
 from epiaudit.analysis.reproduction.new_infections import infection_split
-from epiaudit.errors import NotApplicable
+from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
 
 _NO_CARRIERS = "the uninfected cause no infection"
@@ -29,16 +33,26 @@ class NextGeneration:
     """The linearisation F - V of the infected equations at the disease-free state.
 
     `new_infections` is the split that was used. `gains` and `transitions` are F and V by (row, column) names,
-    without their zeros. `hypotheses` maps each assumption of the method to whether it is met, at the parameters'
-    values or, without values, at some admissible ones. `unmet` has a sentence for each that is not, with the cure.
+    without their zeros. `carriers` are the uninfected states that cause infection. `cures` says what to change, for
+    each hypothesis of the method that is not met: at the parameters' values or, without values, at any that were tried.
     """
 
     disease_free: DiseaseFree
     new_infections: dict[str, sp.Expr]
     gains: Sparse
     transitions: Sparse
-    hypotheses: dict[str, bool]
-    unmet: tuple[str, ...] = ()
+    carriers: set[str]
+    cures: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def hypotheses(self) -> dict[str, bool]:
+        """Whether each hypothesis of the method is met."""
+        return {hypothesis: hypothesis not in self.cures for hypothesis in (*_HYPOTHESES, *self.cures)}
+
+    @property
+    def unmet(self) -> tuple[str, ...]:
+        """A sentence for each hypothesis that is not met, with its cure."""
+        return tuple(f"It is not true that {h}, so R0 may be no threshold. {cure}" for h, cure in self.cures.items())
 
     @property
     def infected(self) -> tuple[str, ...]:
@@ -56,17 +70,21 @@ class NextGeneration:
         return self._dense(self.transitions)
 
     def admits(self, point: Point) -> bool:
-        """Whether the model makes sense at these parameters: no negative class or rate, and infection that ends."""
+        """Test whether these matrices give R0 at a point.
+
+        No class or rate may be negative there, infection must end, and no other disease-free state may have taken over.
+        """
         evaluator = Evaluator(point)
         if any(evaluator.sign(size) not in (0, 1) for size in self.disease_free.state.values()):
             return False
-        return _signs_are_right(self.infected, self.gains, self.transitions, evaluator)
+        return _signs_are_right(self, evaluator) and self.disease_free.takeover(point) == {}
 
     @cached_property
     def symbols(self) -> set[sp.Symbol]:
-        """All that F, V and the disease-free state depend on."""
-        parts = sp.Tuple(*self.gains.values(), *self.transitions.values(), *self.disease_free.state.values())
-        return parts.free_symbols
+        """All that F, V, the disease-free state and the choice of that state depend on."""
+        free = self.disease_free
+        own = symbols_in([*self.gains.values(), *self.transitions.values(), *free.state.values()])
+        return own.union(*(candidate.symbols for candidate in chain(*free.contests)))
 
     def _dense(self, entries: Sparse) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix(
@@ -76,7 +94,25 @@ class NextGeneration:
 
 @lru_cache(maxsize=32)
 def next_generation(model: Model) -> NextGeneration:
-    """F and V at the disease-free state, in the order of the model's infected states.
+    """Derive the matrices F and V of the next-generation method at the disease-free state.
+
+    Parameters
+    ----------
+    model : Model
+        A model that names its infected states. `new_infections` may state which terms belong to F.
+
+    Returns
+    -------
+    NextGeneration
+        `F` and `V` in the order of the infected states, with the `hypotheses` of the method and whether each is met.
+
+    Raises
+    ------
+    NotApplicable
+        If there is no disease-free state, no derivative there, no new infection, or an infection that never ends.
+
+    Examples
+    --------
 
     >>> from epiaudit import load
     >>> next_generation(load("two_sex")).V
@@ -84,34 +120,49 @@ def next_generation(model: Model) -> NextGeneration:
     [mu + sigma1 + tau1,                  0],
     [                 0, mu + sigma2 + tau2]])
     """
-    return linearised(state_for_r0(model))
-
-
-def linearised(free: DiseaseFree) -> NextGeneration:
-    """F and V at this state: the derivatives of the new infections, and of the rest with its sign changed."""
-    model = free.model
-    splits = infection_split(model)
-    new_infections = {state: split.new for state, split in splits.items() if split.new != 0}
-    outflows = {state: _negated(split.rest) for state, split in splits.items()}
-
-    expansion = Expansion(free.state, model.state_symbols)
-    gains, infecting = _jacobian(new_infections, expansion, free)
-    transitions, feeding = _jacobian(outflows, expansion, free)
-
-    evaluator = _evaluator(free, gains, transitions)
-    _require_defined(gains, evaluator, free)
-    _require_defined(transitions, evaluator, free)
-    if not new_infections:
-        raise NotApplicable("no infected equation has a nonlinear gain. Check infected, or give new_infections.")
-    if trap := _state_without_exit(model.infected, transitions, evaluator):
+    matrices = linearised(state_for_r0(model))
+    evaluator = _evaluator(matrices)
+    for (row, _), entry in chain(matrices.gains.items(), matrices.transitions.items()):
+        if evaluator.sign(entry) is None:
+            message = f"the equation of {row} has no derivative at the disease-free state, so R0 is undefined."
+            if EMPTY in matrices.disease_free.notices:
+                message += f" {EMPTY} If births equal deaths, give them one name or one value."
+            raise NotApplicable(message)
+    if not matrices.new_infections:
+        cause = " ".join(sign_slips(model)) or "Check infected, or give new_infections."
+        raise NotApplicable(f"no infected equation has a nonlinear gain. {cause}")
+    if trap := _state_without_exit(matrices, evaluator):
         raise NotApplicable(
             f"V is singular or unstable: infection in {trap} never ends, even without new infections. "
             f"If {trap} infects nobody, leave it out of the infected states."
         )
-    cures = _cures(free, infecting | feeding, gains, transitions, evaluator)
-    hypotheses = {hypothesis: hypothesis not in cures for hypothesis in _HYPOTHESES}
-    unmet = tuple(f"It is not true that {h}, so R0 may be no threshold. {cure}" for h, cure in cures.items())
-    return NextGeneration(free, new_infections, gains, transitions, hypotheses, unmet)
+    return replace(matrices, cures=_cures(matrices, evaluator))
+
+
+def infected_sets(model: Model) -> list[tuple[str, ...]]:
+    """List the sets of states that the flows mark as infected and that meet the hypotheses of the method.
+
+    >>> from epiaudit import from_yaml
+    >>> infected_sets(from_yaml("equations: {T: s - d*T - k*T*V, Y: k*T*V - a*Y, V: p*Y - c*V - k*T*V}"))
+    [('Y', 'V')]
+    """
+    found = []
+    for states in likely_infected(model):
+        with suppress(InputError):
+            if not next_generation(model.with_infected(states)).unmet:
+                found.append(states)
+    return found
+
+
+def linearised(free: DiseaseFree) -> NextGeneration:
+    """Differentiate the new infections, and the rest with its sign changed, at this state. Nothing is checked."""
+    splits = infection_split(free.model)
+    new_infections = {state: split.new for state, split in splits.items() if split.new != 0}
+    outflows = {state: _negated(split.rest) for state, split in splits.items()}
+    expansion = Expansion(free.state, free.model.state_symbols)
+    gains, infecting = _jacobian(new_infections, expansion, free)
+    transitions, feeding = _jacobian(outflows, expansion, free)
+    return NextGeneration(free, new_infections, gains, transitions, infecting | feeding)
 
 
 def _negated(rate: sp.Expr) -> sp.Expr:
@@ -145,72 +196,51 @@ def _needs_tidying(free: DiseaseFree) -> bool:
     return len(occupied) != 1 or bool(free.model.new_infections) or free.model.analysed_at_start
 
 
-def _require_defined(entries: Sparse, evaluator: Evaluator, free: DiseaseFree) -> None:
-    for (row, _), entry in entries.items():
-        if evaluator.sign(entry) is None:
-            message = f"the equation of {row} has no derivative at the disease-free state, so R0 is undefined."
-            if EMPTY in free.notices:
-                message += f" {EMPTY} If births equal deaths, give them one name or one value."
-            raise NotApplicable(message)
-
-
-def _cures(
-    free: DiseaseFree, carriers: set[str], gains: Sparse, transitions: Sparse, evaluator: Evaluator
-) -> dict[str, str]:
-    """What to change, for each hypothesis of the method that is not met."""
-    cures = {}
-    if carriers:
-        left_out = ", ".join(state for state in free.model.states if state in carriers)
+def _cures(matrices: NextGeneration, evaluator: Evaluator) -> dict[str, str]:
+    cures = _wrong_signs(matrices, evaluator)
+    if matrices.carriers:
+        left_out = ", ".join(sorted(matrices.carriers))
         cures[_NO_CARRIERS] = f"It comes from {left_out}: add {left_out} to infected."
-    negative, positive = _wrong_signs(gains, transitions, evaluator)
-    resplit = "Check the signs and the values in that equation, or give new_infections."
-    if negative:
-        cures[_SIGNS_OF_F] = f"F[{negative}] is negative. {resplit}"
-    if positive:
-        cures[_SIGNS_OF_V] = f"V[{positive}] is positive. {resplit}"
-    if not free.stable:
+    if not matrices.disease_free.stable:
         cures[_STABLE] = "Give a stable state under disease_free, or values at which this one is stable."
     return cures
 
 
-def _evaluator(free: DiseaseFree, gains: Sparse, transitions: Sparse) -> Evaluator:
-    """At the parameters' values. Those without one get the first sample at which the signs are right, if any."""
-    model = free.model
+def _evaluator(matrices: NextGeneration) -> Evaluator:
+    """Evaluate at the parameters' values. Those without one get the first sample at which the signs are right."""
+    free = matrices.disease_free
     left_open = [symbol for symbol, formula in free.state.items() if formula.has(symbol)]
-    missing = [symbol for symbol in [*map(sp.Symbol, model.parameters), *left_open] if symbol not in free.point]
-    typical = Domain(model.domain.bounds, free.point).typical(missing)
-    if missing:
-        for sample in chain([{}], islice(model.domain.points(missing), 100)):
-            evaluator = Evaluator(typical | sample)
-            if _signs_are_right(model.infected, gains, transitions, evaluator):
-                return evaluator
+    missing = [symbol for symbol in [*map(sp.Symbol, free.model.parameters), *left_open] if symbol not in free.point]
+    typical = Domain(free.model.domain.bounds, free.point).typical(missing)
+    for sample in chain([{}], islice(free.model.domain.points(missing), 100)) if missing else ():
+        evaluator = Evaluator(typical | sample)
+        if _signs_are_right(matrices, evaluator):
+            return evaluator
     return Evaluator(typical)
 
 
-def _signs_are_right(infected: tuple[str, ...], gains: Sparse, transitions: Sparse, evaluator: Evaluator) -> bool:
-    """Whether F is non-negative and V is a non-singular M-matrix."""
-    if any(_wrong_signs(gains, transitions, evaluator)):
-        return False
-    return _state_without_exit(infected, transitions, evaluator) is None
+def _signs_are_right(matrices: NextGeneration, evaluator: Evaluator) -> bool:
+    """Test whether F is non-negative and V is a non-singular M-matrix."""
+    return not _wrong_signs(matrices, evaluator) and _state_without_exit(matrices, evaluator) is None
 
 
-def _wrong_signs(gains: Sparse, transitions: Sparse, evaluator: Evaluator) -> tuple[str, str]:
-    """The row and column of a negative entry of F, and of a positive one off the diagonal of V. Empty if none."""
-    negative = positive = ""
-    for (row, column), entry in gains.items():
+def _wrong_signs(matrices: NextGeneration, evaluator: Evaluator) -> dict[str, str]:
+    """Name a negative entry of F, and a positive one off the diagonal of V, each under the hypothesis it breaks."""
+    found: dict[str, str] = {}
+    cure = "Check the signs and the values in that equation, or give new_infections."
+    for (row, column), entry in matrices.gains.items():
         if evaluator.sign(entry) not in (0, 1):
-            negative = f"{row}, {column}"
-            break
-    for (row, column), entry in transitions.items():
+            found.setdefault(_SIGNS_OF_F, f"F[{row}, {column}] is negative. {cure}")
+    for (row, column), entry in matrices.transitions.items():
         if row != column and evaluator.sign(entry) not in (0, -1):
-            positive = f"{row}, {column}"
-            break
-    return negative, positive
+            found.setdefault(_SIGNS_OF_V, f"V[{row}, {column}] is positive. {cure}")
+    return found
 
 
-def _state_without_exit(infected: tuple[str, ...], transitions: Sparse, evaluator: Evaluator) -> str | None:
-    """The first state whose pivot in V is not positive. An M-matrix has none."""
-    for block in strong_blocks(infected, transitions):
+def _state_without_exit(matrices: NextGeneration, evaluator: Evaluator) -> str | None:
+    """Find the first state whose pivot in V is not positive. An M-matrix has none."""
+    transitions = matrices.transitions
+    for block in strong_blocks(matrices.infected, transitions):
         rows = [[evaluator.ball(transitions.get((row, column), sp.S.Zero)) for column in block] for row in block]
         for position, (state, lead) in enumerate(zip(block, rows, strict=True)):
             if not lead[position] > 0:

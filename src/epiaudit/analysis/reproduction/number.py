@@ -13,6 +13,7 @@ from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.perron import Sparse, largest
 from epiaudit.analysis.bookkeeping.classes import counters, without_infection
+from epiaudit.analysis.bookkeeping.flows import sign_slips
 from epiaudit.analysis.reproduction.averaging import Seasons, seasons_of
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.kernel import radius_formula
@@ -63,10 +64,15 @@ class ReproductionNumber:
         raise unknown("state with a reproduction number", state, known)
 
     @property
+    def frozen(self) -> str:
+        """What changes the model later, if this is R0 at t = 0 alone and so supports no verdict. Otherwise empty."""
+        return self.matrices.disease_free.frozen
+
+    @property
     def notices(self) -> tuple[str, ...]:
         """What a reader should know before relying on the number."""
         free = self.matrices.disease_free
-        notices = [*free.notices, *self.matrices.unmet]
+        notices = [*free.notices, *sign_slips(free.model), *self.matrices.unmet]
         if self.later is not None:
             notices.append(f"Once that has run its course, the reproduction number is {self.later:.4g}.")
         if self.of_shares is not None:
@@ -95,8 +101,31 @@ class ReproductionNumber:
 
 @lru_cache(maxsize=32)
 def reproduction_number(model: Model) -> ReproductionNumber:
-    """R0 by the next-generation method. A two-step cycle, as between the sexes, gives a square root.
+    """Derive the basic reproduction number by the next-generation method.
 
+    Parameters
+    ----------
+    model : Model
+        A model that names its infected states.
+
+    Returns
+    -------
+    ReproductionNumber
+        R0 as a `formula` and a `value`, the `parts` of its diseases or strains, and `notices` of what was assumed.
+
+    Raises
+    ------
+    NotApplicable
+        If the model has no R0. The message says why, and which key would help.
+
+    Notes
+    -----
+    R0 is the spectral radius of F V^-1, so a two-step cycle, as between the sexes, gives a square root. A large and
+    fully coupled model has a value and no formula. If the model changes later, R0 is that of t = 0, and `frozen`
+    says so.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml('''
     ... equations:
@@ -168,9 +197,8 @@ def _over_the_seasons(seasons: Seasons, averaged: ReproductionNumber) -> Reprodu
         is_exact = seasons.is_exact and hosts_are_steady and len(part.states) == 1
         parts.append(part if is_exact else replace(part, formula=None, value=value))
         if not signs_hold and not matrices.unmet:
-            unmet = "In some season a rate of infection or of transition is negative. Give a smaller amplitude."
-            hypotheses = matrices.hypotheses | {"F and V have these signs in every season": False}
-            matrices = replace(matrices, hypotheses=hypotheses, unmet=(unmet,))
+            cure = "In some season a rate of infection or of transition is negative. Give a smaller amplitude."
+            matrices = replace(matrices, cures={"F and V have these signs in every season": cure})
     return replace(_largest(parts, matrices), averaged=averaged, period=periodic.period if periodic else None)
 
 

@@ -1,7 +1,8 @@
 """R0 at other values of the parameters. It is nan wherever the model makes no sense, or has no R0."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from epiaudit.algebra.dense import spectral_radius
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, unsolved_rates
-from epiaudit.analysis.reproduction.next_generation import NextGeneration
+from epiaudit.analysis.reproduction.next_generation import NextGeneration, linearised
 from epiaudit.analysis.reproduction.number import Part, radius_at, reproduction_number
 from epiaudit.errors import InputError, require_known
 from epiaudit.model.model import Model
@@ -27,7 +28,7 @@ Arrays = dict[sp.Symbol, Array]
 def r0_at(model: Model, changes: Point, part: Part | None = None) -> float:
     """R0, or one part of it, with some parameters changed. One that has no value at all takes a typical one.
 
-    The disease-free state keeps its formula, even at values where another such state would be the stable one.
+    Where another disease-free state takes over, as when a predator of the hosts invades, R0 is taken at that state.
 
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {I: b*I*(1 - I) - g*I}, infected: I, parameters: {b: 3, g: 2}}")
@@ -44,6 +45,10 @@ def r0_at(model: Model, changes: Point, part: Part | None = None) -> float:
         if math.isnan(size[0]):
             return math.nan
         point[state] = sp.Rational(size[0])
+    if takeover := free.takeover(point):
+        matrices = _at_rival(free, tuple(takeover.items()))
+        radius = radius_at(matrices, point, part.states if part else ()) if matrices.admits(point) else None
+        return math.nan if radius is None else radius
     if not matrices.admits(point):
         return math.nan
     evaluator = Evaluator(point)
@@ -60,7 +65,7 @@ def r0_over(model: Model, varied: Mapping[str, Array], part: Part | None = None)
     r0 = reproduction_number(model)
     arrays = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in varied.values()))
     columns = {sp.Symbol(name): array.ravel() for name, array in zip(varied, arrays, strict=True)}
-    if must_be_derived_again(model, columns):
+    if must_be_derived_again(model, columns) or r0.matrices.disease_free.rivals:
         values = []
         for row in zip(*columns.values(), strict=True):
             changes = {symbol: sp.Rational(str(value)) for symbol, value in zip(columns, row, strict=True)}
@@ -89,11 +94,14 @@ def formula_over(model: Model, formula: sp.Expr, varied: Mapping[str, Array]) ->
 
 
 def disease_free_over(free: DiseaseFree, columns: Arrays) -> tuple[Arrays, np.ndarray]:
-    """All parameters and the classes that have no closed form, for each sample; and where no class is negative."""
+    """All parameters and the classes that have no closed form, for each sample; and where this state stands."""
     count = len(next(iter(columns.values())))
     point = {symbol: np.full(count, float(value)) for symbol, value in free.point.items()}
     point |= columns | _followed(free, columns)
-    return point, _are_non_negative(list(free.state.values()), point)
+    is_sensible = _are_non_negative(list(free.state.values()), point)
+    for index in range(count) if free.rivals else ():
+        is_sensible[index] &= free.takeover({s: sp.Rational(values[index]) for s, values in point.items()}) == {}
+    return point, is_sensible
 
 
 def must_be_derived_again(model: Model, changed: Collection[sp.Symbol]) -> bool:
@@ -107,18 +115,9 @@ def must_be_derived_again(model: Model, changed: Collection[sp.Symbol]) -> bool:
     return free.near is not None and any(free.smooth(rate) != rate for rate in free.model.rates.values())
 
 
-def radius_function(
-    matrices: NextGeneration, states: Sequence[str], symbols: Iterable[sp.Symbol | str]
-) -> Callable[..., Array]:
-    """The spectral radius of F V^-1 among some states, compiled as a function of the symbols. It checks no signs."""
-    F = [[matrices.gains.get((row, column), sp.S.Zero) for column in states] for row in states]
-    V = [[matrices.transitions.get((row, column), sp.S.Zero) for column in states] for row in states]
-    both = numeric_function([F, V], symbols)
-
-    def radius(*values: Array | float) -> Array:
-        return spectral_radius(*np.moveaxis(both(*values), (1, 2), (-2, -1)))  # rows and columns go last
-
-    return radius
+@lru_cache(maxsize=32)
+def _at_rival(free: DiseaseFree, formulas: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> NextGeneration:
+    return linearised(replace(free, state=free.state | dict(formulas), contests=()))
 
 
 def _derived_again(model: Model, values: dict[str, sp.Rational], part: Part | None) -> float:
@@ -165,7 +164,11 @@ def _are_non_negative(formulas: list[sp.Expr], point: Arrays) -> np.ndarray:
 
 def _radii(matrices: NextGeneration, part: Part, point: Arrays) -> Array:
     """A part that has no formula, for each sample. The samples go in chunks of about a million matrix entries."""
-    radius = radius_function(matrices, part.states, point)
+    states = part.states
+    F = [[matrices.gains.get((row, column), sp.S.Zero) for column in states] for row in states]
+    V = [[matrices.transitions.get((row, column), sp.S.Zero) for column in states] for row in states]
+    both = numeric_function([F, V], point)
     table = np.array(list(point.values()))
-    chunks = np.array_split(table, 1 + table.shape[1] * len(part.states) ** 2 // 10**6, axis=1)
-    return np.concatenate([radius(*chunk) for chunk in chunks])
+    chunks = np.array_split(table, 1 + table.shape[1] * len(states) ** 2 // 10**6, axis=1)
+    # The rows and columns go last, after the samples.
+    return np.concatenate([spectral_radius(*np.moveaxis(both(*chunk), (1, 2), (-2, -1))) for chunk in chunks])

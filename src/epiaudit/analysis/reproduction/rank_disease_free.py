@@ -1,95 +1,126 @@
-"""How well a solution serves as the disease-free state. Every one is put to this test, however it was found."""
+"""Which equilibrium without infection is the disease-free state, at the file's values or at any others."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice
 from typing import NamedTuple
 
 import sympy as sp
 from flint import acb_mat
 
+from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.solving import Solution
-from epiaudit.model.model import Model
 
 SAMPLES = 30  # of the parameters that have no value
-
-Jacobian = dict[tuple[sp.Symbol, sp.Symbol], float]
-
-
-class Merit(NamedTuple):
-    """What ranks the solutions, the weightiest first. An `admissible` one is an equilibrium with no negative class."""
-
-    admissible: bool
-    stable: bool
-    occupied: int
-    size: float
+TOLERANCE = 1e-9  # of an eigenvalue, relative to the largest of its block
 
 
-def best_merit(model: Model, field: Solution, solution: Solution) -> Merit:
-    """The merit at the parameters' values. Without values, at the best sample."""
-    classes = sum(solution.get(state, state) != 0 for state in field)
-    seen = []
-    for merit in merits(model, field, solution):
-        seen.append(merit)
-        if merit.stable and merit.occupied == classes:  # not where a class happens to be empty
-            break
-    return max(seen)
+class Rank(NamedTuple):
+    """Orders the candidates: `admissible` (at rest, with no negative class), then not unstable, then fullest."""
+
+    admissible: bool = False
+    stable: bool = False
+    occupied: int = 0
+    size: float = 0
+    oscillates: bool = False  # whether it is a centre, around which solutions circle for ever
+
+    def ties_with(self, other: "Rank") -> bool:
+        """Test whether these are two stable states that only their size, and so their units, would tell apart."""
+        return self.stable and other.stable and self.occupied == other.occupied and self.size != other.size
 
 
-def merits(model: Model, field: Solution, solution: Solution) -> Iterator[Merit]:
-    """The merit at the parameters' values, and then at samples of those that have none."""
-    expansion = Expansion(solution, field)
-    jacobian = {}
-    for state, rate in field.items():
-        for other, slope in expansion.gradient(rate).items():
-            jacobian[state, other] = slope
-    sizes = {state: solution.get(state, state) for state in field}
-    symbols = symbols_in([*sizes.values(), *field.values()])
-    left_open = symbols - model.values.keys() - {state for state in field if sizes[state] != state}
-    typical = model.domain.typical(left_open)
-    samples = islice(model.domain.points(left_open), SAMPLES if left_open else 0)
-    for sample in chain([{}], samples):
-        evaluator = Evaluator(typical | sample)
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A solution, as `formulas`, of the `rates` of some uninfected states in the absence of disease."""
+
+    rates: Solution
+    formulas: Solution
+
+    @cached_property
+    def symbols(self) -> set[sp.Symbol]:
+        """The parameters that it depends on, and the states that it leaves open."""
+        sizes = [self.formulas.get(state, state) for state in self.rates]
+        return (symbols_in(self.rates.values()) - self.rates.keys()) | symbols_in(sizes)
+
+    @cached_property
+    def _jacobian(self) -> dict[tuple[sp.Symbol, sp.Symbol], sp.Expr]:
+        expansion, entries = Expansion(self.formulas, self.rates), {}
+        for state, rate in self.rates.items():
+            entries |= {(state, other): slope for other, slope in expansion.gradient(rate).items()}
+        return entries
+
+    def rank_at(self, point: Point) -> Rank:
+        evaluator = Evaluator(point)
+        sizes = {state: self.formulas.get(state, state) for state in self.rates}
         values = {state: evaluator.value(size) for state, size in sizes.items()}
-        slopes = {key: evaluator.value(slope) for key, slope in jacobian.items()}
-        there = Evaluator(typical | sample | {state: evaluator.ball(size) for state, size in sizes.items()})
-        rates = {state: there.value(rate) for state, rate in field.items()}
-        if all(value >= 0 for value in values.values()) and _is_at_rest(rates, slopes, values):
-            occupied = sum(value > 0 for value in values.values())
-            # Where a rate is 0/0, slopes that were simplified for other values mean nothing.
-            stable = all(map(math.isfinite, rates.values())) and _is_not_unstable(list(field), slopes)
-            yield Merit(admissible=True, stable=stable, occupied=occupied, size=sum(values.values()))
-        else:
-            yield Merit(admissible=False, stable=False, occupied=0, size=0)
+        slopes = {key: evaluator.value(slope) for key, slope in self._jacobian.items()}
+        there = Evaluator({**point, **{state: evaluator.ball(size) for state, size in sizes.items()}})
+        rates = {state: there.value(rate) for state, rate in self.rates.items()}
+        scales = dict.fromkeys(rates, 0.0)  # a state that was found numerically is at rest only to within rounding
+        for (state, other), slope in slopes.items():
+            scales[state] += abs(slope * values[other])
+        if not all(value >= 0 for value in values.values()) or any(abs(rates[s]) > 1e-7 * scales[s] for s in rates):
+            return Rank()
+        rank = Rank(True, False, sum(value > 0 for value in values.values()), sum(values.values()))
+        # Where a rate is 0/0, slopes that were simplified for other values mean nothing.
+        if not all(map(math.isfinite, [*rates.values(), *slopes.values()])):
+            return rank
+        eigenvalues: list[complex] = []
+        for block in strong_blocks(self.rates, slopes):
+            eigenvalues += _scaled_eigenvalues([[slopes.get((row, column), 0.0) for column in block] for row in block])
+        oscillates = any(abs(each.real) <= TOLERANCE < abs(each.imag) ** 2 for each in eigenvalues)
+        return rank._replace(stable=all(each.real <= TOLERANCE for each in eigenvalues), oscillates=oscillates)
+
+    def ranks(self, domain: Domain) -> Iterator[Rank]:
+        """Yield the rank at the parameters' values, and then at samples of those that have none."""
+        left_open = self.symbols - domain.values.keys()
+        typical = domain.typical(left_open)
+        for sample in chain([{}], islice(domain.points(left_open), SAMPLES if left_open else 0)):
+            yield self.rank_at(typical | sample)
+
+    def best_rank(self, domain: Domain) -> Rank:
+        classes = sum(self.formulas.get(state, state) != 0 for state in self.rates)
+        seen = []
+        for rank in self.ranks(domain):
+            seen.append(rank)
+            if rank.stable and rank.occupied == classes:  # not where a class happens to be empty
+                break
+        return max(seen)
 
 
-def _is_at_rest(rates: dict[sp.Symbol, float], slopes: Jacobian, values: dict[sp.Symbol, float]) -> bool:
-    """Whether each rate is zero, but for the rounding of a state that was found numerically."""
-    scales = dict.fromkeys(rates, 0.0)
-    for (state, other), slope in slopes.items():
-        scales[state] += abs(slope * values[other])
-    return not any(abs(rate) > 1e-7 * scales[state] for state, rate in rates.items())
+def stable_one(candidates: Sequence[Candidate], point: Point) -> Candidate | None:
+    """Choose the disease-free state at a point. None if no candidate is stable there, or two are equally good."""
+    ranked = sorted(((each.rank_at(point), each) for each in candidates), key=lambda pair: pair[0], reverse=True)
+    (rank, best), *others = ranked
+    if not rank.stable or any(rank.ties_with(other) for other, _ in others):
+        return None
+    return best
 
 
-def _is_not_unstable(states: list[sp.Symbol], jacobian: Jacobian) -> bool:
-    if not all(map(math.isfinite, jacobian.values())):
-        return False
-    for block in strong_blocks(states, jacobian):
-        eigenvalues = _eigenvalues([[jacobian.get((row, column), 0.0) for column in block] for row in block])
-        if max(value.real for value in eigenvalues) > 1e-9 * max(map(abs, eigenvalues)):
-            return False
-    return True
+def rivals_of(candidates: Sequence[Candidate], domain: Domain) -> list[Solution]:
+    """List the states that take over from the first candidate at some sample. An empty one has no known formula."""
+    ours, winners = candidates[0], []
+    for point in islice(domain.points(set().union(*(each.symbols for each in candidates))), 4 * SAMPLES):
+        winner = stable_one(candidates, point)
+        if winner is not ours and winner not in winners and (winner or ours.rank_at(point).admissible):
+            winners.append(winner)
+    return [winner.formulas if winner else {} for winner in winners]
 
 
-def _eigenvalues(matrix: list[list[float]]) -> list[complex]:
+def _scaled_eigenvalues(matrix: list[list[float]]) -> list[complex]:
+    """Compute the eigenvalues, as multiples of the modulus of the largest."""
     if len(matrix) == 1:
-        return [matrix[0][0]]
-    if len(matrix) <= 12:
-        return list(map(complex, acb_mat(matrix).eig(algorithm="approx")))
-    import numpy as np  # only here, since most models never need it and `check` should start quickly
+        eigenvalues = [complex(matrix[0][0])]
+    elif len(matrix) <= 12:
+        eigenvalues = list(map(complex, acb_mat(matrix).eig(algorithm="approx")))
+    else:
+        import numpy as np  # only here, since most models never need it and `check` should start quickly
 
-    return list(map(complex, np.linalg.eigvals(matrix)))
+        eigenvalues = list(map(complex, np.linalg.eigvals(matrix)))
+    return [each / (max(map(abs, eigenvalues)) or 1) for each in eigenvalues]

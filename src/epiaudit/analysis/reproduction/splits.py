@@ -29,7 +29,7 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import without_root
 from epiaudit.algebra.rational import factored, is_zero
 from epiaudit.analysis.bookkeeping.flows import flows
-from epiaudit.analysis.bookkeeping.terms import Terms
+from epiaudit.analysis.bookkeeping.terms import terms_of
 from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.analysis.reproduction.number import Part, ReproductionNumber, reproduction_number
 from epiaudit.errors import NotApplicable
@@ -197,7 +197,7 @@ def _gains(model: Model) -> list[Gain]:
     if r0.averaged is not None:
         return []
     free = r0.matrices.disease_free
-    terms, infected = Terms(free.model), [sp.Symbol(state) for state in free.model.infected]
+    terms, infected = terms_of(free.model), [sp.Symbol(state) for state in free.model.infected]
     healthy, there = Expansion(dict.fromkeys(infected, sp.S.Zero), infected), Expansion(free.state)
     evaluator = Evaluator(free.model.domain.generic(r0.matrices.symbols | set(map(sp.Symbol, free.model.parameters))))
     disease = {state: part for part in r0.parts for state in part.states}

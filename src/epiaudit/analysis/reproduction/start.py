@@ -1,12 +1,13 @@
 """The start of an epidemic without its cases: the state that R0 belongs to where the equations single out none."""
 
-import re
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
 
 from epiaudit.algebra.evaluation import value_at
+from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.solving import Solution
 from epiaudit.analysis.bookkeeping.classes import counters, without_infection
@@ -15,9 +16,9 @@ from epiaudit.errors import NoDiseaseFreeState
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 
-_SIZE_NAME = re.compile(r"N|[nPHM]$|(?i:.*(pop|total))")
-_SIZE_MEANING = re.compile(r"(?i)population size|total (host |human )?population|^population$")
-NEARLY = 0.01  # as when S starts at N, with a few cases on top
+NEARLY = 0.01  # the share by which initial values may miss the size, as when they are rounded
+
+_Divisors = dict[sp.Expr, list[Population]]
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,7 @@ class Start:
 
 @lru_cache(maxsize=32)
 def start_without_infection(model: Model) -> Start:
-    """The initial values, with the cases and the recovered given back to the hosts in their initial proportions.
-
-    A stated size of the population, such as the N that divides the incidence, wins over the initial total.
-    """
+    """Take the initial values, and give the cases and the recovered back to the hosts in their initial proportions."""
     healthy = without_infection(model)
     given = {sp.Symbol(name): healthy.value(model.expression(each)) for name, each in model.disease_free.items()}
     counting = counters(model.rates)
@@ -45,125 +43,87 @@ def start_without_infection(model: Model) -> Start:
         elif symbol.name not in model.infected:
             state[symbol] = model.starts.get(symbol, sp.S.Zero) if model.initial else symbol
     populations = host_populations(model)
-    people: set[sp.Symbol] = set()
-    for population in populations:
-        people.update(population.members)
-    apart = [s for s in state if s not in people and model.rates[s.name] == 0 and model.starts.get(s, 0) != 0]
+    divisors = _divisors(model, populations)
     reasons: dict[sp.Symbol, str] = {}
     for population in populations:
-        total, reason = _size(model, population, is_everyone=len(populations) == 1 and not apart)
+        total, reason = _size(model, population, divisors)
         shares = _shared_out(model, population, total, given)
         for member, size in shares.items():
             if (value_at(size, model.values) or 0) < 0:
                 raise NoDiseaseFreeState(f"the initial values leave {member} negative without the disease. Check them.")
         state |= shares
-        reasons |= {host: reason for host in population.hosts if shares.get(host, 0) != 0}
+        reasons |= {host: reason for host in population.susceptible if shares[host] != 0}
+    people = {member for population in populations for member in population.members}
     return Start({symbol: given.get(symbol, size) for symbol, size in state.items()}, people, reasons)
 
 
 def _shared_out(model: Model, population: Population, total: sp.Expr | None, given: Solution) -> Solution:
-    """The total among the uninfected members. A class such as the vaccinated keeps its initial size."""
+    """Share the total among the uninfected members. A class such as the fully protected keeps its initial size."""
     sizes = {}
     for member in population.members:
         if member.name not in model.infected:
             initial = sp.S.Zero if member in population.former else model.starts.get(member, sp.S.Zero)
             sizes[member] = given.get(member, initial)
-    hosts = [host for host in population.hosts if host not in population.former and host not in given]
-    receiving = [host for host in hosts if sizes[host] != 0] or hosts[:1]
-    if not model.initial:
-        healthy = without_infection(model)
-        receiving += [host for host in hosts[1:] if healthy.value(model.rates[host.name]) == 0]
-    if total is None or (len(receiving) > 1 and not model.initial):
+    receiving = [host for host in population.susceptible if sizes[host] != 0] or population.entry
+    receiving = [host for host in receiving if host not in given]
+    weight = sp.Add(*(sizes[host] for host in receiving))
+    if total is None or (len(receiving) > 1 and weight == 0):
         return sizes | {host: host for host in receiving}
     spare = total - sp.Add(*(size for member, size in sizes.items() if member not in receiving))
-    if len(receiving) == 1:
-        return sizes | {receiving[0]: spare}
-    weight = sp.Add(*(sizes[host] for host in receiving))
-    return sizes | {host: spare * sizes[host] / weight for host in receiving}
+    return sizes | {host: spare if len(receiving) == 1 else spare * sizes[host] / weight for host in receiving}
 
 
-def _size(model: Model, population: Population, is_everyone: bool) -> tuple[sp.Expr | None, str]:
-    """A population's size, and the words that say where it comes from.
+def _size(model: Model, population: Population, divisors: _Divisors) -> tuple[sp.Expr | None, str]:
+    """Find a population's size, and the words that say where it comes from.
 
-    It is a parameter that equals the initial total, or else one that states the size, or else the initial total.
+    It is the initial total. The N of a standard incidence, b*S*I/N, stands for that total where the two agree, and
+    gives the size where the initial values cannot: if there are none, or if people leave for a missing class.
     """
     total = sp.Add(*(model.starts.get(member, 0) for member in population.members))
-    number = value_at(total, model.values)
-    divisors = _divisors(model, population.incidence)
-    named = [symbol for symbol in map(sp.Symbol, model.parameters) if _names_a_size(model, symbol)]
-    if total.is_number and total != 0:
-        equal = [s for s in dict.fromkeys([*divisors, *named]) if _value(model, s) == number]
-        if len(equal) > 1:
-            equal = [symbol for symbol in equal if _share_a_subscript(symbol, population)]
-        if len(equal) == 1:
-            return model.expression(equal[0]), f"{equal[0]}, which equals the initial total"
-    stated = [symbol for symbol in divisors if _names_a_size(model, symbol) or _is_near(_value(model, symbol), number)]
-    if not stated and is_everyone and _has_unused_size(model):
-        stated = [sp.Symbol("N")]
-    if len(stated) > 1 or not is_everyone:
-        stated = [symbol for symbol in stated if _share_a_subscript(symbol, population)]
-    if len(stated) == 1 and _could_be_the_size(_value(model, stated[0]), number):
-        size = model.expression(stated[0])
-        if total in (0, size):
-            return size, f"{stated[0]}, its stated size"
-        return size, f"{stated[0]}, its stated size, though the initial values sum to {_text(total)}"
-    if not any(model.starts.get(member, 0) != 0 for member in population.members if member.name not in model.infected):
+    uninfected = sp.Add(*(model.starts.get(each, 0) for each in population.members if each.name not in model.infected))
+    number, least = value_at(total, model.values), value_at(uninfected, model.values)
+    own = [size for size, owners in divisors.items() if owners == [population]]
+    values = {size: value_at(size, model.values) for size in own or divisors if population in divisors[size]}
+    for size, value in values.items():
+        if least and number and value and least * (1 - NEARLY) <= value <= number * (1 + NEARLY):
+            return size, f"{_text(size)}, which divides the incidence and agrees with the initial total"
+    if len(own) == 1:
+        value, is_partial = values[own[0]], any(count < 0 for count in population.net.values())
+        if uninfected == 0 or value is None or number is None or (is_partial and value > number):
+            return own[0], f"{_text(own[0])}, which divides the incidence"
+    if uninfected == 0:
         return None, ""
-    if total.is_number and number is not None and 0 < abs(number - 1) < 1e-5:
-        return sp.S.One, "1, since the initial values are fractions that sum to 1 within rounding"
+    if total.is_number and number is not None and abs(number - 1) < 1e-5:
+        return sp.S.One, "1, the initial total to within rounding"
+    # A parameter that no equation reads, and that has this very value, changes no number but gives the total a name.
+    unread = model.values.keys() - symbols_in(model.rates.values())
+    names = [symbol for symbol in unread if model.values[symbol] == total]
+    if len(names) == 1:
+        return names[0], f"{names[0]}, which equals the initial total"
     return total, f"{_text(total)}, the initial total"
 
 
-def _has_unused_size(model: Model) -> bool:
-    """Whether a parameter N is declared that no rate reads, and so is there only to give the size."""
-    if model.analysed_at_start or "N" not in model.parameters:
-        return False
-    return sp.Symbol("N") not in symbols_in(model.rates.values())
+def _divisors(model: Model, populations: list[Population]) -> _Divisors:
+    """Find the N of each standard incidence, with the populations of which it may be the size.
 
-
-def _divisors(model: Model, terms: list[sp.Expr]) -> list[sp.Symbol]:
-    """The constants that these terms are divided by, also inside the definitions that they use."""
-    constants = set(map(sp.Symbol, model.parameters))
-    found, seen, waiting = set(), set(), list(terms)
-    while waiting:
-        node = waiting.pop()
-        if node in seen:
-            continue
-        seen.add(node)
-        if node.is_Pow and node.exp == -1:
-            if node.base.is_Symbol and model.expression(node.base).free_symbols <= constants:
-                found.add(node.base)
-        elif node.is_Symbol and node.name in model.definitions:
-            waiting.append(model.definitions[node.name].expression)
-        else:
-            waiting += node.args
-    return sorted(found, key=str)
-
-
-def _names_a_size(model: Model, symbol: sp.Symbol) -> bool:
-    meaning = model.parameters[symbol.name].meaning if symbol.name in model.parameters else ""
-    return bool(_SIZE_NAME.match(symbol.name) or _SIZE_MEANING.search(meaning))
-
-
-def _share_a_subscript(size: sp.Symbol, population: Population) -> bool:
-    """As N_h and S_h do."""
-    subscript = size.name[1:].strip("_").lower()
-    return bool(subscript) and any(host.name[1:].strip("_").lower() == subscript for host in population.hosts)
-
-
-def _could_be_the_size(stated: float | None, total: float | None) -> bool:
-    """Not if far more are there already, or if the initial values are fractions and the size is a head count."""
-    if stated is None or not total:
-        return True
-    return stated >= total / 2 and not (_is_near(total, 1) and stated > 2)
-
-
-def _is_near(one: float | None, other: float | None) -> bool:
-    return one is not None and other is not None and abs(one - other) <= NEARLY * other
-
-
-def _value(model: Model, symbol: sp.Symbol) -> float | None:
-    return value_at(model.expression(symbol), model.values)
+    Such an N divides a rate times a contact, and unlike a duration it has no part in any other flow. It may be the
+    size of a population without arrivals that takes part in every contact that it divides.
+    """
+    infected = list(map(sp.Symbol, model.infected))
+    expansion, states = Expansion(dict.fromkeys(infected, sp.S.Zero), infected), set(model.state_symbols)
+    constants = {*map(sp.Symbol, model.parameters), *(m for m in model.meanings.values() if not m.has(*states))}
+    linear = Expansion(dict.fromkeys(states, sp.S.Zero), infected)
+    durations = symbols_in(slope for rate in model.rates.values() for slope in linear.gradient(rate).values())
+    closed = [each for each in populations if all(model.expression(product).has(*states) for product in each.net)]
+    owners: _Divisors = defaultdict(closed.copy)
+    for population in populations:
+        for product in population.incidence:
+            for source, slope in expansion.gradient(model.expression(product)).items():
+                for size in (power.base for power in slope.atoms(sp.Pow) if power.exp == -1):
+                    has_rate = slope.free_symbols - states - size.free_symbols or slope.as_coeff_Mul()[0] != 1
+                    if size in constants and has_rate and not size.free_symbols <= durations:
+                        owners[size] = [each for each in owners[size] if each is population or source in each.members]
+    return dict(owners)
 
 
 def _text(total: sp.Expr) -> str:

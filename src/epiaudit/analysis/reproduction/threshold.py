@@ -46,7 +46,9 @@ def threshold(model: Model, parameter: str, part: Part) -> float:
     grid = _grid(start, low, high)
     for ends in sorted(pairwise(grid), key=lambda ends: _distance(sum(ends) / 2, start)):
         if bracket := _bracket(radius, *ends):
-            return float(brentq(lambda x: np.nan_to_num(radius(x)) - 1, *bracket, xtol=1e-300, rtol=1e-15, disp=False))
+            root = float(brentq(lambda x: np.nan_to_num(radius(x)) - 1, *bracket, xtol=1e-300, rtol=1e-15, disp=False))
+            if abs(radius(root) - 1) < 1e-5:  # and not a jump, from one disease-free state to another
+                return root
     grid = [value for value in grid if not math.isnan(radius(value))]
     seen = list(map(radius, grid))
     if not seen:

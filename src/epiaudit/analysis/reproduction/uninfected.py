@@ -1,7 +1,6 @@
 """The equilibrium of one group of uninfected states in the absence of disease, chosen among its several."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -13,11 +12,15 @@ from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.solving import Solution, Solutions, solve
 from epiaudit.analysis.reproduction.closed import drained_hosts, member_of_start
-from epiaudit.analysis.reproduction.rank_disease_free import Merit, best_merit, merits
+from epiaudit.analysis.reproduction.rank_disease_free import Candidate
 from epiaudit.analysis.reproduction.start import start_without_infection
 from epiaudit.errors import NoDiseaseFreeState, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
+
+
+class Oscillating(NotApplicable):
+    """Without the disease some states circle for ever, and so act as seasons."""
 
 
 @dataclass(frozen=True)
@@ -31,21 +34,16 @@ class Rest:
     motion: str = ""  # how the group changes, if it is taken at the start and not at rest
     is_drained: bool = False
     notices: tuple[str, ...] = ()
-    rivals: tuple[Solution, ...] = ()
-
-
-class _Candidate(NamedTuple):
-    rest: Rest
-    merit: Merit
+    candidates: tuple[Candidate, ...] = ()  # this state and those that may take over at other values, if any may
 
 
 def group_at_rest(model: Model, rates: Solution, given: Solution, counting: set[sp.Symbol]) -> Rest:
-    """The non-negative, stable and fullest equilibrium of these rates that agrees with the `given` states.
+    """Find the non-negative, stable and fullest equilibrium of these rates that agrees with the `given` states.
 
     A group that grows without bound, or that a campaign drains, is taken at the start instead.
     """
     acting = {state: rate for state, rate in rates.items() if state not in counting}
-    if not any(rates.values()) and rates.keys() <= counting:  # as most counters do without infection
+    if not any(rates.values()) and not acting:  # as most counters do without infection
         return Rest({state: given.get(state, sp.S.Zero) for state in rates})
     try:
         solutions = _agreeing_solutions(model, acting, given)
@@ -54,32 +52,40 @@ def group_at_rest(model: Model, rates: Solution, given: Solution, counting: set[
         if unaided.motion:  # what is given is then its start
             return unaided
         raise
-    candidates = []
+    rests = {}
     for solution in solutions.found:
         rest = _completed(model, rates, solution)
         if rest.motion:
             return rest
         if rest.formulas:
-            merit = best_merit(model, acting, rest.formulas)
-            if merit.admissible:
-                candidates.append(_Candidate(rest, merit))
+            rests[Candidate(acting, rest.formulas)] = rest
+    ranks = {candidate: candidate.best_rank(model.domain) for candidate in rests}
     has_values = symbols_in(acting.values()) <= rates.keys() | model.values.keys()
-    if not candidates:
+    if not any(rank.admissible for rank in ranks.values()):
         return _without_closed_form(model, rates, acting, solutions, has_values)
-    best, *others = sorted(candidates, key=lambda candidate: candidate.merit, reverse=True)
-    is_settled = best.merit.stable or (given and solutions.complete)
+    best, *others = sorted(ranks, key=ranks.__getitem__, reverse=True)
+    rank, names = ranks[best], ", ".join(map(str, acting))
+    if rank.oscillates and not given:
+        raise Oscillating(
+            f"without the disease, {names} oscillate for ever, so one equilibrium does not decide R0. If they stand "
+            "for the seasons, write those with cos and the time t. If not, give the state under disease_free."
+        )
+    if any(rank.ties_with(ranks[other]) for other in others):
+        raise NotApplicable(f"without the disease, {names} can rest in several stable states. Give disease_free.")
+    is_settled = rank.stable or (given and solutions.complete)
     if not is_settled and (has_values or not solutions.complete):
         numerical = _numerically(model, rates, acting)
         if numerical.motion or not solutions.complete:
             return numerical
-    if not (best.merit.occupied or has_values or given) and _may_grow(model, acting, best.rest.formulas):
+    if not (rank.occupied or has_values or given) and _may_grow(model, best):
         return at_start(model, rates, "may grow without bound")
-    rest = replace(best.rest, stable=best.merit.stable)
-    rivals = tuple(other.rest.formulas for other in others if other.merit.stable and other.merit.occupied)
-    if not rivals:
-        return rest
-    notice = "Several disease-free states are stable; the fullest is taken. Give disease_free to choose."
-    return replace(rest, notices=(*rest.notices, notice), rivals=() if has_values else rivals)
+    rest = replace(rests[best], stable=rank.stable)
+    others = [other for other in others if any(other.formulas[state] != 0 for state in acting)]
+    if has_values and any(ranks[other].stable and ranks[other].size != rank.size for other in others):
+        notice = "Several disease-free states are stable; the fullest is taken. Give disease_free to choose."
+        rest = replace(rest, notices=(*rest.notices, notice))
+    may_be_overtaken = others or not (solutions.complete or given)
+    return replace(rest, candidates=(best, *others)) if may_be_overtaken else rest
 
 
 def _without_closed_form(
@@ -132,18 +138,18 @@ def _numerically(model: Model, rates: Solution, acting: Solution) -> Rest:
         numbers = relaxed(model, acting, {state: value_at(start[state], model.values) for state in acting})
     except UnboundedError:
         return at_start(model, rates, "grows without bound")
-    merit = best_merit(model, acting, dict(numbers))
-    if not merit.admissible:
+    rank = Candidate(acting, dict(numbers)).best_rank(model.domain)
+    if not rank.admissible:
         raise _no_equilibrium(rates)
     counting = {state: sp.S.Zero for state in rates if state not in acting}
     notice = f"No closed form was found for {', '.join(map(str, acting))}, so these are numerical."
-    return Rest(counting, numbers, merit.stable, notices=(notice,))
+    return Rest(counting, numbers, rank.stable, notices=(notice,))
 
 
-def _may_grow(model: Model, acting: Solution, empty: Solution) -> bool:
-    """Whether the hosts leave their empty equilibrium for some values, as when births exceed deaths."""
-    is_unstable = not all(merit.stable for merit in merits(model, acting, empty))
-    return is_unstable and not start_without_infection(model).reasons.keys().isdisjoint(acting)
+def _may_grow(model: Model, empty: Candidate) -> bool:
+    """Test whether the hosts leave their empty equilibrium for some values, as when births exceed deaths."""
+    is_unstable = not all(rank.stable for rank in empty.ranks(model.domain))
+    return is_unstable and not start_without_infection(model).reasons.keys().isdisjoint(empty.rates)
 
 
 def _no_equilibrium(rates: Solution) -> NoDiseaseFreeState:

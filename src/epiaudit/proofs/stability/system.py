@@ -9,7 +9,8 @@ import sympy as sp
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.rational import factored, is_zero, length, tidy
-from epiaudit.analysis.bookkeeping.classes import counters, populations
+from epiaudit.analysis.bookkeeping.classes import counters
+from epiaudit.analysis.bookkeeping.flows import populations
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.errors import NoDiseaseFreeState, require
 from epiaudit.model.model import Model

@@ -117,10 +117,9 @@ def test_the_total_of_a_smaller_system_is_not_borrowed():
         from_latex(text, system=2)
 
 
-def test_an_undefined_total_is_said_to_be_assumed_even_beside_values():
-    model = from_latex(ALIGN.replace("SI", "SI/N") + r"with $\mu = 0.1$.")
-    assert model.definitions["N"].text == "S + I"
-    assert any(notice.startswith("N is not defined") for notice in model.notices)
+def test_an_undefined_total_is_asked_for_even_beside_values():
+    with pytest.raises(InputError, match="N divides an incidence and is not defined"):
+        from_latex(ALIGN.replace("SI", "SI/N") + r"with $\mu = 0.1$.")
 
 
 def test_hosts_and_vectors_set_apart_are_one_system():

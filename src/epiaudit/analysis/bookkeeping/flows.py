@@ -99,23 +99,24 @@ def sign_slips(model: Model) -> list[str]:
     'The incidence I*S*b has a plus sign in the equations of S and of I,'
     """
     terms, counting = monomials_of(model), counters(model.rates)
-    signs: dict[sp.Expr, dict[str, bool]] = defaultdict(dict)
+    by_carrier: dict[sp.Expr, dict[str, sp.Expr]] = defaultdict(dict)
     for state, written in model.equations.items():
-        for product, number in terms.tally(written.expression).items():
-            if state not in counting or number < 0:
-                signs[product][state] = number > 0
+        for term in terms.of(written.expression, keep_remainders=True):
+            if state not in counting or terms.is_loss(term):
+                by_carrier[terms.split(term)[1]][state] = term
     slips = []
-    for product, is_gained in signs.items():
-        if len(is_gained) < 2 or len(set(is_gained.values())) > 1:
+    for carrier, found in by_carrier.items():
+        host = next((state for state in found if sp.Symbol(state) in carrier.args), None)
+        if host is None or len(set(map(terms.is_loss, found.values()))) > 1:
             continue
-        meeting = sp.numer(model.expression(product)).free_symbols & terms.states
-        if len(meeting) < 2 or not any(sp.Symbol(state) in product.args for state in is_gained):
-            continue
-        sign = "plus" if all(is_gained.values()) else "minus"
-        if sign == "plus" or not any(flow.kind == "infection" for flow in flows(model)):
+        is_loss, rate = terms.is_loss(found[host]), terms.split(found[host])[0].free_symbols
+        others = [state for state, term in found.items() if state != host and rate <= term.free_symbols]
+        is_contact = others and len(sp.numer(model.expression(carrier)).free_symbols & terms.states) > 1
+        if is_contact and not (is_loss and any(flow.kind == "infection" for flow in flows(model))):
             slips.append(
-                f"The incidence {as_text(product)} has a {sign} sign in the equations of {' and of '.join(is_gained)}, "
-                "so it moves nobody from one class to another. This is a fault of the paper: a sign is wrong."
+                f"The incidence {as_text(-found[host] if is_loss else found[host])} has a "
+                f"{'minus' if is_loss else 'plus'} sign in the equations of {host} and of {others[0]}, so it moves "
+                "nobody from one class to another. This is a fault of the paper: one of the two signs is wrong."
             )
     return slips
 

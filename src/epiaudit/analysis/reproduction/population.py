@@ -59,7 +59,7 @@ class _Ledger:
         for state, products in self.products.items():
             for product, number in products.items():
                 self.sharing[product].append(state)
-                if number < 0 and state not in self.infected and self._needs_infected(product):
+                if number < 0 and state not in self.infected and self._is_contact(state, product):
                     self.incidence.setdefault(state, []).append(product)
 
     def population_of(self, host: sp.Symbol) -> Population:
@@ -119,6 +119,7 @@ class _Ledger:
         signs = {(self.terms.split(product)[1], bool(number > 0)) for product, number in self.products[state].items()}
         return any(carrier in contacts and (carrier, True) not in signs for carrier, _ in signs)
 
-    def _needs_infected(self, product: sp.Expr) -> bool:
+    def _is_contact(self, host: sp.Symbol, product: sp.Expr) -> bool:
         above = [factor for factor in sp.Mul.make_args(product) if not (factor.is_Pow and factor.exp.is_negative)]
-        return not self.infected.isdisjoint(symbols_in(map(self.model.expression, above)))
+        meeting = symbols_in(map(self.model.expression, above))
+        return host in meeting and not self.infected.isdisjoint(meeting)

@@ -87,7 +87,8 @@ def _size(model: Model, population: Population, divisors: _Divisors) -> tuple[sp
     for size, value in values.items():
         if least and number and value and least * (1 - NEARLY) <= value <= number * (1 + NEARLY):
             return size, f"{_text(size)}, which divides the incidence and agrees with the initial total"
-    if len(own) == 1:
+    constants = symbols_in(map(model.expression, population.incidence)) - set(model.state_symbols)
+    if len(own) == 1 and constants > own[0].free_symbols:  # with no rate beside it, it is the time between contacts
         value, is_partial = values[own[0]], any(count < 0 for count in population.net.values())
         if uninfected == 0 or value is None or number is None or (is_partial and value > number):
             return own[0], f"{_text(own[0])}, which divides the incidence"
@@ -106,8 +107,8 @@ def _size(model: Model, population: Population, divisors: _Divisors) -> tuple[sp
 def _divisors(model: Model, populations: list[Population]) -> _Divisors:
     """Find the N of each standard incidence, with the populations of which it may be the size.
 
-    Such an N divides a rate times a contact, and unlike a duration it has no part in any other flow. It may be the
-    size of a population without arrivals that takes part in every contact that it divides.
+    Unlike a duration, such an N has no part in the linear flows. It may be the size of a population without arrivals
+    that takes part in every contact that it divides.
     """
     infected = list(map(sp.Symbol, model.infected))
     expansion, states = Expansion(dict.fromkeys(infected, sp.S.Zero), infected), set(model.state_symbols)
@@ -120,8 +121,7 @@ def _divisors(model: Model, populations: list[Population]) -> _Divisors:
         for product in population.incidence:
             for source, slope in expansion.gradient(model.expression(product)).items():
                 for size in (power.base for power in slope.atoms(sp.Pow) if power.exp == -1):
-                    has_rate = slope.free_symbols - states - size.free_symbols or slope.as_coeff_Mul()[0] != 1
-                    if size in constants and has_rate and not size.free_symbols <= durations:
+                    if size in constants and not size.free_symbols <= durations:
                         owners[size] = [each for each in owners[size] if each is population or source in each.members]
     return dict(owners)
 

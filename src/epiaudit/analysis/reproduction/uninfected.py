@@ -71,6 +71,8 @@ def group_at_rest(model: Model, rates: Solution, given: Solution, counting: set[
             "for the seasons, write those with cos and the time t. If not, give the state under disease_free."
         )
     if any(rank.ties_with(ranks[other]) for other in others):
+        if has_values and model.initial:  # the start then decides
+            return _numerically(model, rates, acting)
         raise NotApplicable(f"without the disease, {names} can rest in several stable states. Give disease_free.")
     is_settled = rank.stable or (given and solutions.complete)
     if not is_settled and (has_values or not solutions.complete):

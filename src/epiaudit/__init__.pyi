@@ -112,7 +112,5 @@ from .model.printing import as_text as as_text
 from .proofs.stability.castillo_chavez import CastilloChavez as CastilloChavez
 from .proofs.stability.castillo_chavez import castillo_chavez_conditions as castillo_chavez_conditions
 from .proofs.stability.certificates import sign_certificate as sign_certificate
-from .proofs.stability.for_all_parameters import StabilityCertificate as StabilityCertificate
-from .proofs.stability.for_all_parameters import stability_certificate as stability_certificate
 from .proofs.stability.lyapunov import Lyapunov as Lyapunov
 from .proofs.stability.lyapunov import lyapunov as lyapunov

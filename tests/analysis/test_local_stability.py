@@ -1,11 +1,10 @@
-import numpy as np
 import pytest
 import sympy as sp
 
 from epiaudit import InputError, NotApplicable, disease_free_state, from_yaml, load
 from epiaudit.analysis.bookkeeping.submodel import restrict
 from epiaudit.analysis.local_stability import jacobian, local_stability
-from epiaudit.proofs.stability.for_all_parameters import stability_certificate
+from epiaudit.proofs.stability.theorems import prove_locally_stable, prove_unstable
 
 SIR = from_yaml("""
 equations: {S: mu - beta*S*I - mu*S, I: beta*S*I - (gamma + mu)*I}
@@ -48,7 +47,7 @@ def test_a_conserved_total_is_set_aside_but_a_line_of_equilibria_is_not():
     found = local_stability(SIRS.with_values(b=1, g=1, d=1), {"S": 1, "I": 1, "R": 1})
     assert (found.verdict, found.conserved) == ("stable", 1)
     assert found.eigenvalues == pytest.approx([-1 + 1j, -1 - 1j])
-    assert local_stability(SIRS.with_values(b=1, g=2, d=0), {"S": 1}).stable is None
+    assert local_stability(SIRS.with_values(b=1, g=2, d=0), {"S": 1}).verdict == "not isolated"
 
 
 def test_a_centre_is_undecided():
@@ -77,27 +76,21 @@ def test_bad_points(model, point, message):
         local_stability(model, point)
 
 
-def test_a_closed_form_is_stable_just_above_threshold():
-    assert stability_certificate(SIR, ENDEMIC, "R0 > 1").holds is True
-    assert stability_certificate(SIR, ENDEMIC, "R0 < 1").holds is None  # there is no such state
-    with pytest.raises(NotApplicable, match="equilibrium"):
-        stability_certificate(SIR, {"S": "1/3", "I": "1/3"})
-
-
 def test_every_positive_equilibrium_is_stable():
-    assert stability_certificate(SIRS).holds is True
-    assert stability_certificate(restrict(load("hiv_tb_malaria"), ["S_H", "I_H", "I_A"])).holds is True
+    equations = "{S: d*R - b*S*I, I: b*S*I - g*I, R: g*I - d*R}"
+    sirs = from_yaml(f"equations: {equations}\ninfected: [I]\ndisease_free: {{S: n, R: 0}}")
+    assert prove_locally_stable(sirs, "endemic", wherever=True).proved
+    assert prove_locally_stable(restrict(load("hiv_tb_malaria"), "S_H I_H I_A"), "endemic", wherever=True).proved
 
 
-def test_an_unstable_positive_equilibrium_is_found():
-    model = from_yaml("equations: {x: a - (b + 1)*x + x^2*y, y: b*x - x^2*y}")  # unstable when b > 1 + a^2
-    found = stability_certificate(model)
-    point = next(each.witness for each in found.conditions.values() if each.witness)
-    assert found.holds is False
-    assert all(rate.subs(point) == 0 for rate in model.rates.values())
-    assert np.linalg.eigvals(np.array(jacobian(model).subs(point), dtype=float)).real.max() > -1e-12
+def test_a_positive_equilibrium_is_stable_on_one_side_of_a_hopf_point():
+    text = "{equations: {x: a - (b + 1)*x + x^2*y, y: b*x - x^2*y}, infected: [x], equilibria: {rest: {}}}"
+    model, (a, b) = from_yaml(text), sp.symbols("a b")  # the Brusselator
+    for given, is_stable in (([b < 1 + a**2], True), ([b > 1 + a**2], False)):
+        assert prove_locally_stable(model, "rest", given).proved == is_stable
+        assert prove_unstable(model, "rest", given).proved != is_stable
 
 
-def test_a_large_model_is_refused():
-    with pytest.raises(NotApplicable, match="too many"):
-        stability_certificate(load("gonorrhoea_hiv"))
+def test_a_tally_need_not_come_to_rest():
+    model = from_yaml("{equations: {S: 2 - S*I - S, I: S*I - I, D: I}, infected: [I], tallies: [D]}")
+    assert local_stability(model, {"S": 1, "I": 1}).verdict == "stable"

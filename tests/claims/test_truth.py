@@ -11,7 +11,7 @@ PROVED = ea.sign_certificate(SIR, "beta + mu", ">")
 REFUTED = ea.sign_certificate(SIR, "beta - mu", ">")
 UNDECIDED = ea.Certificate(sp.Symbol("mu"), ">", False, None, "")
 UNBALANCED = ea.mass_balance(SIR, printed="b - mu*N")  # it forgets gamma*I
-UNSTABLE = ea.stability_certificate(SIR, ea.disease_free_state(SIR), "R0 > 1")
+UNSTABLE = ea.sign_certificate(SIR, "1 - R0", ">", "R0 > 1")
 GARBLED = ea.Claim(where="(7)", verdict="undecidable", evidence="argument")
 WRONG = ea.Claim(where="(8)", verdict="fails", evidence="exact")
 UNPROVED = ea.Claim(where="Lemma 1", verdict="unproved", evidence="exact")

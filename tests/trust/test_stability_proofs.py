@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from epiaudit import from_yaml
 from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_locally_stable
+from epiaudit.proofs.threshold import R0
 
 from .effort import count
 from .generated import Sketch
@@ -165,10 +166,10 @@ def contradictions(sketch, closed, seed, theorems):
 def proved(sketch):
     equations = ", ".join(f"{state}: {rate}" for state, rate in sketch.equations.items())
     model = from_yaml(f"equations: {{{equations}}}\ninfected: {sketch.infected}\ninitial: {sketch.initial}")
-    theorems = ["dies out"] if prove_globally_stable(model, "disease_free", side="<").proved else []
-    if prove_globally_stable(model, "endemic", side=">").proved:
+    theorems = ["dies out"] if prove_globally_stable(model, "disease_free", given=[R0 < 1]).proved else []
+    if prove_globally_stable(model, "endemic", given=[R0 > 1]).proved:
         return [*theorems, "local", "global"]
-    if len(model.states) <= 4 and prove_locally_stable(model, "endemic", side=">").proved:
+    if len(model.states) <= 4 and prove_locally_stable(model, "endemic", given=[R0 > 1]).proved:
         return [*theorems, "local"]
     return theorems
 

@@ -10,11 +10,9 @@ from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, ZERO, Prover, Signs, product_of
 from epiaudit.algebra.rational import Ring, TooLarge
-from epiaudit.algebra.region import SAMPLES, Region
+from epiaudit.algebra.region import PROBES, SAMPLES, Region
 from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.errors import unknown
-
-QUICK_SAMPLES = 6  # points at which a sign is tested before any algebra is spent on it
 
 
 @dataclass(frozen=True)
@@ -101,17 +99,19 @@ class Assumptions:
             return Certificate(expression, sign, None, None, "no point was found that meets the conditions")
         if reason:
             return Certificate(expression, sign, True, None, reason)
-        points = self._region(self._all.conditions).points(expression.free_symbols)
-        witness = _counterexample(expression, RELATIONS[sign], islice(points, SAMPLES))
-        if witness is None:
-            return Certificate(expression, sign, None, None, "neither a proof nor a counterexample was found")
-        return Certificate(expression, sign, False, dict(witness), "it is false at a rational point")
+        wrong = ANY - RELATIONS[sign]
+        for point in islice(self._region(self._all.conditions).points(expression.free_symbols), SAMPLES):
+            evaluator = Evaluator(point)
+            if evaluator.sign(expression) in wrong and sign_at(expression, point, evaluator) in wrong:
+                return Certificate(expression, sign, False, dict(point), "it is false at a rational point")
+        return Certificate(expression, sign, None, None, "neither a proof nor a counterexample was found")
 
     def inside(self, expression: sp.Expr) -> sp.Expr:
         """Put in the equations among the conditions, each solved for one symbol."""
-        return self._region(condition for condition in self._all.conditions if condition.is_Equality).inside(expression)
+        equations = [condition for condition in self._all.conditions if condition.is_Equality]
+        return self._region(equations).inside(expression)
 
-    def sample(self, symbols: Iterable[sp.Symbol], count: int = QUICK_SAMPLES) -> list[Point]:
+    def sample(self, symbols: Iterable[sp.Symbol], count: int = PROBES) -> list[Point]:
         """Find up to `count` seeded rational points that give these symbols and meet all the conditions."""
         return list(islice(self._region(self._all.conditions).points(symbols), count))
 
@@ -129,21 +129,30 @@ class Assumptions:
             return "it is identically zero" if expression == 0 else "each of its terms has this sign"
         if evident.isdisjoint(wanted):
             return None
-        if reason := _on_box(self._region(()), expression, wanted):
+        if reason := self._by_ranges(self._prover, expression, wanted):
             return reason
         conditions = self._all.conditions_on(expression.free_symbols)
         if not conditions:
             return None
         region = self._region(conditions)
-        points = list(islice(region.points(expression.free_symbols), QUICK_SAMPLES))
-        if not points or _counterexample(expression, wanted, points):
+        if not region.probes or _fails_at(region.probes, expression, wanted):
             return None
         if self._as_product(expression, conditions) <= wanted:
             return "it is a condition of the hypothesis, times factors of known sign"
         for form in region.forms(expression):
-            if reason := _on_box(region, form, wanted):
+            if reason := self._by_ranges(region.prover, form, wanted):
                 return reason
         return None
+
+    def _by_ranges(self, prover: Prover, form: sp.Expr, wanted: Signs) -> str | None:
+        """Prove a sign from the ranges alone, unless a probe shows that they do not give it."""
+        evident = prover.evident(form)
+        if evident <= wanted:
+            return "with the hypothesis put in, each of its terms has this sign"
+        if _fails_at(self._region(()).probes, form, wanted):
+            return None
+        signs, reason = prover.expanded(form)
+        return reason if signs & evident <= wanted else None
 
     def _as_product(self, expression: sp.Expr, conditions: list[sp.Rel]) -> Signs:
         """Divide out each condition that is a factor, and judge the rest by the ranges."""
@@ -166,22 +175,5 @@ class Assumptions:
             return ANY
 
 
-def _on_box(region: Region, form: sp.Expr, wanted: Signs) -> str | None:
-    """Prove a sign from the ranges alone, unless a sample shows that they do not give it."""
-    evident = region.prover.evident(form)
-    if evident <= wanted:
-        return "with the hypothesis put in, each of its terms has this sign"
-    for evaluator in region.box_samples(form.free_symbols, QUICK_SAMPLES):
-        if evaluator.sign(form) in ANY - wanted - ZERO:
-            return None
-    signs, reason = region.prover.expanded(form)
-    return reason if signs & evident <= wanted else None
-
-
-def _counterexample(expression: sp.Expr, wanted: Signs, points: Iterable[Point]) -> Point | None:
-    wrong = ANY - wanted
-    for point in points:
-        evaluator = Evaluator(point)
-        if evaluator.sign(expression) in wrong and sign_at(expression, point, evaluator) in wrong:
-            return point
-    return None
+def _fails_at(probes: list[Evaluator], expression: sp.Expr, wanted: Signs) -> bool:
+    return any(probe.sign(expression) in ANY - wanted - ZERO for probe in probes)

@@ -17,6 +17,15 @@ MOST_TERMS_TO_FACTOR = 5_000
 SHORT_BRACKET = 8  # symbols
 POLYA_ROUNDS, POLYA_SYMBOLS, POLYA_TERMS = 12, 4, 500
 
+MULTIPLIED_OUT = (
+    "with each bounded quantity written in terms of a positive one (a share p as x/(1 + x)), it multiplies out to a "
+    "ratio of polynomials whose coefficients each have one sign"
+)
+FACTORED = (
+    "each of its factors is a square or has coefficients of one sign, if need be once it is multiplied by a power of "
+    "the sum of its variables (Pólya's theorem)"
+)
+
 Signs = frozenset[int]
 ANY, POSITIVE, NEGATIVE, ZERO = frozenset({-1, 0, 1}), frozenset({1}), frozenset({-1}), frozenset({0})
 
@@ -128,7 +137,7 @@ class Prover:
             return ZERO, "it is identically zero"
         signs = self._by_coefficients(ring, polynomial)
         if signs != ANY:
-            return signs, "multiplied out, with each range mapped to the half-line, its coefficients have one sign"
+            return signs, MULTIPLIED_OUT
         if len(polynomial) > MOST_TERMS_TO_FACTOR or polynomial.total_degree() > 200:
             return ANY, ""
         constant, factors = polynomial.factor()
@@ -136,7 +145,7 @@ class Prover:
         for factor, power in factors:
             parts.append(_raised(self._by_coefficients(ring, factor, POLYA_ROUNDS), int(power)))
         signs = product_of(parts)
-        return signs, "each factor is a square, or has coefficients of one sign, if need be after a Polya multiplier"
+        return signs, FACTORED
 
     def _by_coefficients(self, ring: Ring, polynomial: fmpq_mpoly, rounds: int = 0) -> Signs:
         """Map each range to the half-line, and look for coefficients of one sign, with up to `rounds` multipliers."""

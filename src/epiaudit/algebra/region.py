@@ -1,10 +1,12 @@
 """A box cut down by equations and inequalities, written as the image of another box."""
 
 import random
+import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property, lru_cache
 from itertools import islice, product, tee
 from typing import NamedTuple
 
@@ -22,6 +24,7 @@ from epiaudit.algebra.solving import coefficients_in
 from epiaudit.errors import InputError
 
 PLAIN_SAMPLES, SAMPLES = 30, 400
+PROBES = 6  # points at which a sign is tested before any algebra is spent on it
 SHUFFLES = 6  # of the equations, in search of an order that solves them all
 
 Substitution = dict[sp.Symbol, sp.Expr]
@@ -42,6 +45,17 @@ class _Pivot(NamedTuple):
     name: str
     symbol: sp.Symbol
     value: sp.Expr
+
+
+class _Probe(dict[sp.Symbol, sp.Rational]):
+    """A point that draws a value for any further symbol when it is first asked for one."""
+
+    def __init__(self, point: Point, domain: Domain, number: int) -> None:
+        super().__init__(point)
+        self._domain, self._number = domain, number
+
+    def __missing__(self, symbol: sp.Symbol) -> sp.Rational:
+        return _draws(symbol, self._domain.bounds_of(symbol))[self._number]
 
 
 class Region:
@@ -65,7 +79,8 @@ class Region:
         self._solved: Substitution = {}
         self._solve_equations([condition.lhs - condition.rhs for condition in conditions if condition.is_Equality])
         self._stages = self._solve_inequalities()
-        self._shared_search = self._search()
+        self._candidates = self._draw_candidates()
+        self._admitted: dict[int, Point | None] = {}
 
     def inside(self, expression: sp.Expr) -> sp.Expr:
         """Put in the solved conditions, which changes no value on the region."""
@@ -81,30 +96,38 @@ class Region:
                     seen.add(form)
                     yield form
 
-    def box_samples(self, symbols: Iterable[sp.Symbol], count: int) -> Iterator[Evaluator]:
-        """Evaluate at a few points of the box, whether or not they meet the conditions."""
-        return map(Evaluator, islice(self._domain.points(symbols, seed=3), 6, 6 + count))
+    @cached_property
+    def probes(self) -> list[Evaluator]:
+        """A few points of the region, at which any expression can be tested. Each remembers what it has evaluated."""
+        points = islice(self.points(()), PROBES)
+        return [Evaluator(_Probe(point, self._domain, number)) for number, point in enumerate(points)]
 
     def points(self, symbols: Iterable[sp.Symbol]) -> Iterator[Point]:
         """Generate seeded rational points of the region, which also give these symbols."""
-        if not self._conditions:
-            return self._domain.points(symbols)
-        self._shared_search, points = tee(self._shared_search)  # so that all certificates share one search
-        others = self._domain.points(set(symbols) - self._symbols, seed=2)
-        return ({**point, **other} for point, other in zip(points, others, strict=False))
+        others = self._domain.points(set(symbols) - self._symbols, seed=2 if self._conditions else 0)
+        self._candidates, candidates = tee(self._candidates)  # all questions share one search
+        for number, candidate in enumerate(candidates):
+            if number not in self._admitted:
+                self._admitted[number] = self._admit(*candidate)
+            if (point := self._admitted[number]) is not None:
+                yield {**point, **next(others)}
 
-    def _search(self) -> Iterator[Point]:
-        """Points in the original symbols: first simple ones that happen to lie inside, then constructed ones."""
-        original = sorted(self._symbols, key=str)
+    def _draw_candidates(self) -> Iterator[tuple[Point, Substitution]]:
+        """Draw simple points that may happen to lie inside, and then points for the solved conditions to move there."""
+        for sample in islice(self._domain.points(self._symbols), PLAIN_SAMPLES):
+            yield sample, {}
         samples = SAMPLES // (1 + len(self._solved))  # each solved symbol costs an exact substitution
-        yield from filter(self._contains, islice(self._domain.points(original), PLAIN_SAMPLES))
-        for sample in islice(self._domain.points([*original, *self._slacks], seed=1), samples):
-            try:
-                point = {symbol: substituted(self._solved.get(symbol, symbol), sample) for symbol in original}
-            except InputError:
-                continue
-            if self._contains(point):
-                yield point
+        for sample in islice(self._domain.points([*self._symbols, *self._slacks], seed=1), samples):
+            yield sample, self._solved
+
+    def _admit(self, sample: Point, solved: Substitution) -> Point | None:
+        try:
+            point = {
+                symbol: substituted(solved.get(symbol, symbol), sample) for symbol in sorted(self._symbols, key=str)
+            }
+        except InputError:
+            return None
+        return point if self._contains(point) else None
 
     def _contains(self, point: Point) -> bool:
         if self._solved and not self._is_in_box(point):
@@ -223,6 +246,13 @@ class Region:
             if is_sum and self.prover.signs(total) == self.prover.signs(size) == POSITIVE:
                 return {part: part * size / total for part in parts}
         return {}
+
+
+@lru_cache(maxsize=4096)
+def _draws(symbol: sp.Symbol, bounds: tuple[sp.Expr, sp.Expr]) -> list[sp.Rational]:
+    """Draw one value for each probe. The first samples of a domain are passed over, since they are much alike."""
+    samples = Domain({symbol: bounds}).points([symbol], seed=zlib.crc32(symbol.name.encode()))
+    return [sample[symbol] for sample in islice(samples, 8, 8 + PROBES)]
 
 
 def _inequalities_by_slack(conditions: Sequence[sp.Rel]) -> dict[sp.Symbol, _Inequality]:

@@ -1,21 +1,25 @@
 """The Jacobian, and the local stability of one equilibrium at the model's values."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import chain, product
 from typing import Any, Literal
 
 import numpy as np
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.domain import Point
+from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import BRANCHING, Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import passes_routh
-from epiaudit.analysis.bookkeeping.conservation import conserved_totals
+from epiaudit.algebra.positivity import ZERO
+from epiaudit.algebra.rational import factored, is_zero
+from epiaudit.algebra.signs import RELATIONS
+from epiaudit.analysis.bookkeeping.conservation import conserved_totals, totals_of
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.errors import InputError, NotApplicable, require_known
 from epiaudit.formats.scenario import scenario_of
@@ -27,7 +31,7 @@ TOLERANCE = 1e-8  # relative: of a residual at a point given in floats, and of a
 LARGEST_EXACT_BLOCK = 30
 
 State = DiseaseFree | Mapping[str, Value] | Mapping[sp.Symbol, Value]
-Verdict = Literal["stable", "unstable", "non-hyperbolic", "not an equilibrium"]
+Verdict = Literal["stable", "unstable", "non-hyperbolic", "not isolated", "not an equilibrium"]
 
 
 @dataclass(frozen=True)
@@ -35,8 +39,9 @@ class LocalStability:
     """The linearisation at a point. `residual` holds each state's rate of change there.
 
     `eigenvalues` go by falling real part, without the one zero for each of the `conserved` totals: stability is then
-    among states with the same totals. "non-hyperbolic" means that the linearisation does not decide. `exact` says
-    whether the verdict was reached without rounding.
+    among states with the same totals. "non-hyperbolic" means that the linearisation does not decide. "not isolated"
+    means that the point lies on a line of equilibria with the same totals, whose direction is `line`: it is then not
+    asymptotically stable, though no eigenvalue makes it unstable. `exact` says whether no rounding was needed.
     """
 
     verdict: Verdict
@@ -44,6 +49,7 @@ class LocalStability:
     eigenvalues: tuple[complex, ...]
     conserved: int
     exact: bool
+    line: dict[sp.Symbol, sp.Expr] | None = None
 
     @property
     def stable(self) -> bool | None:
@@ -80,7 +86,10 @@ def local_stability(model: Model, at: State, tolerance: float | None = None) -> 
     'not an equilibrium'
     """
     model, rates = model_and_rates(model, at)
-    state = coordinates(model, at)
+    state = {symbol: value for symbol, value in coordinates(model, at).items() if symbol.name not in model.tallies}
+    if model.tallies:
+        rates = [rate for name, rate in zip(model.states, rates, strict=True) if name not in model.tallies]
+        model = replace(model, equations={symbol.name: model.equations[symbol.name] for symbol in state}, tallies=())
     model.require_values([*rates, *state.values()])
     known = at.point if isinstance(at, DiseaseFree) else model.values
     point = {symbol: substituted(formula, known) for symbol, formula in state.items()}
@@ -94,14 +103,57 @@ def local_stability(model: Model, at: State, tolerance: float | None = None) -> 
     residual = {name: evaluator.value(rate) for name, rate in zip(model.states, rates, strict=True)}
     if not tolerance and any(residual.values()):
         return LocalStability("not an equilibrium", residual, (), 0, exact=True)
-    matrix = _jacobian_at(model, _on_one_branch(model, rates, everything), everything)
+    rates = _on_one_branch(model, rates, everything)
+    matrix = _jacobian_at(model, rates, everything)
     sizes = np.abs([evaluator.value(value) for value in point.values()])
     flows = np.abs(_floats(matrix)) @ (sizes + 1e-6 * sizes.max())
     if not all(np.abs(list(residual.values())) <= tolerance * flows):
         return LocalStability("not an equilibrium", residual, (), 0, exact=False)
-    reduced = without_totals(model, matrix, model.states)
+    reduced = on_level(matrix, Totals.among(model.states, conserved_totals(model)))
     verdict, eigenvalues, exact = _spectrum(reduced, tolerance)
-    return LocalStability(verdict, residual, eigenvalues, matrix.rows - reduced.rows, exact)
+    line = None
+    if verdict == "non-hyperbolic" and not tolerance:
+        parameters = {symbol: value for symbol, value in known.items() if symbol not in point}
+        field = {name: substituted(rate, parameters) for name, rate in zip(model.states, rates, strict=True)}
+        line = line_of_equilibria(model, field, point, Assumptions(Domain()), parameters)
+    conserved = matrix.rows - reduced.rows
+    return LocalStability("not isolated" if line else verdict, residual, eigenvalues, conserved, exact, line)
+
+
+def line_of_equilibria(
+    model: Model, rates: Mapping[str, sp.Expr], point: Point, facts: Assumptions, values: Point | None = None
+) -> dict[sp.Symbol, sp.Expr] | None:
+    """Find a direction among the uninfected states in which an equilibrium can move and still be one.
+
+    The move keeps every conserved total, and for a short distance stays non-negative and in the model's region.
+    Candidates are the null vectors of the Jacobian, and each is confirmed by substitution.
+
+    >>> from epiaudit import from_yaml
+    >>> sir = from_yaml("{equations: {S: -b*S*I, I: b*S*I - g*I, R: g*I}, infected: [I]}")
+    >>> point = coordinates(sir, {"S": 1})
+    >>> line_of_equilibria(sir, sir.rates, point, Assumptions(sir.domain))
+    {S: -1, R: 1}
+    """
+    moving = [state for state in point if state.name not in model.infected]
+    there = Expansion(point, moving)
+    kept = [Totals.among(list(rates), totals_of(rates, {})).sums.values(), rates.values()]
+    gradients = [there.gradient(each) for each in chain.from_iterable(kept)]
+    slopes = sp.Matrix([[factored(gradient.get(state, sp.S.Zero)) for state in moving] for gradient in gradients])
+    if slopes.has(sp.nan):
+        return None
+    margins = list(point)
+    for condition in model.region:
+        gap = substituted(condition.lhs - condition.rhs, values or {})
+        margins += [sign * gap for sign in RELATIONS[condition.rel_op] - ZERO or (1, -1)]
+    distance = sp.Symbol("distance along the line")
+    for vector, way in product(slopes.nullspace(), (1, -1)):
+        direction = {state: factored(way * slope) for state, slope in zip(moving, vector, strict=True) if slope != 0}
+        moved = Expansion({state: value + distance * direction.get(state, 0) for state, value in point.items()})
+        is_defined = all(facts.proves(sp.denom(slope), "!=") for slope in direction.values())
+        is_inside = all(facts.proves(there.value(m), ">") or facts.proves(moved.value(m), ">=") for m in margins)
+        if is_defined and is_inside and all(is_zero(moved.value(rate)) for rate in rates.values()):
+            return direction
+    return None
 
 
 def model_and_rates(model: Model, at: State | None) -> tuple[Model, list[sp.Expr]]:
@@ -124,11 +176,6 @@ def coordinates(model: Model, at: State) -> dict[sp.Symbol, sp.Expr]:
         is_formula = isinstance(value, str | sp.Expr)
         state[sp.Symbol(str(name))] = model.expression(value) if is_formula else constant(value).expression
     return state
-
-
-def without_totals(model: Model, matrix: sp.MatrixBase, states: Sequence[str]) -> sp.ImmutableMatrix:
-    """The Jacobian of these states on a level set of the conserved totals, each of which eliminates one state."""
-    return on_level(matrix, Totals.among(states, conserved_totals(model)))
 
 
 def on_level(matrix: sp.MatrixBase, totals: Totals) -> sp.ImmutableMatrix:

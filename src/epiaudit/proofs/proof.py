@@ -1,12 +1,14 @@
 """What all provers share. A prover proves or gives up, and never refutes: that takes a witness."""
 
+import re
 from collections.abc import Collection
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import sympy as sp
 
 from epiaudit.algebra.rational import length
+from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex, as_text
 
 LONGEST_SHOWN = 60  # symbols of a formula in a sentence
@@ -18,12 +20,14 @@ Side = Literal["<", "<=", ">", ">=", "=="]  # what a hypothesis says of R0 again
 class Proof:
     """The `steps` of a proof, a sentence each, or else what was `tried`.
 
-    Dollar signs enclose LaTeX, and backticks a formula in the syntax of a model file.
+    Dollar signs enclose LaTeX, and backticks a formula in the syntax of a model file. If the proof has a Lyapunov
+    function, `lyapunov` holds it as plain data, in the form that `proofs.stability.export` describes.
     """
 
     proved: bool
     steps: tuple[str, ...] = ()
     tried: tuple[str, ...] = ()
+    lyapunov: dict[str, Any] | None = field(default=None, hash=False)
 
 
 def relation(left: sp.Expr, operator: str, right: sp.Expr = sp.S.Zero) -> sp.Rel:
@@ -51,3 +55,16 @@ def shown(expression: sp.Expr, otherwise: str) -> str:
 def endemic_symbol(state: str) -> sp.Symbol:
     """The value of a state at an endemic equilibrium. No name in a model can hold the star."""
     return sp.Symbol(f"{state}*")
+
+
+def unused(name: str, taken: Collection[str]) -> sp.Symbol:
+    """Make a symbol of this name, or of one like it that is not taken."""
+    while name in taken:
+        name += "_0"
+    return sp.Symbol(name)
+
+
+def free_letter(model: Model, letters: str) -> str:
+    """Choose a letter for a proof's own use, with or without subscripts, that the model's file does not use."""
+    taken = {re.split(r"[\d_\[]", name)[0] for name in [*model.names, *model.notation]}
+    return next((letter for letter in letters + "jowvgrnfdec" if letter not in taken), "vartheta")

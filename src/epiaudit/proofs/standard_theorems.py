@@ -1,9 +1,8 @@
 """The theorems that most papers state, each tried on a model for all admissible parameters."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -15,50 +14,56 @@ from epiaudit.model.model import Model
 from epiaudit.proofs.equilibria.counting import prove_count
 from epiaudit.proofs.proof import Proof, Side, relation
 from epiaudit.proofs.stability.certificates import presupposed
-from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_locally_stable, prove_unstable
-from epiaudit.proofs.threshold import R0
+from epiaudit.proofs.stability.theorems import (
+    prove_dies_out,
+    prove_globally_stable,
+    prove_locally_stable,
+    prove_not_attracting,
+    prove_unstable,
+)
+from epiaudit.proofs.threshold import R0, on_parameters
 
 WORK = 60_000  # for each theorem
 
 
-class Statement(NamedTuple):
-    words: str
-    prove: Callable[..., Proof]
-
-
-def _counting(least: int, most: int | None) -> Callable[..., Proof]:
+def _prove_count(model: Model, given: Sequence[sp.Rel], least: int, most: int | None) -> Proof:
     """Count on the model that R0 belongs to, with any parameter fixed that its disease-free state needs."""
-    return lambda model, given, side: prove_count(disease_free_state(model).model if side else model, least, most, given)
+    return prove_count(disease_free_state(model).model if given else model, least, most, given)
 
 
-# The keys are the statements as a claim would write them.
-STATEMENTS = {
-    "locally_stable(disease_free)": Statement(
+# Each statement as a claim would write it, with its words and its prover.
+STATEMENTS: dict[str, tuple[str, Callable[..., Proof]]] = {
+    "locally_stable(disease_free)": (
         "the disease-free state is locally asymptotically stable",
         partial(prove_locally_stable, state="disease_free"),
     ),
-    "globally_stable(disease_free)": Statement(
+    "globally_stable(disease_free)": (
         "the disease-free state is globally asymptotically stable",
         partial(prove_globally_stable, state="disease_free"),
     ),
-    "not exists(endemic)": Statement("there is no endemic state", _counting(0, 0)),
-    "unstable(disease_free)": Statement(
-        "the disease-free state is unstable", partial(prove_unstable, state="disease_free")
+    "not locally_stable(disease_free)": (
+        "the disease-free state lies on a line of equilibria, and so is not asymptotically stable",
+        prove_not_attracting,
     ),
-    "exists(endemic)": Statement("there is an endemic state", _counting(1, None)),
-    "unique(endemic)": Statement("there is exactly one endemic state", _counting(1, 1)),
-    "locally_stable(endemic)": Statement(
+    "limit({infected}) == 0": ("the infection dies out", prove_dies_out),
+    "not exists(endemic)": ("there is no endemic state", partial(_prove_count, least=0, most=0)),
+    "unstable(disease_free)": ("the disease-free state is unstable", partial(prove_unstable, state="disease_free")),
+    "exists(endemic)": ("there is an endemic state", partial(_prove_count, least=1, most=None)),
+    "unique(endemic)": ("there is exactly one endemic state", partial(_prove_count, least=1, most=1)),
+    "locally_stable(endemic)": (
         "the endemic state is locally asymptotically stable",
         partial(prove_locally_stable, state="endemic"),
     ),
-    "globally_stable(endemic)": Statement(
+    "globally_stable(endemic)": (
         "the endemic state is globally asymptotically stable",
         partial(prove_globally_stable, state="endemic"),
     ),
 }
+# The last statement of each list is the strongest.
 BELOW = ("locally_stable(disease_free)", "not exists(endemic)", "globally_stable(disease_free)")
 ENDEMIC = ("exists(endemic)", "unique(endemic)", "locally_stable(endemic)", "globally_stable(endemic)")
-IMPLIED_BY_GLOBAL_STABILITY = ("not exists(endemic)", "exists(endemic)", "locally_stable(endemic)")
+OUTBREAK = ("not locally_stable(disease_free)", "not exists(endemic)", "limit({infected}) == 0")
+COROLLARIES = ("not exists(endemic)", "exists(endemic)", "unique(endemic)", "locally_stable(endemic)")
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,7 @@ class Theorem:
 
     side: Side | None
     then: str
+    words: str
     proof: Proof
     provisos: tuple[sp.Rel, ...] = ()
 
@@ -79,12 +85,11 @@ class Theorem:
 
     @property
     def says(self) -> str:
-        words = STATEMENTS[self.then].words
-        return f"If {self.condition}, {words}." if self.side else f"For all parameters, {words}."
+        return f"If {self.condition}, {self.words}." if self.side else f"For all parameters, {self.words}."
 
 
 def standard_theorems(model: Model) -> tuple[Theorem, ...]:
-    """The threshold theorems, or without a disease-free state, those of the endemic one.
+    """Try the threshold theorems, or those of a single outbreak, or without a disease-free state the endemic ones.
 
     >>> from epiaudit import from_yaml
     >>> sir = from_yaml("{equations: {S: A - b*S*I - m*S, I: b*S*I - k*I}, infected: [I]}")
@@ -99,32 +104,28 @@ def standard_theorems(model: Model) -> tuple[Theorem, ...]:
         return _attempt_all(model, None, ENDEMIC)
     if not all(reproduction_number(model).matrices.hypotheses.values()):
         raise NotApplicable("a hypothesis of the next-generation method is not met, so R0 may be no threshold.")
-    return (*_attempt_all(model, "<", BELOW), *_attempt_all(model, ">", ("unstable(disease_free)", *ENDEMIC)))
+    invasion = _attempt(model, ">", "unstable(disease_free)")
+    if _attempt(model, None, OUTBREAK[-1]).proof.proved:
+        return (*_attempt_all(model, None, OUTBREAK), invasion)
+    return (*_attempt_all(model, "<", BELOW), invasion, *_attempt_all(model, ">", ENDEMIC))
 
 
 def _attempt_all(model: Model, side: Side | None, statements: Sequence[str]) -> tuple[Theorem, ...]:
-    """The last statement is global stability. It is tried first, since some of the others follow from it."""
+    """Try the last statement first, since some of the others follow from it."""
     *weaker, last = statements
     strongest = _attempt(model, side, last)
-    corollary = Proof(True, ("This follows from global stability.",))
-    theorems = []
-    for then in weaker:
-        if strongest.proof.proved and then in IMPLIED_BY_GLOBAL_STABILITY:
-            theorems.append(replace(strongest, then=then, proof=corollary))
-        else:
-            theorems.append(_attempt(model, side, then))
-    return (*theorems, strongest)
+    corollary = Proof(True, (f"This follows from the theorem that {strongest.words}.",))
+    known = corollary if strongest.proof.proved else None
+    return (*(_attempt(model, side, then, known if then in COROLLARIES else None) for then in weaker), strongest)
 
 
-def _attempt(model: Model, side: Side | None, then: str) -> Theorem:
-    given, provisos = [], []
-    if side:
-        formula = reproduction_number(model).formula
-        given.append(relation(R0 if formula is None else formula, side, sp.S.One))
-        provisos = presupposed(model)
+def _attempt(model: Model, side: Side | None, then: str, known: Proof | None = None) -> Theorem:
+    words, prove = STATEMENTS[then]
+    provisos = presupposed(model) if side else []
+    given = [relation(R0, side, sp.S.One), *provisos] if side else []
     try:
         with budget(WORK):
-            proof = STATEMENTS[then].prove(model, given=(*given, *provisos), side=side)
+            proof = known or prove(model, given=on_parameters(model, given))
     except OutOfWork:
         proof = Proof(False, tried=("The budget of work ran out. As a claim, the theorem would get more.",))
-    return Theorem(side, then, proof, tuple(provisos))
+    return Theorem(side, then.format(infected=" + ".join(model.infected)), words, proof, tuple(provisos))

@@ -1,6 +1,7 @@
 """What a hypothesis implies of R0 against 1, however it is spelt."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy as sp
@@ -10,7 +11,7 @@ from epiaudit.algebra.expressions import without_root
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
-from epiaudit.proofs.proof import Side
+from epiaudit.proofs.proof import Side, relation
 
 R0 = sp.Symbol("the reproduction number")  # stands for R0 where it has no formula; no model can have such a name
 SIDES: tuple[Side, ...] = ("<", ">", "==", "<=", ">=")  # the stronger first
@@ -20,6 +21,20 @@ SIDES: tuple[Side, ...] = ("<", ">", "==", "<=", ">=")  # the stronger first
 def assumptions_of(model: Model, given: tuple[sp.Rel, ...] = ()) -> Assumptions:
     """Join a model's domain with a hypothesis. Provers that ask for the same pair share all their work."""
     return Assumptions(model.domain, given)
+
+
+def on_parameters(model: Model, given: Iterable[sp.Rel]) -> tuple[sp.Rel, ...]:
+    """Keep the conditions on parameters, and write R0 out if it has a formula. With fewer, a proof is only harder."""
+    known = {R0, *map(sp.Symbol, model.parameters)}
+    written = [condition for condition in map(model.expression, given) if condition.is_Relational]
+    kept = [condition for condition in written if condition.free_symbols <= known]
+    with suppress(InputError):
+        if any(condition.has(R0) for condition in kept) and (formula := reproduction_number(model).formula) is not None:
+            kept = [
+                relation(each.lhs.xreplace({R0: formula}), each.rel_op, each.rhs.xreplace({R0: formula}))
+                for each in kept
+            ]
+    return tuple(kept)
 
 
 def r0_side(model: Model, given: Iterable[sp.Rel]) -> Side | None:

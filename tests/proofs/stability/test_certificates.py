@@ -3,8 +3,10 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from epiaudit import InputError, disease_free_state, from_yaml, load, stability_certificate
+from epiaudit import InputError, from_yaml, load
 from epiaudit.proofs.stability.certificates import sign_certificate
+from epiaudit.proofs.stability.theorems import prove_locally_stable, prove_unstable
+from epiaudit.proofs.threshold import R0
 
 SIR = from_yaml("""
 equations: {S: b - beta*S*I - mu*S, I: beta*S*I - (gamma + mu)*I, R: gamma*I - mu*R}
@@ -72,6 +74,6 @@ def test_no_conditional_certificate_is_contradicted_on_a_grid(gap, extra, sign):
 def test_no_witness_makes_r0_meaningless():
     # With c < n the pathogen grows unaided, and the formula for R0 is negative.
     water = from_yaml("{equations: {S: b - a*S*W - mu*S, I: a*S*W - g*I, W: e*I - (c - n)*W}, infected: [I, W]}")
-    assert stability_certificate(water, disease_free_state(water), "R0 < 1").holds is True
-    assert stability_certificate(water, disease_free_state(water), "R0 > 1").holds is False
+    assert prove_locally_stable(water, "disease_free", [R0 < 1]).proved
+    assert prove_unstable(water, "disease_free", [R0 > 1]).proved
     assert sign_certificate(water, "R0", ">").holds is True

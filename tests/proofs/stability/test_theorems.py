@@ -5,6 +5,7 @@ import sympy as sp
 
 from epiaudit import from_yaml, load, restrict
 from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_locally_stable, prove_unstable
+from epiaudit.proofs.threshold import R0
 
 
 def groups(names):
@@ -18,7 +19,11 @@ HOST = "S: b - beta*S*I - mu*S"
 CLOSED = "initial: {S: 9, I: 1}"
 TOTAL = "definitions: {N: S + I + R}"
 THRESHOLD_MODELS = {
-    "SEIR": (f"{HOST}, E: beta*S*I - (k + mu)*E, I: k*E - (g + mu)*I, R: g*I - mu*R, cases: k*E", "E, I"),
+    "SEIR": (
+        f"{HOST}, E: beta*S*I - (k + mu)*E, I: k*E - (g + mu)*I, R: g*I - mu*R, cases: k*E",
+        "E, I",
+        "tallies: [cases]",
+    ),
     "relapse": (f"{HOST}, I: beta*S*I - (g + mu)*I + r*R, R: g*I - (r + mu)*R", "I, R"),
     "fast and slow": (f"{HOST}, E: (1 - p)*beta*S*I - (k + mu)*E, I: p*beta*S*I + k*E - (d + mu)*I", "E, I"),
     "water": ("S: b - S*(x*I + y*W/(K + W)) - mu*S, I: S*(x*I + y*W/(K + W)) - g*I, W: s*I - c*W", "I, W"),
@@ -67,7 +72,7 @@ def test_the_threshold_theorem_is_proved_and_its_opposites_are_not(name):
     each = model(*THRESHOLD_MODELS[name])
 
     def sides(prove, state):
-        return [side for side in ("<", "<=", ">") if prove(each, state, side=side).proved]
+        return [side for side in ("<", "<=", ">") if prove(each, state, given=[sp.Rel(R0, 1, side)]).proved]
 
     assert sides(prove_locally_stable, "disease_free") == ["<", "<="]
     assert sides(prove_unstable, "disease_free") == [">"]
@@ -78,9 +83,9 @@ def test_the_threshold_theorem_is_proved_and_its_opposites_are_not(name):
 
 @pytest.mark.parametrize("written", [TREATMENT, CAPACITY, REINFECTION, ALLEE])
 def test_a_second_attractor_leaves_only_local_stability(written):
-    assert prove_locally_stable(model(*written), "disease_free", side="<").proved
-    assert not prove_locally_stable(model(*written), "disease_free", side="<=").proved
-    proof = prove_globally_stable(model(*written), "disease_free", side="<")
+    assert prove_locally_stable(model(*written), "disease_free", given=[R0 < 1]).proved
+    assert not prove_locally_stable(model(*written), "disease_free", given=[R0 <= 1]).proved
+    proof = prove_globally_stable(model(*written), "disease_free", given=[R0 < 1])
     assert not proof.proved
     assert proof.tried
 
@@ -88,21 +93,21 @@ def test_a_second_attractor_leaves_only_local_stability(written):
 @pytest.mark.parametrize("written", [HOLLING, QUARANTINE, STRAINS])
 @pytest.mark.parametrize("prove", [prove_locally_stable, prove_globally_stable, prove_unstable])
 def test_nothing_is_proved_of_an_endemic_state_whose_stability_varies(written, prove):
-    assert not prove(model(*written), "endemic", side=">").proved
+    assert not prove(model(*written), "endemic", given=[R0 > 1]).proved
 
 
 def test_cells_with_a_source_and_logistic_growth_clear_the_virus_and_may_oscillate():
     """De Leenheer and Smith (2003)."""
     cells = model("T: s - d*T + a*T*(1 - T/K) - k*V*T, I: k*V*T - b*I, V: n*b*I - g*V", "I, V")
-    assert prove_globally_stable(cells, "disease_free", side="<").proved
-    assert not prove_globally_stable(cells, "disease_free", side=">").proved
-    assert not prove_locally_stable(cells, "endemic", side=">").proved
+    assert prove_globally_stable(cells, "disease_free", given=[R0 < 1]).proved
+    assert not prove_globally_stable(cells, "disease_free", given=[R0 > 1]).proved
+    assert not prove_locally_stable(cells, "endemic", given=[R0 > 1]).proved
 
 
 def test_a_closed_epidemic_does_not_return_to_where_it_began():
     closed = model("S: -beta*S*I, I: beta*S*I - g*I, R: g*I", "I", CLOSED)
-    assert not prove_locally_stable(closed, "disease_free", side="<").proved
-    assert not prove_globally_stable(closed, "disease_free", side="<").proved
+    assert not prove_locally_stable(closed, "disease_free", given=[R0 < 1]).proved
+    assert not prove_globally_stable(closed, "disease_free", given=[R0 < 1]).proved
 
 
 def test_a_hypothesis_in_the_parameters_is_used():
@@ -110,8 +115,8 @@ def test_a_hypothesis_in_the_parameters_is_used():
     treated = model(*TREATMENT)
     assert prove_locally_stable(treated, "disease_free", [beta * b < mu * g]).proved
     assert not prove_locally_stable(treated, "disease_free", [beta * b < 2 * mu * g]).proved
-    assert prove_globally_stable(treated, "endemic", [r * a < beta], ">").proved
-    assert not prove_globally_stable(treated, "endemic", [r * a > beta], ">").proved
+    assert prove_globally_stable(treated, "endemic", [r * a < beta, R0 > 1]).proved
+    assert not prove_globally_stable(treated, "endemic", [r * a > beta, R0 > 1]).proved
 
 
 def test_one_unstable_strain_is_enough_and_one_stable_strain_is_not():
@@ -129,22 +134,22 @@ def test_at_given_values_either_side_of_a_hopf_point(capacity, stable):
 
 
 def test_the_steps_give_the_weights_the_derivative_and_the_starts():
-    steps = " ".join(prove_globally_stable(model(*THRESHOLD_MODELS["SEIR"]), "endemic", side=">").steps)
+    steps = " ".join(prove_globally_stable(model(*THRESHOLD_MODELS["SEIR"]), "endemic", given=[R0 > 1]).steps)
     assert r"c_{I} = \frac{I^{*} S^{*} \beta}{E^{*} k}" in steps
-    assert r"- b \, h\left(\frac{S^{*}}{S}\right)" in steps
+    assert r"- b \, \mathcal{H}\left(\frac{S^{*}}{S}\right)" in steps
     assert "LaSalle" in steps
     assert "some infection in $E$ or $I$" in steps
 
 
 def test_what_is_taken_as_given_is_said():
-    steps = prove_globally_stable(model(*THRESHOLD_MODELS["fast and slow"]), "endemic", side=">").steps
-    assert "only where $p < 1$" in steps[0]
+    water = model("S: b - x*S*W - mu*S, I: x*S*W - g*I, W: s*I + r*W - c*W", "I, W", "new_infections: {I: x*S*W}")
+    assert "only where $c - r > 0$" in prove_locally_stable(water, "disease_free", [R0 < 1]).steps[0]
 
 
 def test_a_logistic_host_must_be_present():
     logistic = model("S: r*S*(1 - S/K) - beta*S*I, I: beta*S*I - g*I", "I")
-    assert "$S$ positive" in prove_globally_stable(logistic, "disease_free", side="<").steps[-1]
-    assert "$S$ positive" in prove_globally_stable(logistic, "endemic", side=">").steps[-1]
+    assert "$S$ positive" in prove_globally_stable(logistic, "disease_free", given=[R0 < 1]).steps[-1]
+    assert "$S$ positive" in prove_globally_stable(logistic, "endemic", given=[R0 > 1]).steps[-1]
 
 
 def test_a_quadratic_function_at_a_papers_values():
@@ -153,19 +158,12 @@ def test_a_quadratic_function_at_a_papers_values():
     assert not prove_globally_stable(paper, "disease_free").proved
 
 
-@pytest.mark.parametrize(("control", "is_proved"), [("0.8", True), (1, False)])
-def test_an_open_statement_is_tried_at_the_models_own_values(control, is_proved):
-    proof = prove_globally_stable(load("passive_immunity").with_values({"k2": control}), "endemic")
-    assert not proof.proved
-    assert ("At the model's own values it proves" in proof.tried[-1]) == is_proved  # k2 = 1 leaves no endemic state
-
-
 def test_the_books_submodels():
     paper = load("gonorrhoea_hiv")
-    assert prove_globally_stable(restrict(paper, "S I_G"), "endemic", side=">").proved
-    assert prove_globally_stable(restrict(paper, "S I_H A_H A_HT"), "disease_free", side="<").proved
-    assert not prove_globally_stable(paper, "disease_free", side="<").proved
-    assert prove_locally_stable(restrict(load("hiv_tb_malaria"), "S_H I_H I_A"), "endemic", side=">").proved
+    assert prove_globally_stable(restrict(paper, "S I_G"), "endemic", given=[R0 > 1]).proved
+    assert prove_globally_stable(restrict(paper, "S I_H A_H A_HT"), "disease_free", given=[R0 < 1]).proved
+    assert not prove_globally_stable(paper, "disease_free", given=[R0 < 1]).proved
+    assert prove_locally_stable(restrict(load("hiv_tb_malaria"), "S_H I_H I_A"), "endemic", given=[R0 > 1]).proved
 
 
 @pytest.mark.parametrize(
@@ -180,7 +178,7 @@ def test_the_books_submodels():
 def test_an_odd_model_is_given_up_with_a_reason(text):
     for state in ("disease_free", "endemic"):
         for side in ("<", ">"):
-            proof = prove_globally_stable(from_yaml(text), state, side=side)
+            proof = prove_globally_stable(from_yaml(text), state, given=[sp.Rel(R0, 1, side)])
             assert not proof.proved
             assert proof.tried
 
@@ -188,8 +186,8 @@ def test_an_odd_model_is_given_up_with_a_reason(text):
 def test_one_group_with_saturating_treatment_spoils_the_network():
     equations, infected = groups("1234")
     treated = model(equations + " - r*y4/(1 + k*y4)", infected)
-    assert not prove_globally_stable(treated, "endemic", side=">").proved
-    assert "Kirchhoff" in " ".join(prove_globally_stable(model(equations, infected), "endemic", side=">").steps)
+    assert not prove_globally_stable(treated, "endemic", given=[R0 > 1]).proved
+    assert "Kirchhoff" in " ".join(prove_globally_stable(model(equations, infected), "endemic", given=[R0 > 1]).steps)
 
 
 def test_a_stronger_hypothesis_rules_out_a_backward_bifurcation():
@@ -198,6 +196,6 @@ def test_a_stronger_hypothesis_rules_out_a_backward_bifurcation():
     unvaccinated = beta * b < mu * (g + mu)
     assert prove_globally_stable(leaky, "disease_free", [unvaccinated, s < 1]).proved
     assert not prove_globally_stable(leaky, "disease_free", [unvaccinated]).proved
-    assert not prove_globally_stable(leaky, "disease_free", [s < 1], "<").proved
+    assert not prove_globally_stable(leaky, "disease_free", [s < 1, R0 < 1]).proved
     assert prove_globally_stable(model(*TREATMENT), "disease_free", [unvaccinated]).proved
     assert not prove_globally_stable(model(*TREATMENT), "disease_free", [beta * b < 2 * mu * (g + mu)]).proved

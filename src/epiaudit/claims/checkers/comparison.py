@@ -18,7 +18,7 @@ from epiaudit.claims.formulas import compare_formulas, told_apart
 from epiaudit.claims.question import Finding, Question
 from epiaudit.model.printing import as_text
 from epiaudit.proofs.proof import Proof
-from epiaudit.proofs.stability.volterra import prove_sign_at_endemic
+from epiaudit.proofs.stability.printed_derivative import prove_sign_at_endemic
 
 LONGEST_NAME = 40  # characters of a side, beyond which a witness calls it the left or the right side
 LONGEST_SHOWN = 200
@@ -66,7 +66,7 @@ def prove(question: Question, relation: sp.Rel) -> Proof:
             return Proof(True, ("Put in the formula for the endemic state.", *proof.steps))
     if sign == "!=":
         return Proof(False)
-    return prove_sign_at_endemic(question.model, left - right, sign, question.given, question.side)
+    return prove_sign_at_endemic(question.model, left - right, sign, question.given)
 
 
 def _at(question: Question, relation: sp.Rel, point: Point, certain: bool, is_exact: bool) -> Finding:

@@ -64,7 +64,7 @@ def prove_exists(question: Question, statement: Property) -> Proof:
     if statement.negated:
         return prove_count(question.model, 0, 0, question.given)
     if statement.subject == "stable_endemic":
-        return proof_of_local_stability(question.model, "endemic", question.given, question.side)
+        return proof_of_local_stability(question.model, "endemic", question.given)
     if statement.subject == "coexistence":
         return Proof(False, tried=("Coexistence is proved only at given values.",))
     return prove_count(question.model, 1, None, question.given)

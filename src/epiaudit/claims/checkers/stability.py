@@ -47,17 +47,17 @@ def test_global(question: Question, statement: Property, point: Point, certain: 
 
 def prove_local(question: Question, statement: Property) -> Proof:
     prover = prove_unstable if statement.negated else proof_of_local_stability
-    return prover(question.model, statement.subject, question.given, question.side)
+    return prover(question.model, statement.subject, question.given)
 
 
 def prove_instability(question: Question, statement: Property) -> Proof:
     prover = proof_of_local_stability if statement.negated else prove_unstable
-    return prover(question.model, statement.subject, question.given, question.side)
+    return prover(question.model, statement.subject, question.given)
 
 
 def prove_global(question: Question, statement: Property) -> Proof:
     prover = prove_unstable if statement.negated else prove_globally_stable
-    return prover(question.model, statement.subject, question.given, question.side)
+    return prover(question.model, statement.subject, question.given)
 
 
 def _disease_free(question: Question, point: Point, certain: bool) -> Finding:

@@ -7,19 +7,21 @@ import sympy as sp
 from epiaudit.algebra.assumptions import Assumptions, Certificate
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.hurwitz import characteristic_polynomial, routh_hurwitz
 from epiaudit.algebra.rational import factored, is_zero, tidy
 from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.bookkeeping.classes import without_infection
+from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.bookkeeping.invariance import invariant_region
 from epiaudit.analysis.bookkeeping.terms import Terms
-from epiaudit.analysis.local_stability import jacobian, without_totals
+from epiaudit.analysis.local_stability import jacobian, on_level
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
+from epiaudit.numerics.totals import Totals
 from epiaudit.proofs.proof import relation
 from epiaudit.proofs.stability.certificates import Conditions, existence, relations
-from epiaudit.proofs.stability.for_all_parameters import hurwitz_certificate, without_values
-from epiaudit.proofs.stability.system import linearised
+from epiaudit.proofs.stability.matrices import linearised
 
 
 @dataclass(frozen=True)
@@ -133,8 +135,9 @@ def _h1(free: DiseaseFree, parameters: Assumptions) -> tuple[bool | None, str]:
         reasons.append(f"{state} always moves towards its disease-free value")
     names = [state.name for state in linear]
     try:
-        matrix = without_totals(without_values(model), linearised(linear, {}).applyfunc(factored), names)
-        holds = hurwitz_certificate(matrix, parameters).holds
+        totals = Totals.among(names, totals_of(model.rates, {}))
+        polynomial = characteristic_polynomial(on_level(linearised(linear, {}).applyfunc(factored), totals))
+        holds = all_hold(parameters.certify(quantity, ">").holds for quantity in routh_hurwitz(polynomial).values())
     except NotApplicable as error:
         return None, str(error)
     if linear:

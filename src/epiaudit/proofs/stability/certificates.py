@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from epiaudit.algebra.assumptions import Assumptions, Certificate
+from epiaudit.algebra.assumptions import Certificate
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import HIGHEST_DEGREE, leading_minors
@@ -16,7 +16,7 @@ from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.errors import InputError, NotApplicable, unknown
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import relation
-from epiaudit.proofs.stability.facts import Facts
+from epiaudit.proofs.threshold import assumptions_of
 
 Conditions: TypeAlias = str | sp.Rel | Iterable[str | sp.Rel]
 
@@ -36,7 +36,7 @@ def sign_certificate(model: Model, expression: str | sp.Expr, sign: str, given: 
     >>> sign_certificate(model, "xi1 - mu*x1", ">").holds
     False
     """
-    return Assumptions(model.domain, relations(model, given, expression)).certify(with_r0(model, expression), sign)
+    return assumptions_of(model, tuple(relations(model, given, expression))).certify(with_r0(model, expression), sign)
 
 
 def relations(model: Model, given: Conditions, about: str | sp.Expr = "") -> list[sp.Rel]:
@@ -66,8 +66,8 @@ def presupposed(model: Model) -> list[sp.Rel]:
     matrices = next_generation(model)
     rates = list(matrices.gains.values())
     rates += [-entry for (row, column), entry in matrices.transitions.items() if row != column]
-    facts = Facts(model.domain)
-    needed = [relation(rate, ">") for rate in rates if not facts.holds(rate, ">=")]
+    facts = assumptions_of(model)
+    needed = [relation(rate, ">") for rate in rates if not facts.proves(rate, ">=")]
     for block in matrix_blocks(matrices.V):
         if len(block) <= HIGHEST_DEGREE:
             needed += [relation(minor, ">") for minor in leading_minors(matrices.V.extract(block, block))]
@@ -81,8 +81,8 @@ def existence(model: Model, at: State) -> list[sp.Rel]:
 
 
 def _not_always(model: Model, conditions: list[sp.Rel]) -> list[sp.Rel]:
-    facts = Facts(model.domain)
-    return [condition for condition in dict.fromkeys(conditions) if not facts.holds(condition.lhs, condition.rel_op)]
+    facts = assumptions_of(model)
+    return [condition for condition in dict.fromkeys(conditions) if not facts.proves(condition.lhs, condition.rel_op)]
 
 
 def _sides_and_signs(condition: str | sp.Rel) -> list[Any]:

@@ -6,88 +6,99 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import strong_blocks
-from epiaudit.algebra.hurwitz import leading_minors
 from epiaudit.algebra.rational import is_zero
+from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.reproduction.next_generation import next_generation
-from epiaudit.analysis.reproduction.number import Part, reproduction_number
+from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.errors import require
+from epiaudit.proofs.stability.matrices import (
+    Criterion,
+    criteria,
+    is_cooperative,
+    is_met,
+    is_stable,
+    linearised,
+    negative_quantity,
+    why_stable,
+)
 from epiaudit.proofs.stability.orbits import healthy_field
-from epiaudit.proofs.stability.system import Field, System, linearised
+from epiaudit.proofs.stability.system import Argument, Field, System
 
 IMPLIED_BY = {"<": ["<"], "<=": ["<", "<=", "=="], ">": [">"]}
+SPLIT = (
+    r"At the disease-free state the Jacobian is block triangular. The block of the infected states is "
+    r"$\mathbf{F} - \mathbf{V}$, where $\mathbf{F} \ge 0$ holds the rates of new infection, and the M-matrix "
+    r"$\mathbf{V}$ those of transfer and removal."
+)
+THRESHOLD = "The reproduction number is {}, so {} real part (van den Driessche and Watmough 2002, Theorem 2)."
 
 
-def stable_below_threshold(system: System) -> list[str]:
-    """The steps of a proof that the disease-free state is locally asymptotically stable."""
-    rates, free = _near_disease_free(system), system.disease_free
-    require(is_on_side(system, "<"), "the hypothesis is not shown to give $R_0 < 1$.")
-    require(
-        system.facts.is_stable(linearised(healthy_field(system, rates), free)),
-        "the disease-free state is not shown to be asymptotically stable without infection.",
-    )
-    return [
-        "At the disease-free state the Jacobian is block triangular, with $F - V$ as the infected states' block.",
-        "As $F$ is non-negative, $V$ is an M-matrix and $R_0 < 1$, every eigenvalue of $F - V$ has a negative real "
-        "part (van den Driessche and Watmough 2002).",
-        "So has every eigenvalue of the other block, by the Routh-Hurwitz conditions, with any conserved total fixed.",
-    ]
+def stable_below_threshold(system: System) -> Argument:
+    """Prove that the disease-free state is locally asymptotically stable."""
+    require(is_on_side(system, "<"), "the hypothesis is not shown to put the reproduction number below 1.")
+    healthy = why_stable(_stability_without_infection(system), system.model)
+    infected = THRESHOLD.format("below 1", "every eigenvalue of this block has a negative")
+    other = "The other block is the Jacobian of the uninfected states, with any conserved total held fixed."
+    return Argument([SPLIT, infected, other, *healthy])
 
 
-def unstable_above_threshold(system: System) -> list[str]:
-    """The steps of a proof that the disease-free state is unstable."""
+def unstable_above_threshold(system: System) -> Argument:
+    """Prove that the disease-free state is unstable."""
+    require(is_on_side(system, ">"), "the hypothesis is not shown to put the reproduction number above 1.")
     _near_disease_free(system)
-    require(is_on_side(system, ">"), "the hypothesis is not shown to give $R_0 > 1$.")
-    return [
-        "At the disease-free state the Jacobian is block triangular, with $F - V$ as the infected states' block.",
-        "As $F$ is non-negative, $V$ is an M-matrix and $R_0 > 1$, $F - V$ has a positive eigenvalue "
-        "(van den Driessche and Watmough 2002).",
-    ]
+    if disease_free_state(system.model).rivals:  # another disease-free state takes over where this one is unstable
+        _stability_without_infection(system)
+    return Argument([SPLIT, THRESHOLD.format("above 1", "this block has an eigenvalue with a positive")])
+
+
+def _stability_without_infection(system: System) -> list[Criterion]:
+    matrix = linearised(healthy_field(system, _near_disease_free(system)), system.disease_free)
+    tests = list(criteria(system.facts, matrix))
+    is_stable_there = all(is_met(system.facts, test) for test in tests)
+    require(is_stable_there, "the disease-free state is not shown to be asymptotically stable without infection.")
+    return tests
 
 
 def invasion_matrix(system: System) -> sp.MatrixBase:
-    """F - V, in the order of the infected states."""
+    """Give F - V, in the order of the infected states."""
     matrices = next_generation(system.model)
     return matrices.F - matrices.V
 
 
-def is_on_side(system: System, side: str) -> bool:
-    """Whether `R0 side 1` is proved, together with the hypotheses that make R0 a threshold."""
+def require_split(system: System) -> None:
+    """Prove the hypotheses that make R0 a threshold: F is non-negative, and V is a non-singular M-matrix."""
     facts, matrices = system.facts, next_generation(system.model)
-    is_split = all(facts.holds(entry, ">=") for entry in matrices.gains.values()) and facts.is_cooperative(-matrices.V)
-    require(is_split and facts.is_stable(-matrices.V), "$F$ is not shown to be non-negative and $V$ to be an M-matrix.")
-    if system.side in IMPLIED_BY[side]:
-        return True
-    verdicts = [_is_part_on_side(system, part, side) for part in reproduction_number(system.model).parts]
-    return any(verdicts) if side == ">" else all(verdicts)
+    has_signs = all(facts.proves(entry, ">=") for entry in matrices.gains.values()) and is_cooperative(
+        facts, -matrices.V
+    )
+    require(has_signs and is_stable(facts, -matrices.V), "a rate of infection or of transfer may have the wrong sign.")
 
 
-def _is_part_on_side(system: System, part: Part, side: str) -> bool:
-    """From the part's formula, or else from the leading minors of its block of V - F."""
-    facts = system.facts
-    if part.formula is not None and facts.holds(part.formula - 1, side):
-        return True
-    positions = [system.model.infected.index(state) for state in part.states]
-    *minors, determinant = leading_minors(-invasion_matrix(system).extract(positions, positions))
+def is_on_side(system: System, side: str) -> bool:
+    """Try to prove `R0 side 1`: from its formula, or else from the leading minors of V - F."""
+    require_split(system)
+    if system.side:
+        return system.side in IMPLIED_BY[side]
     if side == ">":
-        return any(facts.holds(minor, "<") for minor in [determinant, *minors])
-    return facts.holds(-determinant, side) and all(facts.holds(minor, ">") for minor in minors)
+        return negative_quantity(system.facts, invasion_matrix(system)) is not None
+    return is_stable(system.facts, invasion_matrix(system))
 
 
 def spreading_states(system: System) -> list[sp.Symbol]:
-    """The infected states of the model's only disease. F - V must show that each of them leads to every other."""
+    """List the infected states of the model's only disease. F - V must show that each of them leads to every other."""
     parts = reproduction_number(system.model).parts
     require(len(parts) == 1, "the model has several diseases or strains.")
     states = list(map(sp.Symbol, parts[0].states))
     links = []
     for (row, column), entry in invasion_matrix(system).todok().items():
-        if row != column and system.facts.holds(entry, ">"):
+        if row != column and system.facts.proves(entry, ">"):
             links.append((system.infected[row], system.infected[column]))
     require(len(strong_blocks(states, links)) == 1, "the infected states are not shown to lead to one another.")
     return states
 
 
 def _near_disease_free(system: System) -> Field:
-    """The rates around the disease-free state, which is checked to be an equilibrium with a triangular Jacobian."""
+    """Write the rates near the disease-free state, and check that it is at rest with a triangular Jacobian."""
     free = system.disease_free
     rates = {state: _on_branch(system, rate) for state, rate in system.rates.items()}
     there = Expansion(free, system.uninfected)
@@ -98,12 +109,12 @@ def _near_disease_free(system: System) -> Field:
 
 
 def _on_branch(system: System, rate: sp.Expr) -> sp.Expr:
-    """A rate on the branch of each min, max and piecewise that the disease-free state lies on for all parameters."""
+    """Choose the branch of each min, max and piecewise that the disease-free state lies on for all parameters."""
     if not rate.has(*BRANCHING) or not rate.has(*system.rates):
         return rate
 
     def is_below(small: sp.Expr, large: sp.Expr) -> bool:
-        return system.facts.holds(substituted(large - small, system.disease_free), ">")
+        return system.facts.proves(substituted(large - small, system.disease_free), ">")
 
     doubt = "the disease-free state is not shown to lie inside one branch of the equations."
     if isinstance(rate, sp.Piecewise):

@@ -4,41 +4,40 @@ Each m is a function of the states divided by its value at an equilibrium, so no
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from itertools import chain
 
 import sympy as sp
 
-from epiaudit.algebra.rational import factored, tidy
+from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.algebra.rational import factored, length, tidy
 from epiaudit.errors import require
+from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
-from epiaudit.proofs.proof import as_factor, endemic_symbol
-from epiaudit.proofs.stability.facts import Facts
-
-H = r"Here $h(m) = m - 1 - \ln m$, which is positive unless $m = 1$."
+from epiaudit.proofs.proof import as_factor, endemic_symbol, free_letter
 
 
 class Ratios:
     """Compares functions of the states with their values at a positive equilibrium."""
 
-    def __init__(self, states: Iterable[sp.Symbol], facts: Facts) -> None:
+    def __init__(self, states: Iterable[sp.Symbol], facts: Assumptions) -> None:
         self.stars = {state: endemic_symbol(state.name) for state in states}
         self.facts = facts
 
     def at_rest(self, expression: sp.Expr) -> sp.Expr:
         return expression.xreplace(self.stars)
 
-    def of(self, carrier: sp.Expr) -> sp.Expr:
-        return carrier / self.at_rest(carrier)
+    def of(self, monomial: sp.Expr) -> sp.Expr:
+        return monomial / self.at_rest(monomial)
 
-    def outrunning_state(self, carrier: sp.Expr) -> sp.Symbol | None:
-        """A state x such that the carrier's ratio lies between 1 and x/x*, as that of x/(1 + a*x) does."""
-        if not carrier.has(sp.Add):
+    def saturating_state(self, monomial: sp.Expr) -> sp.Symbol | None:
+        """Find a state x such that the monomial's ratio lies between 1 and x/x*, as that of x/(1 + a*x) does."""
+        if not monomial.has(sp.Add):
             return None
-        ratio = self.of(carrier)
+        ratio = self.of(monomial)
         for state in self.stars:
-            if carrier.has(state) and self.facts.always((ratio - 1) * (ratio - self.of(state)), "<="):
+            if monomial.has(state) and self.facts.proves((ratio - 1) * (ratio - self.of(state)), "<="):
                 return state
         return None
 
@@ -54,68 +53,55 @@ class Shape:
 
 @dataclass
 class Sum:
-    """The sum of `terms[carrier]` times h of the carrier's ratio, and of `others[shape]` times the shape."""
+    """The sum of `terms[monomial]` times h of the monomial's ratio, and of `others[shape]` times the shape."""
 
     terms: dict[sp.Expr, sp.Expr] = field(default_factory=lambda: defaultdict(lambda: sp.S.Zero))
     others: dict[Shape, sp.Expr] = field(default_factory=lambda: defaultdict(lambda: sp.S.Zero))
 
-    def add(self, coefficient: sp.Expr, carrier: sp.Expr, ratios: Ratios, is_loss: bool) -> None:
-        """Add the coefficient times h of the carrier's ratio.
+    def add(self, coefficient: sp.Expr, monomial: sp.Expr, ratios: Ratios, is_loss: bool) -> None:
+        """Add the coefficient times h of the monomial's ratio.
 
         For a square, or a saturating term that is no loss, that is written as h of its state's ratio and another shape.
         """
-        if not carrier.has(*ratios.stars):
+        if not monomial.has(*ratios.stars):
             return
-        ratio = ratios.of(carrier)
-        if carrier.is_Pow and carrier.exp == 2 and carrier.base in ratios.stars:
-            gap = ratios.of(carrier.base) - 1
-            self.terms[carrier.base] += 2 * coefficient
+        ratio = ratios.of(monomial)
+        if monomial.is_Pow and monomial.exp == 2 and monomial.base in ratios.stars:
+            gap = ratios.of(monomial.base) - 1
+            self.terms[monomial.base] += 2 * coefficient
             self.others[Shape(rf"\left({as_latex(gap + 1)} - 1\right)^2", gap)] += coefficient
             return
-        state = None if is_loss else ratios.outrunning_state(carrier)
+        state = None if is_loss else ratios.saturating_state(monomial)
         if state is None:
-            self.terms[carrier] += coefficient
+            self.terms[monomial] += coefficient
             return
         larger = ratios.of(state)
-        difference = Shape(rf"\left[{_h(larger)} - {_h(ratio)}\right]", larger - ratio, is_difference=True)
+        difference = Shape(rf"\left[{h_latex(larger)} - {h_latex(ratio)}\right]", larger - ratio, is_difference=True)
         self.terms[state] += coefficient
         self.others[difference] -= coefficient
 
     def by_shape(self, ratios: Ratios) -> dict[Shape, sp.Expr]:
-        """Every term's coefficient."""
+        """Give every term's coefficient."""
         shapes: dict[Shape, sp.Expr] = defaultdict(lambda: sp.S.Zero)
-        for carrier, coefficient in self.terms.items():
-            shapes[Shape(_h(ratios.of(carrier)), ratios.of(carrier) - 1)] += coefficient
+        for monomial, coefficient in self.terms.items():
+            shapes[Shape(h_latex(ratios.of(monomial)), ratios.of(monomial) - 1)] += coefficient
         return shapes | self.others
 
 
-def signed_terms(
-    forms: list[dict[Shape, sp.Expr]], facts: Facts, sign: str = "<=", where: Sequence[sp.Rel] = ()
-) -> dict[Shape, sp.Expr]:
-    """The terms that are not zero. Each coefficient must have the sign in one of some equal forms of the sum."""
+def signed_terms(forms: list[dict[Shape, sp.Expr]], facts: Assumptions, sign: str = "<=") -> dict[Shape, sp.Expr]:
+    """Collect the terms that are not zero. Each must have the sign in one of some equal forms of the sum."""
     terms = {}
     for shape in dict.fromkeys(chain.from_iterable(forms)):
         options = list(dict.fromkeys(factored(form.get(shape, sp.S.Zero), facts.domain) for form in forms))
-        if 0 not in options:
-            coefficient = _first_with_sign(options, facts, sign, where)
-            require(coefficient, f"the coefficient of ${shape.latex}$ is not shown to have the right sign.")
+        if not any(facts.proves(option, "==") for option in options):
+            coefficient = next((option for option in sorted(options, key=length) if facts.proves(option, sign)), None)
+            require(coefficient, "its derivative has a term that is not shown to have the right sign.")
             terms[shape] = coefficient
     return terms
 
 
-def _first_with_sign(options: list[sp.Expr], facts: Facts, sign: str, where: Sequence[sp.Rel]) -> sp.Expr | None:
-    """The quick test is tried on every option before the slow one is on any."""
-    for option in options:
-        if facts.always(option, sign):
-            return option
-    for option in options:
-        if facts.holds(option, sign, where):
-            return option
-    return None
-
-
-def written_sum(terms: dict[Shape, sp.Expr], facts: Facts, sign: str = "<=") -> str:
-    """The sum as LaTeX, with the sign that its coefficients share in front of each term."""
+def written_sum(terms: dict[Shape, sp.Expr], facts: Assumptions, sign: str = "<=") -> str:
+    """Write the sum as LaTeX, with the sign that its coefficients share in front of each term."""
     operator, unit = ("-", -1) if sign == "<=" else ("+", 1)
     parts = []
     for shape, coefficient in terms.items():
@@ -126,12 +112,17 @@ def written_sum(terms: dict[Shape, sp.Expr], facts: Facts, sign: str = "<=") -> 
 
 
 def why_signed(shapes: Collection[Shape], sign: str = "<=") -> str:
-    """The sentence that says why the sum has its sign."""
+    """Say why the sum has its sign."""
     bound = "most" if sign == "<=" else "least"
     if any(shape.is_difference for shape in shapes):
         return f"In a square bracket the second ratio lies between 1 and the first, so every term is at {bound} zero."
     return f"Every term is at {bound} zero."
 
 
-def _h(ratio: sp.Expr) -> str:
-    return rf"h\left({as_latex(ratio)}\right)"
+def meaning_of_h(model: Model) -> str:
+    u = as_latex(sp.Symbol(free_letter(model, "uzym")))
+    return rf"Here $\mathcal{{H}}({u}) = {u} - 1 - \ln {u}$, which is positive unless ${u} = 1$."
+
+
+def h_latex(ratio: sp.Expr) -> str:
+    return rf"\mathcal{{H}}\left({as_latex(ratio)}\right)"

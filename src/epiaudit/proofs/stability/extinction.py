@@ -12,110 +12,148 @@ from itertools import islice, product
 import sympy as sp
 
 from epiaudit.algebra.expansion import terms_in
-from epiaudit.algebra.rational import factored
+from epiaudit.algebra.graphs import matrix_blocks
+from epiaudit.algebra.hurwitz import cofactor_determinant
+from epiaudit.algebra.rational import factored, length, tidy
 from epiaudit.errors import NotApplicable, require
 from epiaudit.model.printing import as_latex
-from epiaudit.proofs.proof import listed
+from epiaudit.proofs.proof import LONGEST_SHOWN, listed
 from epiaudit.proofs.stability.disease_free import invasion_matrix, is_on_side, spreading_states
-from epiaudit.proofs.stability.orbits import filled_by, require_recovery, require_well_posed, scope
+from epiaudit.proofs.stability.export import exported
+from epiaudit.proofs.stability.matrices import is_cooperative, is_stable, linearised
+from epiaudit.proofs.stability.orbits import filled_by, require_bounded, require_recovery, require_well_posed, scope
 from epiaudit.proofs.stability.state_bounds import eventual_bounds
-from epiaudit.proofs.stability.system import Field, System, linearised
+from epiaudit.proofs.stability.system import Argument, Field, System, sum_of
 
 MOST_WORST_CASES = 16
+MOST_ENTRIES = 25  # of a block whose adjugate is written out
+DECAY = (
+    r"every eigenvalue of $\mathbf{A}$ has a negative real part. Solutions of the linear system therefore tend to "
+    r"zero, and $\mathbf{x}$, which lies below one of them, does too."
+)
 
 
-def dies_out(system: System) -> list[str]:
-    """The steps of a proof that the disease-free state is globally asymptotically stable, where R0 <= 1."""
+def below_linearisation(system: System) -> Argument:
+    """Prove that the disease-free state is globally asymptotically stable, where R0 <= 1."""
     require(system.free, "the model has no disease-free state.")
-    is_below = system.side not in ("<=", "==") and is_on_side(system, "<")
-    require(is_below or is_on_side(system, "<="), r"the hypothesis is not shown to give $R_0 \le 1$.")
+    require(is_on_side(system, "<="), "the hypothesis is not shown to keep the reproduction number at or below 1.")
     ending = _ending(system)
     totals, ceilings = eventual_bounds(system)
-    shortfalls = _shortfalls(system, invasion_matrix(system), totals)
-    steps = _comparison(system, shortfalls, totals, ceilings.weak, "(F - V)")
-    if is_below:
-        steps.append("As $R_0 < 1$, solutions of $x' = (F - V)x$ tend to zero, and by comparison so does $x$.")
+    matrix = invasion_matrix(system)
+    shortfalls = _shortfalls(system, matrix, totals)
+    region = _region_without_excess(system, shortfalls, totals, ceilings.weak)
+    steps = _comparison(system, region, "is the Jacobian of these states at the disease-free state")
+    if is_on_side(system, "<"):
+        steps.append(f"The reproduction number is below 1, so {DECAY}")
     else:
         _require_strict(system, shortfalls, totals, ceilings.strict)
         steps.append(
-            r"For the leading left eigenvector $w \ge 0$ of $F - V$, the function $L = w \cdot x$ has "
-            r"$L' \le -w \cdot \hat G$ when $R_0 \le 1$. That is negative along any solution that keeps some "
-            "infection, so by LaSalle's principle $x$ tends to zero."
+            r"The reproduction number is at most 1, so the leading left eigenvector $\mathbf{w} \ge 0$ of "
+            r"$\mathbf{A}$ has $\mathbf{w}\mathbf{A} \le 0$, and $\mathbf{w} \cdot \mathbf{x}$ never rises. "
+            r"It falls along any solution that keeps some infection, since the inequality above is then strict. By "
+            r"LaSalle's principle $\mathbf{x}$ tends to zero."
         )
-    return [*steps, *ending]
+    return _with_linear_function(system, matrix, region, steps, ending)
 
 
-def dies_out_at_worst(system: System) -> list[str]:
-    """The same under a stronger hypothesis: that infection declines even when all the hosts are in one class."""
+def below_worst_case(system: System) -> Argument:
+    """Prove the same under a stronger hypothesis: that infection declines even when all the hosts are in one class."""
     require(system.free, "the model has no disease-free state.")
     ending = _ending(system)
     totals, ceilings = eventual_bounds(system)
     generous = {state: _without_nonlinear_losses(system, system.rates[state]) for state in system.infected}
     for point in islice(_worst_cases(system, totals), MOST_WORST_CASES):
         matrix = linearised(generous, point)
-        if not (system.facts.is_cooperative(matrix) and system.facts.is_stable(matrix)):
-            continue
         with suppress(NotApplicable):
-            steps = _comparison(system, _shortfalls(system, matrix, totals), totals, ceilings.weak, "A")
-            decay = (
-                f"Here $A = {as_latex(matrix)}$. By the hypothesis its eigenvalues have negative real parts, so "
-                "solutions of $x' = Ax$ tend to zero, and by comparison so does $x$."
-            )
-            return [*steps, decay, *ending]
+            require(is_cooperative(system.facts, matrix), "")
+            region = _region_without_excess(system, _shortfalls(system, matrix, totals), totals, ceilings.weak)
+            if is_stable(system.facts, matrix):
+                steps = [*_comparison(system, region, f"is ${as_latex(matrix)}$"), f"By the hypothesis {DECAY}"]
+                return _with_linear_function(system, matrix, region, steps, ending)
     raise NotApplicable("no stable linear system was found that bounds the infected states.")
 
 
 def _ending(system: System) -> list[str]:
-    """The last steps, once infection is gone."""
+    """Prove the last steps, once infection is gone."""
     require_well_posed(system)
-    unfed = require_recovery(system)
-    starts = f" with {listed(unfed)} positive" if unfed else ""
+    require_bounded(system)
+    logistic = require_recovery(system)
+    starts = f" with {listed(logistic)} positive" if logistic else ""
     return [
         "Without infection the other states tend to the disease-free state, so they do so here as well.",
-        scope(system, starts),
+        scope(system, f"every non-negative start{starts}"),
     ]
 
 
+def _with_linear_function(
+    system: System, matrix: sp.MatrixBase, region: list[sp.Rel], steps: list[str], ending: list[str]
+) -> Argument:
+    """Add a weighted sum of infected states that never rises, where that is short enough to write out.
+
+    For a block A that no other infected state feeds, the weights are the last row of the adjugate of -A. They are not
+    negative, and with them the sum changes at most by -det(-A) times the block's last state.
+    """
+    weights = {}
+    for places in matrix_blocks(matrix):
+        block = -matrix.extract(places, places)
+        is_fed = any(i in places and j not in places for i, j in matrix.todok())
+        if is_fed or len(block.todok()) > MOST_ENTRIES:
+            continue
+        for row, place in enumerate(places):
+            minor = cofactor_determinant(block.minor_submatrix(row, -1).tolist()) if block.rows > 1 else sp.S.One
+            weights[system.infected[place]] = tidy((-1) ** (row + block.rows - 1) * minor, system.facts.domain)
+    if not weights or not all(system.facts.proves(weight, ">") for weight in weights.values()):
+        return Argument([*steps, *ending])
+    function = sum_of(weights)
+    if length(function) <= LONGEST_SHOWN:
+        steps = [
+            *steps,
+            f"In particular the Lyapunov function $\\mathcal{{L}} = {as_latex(function)}$ never rises there.",
+        ]
+    return Argument([*steps, *ending], exported(system, function, weights, system.disease_free, region))
+
+
 def _shortfalls(system: System, matrix: sp.MatrixBase, totals: list[sp.Rel]) -> Field:
-    """By how much each infected state's rate falls short of the linear one, where the known totals hold."""
+    """Work out by how much each infected state's rate falls short of the linear one, where the known totals hold."""
     linear = matrix * sp.Matrix(system.infected)
     levels = {bound.lhs: bound.rhs for bound in totals if bound.is_Equality}
     rates = [system.rates[state].xreplace(levels) for state in system.infected]
     return {state: factored(linear[row] - rates[row]) for row, state in enumerate(system.infected)}
 
 
-def _comparison(
-    system: System, shortfalls: Field, totals: list[sp.Rel], ceilings: list[sp.Rel], matrix_name: str
-) -> list[str]:
-    """The steps that show that no shortfall is negative."""
+def _region_without_excess(
+    system: System, shortfalls: Field, totals: list[sp.Rel], ceilings: list[sp.Rel]
+) -> list[sp.Rel]:
+    """Prove that no shortfall is negative, and list the bounds that this takes."""
     used = []
     for state, shortfall in shortfalls.items():
         bounds = _sufficient_bounds(system, shortfall, ">=", totals, ceilings)
         require(bounds is not None, f"the rate of {listed([state])} is not shown to stay below its linearisation.")
         used += [bound for bound in totals if bound.is_Equality and system.rates[state].has(bound.lhs)]
         used += bounds or []
-    steps = ["Solutions that start non-negative stay so, and are bounded."]
-    opening = "There the" if used else "The"
-    if used:
-        region = listed(dict.fromkeys(used))
-        steps.append(f"By comparison with linear or scalar equations, they approach the region where {region}.")
-    steps.append(
-        rf"{opening} vector $x$ of infected states has $x' = {matrix_name}x - \hat G$ with "
-        r"$\hat G \ge 0$, and the matrix has no negative entry off its diagonal."
-    )
-    return steps
+    return list(dict.fromkeys(used))
+
+
+def _comparison(system: System, region: list[sp.Rel], matrix_is: str) -> list[str]:
+    approach = f" They approach the region where {listed(region)}, and we may keep to it." if region else ""
+    return [
+        f"Solutions that start non-negative stay so, and are bounded.{approach}",
+        rf"The vector $\mathbf{{x}} = ({', '.join(map(as_latex, system.infected))})$ of infected states then has "
+        rf"$\mathbf{{x}}' \le \mathbf{{A}}\mathbf{{x}}$, where $\mathbf{{A}}$ {matrix_is}. This matrix has no "
+        "negative entry off its diagonal, so the comparison principle applies.",
+    ]
 
 
 def _without_nonlinear_losses(system: System, rate: sp.Expr) -> sp.Expr:
     terms = []
-    for carrier, coefficient in terms_in(rate, system.rates).items():
-        if carrier in system.rates or not system.facts.always(coefficient * carrier, "<="):
-            terms.append(coefficient * carrier)
+    for monomial, coefficient in terms_in(rate, system.rates).items():
+        if monomial in system.rates or not system.facts.proves(coefficient * monomial, "<="):
+            terms.append(coefficient * monomial)
     return sp.Add(*terms)
 
 
 def _worst_cases(system: System, totals: list[sp.Rel]) -> Iterator[Field]:
-    """The disease-free state, and each state without infection that has every bounded total in one class."""
+    """Yield the disease-free state, and each state without infection that has every bounded total in one class."""
     yield system.disease_free
     members = [system.uninfected_in(bound.lhs) for bound in totals]
     for chosen in product(*members):
@@ -128,8 +166,8 @@ def _worst_cases(system: System, totals: list[sp.Rel]) -> Iterator[Field]:
 def _sufficient_bounds(
     system: System, expression: sp.Expr, sign: str, totals: list[sp.Rel], ceilings: list[sp.Rel]
 ) -> list[sp.Rel] | None:
-    """Some of the bounds under which a sign is proved, or None."""
-    if system.facts.always(expression, sign):
+    """Choose some of the bounds under which a sign is proved, or None."""
+    if system.facts.proves(expression, sign):
         return []
     near_totals = [bound for bound in totals if expression.has(*bound.lhs.free_symbols)]
     near_ceilings = [bound for bound in ceilings if expression.has(bound.lhs)]
@@ -137,14 +175,14 @@ def _sufficient_bounds(
     choices = [near_ceilings, near_totals, [*equalities, *near_totals], [*equalities, *near_ceilings]]
     without_repeats = [tuple(dict.fromkeys(choice)) for choice in choices]
     for bounds in dict.fromkeys(without_repeats):
-        if system.facts.holds(expression, sign, bounds):
+        if system.facts.also(*bounds).proves(expression, sign):
             return list(bounds)
     return None
 
 
 def _require_strict(system: System, shortfalls: Field, totals: list[sp.Rel], ceilings: list[sp.Rel]) -> None:
     """Prove that infection falls short of its linearisation as long as it lasts, which settles R0 = 1."""
-    doubt = "at $R_0 = 1$, infection is not shown to fall short of its linearisation."
+    doubt = "at the threshold, infection is not shown to fall short of its linearisation."
     spreading = spreading_states(system)
     require(filled_by(system, spreading) == system.rates.keys(), doubt)
     proofs = (_sufficient_bounds(system, shortfalls[state], ">", totals, ceilings) for state in spreading)

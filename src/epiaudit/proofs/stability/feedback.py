@@ -10,18 +10,18 @@ from epiaudit.algebra.expansion import terms_in
 from epiaudit.algebra.rational import factored, tidy
 from epiaudit.errors import require
 from epiaudit.model.printing import as_latex
-from epiaudit.proofs.proof import as_factor, endemic_symbol
-from epiaudit.proofs.stability.orbits import emptied
-from epiaudit.proofs.stability.reduced_system import core_of
-from epiaudit.proofs.stability.system import Field, System, is_affine, unused
+from epiaudit.proofs.proof import as_factor, endemic_symbol, listed, relation, unused
+from epiaudit.proofs.stability.export import exported, integral
+from epiaudit.proofs.stability.reduced_system import Reduced
+from epiaudit.proofs.stability.system import Argument, Field, emptied, is_affine, sum_of
 
 SHAPE = "the model is not one infectious and one susceptible class beside linear equations."
 
 
-def feedback_function(system: System) -> list[str]:
-    """The steps of a proof that the endemic equilibrium is globally asymptotically stable."""
-    core, facts = core_of(system), system.facts
-    rates = core.rates
+def feedback_function(core: Reduced) -> Argument:
+    """Prove that the equilibrium attracts every positive solution of the deciding states."""
+    system, facts, rates = core.system, core.system.facts, core.rates
+    require(not core.absent, SHAPE)
     nonlinear = [state for state, rate in rates.items() if not is_affine(rate, rates)]
     require(len(nonlinear) == 2, SHAPE)
     susceptible, infectious = nonlinear
@@ -33,46 +33,56 @@ def feedback_function(system: System) -> list[str]:
     growth = factored(rates[infectious] / infectious)
     force = factored(growth.diff(susceptible))
     require(force != 0 and growth.free_symbols & rates.keys() <= set(nonlinear) and not force.has(susceptible), SHAPE)
-    require(facts.holds(force, ">") and facts.holds(emptied(force, [infectious]), ">"), SHAPE)
+    require(facts.proves(force, ">") and facts.proves(emptied(force, [infectious]), ">"), SHAPE)
     threshold = tidy(-emptied(growth, [susceptible]) / force, facts.domain)
     brake = infectious + threshold
-    require(facts.holds(brake.diff(infectious), ">"), "infection is not shown to limit itself.")
+    require(facts.proves(brake.diff(infectious), ">"), "infection is not shown to limit itself.")
 
-    remainder, linear = _linear_part(system, rates, susceptible, infectious)
-    squares, losses = [], []
+    remainder, linear = _linear_part(core, susceptible, infectious)
+    squares, losses = {}, {}
     for state, rate in linear.items():
         terms = terms_in(factored(rate), [*rates, *linear])
         require(terms.keys() - {sp.S.One} == {state, infectious}, SHAPE)
         weight = factored(-remainder.diff(state) / terms[infectious], facts.domain)
         loss = factored(-weight * terms[state], facts.domain)
-        require(facts.holds(weight, ">") and facts.holds(loss, ">"), "no positive weights were found.")
-        square = rf"\left({as_latex(state)} - {as_latex(endemic_symbol(state.name))}\right)^2"
-        squares.append(f" + {as_factor(weight / 2)} {square}")
-        losses.append(f" - {as_factor(loss)} {square}")
+        require(facts.proves(weight, ">") and facts.proves(loss, ">"), "no positive weights were found.")
+        square = (state - endemic_symbol(state.name)) ** 2
+        squares[square], losses[square] = weight / 2, loss
 
-    name, star = as_latex(infectious), as_latex(endemic_symbol(infectious.name))
-    slope = as_latex((infectious - endemic_symbol(infectious.name)) / (infectious * force))
-    totals = [f"Let ${as_latex(n)} = {as_latex(sp.Add(*rates))}$. " for n in linear if n not in rates]
-    return [
-        *core.opening,
-        f"{''.join(totals)}Put ${as_latex(susceptible)} = {as_latex(remainder)}$, and let a star mark the equilibrium.",
-        rf"Take $V = \int_{{{star}}}^{{{name}}} {slope} \, d{name}{''.join(squares)}$. It is positive except at the "
-        f"equilibrium, and grows without bound as ${name}$ tends to zero.",
-        rf"The mixed terms cancel, and $V' = -\left({name} - {star}\right) \left[q({name}) - q({star})\right]"
-        f"{''.join(losses)}$, where $q({name}) = {as_latex(brake)}$ is increasing.",
-        "So $V' < 0$ except at the equilibrium, and every positive solution tends to it.",
-        *core.closing,
+    at_rest = endemic_symbol(infectious.name)
+    name, star, slope = as_latex(infectious), as_latex(at_rest), (infectious - at_rest) / (infectious * force)
+    totals = {total: sp.Add(*rates) for total in linear if total not in rates}
+    meanings = [relation(symbol, "==", meaning) for symbol, meaning in (totals | {susceptible: remainder}).items()]
+    added = "".join(f" + {as_factor(weight)} {as_latex(square)}" for square, weight in squares.items())
+    taken = "".join(f" - {as_factor(loss)} {as_latex(square)}" for square, loss in losses.items())
+    steps = [
+        f"Write {listed(meanings)}, and let a star mark a value at the equilibrium.",
+        "Take the Lyapunov function "
+        rf"$\mathcal{{L}} = \int_{{{star}}}^{{{name}}} {as_latex(slope)} \, d{name}{added}$. "
+        f"It is positive except at the equilibrium, and grows without bound as ${name}$ tends to zero.",
+        rf"Along a solution the mixed terms cancel, and $\mathcal{{L}}' = -\left({name} - {star}\right) "
+        rf"\left[\mathcal{{Q}}({name}) - \mathcal{{Q}}({star})\right]{taken}$, where "
+        rf"$\mathcal{{Q}}({name}) = {as_latex(brake)}$ is increasing.",
+        r"So $\mathcal{L}' < 0$ except at the equilibrium, and every positive solution tends to it.",
     ]
+    first = integral(slope, infectious)
+    if first is None:
+        return Argument(steps)
+    point = core.equilibrium.point
+    totals |= {endemic_symbol(total.name): meaning.xreplace(point) for total, meaning in totals.items()}
+    function = (first + sum_of(squares)).xreplace(totals)
+    return Argument(steps, exported(system, function, rates, point, [total.equation for total in core.totals]))
 
 
-def _linear_part(system: System, rates: Field, susceptible: sp.Symbol, infectious: sp.Symbol) -> tuple[sp.Expr, Field]:
-    """The susceptibles as what is left of the total, and the rates of the rest, with the total's if that varies."""
+def _linear_part(core: Reduced, susceptible: sp.Symbol, infectious: sp.Symbol) -> tuple[sp.Expr, Field]:
+    """Write the susceptibles as what is left of the total, and give the other rates, with the total's if it varies."""
+    rates = core.rates
     linear = {state: rate for state, rate in rates.items() if state not in (susceptible, infectious)}
-    levels = [total.level for total in system.totals if set(total.states) == rates.keys()]
+    levels = [total.level for total in core.totals if set(total.states) == rates.keys()]
     if levels:
         total = levels[0]
     else:
-        total = unused("N", system.model.names)
+        total = unused("N", core.system.model.names)
         linear[total] = sp.Add(*rates.values())
     remainder = total - sp.Add(*rates) + susceptible
     return remainder, {state: rate.xreplace({susceptible: remainder}) for state, rate in linear.items()}

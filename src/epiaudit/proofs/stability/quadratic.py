@@ -15,26 +15,26 @@ from numpy.typing import NDArray
 
 from epiaudit.algebra.expansion import terms_in
 from epiaudit.analysis.local_stability import exact_rows
-from epiaudit.errors import InputError, NotApplicable, require
-from epiaudit.model.model import Model
+from epiaudit.errors import NotApplicable, require
 from epiaudit.model.printing import as_latex
 from epiaudit.proofs.proof import listed, relation
-from epiaudit.proofs.stability.reduced_system import core_of
-from epiaudit.proofs.stability.system import Field, System, is_affine, linearised, system_of, total_rate
+from epiaudit.proofs.stability.export import exported
+from epiaudit.proofs.stability.matrices import linearised
+from epiaudit.proofs.stability.reduced_system import Reduced
+from epiaudit.proofs.stability.system import Argument, Field, System, is_affine, total_rate
 
 MOST_STATES = 12
 MOST_CORNERS = 200
 SEARCH_STEPS = 2_000
 
 
-def quadratic_function(system: System) -> list[str]:
-    """The steps of a proof that the endemic equilibrium is globally asymptotically stable."""
-    rates = system.rates
-    require(system.free is None, "a disease-free equilibrium rules it out.")
-    if not all(rate.free_symbols <= rates.keys() for rate in rates.values()):
-        raise NotApplicable(" ".join(["it is sought only at given values.", *_at_own_values(system.model)]))
+def quadratic_function(core: Reduced) -> Argument:
+    """Prove that the equilibrium attracts every non-negative solution."""
+    system, rates = core.system, core.system.rates
+    require(system.free is None and core.equilibrium.persistent, "an equilibrium on the boundary rules it out.")
+    require(all(rate.free_symbols <= rates.keys() for rate in rates.values()), "it is sought only at given values.")
     require(len(rates) <= MOST_STATES, f"it is sought for at most {MOST_STATES} states.")
-    core, jacobian = core_of(system), linearised(rates, {})
+    jacobian = linearised(rates, {})
     require(all(is_affine(entry, rates) for entry in jacobian), "it is sought only for mass action.")
     bounds = {group: _bound(system, group) for group in system.groups}
     require(set().union(*bounds) == rates.keys(), "a state has no linear bound.")
@@ -42,34 +42,26 @@ def quadratic_function(system: System) -> list[str]:
     for matrix in slopes:
         require(all(entry.is_Rational for entry in matrix), "a value is not rational.")
     form = _verified(_search([np.array(matrix, dtype=float) for matrix in slopes]), slopes)
-    region = listed([relation(sp.Add(*group), "<=", bound) for group, bound in bounds.items()])
-    return [
-        core.opening[0],
-        f"The region where {region} is invariant, and every solution approaches it.",
-        rf"For $x = ({', '.join(map(as_latex, rates))})$ and an equilibrium $x^*$, take $V = (x - x^*)^T P (x - x^*)$ "
-        f"with $P = {as_latex(form)}$.",
-        f"In exact arithmetic, $P$ is positive definite and $PJ + J^T P$ is negative definite at each of the region's "
-        f"{len(slopes)} corners. The Jacobian $J$ is linear in the states, so the same holds all over the region.",
-        "Now $x' = J(m)(x - x^*)$, where $m$ is midway between $x$ and $x^*$. So $V' < 0$ in the region except at "
-        "$x^*$, and every solution tends to $x^*$.",
-        core.closing[-1],
+    region = [relation(sp.Add(*group), "<=", bound) for group, bound in bounds.items()]
+    steps = [
+        f"The region where {listed(region)} is invariant, and every solution approaches it.",
+        rf"Let $\mathbf{{x}} = ({', '.join(map(as_latex, rates))})$, and let $\mathbf{{x}}^*$ be an equilibrium. Take "
+        r"the Lyapunov function $\mathcal{L} = (\mathbf{x} - \mathbf{x}^*)^T \mathbf{P} (\mathbf{x} - \mathbf{x}^*)$ "
+        rf"with $\mathbf{{P}} = {as_latex(form)}$.",
+        r"In exact arithmetic, $\mathbf{P}$ is positive definite, and for the Jacobian $\mathbf{J}$ the matrix "
+        r"$\mathbf{P}\mathbf{J} + \mathbf{J}^T \mathbf{P}$ is negative definite at each of the region's "
+        f"{len(slopes)} corners. The Jacobian is linear in the states, so the same holds all over the region.",
+        r"The rates are quadratic, so $\mathbf{x}' = \mathbf{J}(\mathbf{x} - \mathbf{x}^*)$ with $\mathbf{J}$ taken "
+        r"midway between $\mathbf{x}$ and $\mathbf{x}^*$. Hence $\mathcal{L}' < 0$ in the region except at "
+        r"$\mathbf{x}^*$, and every solution tends to $\mathbf{x}^*$.",
     ]
-
-
-def _at_own_values(model: Model) -> list[str]:
-    """The proof at the model's values, or nothing, for a statement on all parameters that stays open."""
-    values = {symbol.name: value for symbol, value in model.values.items()}
-    if not values:
-        return []
-    try:
-        steps = quadratic_function(system_of(model.with_constants(values), (), None))
-    except InputError:
-        return []
-    return ["At the model's own values it proves global stability, as follows.", *steps]
+    point = core.equilibrium.point
+    gaps = sp.Matrix([state - point[state] for state in rates])
+    return Argument(steps, exported(system, gaps.dot(form * gaps), rates, point, region))
 
 
 def _bound(system: System, group: tuple[sp.Symbol, ...]) -> sp.Expr:
-    """The N0 in N' <= rate*(N0 - N)."""
+    """Find the N0 in N' <= rate*(N0 - N)."""
     terms = terms_in(total_rate(system.rates, group), system.rates)
     recruitment = terms.pop(sp.S.One, sp.S.Zero)
     is_linear = terms.keys() == set(group) and all(slope < 0 for slope in terms.values())
@@ -109,7 +101,7 @@ def _search(slopes: list[NDArray[np.float64]]) -> NDArray[np.float64]:
 
 
 def _verified(guess: NDArray[np.float64], slopes: list[sp.MatrixBase]) -> sp.MatrixBase:
-    """The smallest matrix of whole numbers near a multiple of the guess that passes the exact test."""
+    """Find the smallest matrix of whole numbers near a multiple of the guess that passes the exact test."""
     symmetric = (guess + guess.T) / np.abs(guess + guess.T).max()
     for digits in range(1, 7):
         form = sp.Matrix(np.rint(symmetric * 10**digits).astype(int).tolist())
@@ -119,6 +111,6 @@ def _verified(guess: NDArray[np.float64], slopes: list[sp.MatrixBase]) -> sp.Mat
 
 
 def _is_positive_definite(matrix: sp.MatrixBase) -> bool:
-    """Sylvester's criterion."""
+    """Apply Sylvester's criterion."""
     minors = (fmpq_mat(exact_rows(matrix[:size, :size])).det() for size in range(1, matrix.rows + 1))
     return all(minor > 0 for minor in minors)

@@ -1,107 +1,183 @@
-"""The states that decide an endemic equilibrium's stability: those left when totals and followers are set aside."""
+"""The states that decide an equilibrium's stability: those left when totals and dependent states are set aside."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import dependencies, strong_blocks
 from epiaudit.algebra.rational import factored, is_zero
 from epiaudit.analysis.reproduction.next_generation import next_generation
-from epiaudit.errors import require
-from epiaudit.proofs.proof import listed
-from epiaudit.proofs.stability.disease_free import is_on_side, spreading_states
+from epiaudit.errors import NotApplicable, require
+from epiaudit.proofs.equilibria.counting import prove_count
+from epiaudit.proofs.proof import endemic_symbol, listed, relation
+from epiaudit.proofs.stability.disease_free import is_on_side, require_split, spreading_states
+from epiaudit.proofs.stability.matrices import is_stable, linearised
 from epiaudit.proofs.stability.orbits import (
-    emptied,
     filled_by,
     on_levels,
+    require_bounded,
     require_recovery,
     require_well_posed,
-    scope,
 )
-from epiaudit.proofs.stability.system import Field, System, linearised
+from epiaudit.proofs.stability.system import Field, System, Total, emptied
 
 
-@dataclass(frozen=True)
-class Core:
-    """The `rates` of the deciding states. There is an endemic equilibrium, and at every one these are all positive.
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """Any equilibrium at which the `absent` states vanish and all the others are positive.
 
-    `opening` holds the steps that show it, and `closing` those that carry a global result back to the whole system.
+    `existence` holds the steps that show that there is one, and `starts` says from where a global result will hold.
+    If infection is `persistent`, a total that only tends to its level may be put at that level in a global proof.
     """
 
+    system: System
+    absent: tuple[sp.Symbol, ...]
+    existence: tuple[str, ...]
+    starts: str
+    persistent: bool = False
+
+    @cached_property
+    def point(self) -> Field:
+        """Each state's value: zero, or its starred symbol."""
+        return {x: sp.S.Zero if x in self.absent else endemic_symbol(x.name) for x in self.system.rates}
+
+    @cached_property
+    def facts(self) -> Assumptions:
+        """The hypothesis, with the equations that the starred values satisfy. No formula for them is needed."""
+        gaps = [*self.system.rates.values(), *(total.excess for total in self.system.conserved_totals)]
+        balances = [relation(gap, "==") for gap in map(Expansion(self.point).value, gaps) if gap != 0]
+        return self.system.facts.also(*balances)
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """The `rates` of the deciding states, once the `totals` are at their levels. `steps` says how they were reached."""
+
+    equilibrium: Equilibrium
     rates: Field
-    opening: tuple[str, ...]
-    closing: tuple[str, ...]
+    totals: tuple[Total, ...]
+    steps: tuple[str, ...]
+
+    @property
+    def system(self) -> System:
+        return self.equilibrium.system
+
+    @property
+    def absent(self) -> list[sp.Symbol]:
+        return [state for state in self.rates if state in self.equilibrium.absent]
 
 
-@lru_cache(maxsize=4)
-def core_of(system: System) -> Core:
-    """Raises `NotApplicable` unless a positive equilibrium is shown to exist."""
-    existence, starts = _persistence(system)
-    opening, closing = [existence], []
-    rates = on_levels(system)
-    followers = _followers(system, rates)
-    deciding = {state: rate for state, rate in rates.items() if state not in followers}
-    is_rewritten = any(not is_zero(rate - system.rates[state]) for state, rate in deciding.items())
-    totals = system.totals if is_rewritten else system.totals_among(deciding)
-    kept = [total.equation for total in totals if total.conserved]
-    approached = [total.equation for total in totals if not total.conserved]
-    if kept:
-        opening.append(f"Solutions keep {listed(kept)}, and we use that in the equations.")
-    if approached:
-        opening.append(f"Solutions tend to {listed(approached)}, and we use that in the equations.")
-        closing.append("A solution whose totals only tend to their limits ends there too, since infection persists.")
-    if followers:
-        opening.append(
-            f"We set aside {listed(followers)}: a stable linear equation carries each along with the other states."
+@lru_cache(maxsize=64)
+def equilibrium_of(system: System, kind: str, wherever: bool) -> Equilibrium:
+    """Prove that there is an equilibrium of this kind, unless the theorem speaks only of `wherever` there is one."""
+    require_well_posed(system)
+    if kind == "disease_free":
+        free = system.disease_free
+        absent = tuple(state for state, value in free.items() if value == 0)
+        is_positive = all(system.facts.proves(value, ">") for value in free.values() if value != 0)
+        is_at_rest = all(is_zero(Expansion(free).value(rate)) for rate in system.rates.values())
+        require(is_positive and is_at_rest, "the disease-free state is not shown to be an equilibrium with hosts.")
+        values = [relation(endemic_symbol(state.name), "==", value) for state, value in free.items() if value != 0]
+        return Equilibrium(
+            system, absent, (f"The disease-free state has {listed(values)}.",), _positive_starts(system, absent)
         )
-    return Core(deciding, tuple(opening), (*closing, scope(system, starts)))
+    absent = () if kind == "endemic" else tuple(map(sp.Symbol, system.model.equilibria[kind]))
+    absent = tuple(state for state in absent if state in system.rates)
+    starts = _starts_that_fill(system) if kind == "endemic" else None
+    try:
+        require(not absent, "infection cannot persist in a state that vanishes.")
+        return Equilibrium(system, (), (_persistence(system),), starts or _starts_that_fill(system), persistent=True)
+    except NotApplicable:
+        if kind == "endemic" and not wherever:
+            raise
+    existence: tuple[str, ...] = ()
+    if not wherever:
+        found = prove_count(system.model, 1, None, system.facts.conditions, kind)
+        require(found.proved, "the equilibrium is not shown to exist under the hypothesis.")
+        existence = found.steps
+    doubt = "a state that was put back is not shown to be positive at the equilibrium."
+    present = [state for state in system.rates if state not in absent and state not in system.slacks]
+    require(system.slacks.keys() <= filled_by(system, present), doubt)
+    return Equilibrium(system, absent, existence, _positive_starts(system, absent))
 
 
-def _followers(system: System, rates: Field) -> list[sp.Symbol]:
-    """The states that follow stable linear equations, and that only other such states read."""
+@lru_cache(maxsize=64)
+def reduced(equilibrium: Equilibrium, near: bool) -> Reduced:
+    """Put the totals at their levels and set dependent states aside. `near` the equilibrium, keep to its face too."""
+    system, absent, steps = equilibrium.system, equilibrium.absent, []
+    is_closed = all(is_zero(emptied(system.rates[state], absent)) for state in absent)
+    require(is_closed, "the states that vanish at the equilibrium are not shown to stay empty.")
+    usable = system.totals if near or equilibrium.persistent else system.conserved_totals
+    rates = on_levels(system, usable)
+    if near:
+        rates = {state: emptied(rate, absent) for state, rate in rates.items() if state not in absent}
+    dependent = _dependent_states(system, rates)
+    rates = {state: rate for state, rate in rates.items() if state not in dependent}
+    written = {state: emptied(system.rates[state], absent if near else ()) for state in rates}
+    is_rewritten = any(not is_zero(rate - written[state]) for state, rate in rates.items())
+    totals = [total for total in usable if is_rewritten or set(total.states) <= {*rates, *absent}]
+    for conserved, verb in ((True, "keep"), (False, "tend to")):
+        if levels := [total.equation for total in totals if total.conserved == conserved]:
+            steps.append(f"Solutions {verb} {listed(levels)}, and we use that to simplify the equations.")
+    if dependent:
+        steps.append(
+            f"We set aside {listed(dependent)}, which the remaining states do not depend on. Each obeys a stable "
+            "linear equation, and so converges when they do."
+        )
+    return Reduced(equilibrium, rates, tuple(totals), tuple(steps))
+
+
+def _positive_starts(system: System, absent: tuple[sp.Symbol, ...]) -> str:
+    present = [state for state in system.rates if state not in absent]
+    return f"every non-negative start with {listed(present)} positive"
+
+
+def _dependent_states(system: System, rates: Field) -> list[sp.Symbol]:
+    """List the states that follow stable linear equations, and that only other such states read."""
     reads = dependencies(rates)
-    followers: set[sp.Symbol] = set()
+    dependent: set[sp.Symbol] = set()
     for block in reversed(strong_blocks(rates, reads)[1:]):
         readers = {state for state, read in reads if read in block}
-        if not readers <= followers.union(block):
+        if not readers <= dependent.union(block):
             continue
         matrix = linearised({state: rates[state] for state in block}, {})
-        if not matrix.has(*rates) and system.facts.is_stable(matrix):
-            followers.update(block)
-    return [state for state in rates if state in followers]
+        if not matrix.has(*rates) and is_stable(system.facts, matrix):
+            dependent.update(block)
+    return [state for state in rates if state in dependent]
 
 
-def _persistence(system: System) -> tuple[str, str]:
-    """The step that gives a positive equilibrium, and the words for the starts whose solutions become positive."""
-    require_well_posed(system)
+def _persistence(system: System) -> str:
+    """Prove that there is an equilibrium with every state positive, given that any infection fills them all."""
+    require_bounded(system)
+    if system.free is None:
+        return (
+            "Solutions stay bounded and inflows keep every state positive. So by Brouwer's fixed-point theorem there "
+            "is an equilibrium with every state positive."
+        )
+    require(is_on_side(system, ">"), "the hypothesis is not shown to put the reproduction number above 1.")
+    return (
+        "Solutions stay non-negative and bounded, and without infection they tend to the disease-free state. As the "
+        "reproduction number exceeds 1, a small infection grows there. So infection persists uniformly, which implies "
+        "that there is an equilibrium with every state positive."
+    )
+
+
+def _starts_that_fill(system: System) -> str:
+    """Prove that every endemic equilibrium has all states positive, and name the starts that become positive."""
     doubt = "an endemic equilibrium is not shown to have every state positive."
     if system.free is None:
         require(filled_by(system, ()) == system.rates.keys(), doubt)
-        return "Solutions become positive and stay bounded, so there is an equilibrium with every state positive.", ""
-    require(is_on_side(system, ">"), "the hypothesis is not shown to give $R_0 > 1$.")
-    unfed, spreading = require_recovery(system), spreading_states(system)
+        return "every non-negative start"
+    require_split(system)
+    logistic, spreading = require_recovery(system), spreading_states(system)
     for state in spreading:
-        require(filled_by(system, [state, *unfed]) == system.rates.keys(), doubt)
-    require(_infection_ends(system, spreading), doubt)
-    for state in unfed:
-        require(_infection_ends(system, [state]), doubt)
-    step = (
-        "Solutions stay non-negative and bounded, and without infection they tend to the disease-free state. "
-        "As $R_0 > 1$, that state repels infection. So infection persists uniformly, and there is an equilibrium with "
-        "every state positive."
-    )
-    starts = f" with some infection in {listed(spreading, 'or')}"
-    if unfed:
-        starts += f" and with {listed(unfed)} positive"
-    return step, starts
-
-
-def _infection_ends(system: System, empty: list[sp.Symbol]) -> bool:
-    """Whether all infection dies out while these states are empty, since there are then no new infections."""
+        require(filled_by(system, [state, *logistic]) == system.rates.keys(), doubt)
     transitions = -next_generation(system.model).V * sp.Matrix(system.infected)
-    for row, state in enumerate(system.infected):
-        gain = factored(emptied(system.rates[state] - transitions[row], empty))
-        if not system.facts.holds(gain, "<="):
-            return False
-    return True
+    for empty in [spreading, *([state] for state in logistic)]:  # there are then no new infections
+        for state, transition in zip(system.infected, transitions, strict=True):
+            require(system.facts.proves(factored(emptied(system.rates[state] - transition, empty)), "<="), doubt)
+    starts = f"every non-negative start with some infection in {listed(spreading, 'or')}"
+    return f"{starts} and with {listed(logistic)} positive" if logistic else starts

@@ -1,139 +1,189 @@
-"""Checking a printed Lyapunov function of Volterra's type, or its derivative, with no formula for the equilibrium."""
+"""Finding a Lyapunov function of Volterra's type.
+
+Let h(m) = m - 1 - ln m. Each state x that is positive at the equilibrium contributes x* h(x/x*). A term of x' that has
+the size a at the equilibrium and the ratio m to it adds a*h(m) - a*h(m x*/x) to the derivative. The logarithms cancel
+because the a add up to zero. The weights are chosen so that each h with a positive coefficient meets the same h with
+a negative one.
+
+A state that vanishes at the equilibrium is taken linearly. The terms that hold such a state are cancelled in the same
+way, and what is left of them has the right sign if that state cannot invade.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Collection
 
 import sympy as sp
 
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion, terms_in
-from epiaudit.algebra.rational import TooLarge, factored, is_zero
-from epiaudit.analysis.bookkeeping.classes import counters
-from epiaudit.errors import InputError, require
-from epiaudit.model.model import Model
+from epiaudit.algebra.rational import tidy
+from epiaudit.errors import require
 from epiaudit.model.printing import as_latex
-from epiaudit.proofs.proof import Proof, Side, relation
-from epiaudit.proofs.stability.entropy import H, Ratios, Shape, Sum, signed_terms, why_signed, written_sum
-from epiaudit.proofs.stability.facts import Facts
-from epiaudit.proofs.stability.system import linearised, share_bounds, taken_as_given
+from epiaudit.proofs.proof import as_factor, free_letter, listed, relation
+from epiaudit.proofs.stability.entropy import (
+    Ratios,
+    Shape,
+    Sum,
+    h_latex,
+    meaning_of_h,
+    signed_terms,
+    why_signed,
+    written_sum,
+)
+from epiaudit.proofs.stability.export import exported, integral, plain_symbol
+from epiaudit.proofs.stability.lasalle import by_states, lasalle
+from epiaudit.proofs.stability.reduced_system import Reduced
+from epiaudit.proofs.stability.system import Argument, Field, System, emptied, sum_of
+from epiaudit.proofs.stability.weights import cancelling_weights
 
-USING = "By the equations that a positive equilibrium satisfies,"
-NOT_STRICT = "such a sum is zero at the equilibrium, so it has no strict sign."
+MOST_STATES = 30
 
-
-def prove_sign_at_endemic(
-    model: Model, expression: sp.Expr, sign: str, given: Sequence[sp.Rel] = (), side: Side | None = None
-) -> Proof:
-    """That `expression sign 0` for all positive states, where starred states are any positive equilibrium.
-
-    Nothing is claimed of whether there is one.
-    """
-    if model.events or model.depends_on_time:
-        return Proof(False, tried=("No method applies: time or events change the equations.",))
-    conditions = [model.expression(condition) for condition in given]
-    conditions = [condition for condition in conditions if condition.is_Relational]
-    shares = share_bounds(model) if side else []
-    remarks = [taken_as_given(shares)] if shares else []
-    ratios = Ratios(model.state_symbols, Facts(model.domain.assuming(shares), given=conditions))
-    counting = counters(model.rates, keep=model.infected)
-    balances = [relation(ratios.at_rest(rate), "==") for state, rate in model.rates.items() if state not in counting]
-    methods = {"A sum of terms in $h$": _as_entropies, "A sum of squares": _as_squares, "Its factors": _directly}
-    tried = []
-    for name, method in methods.items():
-        try:
-            return Proof(True, (*remarks, method(model.expression(expression), sign, ratios, balances)))
-        except InputError as error:
-            tried.append(f"{name}: {error}")
-        except (TooLarge, ZeroDivisionError):
-            tried.append(f"{name}: the formulas grow too large.")
-    return Proof(False, tried=tuple(tried))
+Fluxes = dict[sp.Expr, sp.Expr]  # the size of each term of one rate at the equilibrium, by its monomial
 
 
-def _as_entropies(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
-    """A term a*m is a*h(m) + a + a*ln(m). What is left beside the terms in h must cancel."""
-    require(sign in ("<=", ">="), NOT_STRICT)
-    balanced = _balancer(balances, ratios)
-    whole, logarithms = Sum(), defaultdict(list)
-    for carrier, coefficient in terms_in(expression, ratios.stars).items():
-        if isinstance(carrier, sp.log):
-            carrier, size = carrier.args[0], coefficient
-        else:
-            size = coefficient * ratios.at_rest(carrier)
-            if not is_zero(balanced(size)):
-                whole.add(size, carrier, ratios, is_loss=ratios.facts.always(size, "<="))
-        for base, power in _powers(carrier, ratios).items():
-            logarithms[base].append(power * size)
-    leftovers = [ratios.at_rest(expression), *(sp.Add(*parts) for parts in logarithms.values())]
-    require(all(is_zero(balanced(each)) for each in leftovers), "its constants and logarithms do not cancel.")
-    written = whole.by_shape(ratios)
-    rewritten = {shape: balanced(coefficient) for shape, coefficient in written.items()}
-    return f"{_as_sum([written, rewritten], sign, ratios.facts, balances)} {H}"
+def volterra_function(core: Reduced) -> Argument:
+    """Prove that the equilibrium attracts every positive solution of the deciding states."""
+    system, facts, absent = core.system, core.system.facts, core.absent
+    require(len(core.rates) <= MOST_STATES, f"weights are sought for at most {MOST_STATES} states.")
+    present = {state: emptied(rate, absent) for state, rate in core.rates.items() if state not in absent}
+    ratios = Ratios(present, facts)
+    # Each state's part of the derivative has two equal forms: as written, and with its linear loss put as the sum of
+    # its other terms.
+    written, balanced, mixed, scales = {}, {}, {}, {}
+    for state, rate in present.items():
+        fluxes = _fluxes(rate, ratios)
+        scales[state] = _scale(state, fluxes, system, ratios)
+        written[state] = _change(fluxes, fluxes, scales[state], ratios)
+        others = {monomial: flux for monomial, flux in fluxes.items() if monomial != state}
+        balanced[state] = _change(others | {state: -sp.Add(*others.values())}, fluxes, scales[state], ratios)
+        # Beside other losses, the balanced form would hide the sign.
+        is_only_loss = all(facts.proves(flux, ">=") for flux in others.values())
+        mixed[state] = balanced[state] if is_only_loss else written[state]
+
+    added = _added_by_absent(core, scales, ratios)
+    changes = mixed | {state: Sum() for state in absent}
+    weights, balances = cancelling_weights(changes, _coefficients(added, core), core.equilibrium)
+    require(all(facts.proves(weight, ">") for weight in weights.values()), "no positive weights were found.")
+    forms = [_weighted_sum(form, weights, ratios, cancelled=balances) for form in (written, mixed, balanced)]
+    terms = signed_terms(forms, core.equilibrium.facts)
+    invasion = by_states(sp.Add(*(weights[state] * change for state, change in added.items())), core.rates)
+    is_repelled = all(core.equilibrium.facts.proves(term, "<=") for term in invasion)
+    require(is_repelled, "the states that vanish at the equilibrium may be able to invade.")
+    gaps = [shape.gap for shape, coefficient in terms.items() if core.equilibrium.facts.proves(coefficient, "<")]
+    last_step = lasalle(core, [*gaps, *invasion], ratios)
+
+    letter = free_letter(system.model, "cwak")
+    names = {state: plain_symbol(system, f"{letter}_{state}") for state in weights}
+    derivative = written_sum(terms, facts) + "".join(f" - {as_factor(tidy(-term, facts.domain))}" for term in invasion)
+    by_hypothesis = f" For those with {listed(absent, 'or')} this follows from the hypothesis." if invasion else ""
+    steps = [
+        "Let a star mark a value at the equilibrium, and take the Lyapunov function "
+        rf"$\mathcal{{L}} = {_function_latex(letter, core, scales, ratios)}$. {meaning_of_h(system.model)}",
+        "The weights are "
+        + ", ".join(f"${letter}_{{{as_latex(state)}}} = {as_latex(weight)}$" for state, weight in weights.items())
+        + r". They are positive, so $\mathcal{L}$ is positive except at the equilibrium, and grows without bound as a "
+        "state grows or as a ratio tends to zero.",
+        *_kirchhoff_step(balances),
+        rf"Differentiate along a solution and use the equilibrium equations: $\mathcal{{L}}' = {derivative}$. "
+        f"{why_signed(terms)}{by_hypothesis}",
+        last_step,
+    ]
+    parts = {state: integral(1 - 1 / ratios.of(scale), state) for state, scale in scales.items()}
+    if None in parts.values():
+        return Argument(steps)
+    function = sp.Add(*(names[state] * parts.get(state, state) for state in weights))
+    levels = [total.equation for total in core.totals]
+    named = {names[state]: weight for state, weight in weights.items()}
+    record = exported(system, function, weights, core.equilibrium.point, levels, named, balances.values())
+    return Argument(steps, record)
 
 
-def _as_squares(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
-    """A quadratic in the states that is flat at the equilibrium, by completing the squares."""
-    require(sign in ("<=", ">="), NOT_STRICT)
-    balanced, states = _balancer(balances, ratios), list(ratios.stars)
-    polynomial = factored(balanced(expression))
-    slopes = Expansion({}, states).gradient(polynomial)
-    curvature = linearised({state: slopes.get(state, sp.S.Zero) for state in states}, {})
-    require(not curvature.has(*states), "it is not a quadratic in the states.")
-    lower_terms = [ratios.at_rest(each) for each in [polynomial, *slopes.values()]]
-    require(all(is_zero(balanced(each)) for each in lower_terms), "it is not flat at the equilibrium.")
-    form, squares = curvature / 2, {}
-    gaps = sp.Matrix([state - star for state, star in ratios.stars.items()])
-    for index in range(len(states)):
-        row, pivot = form.row(index).applyfunc(factored), factored(form[index, index])
-        if not any(row):
-            continue
-        require(ratios.facts.holds(pivot, sign[0], balances), "completing the squares leaves a wrong sign.")
-        base = (row / pivot).dot(gaps)
-        squares[Shape(rf"\left({as_latex(base)}\right)^2", base)] = pivot
-        form -= row.T * row / pivot
-    return _as_sum([squares], sign, ratios.facts, balances)
+def _added_by_absent(core: Reduced, scales: Field, ratios: Ratios) -> Field:
+    """Find what the terms with an absent state add to the derivative of each state's part of the function."""
+    if not core.absent:
+        return {}
+    added = dict(core.rates)
+    for state, scale in scales.items():
+        extra = sum_of(terms_in(core.rates[state] - emptied(core.rates[state], core.absent), core.rates))
+        added[state] = extra - sp.Add(*(term / ratios.of(scale) for term in sp.Add.make_args(extra)))
+    return added
 
 
-def _directly(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
-    if sign == "==":
-        require(is_zero(_balancer(balances, ratios)(expression)), "it is not shown to vanish.")
-        return f"{USING} it is identically zero."
-    require(ratios.facts.holds(expression, sign, balances), "they are not shown to have this sign.")
-    return f"{USING} it is a product of squares and of factors whose terms all have one sign."
+def _coefficients(added: Field, core: Reduced) -> list[Field]:
+    """List each such term's coefficient in every part: first the terms that are linear near zero, then products."""
+    rows: dict[sp.Expr, Field] = defaultdict(dict, {state: {} for state in core.absent})
+    at_zero = Expansion(dict.fromkeys(core.absent, sp.S.Zero), core.absent)
+    for state, change in added.items():
+        for monomial, coefficient in terms_in(change, core.rates).items():
+            is_product = len(monomial.free_symbols & core.rates.keys()) > 1
+            for key, slope in ({monomial: sp.S.One} if is_product else at_zero.gradient(monomial)).items():
+                rows[key][state] = rows[key].get(state, sp.S.Zero) + coefficient * slope
+    return list(rows.values())
 
 
-def _as_sum(forms: list[dict[Shape, sp.Expr]], sign: str, facts: Facts, balances: list[sp.Rel]) -> str:
-    terms = signed_terms(forms, facts, sign, balances)
-    return f"{USING} it equals ${written_sum(terms, facts, sign)}$. {why_signed(terms, sign)}"
+def _fluxes(rate: sp.Expr, ratios: Ratios) -> Fluxes:
+    fluxes = {}
+    for monomial, coefficient in terms_in(rate, ratios.stars).items():
+        require(ratios.facts.proves(monomial, ">"), f"the term in {listed([monomial])} is not shown to keep its sign.")
+        fluxes[monomial] = coefficient * ratios.at_rest(monomial)
+    return fluxes
 
 
-def _balancer(balances: list[sp.Rel], ratios: Ratios) -> Callable[[sp.Expr], sp.Expr]:
-    """A function that simplifies a formula by the equilibrium equations.
-
-    Each equation is solved for a parameter if it can be, and otherwise for a state.
-    """
-    solutions: dict[sp.Symbol, sp.Expr] = {}
-    stars = set(ratios.stars.values())
-    for balance in reversed(balances):
-        gap = factored(substituted(balance.lhs, solutions))
-        for symbol in sorted(gap.free_symbols, key=lambda each: (each in stars, each.name)):
-            terms = terms_in(sp.numer(gap), [symbol])
-            slope = terms.get(symbol, sp.S.Zero)
-            is_signed = ratios.facts.always(slope, ">") or ratios.facts.always(slope, "<")
-            if terms.keys() == {symbol, 1} and is_signed:
-                step = {symbol: -terms[sp.S.One] / slope}
-                solutions = {earlier: substituted(value, step) for earlier, value in solutions.items()} | step
-                break
-    return partial(substituted, replacements=solutions)
+def _scale(state: sp.Symbol, fluxes: Fluxes, system: System, ratios: Ratios) -> sp.Expr:
+    """Choose the u in the integral of 1 - u*/u: the state, unless incidence saturates in it (Korobeinikov)."""
+    if state in system.infected:
+        return state
+    for monomial in fluxes:
+        if monomial.has(state) and (monomial / state).has(state) and monomial.has(*system.infected):
+            others = {other: star for other, star in ratios.stars.items() if other != state}
+            scale = monomial.xreplace(others).as_independent(state, as_Add=False)[1]
+            is_linear_at_zero = ratios.facts.proves(emptied(scale / state, [state]), ">")
+            if is_linear_at_zero and ratios.facts.proves(scale.diff(state), ">"):
+                return scale
+    return state
 
 
-def _powers(carrier: sp.Expr, ratios: Ratios) -> dict[sp.Expr, sp.Expr]:
-    """The positive factors of a carrier that hold a state, with their exponents."""
-    powers = {}
-    for factor in sp.Mul.make_args(carrier):
-        base, power = factor.as_base_exp()
-        is_plain = ratios.facts.always(base, ">") and not power.has(*ratios.stars)
-        require(is_plain, "a term is not a product of positive factors.")
-        if base.has(*ratios.stars):
-            powers[base] = power
-    return powers
+def _change(fluxes: Fluxes, written: Fluxes, scale: sp.Expr, ratios: Ratios) -> Sum:
+    """Differentiate one state's part. Its terms go by the signs as `written`, so all its forms share them."""
+    change = Sum()
+    for monomial, flux in fluxes.items():
+        size = written.get(monomial, sp.S.Zero)
+        change.add(flux, monomial, ratios, is_loss=ratios.facts.proves(size, "<="))
+        change.add(-flux, monomial / scale, ratios, is_loss=ratios.facts.proves(size, ">="))
+    return change
+
+
+def _weighted_sum(
+    changes: dict[sp.Symbol, Sum], weights: Field, ratios: Ratios, cancelled: Collection[sp.Symbol]
+) -> dict[Shape, sp.Expr]:
+    """Add up the derivative, without the terms in h(x/x*) that the weights are defined to cancel."""
+    total = Sum()
+    for state, change in changes.items():
+        for monomial, coefficient in change.terms.items():
+            if monomial not in cancelled:
+                total.terms[monomial] += weights[state] * coefficient
+        for shape, coefficient in change.others.items():
+            total.others[shape] += weights[state] * coefficient
+    return total.by_shape(ratios)
+
+
+def _function_latex(letter: str, core: Reduced, scales: Field, ratios: Ratios) -> str:
+    parts = []
+    for state in core.rates:
+        part = as_latex(state)
+        if scales.get(state) == state:
+            part = f"{as_latex(ratios.stars[state])} {h_latex(ratios.of(state))}"
+        elif state in scales:
+            slope = as_latex(1 / ratios.of(scales[state]))
+            part = rf"\int_{{{as_latex(ratios.stars[state])}}}^{{{part}}} \left(1 - {slope}\right) d{part}"
+        parts.append(rf"{letter}_{{{as_latex(state)}}} \, {part}")
+    return " + ".join(parts)
+
+
+def _kirchhoff_step(balances: Field) -> list[str]:
+    if not balances:
+        return []
+    equations = listed([relation(balance, "==") for balance in balances.values()])
+    return [
+        f"The unknowns in them solve {equations}. These equations balance the flows in a strongly connected network, "
+        "so by Kirchhoff's matrix-tree theorem they have a positive solution."
+    ]

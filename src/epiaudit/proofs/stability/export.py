@@ -1,0 +1,89 @@
+"""A Lyapunov function as plain data, so that a script with only SymPy can check it at exact points.
+
+Every formula is in the syntax of a model file, and in the model's own states. The record has these keys:
+
+function     The function, in states, parameters, weights and starred values such as S_star.
+weights      The formula of each weight.
+states       The states that it covers: it is positive unless each of them has its value at the equilibrium.
+equilibrium  The value of each state but the tallies: a formula, or a starred name.
+solved       The equilibrium's equations solved for some parameters or starred values. Any values of the others then
+             give an exact equilibrium.
+region       Comparisons of the states. Where they hold and the states are positive, the function never rises.
+unknowns     Only for a network of many groups: the `names` in the weights, and the linear `equations` that they solve.
+"""
+
+import re
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import sympy as sp
+
+from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.algebra.expansion import terms_in
+from epiaudit.algebra.expressions import symbols_in
+from epiaudit.model.printing import as_text
+from epiaudit.proofs.proof import endemic_symbol, relation, unused
+from epiaudit.proofs.stability.system import Field, System
+
+
+def exported(
+    system: System,
+    function: sp.Expr,
+    covered: Collection[sp.Symbol],
+    equilibrium: Field,
+    region: Iterable[sp.Rel],
+    weights: Field | None = None,
+    balances: Collection[sp.Expr] = (),
+) -> dict[str, Any]:
+    """Write the record. The states that were put back, such as 1 - s - i, are written out again."""
+    own = {state: value for state, value in equilibrium.items() if state not in system.slacks}
+    stars = {endemic_symbol(state.name): plain_symbol(system, f"{state}_star") for state in own}
+    meanings = dict(system.slacks)
+    meanings |= {endemic_symbol(slack.name): meaning.xreplace(own) for slack, meaning in system.slacks.items()}
+
+    def text(expression: sp.Expr) -> str:
+        return as_text(expression.xreplace(meanings).xreplace(stars))
+
+    bounds = [relation(sp.S.Zero, "<=", slack) for slack in system.slacks]
+    bounds += [bound for bound in region if (bound.lhs - bound.rhs).xreplace(meanings).expand() != 0]
+    record: dict[str, Any] = {
+        "function": text(function),
+        "weights": {name.name: text(weight) for name, weight in (weights or {}).items()},
+        "states": [state.name for state in covered if state in own],
+        "equilibrium": {state.name: text(value) for state, value in own.items()},
+        "solved": {text(symbol): text(value) for symbol, value in _solved(system, own).items()},
+        "region": [f"{text(bound.lhs)} {bound.rel_op} {text(bound.rhs)}" for bound in bounds],
+    }
+    if balances:
+        names = {symbol.name for symbol in symbols_in(balances)} - system.model.names
+        unknowns = sorted(names - {star.name for star in equilibrium.values()})
+        record["unknowns"] = {"names": unknowns, "equations": list(map(text, balances))}
+    return record
+
+
+def plain_symbol(system: System, name: str) -> sp.Symbol:
+    """Make a symbol that the model does not have, and that a model file could hold."""
+    return unused(re.sub(r"\W+", "_", name), system.model.names)
+
+
+def integral(slope: sp.Expr, state: sp.Symbol) -> sp.Expr | None:
+    """Integrate from the state's starred value to the state, if the slope is a sum of its whole powers."""
+    star, parts = endemic_symbol(state.name), []
+    for monomial, coefficient in terms_in(slope, [state]).items():
+        base, power = monomial.as_base_exp() if monomial != 1 else (state, sp.S.Zero)
+        if base != state or not power.is_Integer:
+            return None
+        rise = sp.log(state / star) if power == -1 else (state ** (power + 1) - star ** (power + 1)) / (power + 1)
+        parts.append(coefficient * rise)
+    return sp.Add(*parts)
+
+
+def _solved(system: System, equilibrium: Field) -> Field:
+    if all(value != endemic_symbol(state.name) for state, value in equilibrium.items()):
+        return {}
+    gaps = [system.model.rates[state.name] for state in equilibrium]
+    gaps += [total.excess for total in system.conserved_totals if total.states[0] not in system.slacks]
+    gaps = [gap.xreplace(equilibrium) for gap in gaps]
+    balanced = Assumptions(system.model.domain, [relation(gap, "==") for gap in gaps if gap != 0])
+    values = {symbol: balanced.inside(symbol) for symbol in sorted(symbols_in(gaps), key=str)}
+    return {symbol: value for symbol, value in values.items() if value != symbol}

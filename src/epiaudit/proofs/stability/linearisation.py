@@ -1,0 +1,83 @@
+"""Stability and instability from the Jacobian, at an equilibrium for which no formula is needed.
+
+Where some states vanish, the Jacobian is block triangular. One block says whether those states can invade, and the
+other is that of the system without them.
+"""
+
+import sympy as sp
+
+from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.algebra.expansion import terms_in
+from epiaudit.algebra.graphs import matrix_blocks
+from epiaudit.algebra.rational import tidy
+from epiaudit.analysis.local_stability import on_level
+from epiaudit.errors import NotApplicable, require
+from epiaudit.numerics.totals import Totals
+from epiaudit.proofs.proof import listed, relation, shown
+from epiaudit.proofs.stability.matrices import criteria, is_met, linearised, negative_quantity, why_stable
+from epiaudit.proofs.stability.reduced_system import Equilibrium, Reduced
+from epiaudit.proofs.stability.system import Argument
+
+LARGEST_BLOCK = 6
+STARS = "Let a star mark a value at the equilibrium."
+
+
+def repels_invaders(equilibrium: Equilibrium) -> list[str]:
+    """Prove that the absent states decay near the equilibrium."""
+    if not equilibrium.absent:
+        return []
+    tests = list(criteria(equilibrium.facts, _invasion_matrix(equilibrium)))
+    absent = listed(equilibrium.absent)
+    require(all(is_met(equilibrium.facts, test) for test in tests), f"{absent} may be able to invade.")
+    return [
+        f"{STARS} The Jacobian there is block triangular. We first take the block of {absent}, whose signs follow "
+        "from the hypothesis and the equilibrium equations.",
+        *why_stable(tests, equilibrium.system.model),
+        f"So it remains to show stability in the system without {absent}.",
+    ]
+
+
+def routh_hurwitz_holds(core: Reduced) -> Argument:
+    """Prove that every eigenvalue of the deciding states has a negative real part."""
+    facts = core.equilibrium.facts
+    tests = []
+    for test in criteria(facts, _jacobian(core)):
+        require(is_met(facts, test), "a coefficient or a Hurwitz determinant is not shown to be positive.")
+        tests.append(test)
+    opening = f"{STARS} We use the equilibrium equations to remove some parameters from the Jacobian there."
+    return Argument([opening, *why_stable(tests, core.system.model)])
+
+
+def grows(core: Reduced) -> Argument:
+    """Prove that an eigenvalue has a positive real part: because an absent state invades, or among the others."""
+    equilibrium = core.equilibrium
+    facts, absent = equilibrium.facts, equilibrium.absent
+    negative = negative_quantity(facts, _invasion_matrix(equilibrium)) if absent else None
+    block = "its characteristic polynomial" if negative is None else f"its block for {listed(absent)}"
+    if negative is None:
+        negative = negative_quantity(facts, _jacobian(core))
+    if negative is None:
+        raise NotApplicable("no condition for stability is shown to fail.")
+    quantity = shown(tidy(negative, facts.domain), "one of the Routh-Hurwitz quantities")
+    step = (
+        f"{STARS} For the Jacobian there to be stable, {block} would need {quantity} to be positive. By the "
+        "hypothesis and the equilibrium equations it is negative, so an eigenvalue has a positive real part."
+    )
+    return Argument([step])
+
+
+def _invasion_matrix(equilibrium: Equilibrium) -> sp.MatrixBase:
+    return linearised({state: equilibrium.system.rates[state] for state in equilibrium.absent}, equilibrium.point)
+
+
+def _jacobian(core: Reduced) -> sp.MatrixBase:
+    """Linearise on the level of each total, with the equilibrium equations solved for parameters."""
+    rates, point = core.rates, core.equilibrium.point
+    within = [total for total in core.totals if set(total.states) <= {*rates, *core.equilibrium.absent}]
+    weights = [dict.fromkeys(map(str, total.states), sp.S.One) for total in within]
+    matrix = on_level(linearised(rates, point), Totals.among([state.name for state in rates], weights))
+    size = max(map(len, matrix_blocks(matrix)), default=0)
+    require(size <= LARGEST_BLOCK, f"{size} coupled states are too many for a symbolic proof.")
+    # Recruitment is not in the Jacobian, so an equation that has it tells little, and is hard to solve with signs kept.
+    balances = [relation(rate.xreplace(point), "==") for rate in rates.values() if 1 not in terms_in(rate, rates)]
+    return matrix.applyfunc(Assumptions(core.system.facts.domain, balances).inside)

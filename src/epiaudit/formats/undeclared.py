@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -62,22 +63,21 @@ def _is_outside_angles(symbol: sp.Symbol, expression: sp.Basic) -> bool:
 
 
 def _sizes(model: Model) -> set[sp.Symbol]:
-    """Find each N that serves only as in a standard incidence, b*S*I/N, or in births such as mu*N."""
+    """Find each N that serves only as in births of mu*N, and in a contact b*S*I/N that is in several equations."""
     states = set(model.state_symbols)
     if not any(power.exp == -1 for rate in model.rates.values() for power in rate.atoms(sp.Pow)):
         return set()
+    terms = [term for rate in model.rates.values() for term in terms_in(rate, states).items()]
+    equations_with = Counter(carrier for carrier, _ in terms)
     sizes, others = set(), set()
-    for rate in model.rates.values():
-        for carrier, coefficient in terms_in(rate, states).items():
-            above, below = sp.fraction(carrier * coefficient)
-            if carrier == 1:
-                continue
-            if len(above.free_symbols & states) < 2:
-                others |= coefficient.free_symbols
-            elif above.free_symbols - states or above.as_coeff_Mul()[0] not in (1, -1):  # S*I/T has a time for its rate
-                for factor in sp.Mul.make_args(below):
-                    added = [part for part in sp.Add.make_args(factor) if -part not in states]  # as in N - Q
-                    sizes.update(added if len(added) == 1 else ())
+    for carrier, coefficient in terms:
+        above, below = sp.fraction(carrier * coefficient)
+        if len(above.free_symbols & states) < 2:
+            others |= set() if carrier == 1 else coefficient.free_symbols
+        elif equations_with[carrier] > 1 and above.free_symbols - states:  # in S*I/T, the T is a time
+            for factor in sp.Mul.make_args(below):
+                added = [part for part in sp.Add.make_args(factor) if -part not in states]  # as in N - Q
+                sizes.update(added if len(added) == 1 else ())
     return sizes - others
 
 

@@ -31,13 +31,16 @@ def counters(rates: Mapping[str, sp.Expr], keep: Collection[str] = ()) -> list[s
     >>> counters(from_yaml("equations: {I: I*(1 - I), cases: I, cost: 5*cases}").rates)
     ['cases', 'cost']
     """
-    reads = {}
-    for state, rate in rates.items():
-        reads[state] = {symbol.name for symbol in rate.free_symbols}
+    reads = {state: _names_in(rate) for state, rate in rates.items()}
     while unread := reads.keys() - set(keep).union(*reads.values()):
         for state in unread:
             del reads[state]
     return [state for state in rates if state not in reads]
+
+
+@lru_cache(maxsize=1024)
+def _names_in(rate: sp.Expr) -> frozenset[str]:
+    return frozenset(symbol.name for symbol in rate.free_symbols)
 
 
 @lru_cache(maxsize=32)

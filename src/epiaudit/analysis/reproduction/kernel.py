@@ -33,11 +33,11 @@ def next_generation_matrix(block: list[str], gains: Sparse, transitions: Sparse,
         if target != source:
             onward[source].append((target, -entry))
     stages = strong_blocks(block, [(source, target) for target, source in transitions])
-    if max(map(len, stages)) > LARGEST_CYCLE:
+    lengths: dict[sp.Expr, int] = {}
+    if max(map(len, stages)) > LARGEST_CYCLE or sum(length(gain, lengths) for gain in gains.values()) > LONGEST_FORMULA:
         return None
     rows = list(dict.fromkeys(row for row, _ in gains))
     kernel: Sparse = {}
-    lengths: dict[sp.Expr, int] = {}
     for row in rows:
         # The infections in `row` that one entrant to a state goes on to cause, as one term for each path.
         caused: dict[str, list[Factors]] = {}

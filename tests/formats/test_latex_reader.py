@@ -212,6 +212,7 @@ def table(*rows, heading="Parameter & Value"):
     "text",
     [
         table(r"$\mu^{-1}$ & 70"),
+        table(r"$k$ & 2 \\[2pt] $\mu$ & 1/70", heading="Fitted parameter & Value"),
         table(r"$1/\mu$ & 70 years"),
         table(r"$\frac{1}{\mu}$ & $70$ \citep{x}"),
         table(r"Mean lifespan ($1/\mu$) & 70 (60--80)", heading="Meaning & Value (range)"),
@@ -234,6 +235,7 @@ def test_each_way_to_state_a_value(text):
         ("\n\nIn the next paragraph, $\\mu = 1$.", "1 on line 3: outside the system's paragraph"),
         (r"\begin{figure}\caption{With $\mu = 1$.}\end{figure}", "1 on line 1: outside the system's paragraph"),
         (r"The prior has $\mu = 1$.", "1 on line 1: a special case"),
+        (table(r"$\mu$ & 2", heading=r"Name & Value ($\times 10^{-3}$)"), "2 on line 3: its heading or unit scales it"),
         (table(r"$\mu$ & fitted"), "fitted on line 3: no single number"),
         (table(r"$\mu$, $\gamma$ & 1, 2"), "1, 2 on line 3: not one symbol under a heading such as Value"),
         (table(r"$\mu$ & 0.7", heading="Name & Index"), "0.7 on line 3: not one symbol under a heading such as Value"),

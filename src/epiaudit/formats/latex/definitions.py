@@ -92,7 +92,7 @@ class Definitions:
 
     def is_constant(self, given: Given) -> bool:
         """Tell whether a statement gives a number, or a formula in parameters alone."""
-        if given.arguments:
+        if given.symbol.arguments:
             return text_of(given.right)[:1].isdigit()
         return not given.is_formula or (self._is_general(given) and not self._varies(given))
 
@@ -105,7 +105,7 @@ class Definitions:
         if distance == IN_PARAGRAPH:
             return self._varies(given) or not given.is_special_case
         if name in self.vocabulary.called:
-            return bool(given.arguments) or self._varies(given)
+            return bool(given.symbol.arguments) or self._varies(given)
         return distance < _LATER and self._varies(given) and not given.is_special_case and name not in self.tabulated
 
     def _is_general(self, given: Given) -> bool:
@@ -125,7 +125,7 @@ class Definitions:
     def _totals(self) -> set[str]:
         """List the names that some statement gives as a sum of states, perhaps with weights."""
         sums = [each for givens in self.givens.values() for each in givens if not {"/", r"\frac"} & set(each.right)]
-        return {each.letter.full_name for each in sums if len(self._states_in(each)) > 1} - self.tabulated
+        return {each.symbol.letter.full_name for each in sums if len(self._states_in(each)) > 1} - self.tabulated
 
     def _require_constant(self, name: str) -> None:
         """Refuse to take for a parameter what the text treats as a function or a total, or gives by a running index."""
@@ -139,7 +139,7 @@ class Definitions:
         subscripts = {equation.state.lowered for system in self.systems for equation in system.equations.values()}
         for other, givens in self.givens.items():
             for given in givens:
-                running = given.letter.lowered if given.letter.head == head and index else ""
+                running = given.symbol.letter.lowered if given.symbol.letter.head == head and index else ""
                 is_family = len(running) == 1 and running not in subscripts and other not in self.system.names
                 is_family = is_family and any(used.endswith(f"_{running}") for used in given.names)  # lambda_i
                 is_total = other == name and _is_sum(given) and (head == "N" or self._varies(given))
@@ -162,7 +162,7 @@ class Definitions:
             text = plain_side(given.right, given.statement, self.vocabulary)
             if self.distance(given.passage) >= _BORROWED:
                 self._require_ours(name, given, text)
-        return f"1/({text})" if given.is_reciprocal else text
+        return f"1/({text})" if given.symbol.is_reciprocal else text
 
     def _require_ours(self, name: str, given: Given, text: str) -> None:
         """Refuse a formula that was written for another system, such as the total of a model with fewer classes."""

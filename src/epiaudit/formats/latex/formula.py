@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from epiaudit.errors import InputError, require_short
 from epiaudit.formats.latex.meaning import Vocabulary
-from epiaudit.formats.latex.names import differentiated, split_call, whole_name
+from epiaudit.formats.latex.names import differentiated, symbol_of
 from epiaudit.formats.latex.rewriter import plain_from_tokens
 from epiaudit.formats.latex.tokens import Token, Tokens, bare, tokens_of
 
@@ -47,21 +47,15 @@ def name_from_latex(text: str) -> str:
     """
     tokens = _formula_tokens(text)
     if derivative := differentiated(tokens):
-        state, _ = derivative
-        return state.full_name
-    head, arguments = split_call(tokens)
-    letter = whole_name(head)
-    if letter is None or arguments not in ("", "t"):
+        return derivative[0].full_name
+    symbol = symbol_of(tokens)
+    if symbol is None or symbol.is_reciprocal or symbol.arguments not in ("", "t"):
         raise InputError(f"'{text[:80]}' is not a name. Use a letter, with a subscript if need be.")
-    return letter.full_name
+    return symbol.letter.full_name
 
 
 def _formula_tokens(text: str) -> Tokens:
     require_short(text)
     if re.search(r"(?<!\\)%", text):
         raise InputError(r"% is ambiguous in LaTeX: it may start a comment or mean per cent. Remove it, or write \%.")
-    tokens = bare(tokens_of(text))
-    for position, token in enumerate(tokens):
-        if token in _DELIMITERS:
-            tokens[position] = Token(" ")
-    return tokens
+    return [Token(" ") if token in _DELIMITERS else token for token in bare(tokens_of(text))]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from epiaudit.errors import InputError
-from epiaudit.formats.latex.names import Lettered, is_name, names_in, reciprocal_of, split_call, whole_name
+from epiaudit.formats.latex.names import Symbol, is_name, names_in, symbol_of
 from epiaudit.formats.latex.passages import Passage
 from epiaudit.formats.latex.statements import Statement
 from epiaudit.formats.latex.tokens import Token, Tokens, text_of
@@ -21,9 +21,7 @@ _CONDITION = re.compile(r"(?i)\b(if|when|whenever|unless|case|suppose|limit|equi
 class Given:
     """A statement `name = right`, `name(arguments) = right` or `1/name = right`."""
 
-    letter: Lettered
-    arguments: str
-    is_reciprocal: bool
+    symbol: Symbol
     right: Tokens
     statement: Statement
     passage: Passage
@@ -48,7 +46,7 @@ class Given:
             _, unit = number_and_unit(text_of(self.right))
             if unit and not re.fullmatch("per .", unit):  # the d of 1/d is a name
                 return False
-        return bool(self.names - {"e"}) and self.arguments != "0" and self.letter.full_name not in self.names
+        return bool(self.names - {"e"}) and self.symbol.arguments != "0" and self.symbol.subject not in self.names
 
 
 def givens_in(passages: list[Passage]) -> dict[str, list[Given]]:
@@ -57,12 +55,9 @@ def givens_in(passages: list[Passage]) -> dict[str, list[Given]]:
     for passage in passages:
         for statement in passage.statements:
             for left, right in _pairs(statement.equal_sides):
-                inverted = reciprocal_of(left)
-                head, arguments = split_call(inverted or left)
-                letter = whole_name(head)
-                is_power = letter and re.fullmatch("[2-9]", letter.label) and "(" not in (letter.raised or [])
-                if letter and not is_power and re.fullmatch(r"[\w,]*", arguments):
-                    givens[letter.full_name].append(Given(letter, arguments, bool(inverted), right, statement, passage))
+                symbol = symbol_of(left)
+                if symbol and not re.fullmatch("{?[2-9]}?", "".join(symbol.letter.raised or [])):  # S^2 is no name
+                    givens[symbol.letter.full_name].append(Given(symbol, right, statement, passage))
     return dict(givens)
 
 
@@ -73,6 +68,6 @@ def _pairs(sides: list[Tokens]) -> list[tuple[Tokens, Tokens]]:
     if not is_name(sides[0]) and is_name(sides[1]) and "+" in sides[0]:  # S + I + R = N
         return [(sides[1], sides[0])]
     names = 1
-    while names < len(sides) - 1 and is_name(reciprocal_of(sides[names]) or sides[names]):
+    while names < len(sides) - 1 and (symbol := symbol_of(sides[names])) and not symbol.is_run:
         names += 1
     return [(left, sides[names]) for left in sides[:names]]

@@ -3,26 +3,16 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from epiaudit import limits
 from epiaudit.errors import InputError
-from epiaudit.formats.latex.tokens import (
-    Token,
-    Tokens,
-    after_spaces,
-    argument,
-    commands,
-    is_word,
-    text_of,
-    token_at,
-    without_spaces,
-)
+from epiaudit.formats.latex.tokens import Token, Tokens, after_spaces, argument, commands, token_at, without_spaces
+from epiaudit.model.notation import GREEK
 
 _ACCENTS = {f"\\{accent}": accent for accent in ("bar", "hat", "tilde", "check", "breve", "underline")}
 _ACCENTS |= {r"\overline": "bar", r"\widehat": "hat", r"\widetilde": "tilde"}
-_DIFFERENTIALS = ("d", r"\partial")
 _DERIVATIVE_COMMANDS = commands("dv odv pdv diff deriv derivative")
-_TIMES = ("t", "tau")
 _IN_SUBSCRIPTS = {",": "_", r"\_": "_", r"\to": "_to_", r"\rightarrow": "_to_", "{": "", "}": "", " ": ""}
 _MARKS = {"*": "star", "**": "starstar", "+": "plus", "-": "minus", r"\dagger": "dagger"}
 _MARKS |= {r"\infty": "inf", r"\max": "max", r"\min": "min"}
@@ -57,13 +47,28 @@ class Lettered:
         return ""
 
 
+@dataclass(frozen=True)
+class Symbol:
+    """A name as it stands alone, with any `arguments`. A run of letters such as Sh may also be a product."""
+
+    letter: Lettered
+    arguments: str
+    is_reciprocal: bool
+    is_run: bool
+
+    @property
+    def subject(self) -> str:
+        """The name, or S(0) for an initial value."""
+        return self.letter.full_name + "(0)" * (self.arguments == "0")
+
+
 def lettered(tokens: Tokens, position: int, depth: int = 0) -> tuple[Lettered, int] | None:
     """The name that starts at this position and the position after it, if one does."""
     position = after_spaces(tokens, position)
     if position == len(tokens) or depth > limits.BRACKET_NESTING:
         return None
     token = tokens[position]
-    if is_word(token) and token.font != "prose":
+    if token[0].isalpha() and token.isidentifier() and token.font != "prose":
         return with_scripts(Lettered(token), tokens, position + 1)
     if token != "{" and token not in _ACCENTS:
         return None
@@ -110,34 +115,30 @@ def _joined(*parts: str) -> str:
 def _subscript(tokens: Tokens) -> str:
     written = "".join((_IN_SUBSCRIPTS | _MARKS).get(token, token) for token in tokens).replace("1/2", "half")
     if re.search(r"\W", written) or re.search(r"\w[-+]\w", _printed(tokens)):  # the i - 1 of a running index
-        raise InputError(f"the subscript '{text_of(tokens)[:40]}' cannot be part of a name. Write each equation out.")
+        raise InputError(f"the subscript '{_printed(tokens)[:40]}' cannot be part of a name. Write each equation out.")
     return written
 
 
-def whole_name(tokens: Tokens) -> Lettered | None:
-    """The tokens as one name, as on the left of an equation, where letters side by side are a word."""
-    tokens = _ungrouped(without_spaces(tokens))
-    length = 0
-    while length < len(tokens) and len(tokens[length]) == 1 and tokens[length].isalnum():
-        length += 1
-    if length > 1:
-        tokens = [Token("".join(tokens[:length]), tokens[0].place), *tokens[length:]]
-    try:
-        found = lettered(tokens, 0)
-    except InputError:
-        return None
-    if found is None:
-        return None
-    letter, end = found
-    is_power = letter.raised and not letter.label
-    return None if end < len(tokens) or is_power else letter
+def symbol_of(tokens: Tokens) -> Symbol | None:
+    r"""Read the tokens as one symbol, such as f_1, f(S, I) or 1/\mu. Letters side by side are taken for a word."""
+    inverted = _reciprocal_of(without_spaces(tokens))
+    tokens = _ungrouped(inverted or without_spaces(tokens))
+    word = "".join(takewhile(lambda token: len(token) == 1 and token.isalnum(), tokens))
+    if len(word) > 1:
+        tokens = [Token(word, tokens[0].place), *tokens[len(word) :]]
+    with suppress(InputError):
+        if found := lettered(tokens, 0):
+            letter, end = found
+            arguments = re.fullmatch(r"(?:\(([\w,]+)\))?", re.sub(r"(?<=.)\(t\)", "", _printed(tokens[end:])))
+            if arguments and (letter.label or not letter.raised):
+                return Symbol(letter, arguments[1] or "", bool(inverted), is_run=len(word) > 1)
+    return None
 
 
 def is_name(side: Tokens) -> bool:
-    """Tell whether a side of an equation is one symbol, such as f_1 or f(S, I), and no product."""
-    head, arguments = split_call(side)
-    letter = whole_name(head)
-    return bool(letter and re.fullmatch(r"[\w,]*", arguments) and letter.head in head)
+    """Tell whether a side of an equation is one symbol, and no product or quotient."""
+    symbol = symbol_of(side)
+    return bool(symbol and not symbol.is_run and not symbol.is_reciprocal)
 
 
 def names_in(tokens: Tokens) -> set[str]:
@@ -153,26 +154,12 @@ def names_in(tokens: Tokens) -> set[str]:
     return names
 
 
-def reciprocal_of(tokens: Tokens) -> Tokens:
+def _reciprocal_of(tokens: Tokens) -> Tokens:
     r"""Take x from 1/x, \frac{1}{x} or x^{-1}. Any other form gives nothing."""
-    tokens = without_spaces(tokens)
     if tokens[-5:] == list("^{-1}"):
         return tokens[:-5]
-    for start in (["1", "/"], [r"\frac", *"{1}"], [r"\frac", "1"]):
-        if tokens[: len(start)] == start and is_name(tokens[len(start) :]):
-            return tokens[len(start) :]
-    return []
-
-
-def split_call(tokens: Tokens) -> tuple[Tokens, str]:
-    """Split f(S, I) into the tokens of f and the text 'S,I'. The text is empty if no bracket ends the tokens."""
-    tokens = _ungrouped(without_spaces(tokens))
-    if tokens[-1:] != [")"] or "(" not in tokens[1:]:
-        return tokens, ""
-    start = tokens.index(Token("("), 1)
-    if tokens[start - 2 : start] == ["^", "{"] and "(" in tokens[start + 1 :]:  # S^{(1)}(t)
-        start = tokens.index(Token("("), start + 1)
-    return tokens[:start], arguments_of(tokens[start + 1 : -1])
+    starts = (["1", "/"], [r"\frac", *"{1}"], [r"\frac", "1"])
+    return next((tokens[len(start) :] for start in starts if tokens[: len(start)] == start), [])
 
 
 def arguments_of(tokens: Tokens) -> str:
@@ -186,68 +173,47 @@ def _printed(tokens: Tokens) -> str:
 
 
 def differentiated(tokens: Tokens) -> tuple[Lettered, str] | None:
-    r"""The name of which the tokens are the first derivative in time, and the letter for time."""
-    try:
-        found = _operand(_ungrouped(without_spaces(tokens)))
-    except InputError:
-        return None
-    if found is None:
-        return None
-    operand, time = found
-    if time not in _TIMES:
-        return None
-    if operand and (operand[0], operand[-1]) in (("(", ")"), ("[", "]")):
-        operand = operand[1:-1]
-    operand, arguments = split_call(operand)
-    letter = whole_name(operand)
-    if letter is None or arguments not in ("", time) or "prime" in letter.accents:
-        return None
-    return letter, time
+    """Give the name of which the tokens are the first derivative in time, and the letter for time."""
+    with suppress(InputError):
+        operand, time = _operand(_ungrouped(without_spaces(tokens)))
+        if operand and (operand[0], operand[-1]) in (("(", ")"), ("[", "]")):
+            operand = operand[1:-1]
+        symbol = symbol_of(operand)
+        is_state = symbol and not symbol.is_reciprocal and "prime" not in symbol.letter.accents
+        if symbol and is_state and time in ("t", "tau") and symbol.arguments in ("", time):
+            return symbol.letter, time
+    return None
 
 
-def _operand(tokens: Tokens) -> tuple[Tokens, str] | None:
-    """What is differentiated and by which variable, if the tokens are written as a derivative."""
-    if tokens[:1] == [r"\frac"] or (tokens and tokens[0] in _DERIVATIVE_COMMANDS):
+def _operand(tokens: Tokens) -> tuple[Tokens, str]:
+    """Say what is differentiated and by which variable. There is no variable unless the tokens are a derivative."""
+    if tokens and tokens[0] in (r"\frac", *_DERIVATIVE_COMMANDS):
         above, position = argument(tokens, 1)
         below, position = argument(tokens, position)
         if tokens[0] != r"\frac":
-            return above + tokens[position:], arguments_of(below)
-        return _quotient(above, below, tokens[position:])
-    for bar in ("/", r"\over"):
-        if bar in tokens:
-            cut = tokens.index(Token(bar))
-            return _quotient(tokens[:cut], tokens[cut + 1 :], [])
+            return above + tokens[position:], _printed(below)
+        return _quotient(above + tokens[position:], below)
+    for position, token in enumerate(tokens):
+        if token in ("/", r"\over"):
+            return _quotient(tokens[:position], tokens[position + 1 :])
     if tokens[:3] == [r"\partial", "_", "t"]:
         return tokens[3:], "t"
-    marks = [position for position, token in enumerate(tokens) if token in (r"\dot", "'")]
-    if len(marks) != 1:
-        return None
-    start, end = marks[0], marks[0] + 1
-    if tokens[start] == "'" and tokens[start - 2 : end + 1] == ["^", "{", "'", "}"]:
-        start, end = start - 2, end + 1
-    elif tokens[start] == "'" and tokens[start - 1 : start] == ["^"]:
-        start -= 1
-    return tokens[:start] + tokens[end:], "t"
+    for mark in ([r"\dot"], list("^{'}"), list("^'"), ["'"]):
+        for position in range(len(tokens)):
+            if tokens[position : position + len(mark)] == mark:
+                return tokens[:position] + tokens[position + len(mark) :], "t"
+    return tokens, ""
 
 
-def _quotient(above: Tokens, below: Tokens, rest: Tokens) -> tuple[Tokens, str] | None:
-    above, below = _after_differential(above), _after_differential(below)
-    if above[:1] != ["d"] or below[:1] != ["d"]:
-        return None
-    return above[1:] + rest, arguments_of(below[1:])
-
-
-def _after_differential(tokens: Tokens) -> Tokens:
-    """The tokens with a leading d, however it was set, as a token of its own."""
-    tokens = _ungrouped(tokens)
-    if tokens[:2] == ["{", "d"] and "}" in tokens:  # {d}S or {dS}_u
-        content, end = argument(tokens, 0)
-        return content + tokens[end:]
-    if tokens and tokens[0] in _DIFFERENTIALS:
-        return [Token("d"), *tokens[1:]]
-    if tokens and tokens[0].font and tokens[0].startswith("d"):  # \mathrm{dt}
-        return [Token("d"), Token(tokens[0][1:], tokens[0].place), *tokens[1:]]
-    return tokens
+def _quotient(above: Tokens, below: Tokens) -> tuple[Tokens, str]:
+    r"""Take the d off both parts of a quotient, however it is set: dS, {d}S, {dS}_u or \mathrm{dS}."""
+    time = re.fullmatch(r"(?:d|\\partial)(\w+)", _printed(below))
+    first = len(list(takewhile("{".__eq__, above)))
+    differential = re.fullmatch(r"(?:d|\\partial)(\w*)", token_at(above, first))
+    if not time or not differential or above[first] in GREEK.values():
+        return above, ""
+    rest = [Token(differential[1])] if differential[1] else []
+    return above[:first] + rest + above[first + 1 :], time[1]
 
 
 def _ungrouped(tokens: Tokens) -> Tokens:

@@ -11,12 +11,12 @@ from epiaudit.formats.latex.definitions import IN_PARAGRAPH, Definitions, plain_
 from epiaudit.formats.latex.expansion import expanded
 from epiaudit.formats.latex.givens import Given, givens_in
 from epiaudit.formats.latex.meaning import Vocabulary
-from epiaudit.formats.latex.names import is_name, names_in, split_call, whole_name
-from epiaudit.formats.latex.passages import Context, Passage, contents
+from epiaudit.formats.latex.names import names_in, symbol_of
+from epiaudit.formats.latex.passages import Passage, contents
 from epiaudit.formats.latex.systems import System, candidates, chosen, foreign_sections, systems_in
-from epiaudit.formats.latex.tables import cells_in
-from epiaudit.formats.latex.tokens import Tokens, text_of
-from epiaudit.formats.latex.values import Stated, from_prose, from_table, with_values
+from epiaudit.formats.latex.tables import stated_in
+from epiaudit.formats.latex.tokens import text_of
+from epiaudit.formats.latex.values import from_prose, with_values
 from epiaudit.formats.latex.writer import INFECTED_HEADING, NAMES_COMMENT
 from epiaudit.formats.reader import from_mapping
 from epiaudit.model.grammar import is_function
@@ -79,7 +79,11 @@ def from_latex(text: str, folder: Path | None = None, system: int | str | None =
     vocabulary = _vocabulary(ours, passages, givens, listed)
     theirs = foreign_sections(ours, closed)
     givens = {vocabulary.spelling(name): statements for name, statements in givens.items()}
-    stated = _in_tables(tables, theirs, vocabulary)
+    stated = defaultdict(list)
+    for table, context in tables:
+        for subject, value in stated_in(table, context.caption, vocabulary):
+            value = value.objected("in the section of another system") if context.section in theirs else value
+            stated[re.sub(r"^\w+", lambda name: vocabulary.spelling(name[0]), subject)].append(value)
     for name in filter(_TOTAL.fullmatch, givens):  # each model has a total of its own
         givens[name] = [given for given in givens[name] if given.passage.context.section not in theirs]
     tabulated = {name for name, values in stated.items() if any(not each.objection for each in values)}
@@ -87,8 +91,8 @@ def from_latex(text: str, folder: Path | None = None, system: int | str | None =
     for name, statements in givens.items():
         for given in statements:
             is_near = definitions.distance(given.passage) <= IN_PARAGRAPH
-            if given.arguments in ("", "0") and name != "t" and definitions.is_constant(given):
-                stated[name + "(0)" * bool(given.arguments)].append(from_prose(given, is_near))
+            if given.symbol.arguments in ("", "0") and name != "t" and definitions.is_constant(given):
+                stated[name + "(0)" * bool(given.symbol.arguments)].append(from_prose(given, is_near))
     model = _model(_equations(ours, passages, vocabulary), definitions, "t" in tabulated or "t" in listed)
     if vocabulary.exported:
         infected = [row for each in passages if INFECTED_HEADING in each.lead_in for row in each.statements]
@@ -109,43 +113,24 @@ def _vocabulary(
         return replace(names, states={names.spelling(state) for state in system.equations})
     states = set(system.equations)
     letters = [equation.state for equation in system.equations.values()]
-    functions = {}
-    for name, (first, *others) in givens.items():
-        is_run_of_letters = first.letter.head not in first.statement.tokens
-        if not (is_run_of_letters and states & set(first.letter.head)):  # dS = 1 does not make dS a name
-            letters.append(first.letter)
-        signatures = {given.arguments for given in (first, *others) if given.arguments[:1].isalpha()}
-        if signatures and name not in states:
-            functions[name] = signatures
-    declared, mentioned = {letter.full_name for letter in letters}, set()
-    for side in (statement.sides[0] for passage in passages for statement in passage.statements):
-        head, arguments = split_call(side)
-        if is_name(side) and (alone := whole_name(head)):
-            mentioned.add(alone.full_name)
-            if arguments in ("x", "u", "s", "z"):  # the text speaks of f(x), so f(I + A) is no product
-                functions.setdefault(alone.full_name, {arguments})
-            if alone.label.isalpha():  # a table or a sentence that speaks of beta^h alone names it
-                letters.append(alone)
+    functions = defaultdict(set)
+    for name, statements in givens.items():
+        for symbol in (given.symbol for given in statements):
+            if not (symbol.is_run and states & set(symbol.letter.head)):  # dS = 1 does not make dS a name
+                letters.append(symbol.letter)
+            if symbol.arguments[:1].isalpha() and name not in states:
+                functions[name].add(symbol.arguments)
+    declared = {letter.full_name for letter in letters}
+    sides = [symbol_of(statement.sides[0]) for passage in passages for statement in passage.statements]
+    alone = [symbol for symbol in sides if symbol and not symbol.is_run]
+    for symbol in alone:
+        if symbol.arguments in ("x", "u", "s", "z"):  # the text speaks of f(x), so f(I + A) is no product
+            functions.setdefault(symbol.subject, {symbol.arguments})
+        if symbol.letter.label.isalpha():  # a table or a sentence that speaks of beta^h alone names it
+            letters.append(symbol.letter)
+    mentioned = {symbol.letter.full_name for symbol in alone}
     labelled = {letter.full_name: letter.label for letter in letters if letter.raised}
     return Vocabulary(declared, states, mentioned, labelled, functions, in_system=True)
-
-
-def _in_tables(
-    tables: list[tuple[Tokens, Context]], theirs: set[int], vocabulary: Vocabulary
-) -> dict[str, list[Stated]]:
-    """Collect what the tables say of each name. Those in the sections that are `theirs` speak of other models."""
-    stated = defaultdict(list)
-    for table, context in tables:
-        for cell in cells_in(table, context):
-            name, start, _ = cell.subject.partition("(0)")
-            name = vocabulary.spelling(name)
-            is_start = start or (name in vocabulary.states and "initial" in cell.heading.lower())
-            is_time = name == "t" and any(re.search(r"(?i)\btime\b(?!.*(rate|-1))", each) for each in cell.row.values())
-            if not is_time:
-                stated[name + "(0)" * bool(is_start)].append(
-                    from_table(cell, context.section not in theirs, vocabulary)
-                )
-    return stated
 
 
 def _equations(system: System, passages: list[Passage], vocabulary: Vocabulary) -> dict[str, str]:
@@ -190,9 +175,8 @@ def _doubts(model: Model, system: System, systems: list[System], passages: list[
     """Say which parameters the text lets vary elsewhere. One that is a state but for its star is refused."""
     varying = {state: f"{other.place} gives it an equation" for other in systems for state in other.equations}
     for row in (statement for passage in passages for statement in passage.statements):
-        head, arguments = split_call(row.tokens)
-        if arguments == "t" and (letter := whole_name(head)):
-            varying.setdefault(letter.full_name, f"{row.place} lets it vary with t")
+        if (symbol := symbol_of(row.tokens)) and symbol.arguments == "t":
+            varying.setdefault(symbol.subject, f"{row.place} lets it vary with t")
     for name, definition in model.definitions.items():
         terms = definition.text.split(" + ")
         if len(system.equations.keys() & terms) > 1:

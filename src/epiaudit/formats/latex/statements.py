@@ -2,19 +2,10 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 
 from epiaudit.formats.latex.names import differentiated
-from epiaudit.formats.latex.tokens import (
-    Token,
-    Tokens,
-    after_spaces,
-    argument,
-    enclosed,
-    text_of,
-    token_at,
-    without_spaces,
-)
+from epiaudit.formats.latex.tokens import Token, Tokens, after_option, argument, text_of, token_at, without_spaces
 
 _UNIT = re.compile(r"(?i)(day|week|month|year|hour|yr)s?")
 _RELATIONS = ("=", "<", ">", "<=", ">=", "!=", r"\approx", r"\in", r"\sim", r"\simeq", r"\to", r"\rightarrow")
@@ -52,10 +43,7 @@ class Statement:
     @property
     def equal_sides(self) -> list[Tokens]:
         """The first side and those that are set equal to it: a, b and c in a = b = c < d."""
-        for number, relation in enumerate(self.relations, start=1):
-            if relation != "=":
-                return self.sides[:number]
-        return self.sides
+        return self.sides[: len(list(takewhile("=".__eq__, self.relations))) + 1]
 
 
 def statements_in(tokens: Tokens) -> list[Statement]:
@@ -132,11 +120,8 @@ def _is_prose(token: Token) -> bool:
 
 
 def _relations_in(tokens: Tokens) -> list[int]:
-    positions = []
-    for position, is_nested in enumerate(_nested(tokens)):
-        if tokens[position] in _RELATIONS and not is_nested:
-            positions.append(position)
-    return positions
+    nested = _nested(tokens)
+    return [position for position, token in enumerate(tokens) if token in _RELATIONS and not nested[position]]
 
 
 def _nested(tokens: Tokens) -> list[bool]:
@@ -171,41 +156,23 @@ def _unwrapped(tokens: Tokens) -> Tokens:
                 before.pop()
             is_layout.append(not before or before[-1] not in (*_RELATIONS, *_SIGNS, "(", "["))
             if is_layout[-1]:
-                kept = _without_brace(kept)
-                position = _after_options(tokens, position, layout[2] in ("array", "alignedat"))
+                while kept[-1:] in ([" "], [r"\{"]):
+                    kept.pop()
+                position = after_option(tokens, position)
+                if layout[2] in ("array", "alignedat"):
+                    _, position = argument(tokens, position)
                 token = Token(r"\\")
         elif layout and is_layout and is_layout.pop():
             token = Token(r"\\")
         elif token == r"\\":
-            position = _after_row_options(tokens, position)
+            position = after_option(tokens, position)
         elif token == "}" and kept[-1:] == ["{"] and kept[-2:-1] not in (["^"], ["_"], ["}"], [r"\frac"]):
             kept.pop()  # {} only adjusts spacing
             continue
         kept.append(token)
     if token_at(kept, 0) == r"\{" and r"\}" not in kept:
-        return kept[after_spaces(kept, 0) + 1 :]
+        return kept[kept.index(Token(r"\{")) + 1 :]
     return kept
-
-
-def _without_brace(tokens: Tokens) -> Tokens:
-    while tokens[-1:] in ([" "], [r"\{"]):
-        tokens.pop()
-    return tokens
-
-
-def _after_options(tokens: Tokens, position: int, has_columns: bool) -> int:
-    if re.fullmatch(r"\[[tcb]\]", "".join(tokens[position : position + 3])):
-        position += 3
-    return argument(tokens, position)[1] if has_columns else position
-
-
-def _after_row_options(tokens: Tokens, position: int) -> int:
-    r"""The position after the [4pt] of \\[4pt]."""
-    if token_at(tokens, position) == "[" and "]" in tokens[position : position + 20]:
-        content, end = enclosed(tokens, after_spaces(tokens, position), "]")
-        if re.fullmatch(r"-?[0-9.]* ?(pt|em|ex|mm|cm|in|\\[a-z]+) ?", "".join(content).strip()):
-            return end
-    return position
 
 
 def _pieces(tokens: Tokens) -> list[Tokens]:

@@ -9,6 +9,9 @@ from epiaudit.errors import InputError, place, require_shallow
 from epiaudit.model.notation import GREEK, plain
 
 PARAGRAPH = r"\par"
+# A comment takes the end of its line with it, unless a blank line follows.
+_TOKEN = re.compile(r"(?s)%[^\n]*(?:\n[ \t]*+(?!\s))?|\\(?:begin|end) *\{[\w*@ ]+\}|\\[A-Za-z@]+|\\.|\$\$|\s+|.")
+_OPTION = re.compile(r" ?\[(?:[tcb]|-?[0-9.]* ?(?:pt|em|ex|mm|cm|in|\\[a-z]+) ?)\]")
 BRACKETS = {"(": ")", "[": "]", r"\{": r"\}"}
 
 
@@ -58,20 +61,11 @@ _SYNONYMS = {
     "ell": "ell",
     r"\dot": "Dot",
 }
-
-
-def _plain_spellings() -> dict[str, str]:
-    spellings = dict(GREEK)
-    for token, names in _SYNONYMS.items():
-        spellings |= dict.fromkeys(commands(names), token)
-    for name in GREEK.values():
-        spellings[rf"\{name}"] = spellings[rf"\up{name}"] = name
-        if name.istitle():
-            spellings[rf"\var{name}"] = name
-    return spellings
-
-
-_PLAIN_SPELLINGS = _plain_spellings()
+_GREEK_NAMES = frozenset(GREEK.values())
+_PLAIN_SPELLINGS = GREEK | {command: token for token, names in _SYNONYMS.items() for command in commands(names)}
+_PLAIN_SPELLINGS |= {f"\\{shape}{name}": name for name in _GREEK_NAMES for shape in ("", "up")}
+_PLAIN_SPELLINGS |= {f"\\var{name}": name for name in _GREEK_NAMES if name.istitle()}
+_PLAIN_SPELLINGS |= dict.fromkeys(_SPACES, " ")
 
 
 class Token(str):
@@ -95,44 +89,22 @@ def tokens_of(text: str, file: str = "") -> Tokens:
     >>> tokens_of(r"\begin{align}\mu  S % deaths")
     ['\\begin{align}', '\\mu', ' ', 'S', ' ']
     """
-    from pylatexenc.latexwalker import LatexWalker, LatexWalkerEndOfStream  # most models hold no LaTeX
-    from pylatexenc.macrospec import LatexContextDb
-
-    walker = LatexWalker(text, latex_context=LatexContextDb(), tolerant_parsing=True)
-    state = walker.make_parsing_state()
     tokens: Tokens = []
-    position, line, where = 0, 1, place(1, file=file)
-    while True:
-        try:
-            found = walker.get_token(position, parsing_state=state)
-        except LatexWalkerEndOfStream:
-            return tokens
-        if found.pre_space:
-            tokens.append(Token(" ", where))
-        if "\n" in found.pre_space:
-            line += found.pre_space.count("\n")
-            where = place(line, file=file)
-        position = found.pos + found.len
-        written = text[found.pos : position]
-        if written == "\n\n":
-            tokens.append(Token(PARAGRAPH, where))
-        elif found.tok == "macro":
-            tokens.append(Token("\\" + found.arg, where))
-            if found.post_space:
-                tokens.append(Token(" ", where))
-        elif found.tok != "comment":
-            tokens.append(Token("".join(written.split()), where))
+    line, where = 1, place(1, file=file)
+    for written in _TOKEN.findall(text):
+        if written.isspace():
+            tokens.append(Token(PARAGRAPH if written.count("\n") > 1 else " ", where))
+        elif written[0] != "%":
+            tokens.append(Token(written if len(written) < 3 else "".join(written.split()), where))
         if "\n" in written:
             line += written.count("\n")
             where = place(line, file=file)
+    return tokens
 
 
 def text_of(tokens: Tokens) -> str:
     """The tokens as text, for a message."""
-    text = ""
-    for token in tokens:
-        text += f"\\{token} " if token in GREEK.values() else token
-    return " ".join(text.split())
+    return " ".join("".join(f"\\{token} " if token in _GREEK_NAMES else token for token in tokens).split())
 
 
 def unknown_command(tokens: Tokens) -> str:
@@ -148,6 +120,12 @@ def after_spaces(tokens: Tokens, position: int) -> int:
     while position < len(tokens) and tokens[position] == " ":
         position += 1
     return position
+
+
+def after_option(tokens: Tokens, position: int) -> int:
+    r"""Pass over an option of layout, such as the [4pt] of \\[4pt] or the [t] of an array."""
+    is_option = _OPTION.match("".join(tokens[position : position + 20]))
+    return tokens.index(Token("]"), position) + 1 if is_option else position
 
 
 def token_at(tokens: Tokens, position: int) -> str:
@@ -180,11 +158,6 @@ def argument(tokens: Tokens, position: int) -> tuple[Tokens, int]:
     return [tokens[position]], position + 1
 
 
-def is_word(token: str) -> bool:
-    """Whether a token is a letter, or a name that was set as one word."""
-    return token[:1].isalpha() and token.isidentifier()
-
-
 def without_spaces(tokens: Tokens) -> Tokens:
     return [token for token in tokens if token != " "]
 
@@ -209,6 +182,9 @@ def bare(tokens: Tokens, depth: int = 0) -> Tokens:
             if token_at(tokens, position) == "*":
                 position += 1
             _, position = argument(tokens, position)
+        elif token in (r"\multicolumn", r"\multirow"):
+            content, position = argument(tokens, argument(tokens, argument(tokens, position)[1])[1])
+            kept += bare(content, depth + 1)
         elif token in (r"\ensuremath", r"\num", r"\si"):
             content, position = argument(tokens, position)
             kept += bare(content, depth + 1)
@@ -233,8 +209,6 @@ def bare(tokens: Tokens, depth: int = 0) -> Tokens:
 
 
 def _plain_tokens(token: Token) -> Tokens:
-    if token in _SPACES:
-        return [Token(" ", token.place)]
     if token in _PLAIN_SPELLINGS:
         return [Token(_PLAIN_SPELLINGS[token], token.place)]
     if token.isascii() or len(token) > 1:
@@ -255,7 +229,7 @@ def _in_font(command: str, content: Tokens) -> Tokens:
     if not letters:
         return content
     where, font = letters[0].place, _FONTS.get(command, "upright")
-    if len(letters) == 1 and is_word(letters[0]):
+    if len(letters) == 1 and letters[0].isidentifier():
         return [Token(letters[0], where, font)]
     is_spelt_out = all(len(token) == 1 or token == r"\_" for token in letters) and "_" not in letters
     if _PROSE.fullmatch(written.strip()) and command != r"\operatorname":

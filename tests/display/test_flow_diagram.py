@@ -1,6 +1,7 @@
 from itertools import combinations
 
 import pytest
+from matplotlib.patches import FancyBboxPatch, PathPatch
 
 from epiaudit import from_yaml, load
 from epiaudit.analysis.bookkeeping.flows import flows
@@ -11,14 +12,20 @@ from epiaudit.errors import InputError, NotApplicable
 SIR = "equations: {S: a - b*S*I, I: b*S*I - (g + m)*I, R: g*I}\ninfected: [I]"
 
 
+def written(figure):
+    return [patch for patch in figure.axes[0].patches if isinstance(patch, PathPatch)]
+
+
 def assert_clear(figure, model):
     """Each flow has an arrow, which enters no box, and no two texts overlap or leave the figure."""
     figure.canvas.draw()
     (ax,) = figure.axes
-    assert len(ax.lines) == len(flows(model))
-    for box in ax.patches[: len(model.states)]:
+    assert len([line for line in ax.lines if line.get_linestyle() != ":"]) == len(flows(model))
+    boxes = [patch for patch in ax.patches if isinstance(patch, FancyBboxPatch)]
+    assert len(boxes) == len(model.states)
+    for box in boxes:
         assert not any(box.get_bbox().count_contains(line.get_xydata()) for line in ax.lines)
-    texts = [text.get_window_extent() for text in ax.texts]
+    texts = [text.get_window_extent() for text in written(figure)]
     assert not any(a.overlaps(b) for a, b in combinations(texts, 2))
     assert all(figure.bbox.count_contains(text.corners()) == 4 for text in texts)
 
@@ -40,8 +47,20 @@ def test_arrows_go_round_the_boxes_of_a_large_model():
 
 
 def test_rates_are_per_capita_and_in_a_modellers_order():
-    texts = {text.get_text() for text in flow_diagram(from_yaml(SIR)).axes[0].texts}
+    texts = {text.get_label() for text in written(flow_diagram(from_yaml(SIR)))}
     assert texts == {"$S$", "$I$", "$R$", "$a$", r"$b\,I$", "$g$", "$m$"}
+
+
+def test_a_rate_keeps_its_common_factor():
+    model = from_yaml("equations: {S: -theta*(1 - k)*S, I: theta*(1 - k)*S}")
+    assert r"$(1 - k)\,\theta$" in {text.get_label() for text in written(flow_diagram(model))}
+
+
+def test_the_legend_and_the_key_say_what_is_shown():
+    figure = flow_diagram(load("two_sex"), highlight="tau1", highlight_label="recovery", meanings={"x1": "females"})
+    assert [text.get_text() for text in figure.legends[0].get_texts()][-2:] == ["infects", "recovery"]
+    assert "$x_{1}$: females" in {text.get_label() for text in written(figure)}
+    assert [line.get_linestyle() for line in figure.axes[0].lines].count(":") == 2  # each sex infects the other
 
 
 def test_unmatched_and_highlighted_flows_stand_out():

@@ -12,4 +12,4 @@ def test_flows_sum_back_and_only_shedding_is_unmatched(case):
         assert is_zero(model.expression(net) - rate)
     assert [f.target for f in flows(model) if f.unmatched] == (["B"] if "cholera" in case.path.name else [])
     assert non_negativity(model).at_values
-    assert len(flow_diagram(model).axes[0].lines) == len(flows(model))
+    assert sum(line.get_linestyle() != ":" for line in flow_diagram(model).axes[0].lines) == len(flows(model))

@@ -48,7 +48,8 @@ def typeset(written: str | sp.Expr) -> str:
         maths = f"${as_latex(expression)}$".replace(r"\frac", r"\dfrac")
     except InputError:
         return label(str(written))
-    return maths if _can_be_typeset(maths) else label(str(written))
+    is_name = isinstance(written, str) and written.isidentifier() and written.isascii()  # the trial would take longer
+    return maths if is_name or _can_be_typeset(maths) else label(str(written))
 
 
 def axis_label(ax: Axes, model: Model, name: str) -> str:

@@ -1,8 +1,10 @@
 """The flow diagram, drawn from the equations. Places and sizes are complex numbers, in points."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -10,17 +12,22 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyBboxPatch, Patch, Polygon
+from matplotlib.patches import FancyBboxPatch, Patch, PathPatch, Polygon, Rectangle
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
 
-from epiaudit.analysis.bookkeeping.flows import Flow, flows
-from epiaudit.analysis.bookkeeping.terms import Terms
-from epiaudit.display.flow.labels import FONT, Words, measured, shown_rate, typeset
+from epiaudit.algebra.rational import length
+from epiaudit.analysis.bookkeeping.flows import Flow, flows, populations
+from epiaudit.analysis.bookkeeping.terms import terms_of
 from epiaudit.display.flow.layout import Link, Place, layout
-from epiaudit.display.flow.routing import Curve, Sheet
+from epiaudit.display.flow.routing import ROW, Curve, Sheet
+from epiaudit.display.labels import label
 from epiaudit.display.style import BLUE, GREEN, GREY, INK, PURPLE, VERMILION, WIDTH
-from epiaudit.errors import InputError, NotApplicable, unknown
+from epiaudit.errors import InputError, NotApplicable, require_known
 from epiaudit.model.model import Model
+from epiaudit.model.printing import as_text, inline_latex, latex_name
 
 MOST_STATES, MOST_FLOWS, MOST_LABELLED = 250, 1_000, 150
 LONGEST_LABEL, LONGEST_STUB_LABEL = 90, 66  # points; a longer rate goes in the key
@@ -30,8 +37,17 @@ _LINES: dict[str, dict[str, Any]] = {
     "transfer": {"color": INK, "linewidth": 0.9},
     "entry or exit": {"color": GREY, "linewidth": 0.6},
     "unmatched term": {"color": PURPLE, "linewidth": 1.6, "linestyle": (0, (2.5, 1.2))},
+    "infects": {"color": VERMILION, "linewidth": 0.7, "linestyle": ":"},
     "highlighted": {"color": GREEN, "linewidth": 2.4},
 }
+
+
+class Words(NamedTuple):
+    """Typeset text as an `outline` about the origin, and its width + 1j * height in points."""
+
+    text: str
+    outline: Path
+    size: complex
 
 
 def flow_diagram(
@@ -39,23 +55,46 @@ def flow_diagram(
     positions: Mapping[str, Place] | None = None,
     labels: bool = True,
     highlight: Iterable[Flow | tuple[str | None, str | None] | str] = (),
+    highlight_label: str = "highlighted",
+    meanings: Mapping[str, str] | None = None,
 ) -> Figure:
     """Draw a box for each state and an arrow for each of the model's `flows`.
 
-    `positions` gives each state an (x, y), with y upwards and neighbours about 1 apart. With `labels`, arrows show
-    their rates: per capita, except for entries and unmatched terms. A rate that does not fit goes in a key, and none
-    is shown past 150 flows. `highlight` takes flows, (source, target) pairs, or names that a rate holds.
+    Parameters
+    ----------
+    model
+        A model of at most 250 states and 1,000 flows.
+    positions
+        An (x, y) for each state, with y upwards and neighbours about 1 apart. By default, states go from left to right
+        in the order of the equations.
+    labels
+        Whether arrows show their rates: per capita, except for entries and unmatched terms.
+    highlight, highlight_label
+        Flows, (source, target) pairs, or names that a rate holds, and what the legend calls them.
+    meanings
+        Words for the states, which go in the key under the diagram.
 
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Notes
+    -----
+    A rate that does not fit goes in the key, and none is shown past 150 flows. Where one population infects another, as
+    between the sexes, dotted lines say so if four of them suffice.
+
+    Examples
+    --------
     >>> from epiaudit import load
-    >>> figure = flow_diagram(load("two_sex"), highlight=["tau1", "tau2"])
+    >>> figure = flow_diagram(load("two_sex"), highlight=["tau1", "tau2"], highlight_label="natural recovery")
     """
     all_flows = flows(model)
     if len(model.states) > MOST_STATES or len(all_flows) > MOST_FLOWS:
         raise NotApplicable(f"a flow diagram is limited to {MOST_STATES} states and {MOST_FLOWS:,} flows.")
-    marked = _highlighted(all_flows, highlight)
+    require_known("state", meanings or (), model.states)
+    roles = _roles(all_flows, highlight)
     links = _links(model, all_flows)
-    terms = Terms(model)
-    names = {state: typeset(sp.Symbol(state), terms, 13) for state in model.states}
+    names = {state: _typeset(sp.Symbol(state), model, 13) for state in model.states}
     box = complex(max(36, *(name.size.real + 12 for name in names.values())), 26)
     places = layout(model.states, list(links.values())) if positions is None else _checked(model, positions)
     sheet = Sheet(_centres(places, box), box)
@@ -65,35 +104,52 @@ def flow_diagram(
     FigureCanvasAgg(figure)
     ax = figure.add_axes((0, 0, 1, 1), frameon=False, xticks=[], yticks=[])
     for state, centre in sheet.centres.items():
-        _box(ax, centre, box, infected=state in model.infected)
+        corner, look = centre - box / 2, _box_look(state in model.infected)
+        ax.add_patch(
+            FancyBboxPatch((corner.real, corner.imag), box.real, box.imag, "round,pad=0,rounding_size=4", **look)
+        )
         _write(ax, centre, names[state], INK)
-    roles = {flow: _role(flow, marked) for flow in all_flows}
     for flow, curve in curves.items():
         _arrow(ax, curve, _LINES[roles[flow]])
-    key = []
+    contacts = _contacts(model, all_flows)
+    for source, target in contacts:
+        _arrow(ax, sheet.link(source, target, two_way=False), _LINES["infects"])
+    key = [_outlined(f"{names[state].text}: {label(words)}", 10) for state, words in (meanings or {}).items()]
     if labels and len(all_flows) <= MOST_LABELLED:
-        key = _label(ax, sheet, curves, roles, links, terms)
-    _finish(figure, ax, model, set(roles.values()), key)
+        key += _label(ax, sheet, curves, roles, links, model)
+    present = {*roles.values(), *(["infects"] if contacts else [])}
+    legend = [Patch(label="infected class", **_box_look(True))] if model.infected else []
+    for role in filter(present.__contains__, _LINES):
+        legend.append(Line2D([], [], label=label(highlight_label) if role == "highlighted" else role, **_LINES[role]))
+    _finish(figure, ax, key, legend)
     return figure
 
 
-def _highlighted(all_flows: Sequence[Flow], wanted: Iterable[Any]) -> set[Flow]:
-    if isinstance(wanted, str | Flow):
-        wanted = [wanted]
-    marked = set()
-    for each in wanted:
-        matches = [flow for flow in all_flows if each in (flow, (flow.source, flow.target), *_names_in(flow))]
-        if not matches and isinstance(each, str):
-            names = set().union(*(_names_in(flow) for flow in all_flows))
-            raise unknown("name in a rate", each, sorted(names))
+def _roles(all_flows: Sequence[Flow], highlight: Iterable[Any]) -> dict[Flow, str]:
+    """Give each flow its key in `_LINES`."""
+    roles = {}
+    for flow in all_flows:
+        roles[flow] = "unmatched term" if flow.unmatched else flow.kind if flow.kind in _LINES else "entry or exit"
+    names = {flow: [symbol.name for symbol in flow.rate.free_symbols] for flow in all_flows}
+    for wanted in [highlight] if isinstance(highlight, str | Flow) else highlight:
+        if isinstance(wanted, str):
+            require_known("name in a rate", [wanted], sorted(set().union(*names.values())))
+        matches = [flow for flow in all_flows if wanted in (flow, (flow.source, flow.target), *names[flow])]
         if not matches:
-            raise InputError(f"there is no flow {each} to highlight.")
-        marked.update(matches)
-    return marked
+            raise InputError(f"there is no flow {wanted} to highlight.")
+        roles |= dict.fromkeys(matches, "highlighted")
+    return roles
 
 
-def _names_in(flow: Flow) -> set[str]:
-    return {str(symbol) for symbol in flow.rate.free_symbols}
+def _contacts(model: Model, all_flows: Sequence[Flow]) -> list[Link]:
+    """Pair each infectious class with the classes of other populations that it infects, if there are few such pairs."""
+    population = {state: number for number, group in enumerate(populations(model)) for state in group}
+    pairs = set()
+    for flow in all_flows:
+        if flow.kind == "infection" and flow.source:
+            infecting = {symbol.name for symbol in model.expression(flow.rate).free_symbols} & set(model.infected)
+            pairs |= {(state, flow.source) for state in infecting if population[state] != population[flow.source]}
+    return sorted(pairs) if len(pairs) <= 4 else []
 
 
 def _checked(model: Model, positions: Mapping[str, Place]) -> dict[str, Place]:
@@ -115,7 +171,7 @@ def _checked(model: Model, positions: Mapping[str, Place]) -> dict[str, Place]:
 def _centres(places: Mapping[str, Place], box: complex) -> dict[str, complex]:
     span = np.ptp([x for x, _ in places.values()])
     across = max(box.real + 66, min(PAGE / max(span, 1), box.real + 84))
-    centres = {state: complex(x * across, y * 88) for state, (x, y) in places.items()}
+    centres = {state: complex(x * across, y * ROW) for state, (x, y) in places.items()}
     for a, b in combinations(centres, 2):
         gap = centres[a] - centres[b]
         if abs(gap.real) < box.real + 16 and abs(gap.imag) < box.imag + 16:
@@ -147,25 +203,33 @@ def _routes(sheet: Sheet, all_flows: Sequence[Flow], links: Mapping[Flow, Link])
     return curves
 
 
-def _role(flow: Flow, marked: set[Flow]) -> str:
-    """The flow's key in `_LINES`."""
-    if flow in marked:
-        return "highlighted"
-    if flow.unmatched:
-        return "unmatched term"
-    return flow.kind if flow.kind in _LINES else "entry or exit"
+@lru_cache(maxsize=256)  # Matplotlib is slow to parse maths, and many arrows share a label
+def _outlined(text: str, points: float) -> Words:
+    """Typeset text once, both to measure it and to draw it."""
+    outline = TextPath((0, 0), text, prop=FontProperties(size=points, math_fontfamily="stix"))
+    inked = outline.vertices[outline.codes != Path.CLOSEPOLY]
+    low, high = inked.min(axis=0), inked.max(axis=0)
+    size = complex(high[0] - low[0], max(high[1] - low[1], 1.1 * points))
+    return Words(text, Path(outline.vertices - (low + high) / 2, outline.codes), size)
 
 
-def _box(ax: Axes, centre: complex, size: complex, infected: bool) -> None:
-    corner, shape = centre - size / 2, "round,pad=0,rounding_size=4"
-    ax.add_patch(FancyBboxPatch((corner.real, corner.imag), size.real, size.imag, shape, **_box_look(infected)))
+def _typeset(expression: sp.Expr, model: Model, points: float, prefix: str = "") -> Words:
+    """Set a formula as maths, or as plain text if it is very long or Matplotlib cannot set it."""
+    plain = as_text(expression)
+    if length(expression) <= 24 and len(plain) <= 160 and (prefix + plain).isascii():
+        with suppress(ValueError):
+            return _outlined(f"{prefix}${inline_latex(expression, terms_of(model).varies)}$", points)
+    text = prefix + (plain if len(plain) <= 70 else f"{plain[:67]}...")
+    return _outlined(text.encode("ascii", "backslashreplace").decode(), points)  # the fonts lack most other scripts
 
 
 def _write(ax: Axes, centre: complex, words: Words, colour: str, backed: bool = False) -> None:
-    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.2, "alpha": 0.85} if backed else None
-    look = {"size": words.points, "color": colour, "math_fontfamily": FONT, "bbox": backing}
-    ax.text(centre.real, centre.imag, words.text, look, ha="center", va="center", zorder=4)
-    ax.update_datalim([(z.real, z.imag) for z in (centre - words.size / 2, centre + words.size / 2)])
+    corners = [(z.real, z.imag) for z in (centre - words.size / 2, centre + words.size / 2)]
+    if backed:
+        ax.add_artist(Rectangle(corners[0], words.size.real, words.size.imag, color="white", alpha=0.85, zorder=3))
+    outline = Path(words.outline.vertices + np.array([centre.real, centre.imag]), words.outline.codes)
+    ax.add_artist(PathPatch(outline, facecolor=colour, linewidth=0, zorder=4, label=words.text, snap=False))
+    ax.update_datalim(corners)
 
 
 def _box_look(infected: bool) -> dict[str, Any]:
@@ -179,7 +243,7 @@ def _arrow(ax: Axes, curve: Curve, line: dict[str, Any]) -> None:
     heading = reach * (curve[-1] - shaft[-1]) / abs(curve[-1] - shaft[-1])
     head = curve[-1] - heading * np.array([0, 1 + 0.36j, 0.8, 1 - 0.36j])
     ax.add_line(Line2D(shaft.real, shaft.imag, **line))
-    ax.add_patch(Polygon(np.column_stack([head.real, head.imag]), facecolor=line["color"], linewidth=0, zorder=5))
+    ax.add_artist(Polygon(np.column_stack([head.real, head.imag]), facecolor=line["color"], linewidth=0, zorder=5))
 
 
 def _label(
@@ -187,29 +251,31 @@ def _label(
     sheet: Sheet,
     curves: Mapping[Flow, Curve],
     roles: Mapping[Flow, str],
-    links: Mapping[Flow, Link],
-    terms: Terms,
+    links: Container[Flow],
+    model: Model,
 ) -> list[Words]:
     """Write each rate by its arrow, or failing that its number in the key, whose lines are returned."""
     key: list[Words] = []
     for flow, curve in curves.items():
-        is_minor = roles[flow] == "entry or exit"
-        points, longest = (10, LONGEST_STUB_LABEL) if is_minor else (11.5, LONGEST_LABEL)
+        points, longest = (10, LONGEST_STUB_LABEL) if roles[flow] == "entry or exit" else (11.5, LONGEST_LABEL)
         outer_end = -1 if flow.source else 0
         tip = None if flow in links else outer_end
-        words = typeset(shown_rate(flow), terms, points)
+        members = sp.Symbol(flow.source) if flow.source and not flow.unmatched else 1
+        rate = sp.factor_terms(sp.Add(*(term / members for term in sp.Add.make_args(flow.rate))))
+        words = _typeset(rate, model, points)
         centre = sheet.label(curve, words.size, tip) if words.size.real <= longest else None
         if centre is None:
-            words = measured(f"[{len(key) + 1}]", 7.5)
+            words = _outlined(f"[{len(key) + 1}]", 7.5)
             centre = sheet.label(curve, words.size, tip)
-            route = f" {flow.source or 'outside'} to {flow.target or 'outside'}:" if centre is None else ""
-            key.append(typeset(shown_rate(flow), terms, 10, f"{words.text}{route} "))
+            ends = [f"${latex_name(end)}$" if end else "outside" for end in (flow.source, flow.target)]
+            route = f" {' to '.join(ends)}:" if centre is None else ""
+            key.append(_typeset(rate, model, 10, f"{words.text}{route} "))
         if centre is not None:
             _write(ax, centre, words, _LINES[roles[flow]]["color"], backed=True)
     return key
 
 
-def _finish(figure: Figure, ax: Axes, model: Model, roles: set[str], lines: list[Words]) -> None:
+def _finish(figure: Figure, ax: Axes, lines: list[Words], legend: list[Any]) -> None:
     """Add the key and the legend below the drawing, and cut the figure to size."""
     drawn = ax.dataLim.frozen()
     width = max(drawn.width + 16, 72 * WIDTH)
@@ -222,13 +288,10 @@ def _finish(figure: Figure, ax: Axes, model: Model, roles: set[str], lines: list
             start = complex(left + 8 + column * (width - 16) / columns, bottom - (row + 1) * pitch)
             _write(ax, start + line.size.real / 2, line, GREY)
         bottom = ax.dataLim.y0
-    handles = [Patch(label="infected class", **_box_look(True))] if model.infected else []
-    shown = [Line2D([], [], label=role, **line) for role, line in _LINES.items() if role in roles]
-    entries = [*handles, *shown]
-    if entries:
+    if legend:
         spacing = {"columnspacing": 1.2, "handlelength": 1.5, "handletextpad": 0.5}
         figure.legend(
-            handles=entries, loc="lower center", ncols=6, frameon=False, fontsize=8, labelcolor=GREY, **spacing
+            handles=legend, loc="lower center", ncols=7, frameon=False, fontsize=8, labelcolor=GREY, **spacing
         )
     ax.set(xlim=(left, left + width), ylim=(bottom - 26, drawn.y1 + 8))
     figure.set_size_inches(width / 72, (drawn.y1 + 8 - bottom + 26) / 72)

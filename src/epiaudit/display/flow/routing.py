@@ -3,19 +3,17 @@
 import cmath
 import math
 from collections.abc import Mapping
-from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage, sparse
 
 Curve = NDArray[np.complex128]
-CELL, MARGIN, STUB = 2.0, 130.0, 21
+CELL, MARGIN, STUB, ROW = 2.0, 130.0, 21, 88
 BENDS = (0, 0.16, -0.16, 0.3, -0.3, 0.45, -0.45, 0.65, -0.65)
 TURNS = (0, 4, -4, 2, -2, 8, 6, -6, 1, -1, 3, -3, 5, -5, 7, -7)  # of a stub, in sixteenths of a circle, the best first
 _HALO = (0, CELL, -CELL, CELL * 1j, -CELL * 1j)
-COARSE = 4  # cells to a step of a detour
 
 
 class Spot(NamedTuple):
@@ -43,21 +41,18 @@ class Sheet:
             self._owner[self._area(centre, size + 12 + 12j)] = self._numbers[state]
 
     def link(self, source: str, target: str, two_way: bool) -> Curve:
-        """An arrow between two boxes and through no other: straight, bent, or else by a detour."""
+        """Draw the clearest arrow between two boxes: straight, bent, or along the gaps between rows and columns."""
         start, end = self.centres[source], self.centres[target]
-        left = 1j * (end - start) / abs(end - start)
         t = np.linspace(0, 1, int(abs(end - start)))
-        allowed = [0, self._numbers[source], self._numbers[target]]
-        shift = 4 * left if two_way else 0
+        shift = 4j * (end - start) / abs(end - start) if two_way else 0
+        ways = [(start + (end - start) * (t + 2j * bend * t * (1 - t)) + shift, 130 * abs(bend)) for bend in BENDS]
+        ways += [(self._along_gaps(start, end, side, level), 300) for side in (1, -1) for level in (1, -1)]
         curves, costs = [], []
-        for bend in BENDS:
-            line = start + (end - start) * (t + 2j * bend * t * (1 - t)) + shift
-            curve = self._outside(line, source, target)
-            if np.isin(self._owner[self._cells(curve)], allowed).all():
-                curves.append(curve)
-                costs.append(self._ink[self._cells(curve)].sum() + 130 * abs(bend))
-        if not curves:
-            return self._drawn(self._outside(self._detour(start, end), source, target))
+        for line, penalty in ways:
+            curves.append(self._outside(line, source, target))
+            cells = self._cells(curves[-1])
+            on_other_boxes = ~np.isin(self._owner[cells], [0, self._numbers[source], self._numbers[target]])
+            costs.append(1000 * on_other_boxes.sum() + self._ink[cells].sum() + penalty)
         return self._drawn(curves[np.argmin(costs)])
 
     def stub(self, state: str, inward: bool) -> Curve:
@@ -100,30 +95,12 @@ class Sheet:
         self._solid[self._area(best, size + 8)] = True  # or two labels would read as a product
         return best
 
-    def _detour(self, start: complex, end: complex) -> Curve:
-        """The shortest way through the gaps between boxes, smoothed."""
-        shape = self._owner[::COARSE, ::COARSE].shape
-        first, last = np.ravel_multi_index([axis // COARSE for axis in self._cells(np.array([start, end]))], shape)
-        before = sparse.csgraph.dijkstra(self._steps, directed=False, indices=last, return_predecessors=True)[1]
-        way = [first]
-        while way[-1] != last:
-            way.append(before[way[-1]])
-        x, y = np.unravel_index(way, shape)
-        line = np.repeat(self._corner + (x + 1j * y) * CELL * COARSE, 8)
+    def _along_gaps(self, start: complex, end: complex, side: int, level: int) -> Curve:
+        """Go to the gap above or below the start, along it to one `side` of the end, and in from there, smoothly."""
+        lane, aisle = start.imag + level * ROW / 2, end.real + side * (self.size.real / 2 + 24)
+        corners = [start, complex(start.real, lane), complex(aisle, lane), complex(aisle, end.imag), end]
+        line = np.concatenate([np.linspace(a, b, int(abs(b - a))) for a, b in pairwise(corners)])
         return np.convolve(np.pad(line, 10, mode="edge"), np.ones(21) / 21, mode="valid").astype(complex)
-
-    @cached_property
-    def _steps(self) -> Any:
-        """The coarse raster as a graph, in which a step on or beside a box is very dear."""
-        near = ndimage.binary_dilation(self._owner > 0, iterations=COARSE - 1)
-        price = (1 + 20.0 * near + 1000.0 * (self._owner > 0))[::COARSE, ::COARSE]
-        ids = np.arange(price.size).reshape(price.shape)
-        # Across, up, and along both diagonals.
-        origins = [ids[1:], ids[:, 1:], ids[1:, 1:], ids[1:, :-1]]
-        targets = [ids[:-1], ids[:, :-1], ids[:-1, :-1], ids[:-1, 1:]]
-        a, b = np.concatenate(origins, axis=None), np.concatenate(targets, axis=None)
-        lengths = np.repeat([1, 1, 1.5, 1.5], [each.size for each in origins])
-        return sparse.csr_matrix((lengths * (price.flat[a] + price.flat[b]), (a, b)), shape=(price.size, price.size))
 
     def _outside(self, line: Curve, *states: str) -> Curve:
         for state in states:

@@ -106,7 +106,7 @@ def test_the_kernel_is_this_interpreter_on_one_thread_beside_its_notebook():
 
 @pytest.mark.parametrize(
     ("code", "cause"),
-    [("1 / 0", "ZeroDivisionError"), ("import os; os._exit(1)", "Kernel died"), ("raise SystemExit(0)", "ended early")],
+    [("1 / 0", "ZeroDivisionError"), ("import os; os._exit(1)", "Kernel died"), ("raise SystemExit(0)", "SystemExit")],
 )
 def test_a_failure_names_the_cell_and_keeps_the_earlier_results(code, cause):
     before = earlier_results()
@@ -117,6 +117,14 @@ def test_a_failure_names_the_cell_and_keeps_the_earlier_results(code, cause):
     assert cause in outcome.stderr
     assert "Traceback" not in outcome.stderr
     assert results() == before
+
+
+def test_an_expected_error_is_no_failure_and_takes_no_blame():
+    expected = '\n# %% tags=["raises-exception"]\n1 / 0\n\n# %%\n'
+    write_paper("first", expected + "print(1)\n")
+    run("first.py").check_returncode()
+    write_paper("first", expected + "absent\n\n# %%\nprint(1)\n")
+    assert "cell 4:\n    absent\nNameError" in run("first.py").stderr
 
 
 def test_an_ipynb_runs_as_its_script_does_and_forgets_an_earlier_setting():

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from epiaudit.files import require_no_input
+
 
 @click.command()
 @click.argument("papers", nargs=-1, metavar="[PAPER]...")
@@ -34,7 +36,8 @@ def run(papers: tuple[str, ...], settings: tuple[tuple[str, str], ...], out: Pat
     from epiaudit.cli.runner import ledger, parameters, sources
 
     notebooks = sources.read_sources(papers)
-    sources.require_not_overwritten(notebooks, out)
+    for notebook in notebooks:
+        require_no_input(out / f"{notebook.name}.ipynb")
     values = parameters.assign(dict(settings), notebooks)
     previous = ledger.read_ledger(out)
 

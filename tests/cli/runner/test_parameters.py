@@ -4,7 +4,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from epiaudit.cli.runner.parameters import assign
-from epiaudit.cli.runner.sources import Source
+from epiaudit.cli.runner.sources import Source, read_sources
 from epiaudit.errors import InputError
 
 
@@ -64,3 +64,19 @@ def test_a_greek_letter_is_the_name_that_spells_it():
 def test_only_the_parameters_cell_declares_names():
     with pytest.raises(InputError, match=r"Unknown parameter 'elsewhere'.* are: mu\."):
         assign({"elsewhere": "2"}, [source("mu = 1")])
+
+
+def test_a_magic_may_stand_in_the_parameters_cell():
+    assert assign({"mu": "2"}, [source("%matplotlib inline\nmu = 1\n!ls")]) == {"paper": {"mu": 2}}
+
+
+def test_a_second_parameters_cell_is_refused():
+    twice = source("mu = 1")
+    twice.notebook.cells.append(twice.notebook.cells[1])
+    with pytest.raises(InputError, match="several cells tagged parameters"):
+        assign({"mu": "2"}, [twice])
+
+
+def test_a_script_in_the_light_format_keeps_its_tag(tmp_path):
+    (tmp_path / "light.py").write_text('import math\n\n# + tags=["parameters"]\nmu = 1\n# -\n\nprint(mu)\n')
+    assert assign({"mu": "2"}, read_sources([str(tmp_path / "light.py")])) == {"light": {"mu": 2}}

@@ -9,14 +9,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
-import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient.exceptions import CellTimeoutError
 from nbformat import NotebookNode
 from papermill.clientwrap import PapermillNotebookClient
-from papermill.engines import Engine, papermill_engines
+from papermill.engines import Engine
+from papermill.iorw import load_notebook_node
+from papermill.parameterize import parameterize_notebook
 
 from epiaudit.cli.runner.sources import Source
 from epiaudit.errors import InputError
@@ -56,26 +57,22 @@ class Execution:
         """The executed notebook. The kernel is gone on return, whatever happened."""
         with tempfile.TemporaryFile() as errors:
             notebook = self._execute(errors)
-        if any(cell.metadata.papermill.exception for cell in notebook.cells):  # papermill lets sys.exit(0) pass
-            raise self._failure("SystemExit: the notebook ended early")
+        if any(cell.metadata.papermill.exception for cell in notebook.cells):
+            errors_shown = [output for output in (self.cell or {}).get("outputs", ()) if output.output_type == "error"]
+            raise self._failure("".join(f"{error.ename}: {error.evalue}" for error in errors_shown[-1:]))
         self.cell = None
         return _with_inputs_folded(_without_traces(notebook))
 
     def _execute(self, errors: IO[bytes]) -> NotebookNode:
+        # papermill's execute_notebook would also fail for the error of a cell that is tagged raises-exception.
+        notebook = load_notebook_node(self.source.notebook)
+        if self._values:
+            notebook = parameterize_notebook(notebook, self._values)
+        options = {"folder": self.source.path.parent, "errors": errors, "on_cell_start": self._enter_cell}
         try:
-            return papermill.execute_notebook(
-                self.source.notebook,
-                None,
-                self._values,
-                engine_name="epiaudit",
-                progress_bar=False,
-                folder=self.source.path.parent,
-                errors=errors,
-                km=self._manager,
-                on_cell_start=self._enter_cell,
+            return _OwnKernelEngine.execute_notebook(
+                notebook, "python3", progress_bar=False, km=self._manager, **options
             )
-        except papermill.PapermillExecutionError as error:
-            raise self._failure(f"{error.ename}: {error.evalue}") from None
         except CellTimeoutError:
             cause = f"The kernel stalled: the cell's output did not arrive within {_OUTPUT_SECONDS} seconds."
             raise self._failure(cause + _last_lines(errors)) from None
@@ -135,9 +132,6 @@ class _OwnKernelEngine(Engine):
         # What a cell prints reaches the notebook; the kernel's own log would only break up the progress bars.
         streams = {"stdout": subprocess.DEVNULL, "stderr": options["errors"]}
         client.execute(cleanup_kc=True, cwd=str(folder), env=os.environ | _ENVIRONMENT, **streams)
-
-
-papermill_engines.register("epiaudit", _OwnKernelEngine)
 
 
 def _without_traces(notebook: NotebookNode) -> NotebookNode:

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 
+from jupytext.magics import comment_magic
+
 from epiaudit.cli.runner.sources import Source
 from epiaudit.errors import InputError, suggestion
 from epiaudit.model.notation import spelt
@@ -35,10 +37,13 @@ def assign(settings: Mapping[str, str], sources: Sequence[Source]) -> dict[str, 
 
 
 def _parameters_cell(source: Source) -> str:
-    for cell in source.notebook.cells:
-        if "parameters" in cell.metadata.get("tags", ()):
-            return cell.source
-    return ""
+    """Take the code of the cell, with its magics as comments."""
+    cells = [cell.source for cell in source.notebook.cells if "parameters" in cell.metadata.get("tags", ())]
+    if len(cells) > 1:
+        raise InputError(
+            f"{source.name} has several cells tagged parameters, and a later one would undo -p. Join them."
+        )
+    return "\n".join(comment_magic("".join(cells).splitlines()))
 
 
 def _declarations(source: Source) -> dict[str, Assignment]:

@@ -9,6 +9,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from epiaudit.errors import InputError, suggestion
+from epiaudit.files import protect
 from epiaudit.papers import PAPERS
 
 _ADDED_BY_PAPERMILL = {"injected-parameters", "papermill-error-cell-tag"}
@@ -32,12 +33,6 @@ def read_sources(arguments: Sequence[str]) -> list[Source]:
     return [Source(name, path, _read(path)) for name, path in paths.items()]
 
 
-def require_not_overwritten(sources: Sequence[Source], folder: Path) -> None:
-    for source in sources:
-        if (folder / f"{source.name}.ipynb").resolve() == source.path:
-            raise InputError(f"The result would replace {source.path} itself. Choose another folder with --out.")
-
-
 def _locate(argument: str) -> Path:
     if argument in PAPERS:
         return _papers_folder() / f"{argument}.py"
@@ -57,9 +52,10 @@ def _papers_folder() -> Path:
 
 
 def _read(path: Path) -> NotebookNode:
+    protect(path)
     try:
         text = path.read_text(encoding="utf-8-sig")
-        notebook: NotebookNode = _from_ipynb(text) if path.suffix == ".ipynb" else jupytext.reads(text, "py:percent")
+        notebook: NotebookNode = _from_ipynb(text) if path.suffix == ".ipynb" else jupytext.reads(text, "py")
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except Exception as error:  # jupytext passes on whatever its YAML, JSON and notebook readers raise

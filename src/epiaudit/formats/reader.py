@@ -1,8 +1,7 @@
 """From the entries of a model file to a checked `Model`."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from graphlib import CycleError
 from pathlib import Path
 from typing import Any
@@ -48,21 +47,26 @@ KEYS = ("name", "source", "time_unit", *_SECTIONS, "infected", *ROLE_KEYS)
 _BY_STATE = ("new_infections", "disease_free", "initial")
 
 
-@dataclass
-class _Memory:
-    """What has been read under one set of declared names, since a variant repeats most of the model."""
-
-    formulas: dict[str, Formula] = field(default_factory=dict)  # by their text
-    parameters: dict[frozenset[str], dict[str, tuple[Entry, Parameter]]] = field(default_factory=dict)  # by all names
-    extents: dict[tuple[tuple[str, Formula], ...], dict[Any, Any]] = field(default_factory=dict)  # by the definitions
-
-
-_Memories = defaultdict[frozenset[tuple[str, str]], _Memory]
-
-
 def from_yaml(text: str, folder: Path | None = None) -> Model:
-    """The model that a model file's text describes. Any file that it names is looked for in `folder`.
+    """Read the text of a model file, in YAML or JSON.
 
+    Parameters
+    ----------
+    text : str
+        The model file.
+    folder : Path, optional
+        Where to look for a table or a file of claims that the text names.
+
+    Returns
+    -------
+    Model
+
+    Notes
+    -----
+    Valid YAML is read as it stands. Only if that fails are slips put right, such as ``dS/dt = ...`` for ``S: ...``.
+
+    Examples
+    --------
     >>> from_yaml('''
     ... equations:
     ...   dS/dt: -β S I
@@ -93,15 +97,14 @@ def from_tree(tree: Entry, folder: Path | None = None) -> Model:
     if len(readings) > limits.VARIANTS:
         raise InputError(f"variants: there are more than the limit of {limits.VARIANTS}.")
     copies = 1 + len(readings)
-    memories: _Memories = defaultdict(_Memory)
-    base = _model(fields, sections, copies, memories)
+    base = _model(fields, sections, copies)
     variants = {}
     for name, entry in readings.items():
         with at(f"variant {name}"):
             changes = fields_of(entry, "the variant", KEYS)
             own_fields = {**fields, "name": Entry(f"{base.name} ({name})"), **changes}
             own_sections = _overridden(sections, _sections(changes, folder, sections["equations"]))
-            variants[name] = _model(own_fields, own_sections, copies, memories)
+            variants[name] = _model(own_fields, own_sections, copies)
     return with_claims(replace(base, variants=variants), fields, folder)
 
 
@@ -143,10 +146,9 @@ def _overridden(sections: Sections, new: Sections) -> Sections:
 class _Formulas:
     """Reads a model's formulas, and remembers their places and the names that no section declares."""
 
-    def __init__(self, sections: Sections, memories: _Memories) -> None:
+    def __init__(self, sections: Sections) -> None:
         self.sections = sections
         self.declared = _declared(sections)
-        self.memory = memories[frozenset(self.declared.items())]
         self.places: dict[Formula, str] = {}
         self.undeclared: dict[str, Parameter] = {}
         self.twins: dict[str, str] = {}
@@ -154,13 +156,9 @@ class _Formulas:
     def read(self, entry: Entry, what: str) -> Formula:
         place = entry.place(what)
         with at(place):
-            text = text_of(entry)
-            written = self.memory.formulas.get(text)
-            if written is None:
-                states = self.sections["equations"]
-                plain = plain_from_latex(text, self.declared, states)
-                written = formula(plain, self.declared, states, self.sections["definitions"])
-                self.memory.formulas[text] = written
+            states = self.sections["equations"]
+            text = plain_from_latex(text_of(entry), self.declared, states)
+            written = formula(text, self.declared, states, self.sections["definitions"])
         for name in written.names:
             if name in self.declared or name in self.undeclared or name == "t":
                 continue
@@ -180,13 +178,7 @@ class _Formulas:
         """The parameters, and apart from them those whose value is a formula in other names, such as mu*N."""
         parameters, derived = {}, {}
         names = {*self.declared, *self.undeclared}
-        remembered = self.memory.parameters.setdefault(frozenset(names), {})
         for name, entry in self.sections["parameters"].items():
-            if name in remembered:
-                first_entry, parameter = remembered[name]
-                if first_entry is entry:
-                    parameters[name] = parameter
-                    continue
             what = f"parameter {name}"
             fields = fields_or_value(entry, what, PARAMETER_KEYS)
             with at(entry.place(what)):
@@ -198,7 +190,6 @@ class _Formulas:
                     derived[name] = value
                 else:
                     parameters[name] = parameter_of(fields)
-                    remembered.setdefault(name, (entry, parameters[name]))
         return parameters, derived
 
     def initial(self) -> tuple[dict[str, Formula], dict[str, Origin]]:
@@ -218,14 +209,14 @@ class _Formulas:
         return initial, origins
 
 
-def _model(fields: dict[str, Entry], sections: Sections, copies: int, memories: _Memories) -> Model:
+def _model(fields: dict[str, Entry], sections: Sections, copies: int) -> Model:
     """One reading of the model. There are `copies` of them, which share the limits on the whole."""
     if not sections["equations"]:
         raise InputError("the model has no equations. Give one for each state, under 'equations:'.")
     _require_small(sections, copies)
     sections = sections | {key: _by_state(sections[key], key, sections["equations"]) for key in _BY_STATE}
     sections, notices = with_signs(sections)
-    formulas = _Formulas(sections, memories)
+    formulas = _Formulas(sections)
     equations = formulas.section("equations", "equation of")
     definitions = formulas.section("definitions", "definition")
     parameters, derived = formulas.parameters()
@@ -326,7 +317,7 @@ def _check_definitions(model: Model, formulas: _Formulas, copies: int) -> None:
         cycle = error.args[1][::-1]
         place = places[model.definitions[cycle[0]]]
         raise InputError(f"circular definition, {' -> '.join(cycle[:30])}. Rewrite one of these.", place) from None
-    extents = formulas.memory.extents.setdefault(tuple(model.definitions.items()), {})
+    extents: dict[sp.Basic, tuple[int, int]] = {}
     for name in order:
         written = model.definitions[name]
         with at(places[written]):

@@ -80,6 +80,7 @@ def test_a_file_that_writes_its_signs_keeps_its_long_names(equations, names):
         ("S: -bI*S*I - mS; I: 0", "", r"b\*I or one name"),
         ("S: -bSV; V: 0; SV: 0; I: -kSV*I", "parameters: [bS, b]", "ambiguous"),
         ("S: -bS/(1 + aS2)", "", r"a\*S\^2 or one name"),
+        ("dS: -b*S*I; I: b*S*I", "", "dS is ambiguous: it may be a state or a derivative"),
         ("dS: -b*S; dI: -dS", "", "dS is ambiguous: it may be this derivative"),
         ("R: -dS/dt; S: -b*S", "", "a derivative cannot stand on the right"),
         ("S_h: -b*Sh", "", "Write the state S_h"),

@@ -17,7 +17,7 @@ from epiaudit.model.indices import twin
 from epiaudit.model.model import Model
 from epiaudit.model.notation import GREEK, NUMBER, WORD, differentiated, plain, spelt, state_of
 
-_COMMENT = re.compile(r"#.*|//.*|^\s*(?:%|```).*")
+_COMMENT = re.compile(r"#.*|^\s*(?:%|//|```).*")
 _ORNAMENT = re.compile(r"^(?:[\s{⎧⎨⎩⎪>•]|[-*] (?=[^=]{1,40}=)|\(?[0-9]{1,2}[.)] (?=[^=]{1,40}=))+")
 _LEAD_IN = re.compile(r"(?i)^(?:(?:where|with|and|let) |[a-z ]{4,40}: (?=[^=]{1,40}=))+")
 _STATEMENT = re.compile(r"(?P<key>[^=:<>!]{1,80}?) ?(?::=|=(?!=)|:) ?(?P<text>.*)")
@@ -82,7 +82,7 @@ def _statements(text: str, notices: list[str]) -> list[_Statement]:
             passed_over.append(str(line))
             is_open = False
         elif parts:
-            statements.append(_Statement(parts["key"].strip(), _without_remark(parts["text"]), line))
+            statements.append(_Statement(parts["key"].strip(), parts["text"], line))
             is_open = True
         else:
             raise not_understood(f"'{piece[:60]}' is neither an equation nor a value", line)
@@ -122,14 +122,6 @@ def _assignments_in(sentence: str) -> list[str]:
             current.append(piece)
     pieces = [",".join(group).strip(" ,").removesuffix("...").removesuffix(".").strip() for group in groups]
     return [piece for piece in pieces if piece]
-
-
-def _without_remark(text: str) -> str:
-    """A value without the words that follow it in brackets, as in 0.5 (transmission rate)."""
-    remark = re.fullmatch(
-        r"([0-9.][^()]{0,80}) \((?:[a-z]{2,} ){0,8}(?:rate|period|probability|assumed|fitted)\)", text
-    )
-    return remark[1] if remark else text
 
 
 def _continues(before: str, piece: str) -> bool:

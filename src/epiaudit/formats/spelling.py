@@ -9,7 +9,7 @@ from epiaudit.formats.latex.formula import is_latex
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.indices import twin, without_indices
 from epiaudit.model.notation import WORD, plain, spelt
-from epiaudit.model.products import products
+from epiaudit.model.products import TwoReadings, products
 
 Sections = dict[str, dict[str, Entry]]
 Texts = dict[tuple[str, str], str]  # formulas, by their section and name
@@ -64,19 +64,19 @@ def derivative_keys(sections: Sections) -> dict[str, str]:
         return {}
     words = words_in(_texts(sections, ("equations", "definitions"), declared).values())
     used = {key: state for key, state in states.items() if state in words or twin(state) in words}
-    if len(set(states.values())) < len(equations):  # not every key has a state of its own, so each is judged alone
-        return {key: state for key, state in used.items() if key not in words and list(used.values()).count(state) == 1}
-    is_glued = all(key not in words and _is_in_some_word(state, words) for key, state in states.items())
-    if not used and not is_glued:
+    if len(set(states.values())) < len(equations):
+        for key in sorted(used.keys() - words):
+            problem = (
+                f"{key} is ambiguous: it may be a state or a derivative. Write d{used[key]}/dt, or declare {used[key]}."
+            )
+            raise InputError(problem, equations[key].place("equations"))
+        return {}
+    if not used and any(key in words or state not in " ".join(words) for key, state in states.items()):
         return {}
     for key, state in states.items():
         with at(equations[key].place("equations")):
             refuse_derivative_in_use(key, state, words)
     return states
-
-
-def _is_in_some_word(state: str, words: set[str]) -> bool:
-    return any(state in word for word in words)
 
 
 def with_signs(sections: Sections) -> tuple[Sections, list[str]]:
@@ -104,10 +104,8 @@ def _products_in(texts: Texts, sections: Sections, declared: set[str]) -> Factor
             others.append(text)
     try:
         return products(equations, others, declared, {*sections["equations"], *sections["definitions"]})
-    except InputError as error:
-        word = str(error).partition("'")[2].partition("'")[0]
-        holding = [where for where, text in texts.items() if word in WORD.findall(text)]
-        key, name = (holding or list(texts))[0]
+    except TwoReadings as error:
+        key, name = next(where for where, text in texts.items() if error.word in WORD.findall(text))
         raise InputError(str(error), sections[key][name].place(f"{key} {name}")) from None
 
 

@@ -15,7 +15,6 @@ from epiaudit.formats.entries import key_name
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.grammar import decimal_comma
 from epiaudit.model.model import Origin
-from epiaudit.model.units import time_in
 
 _SYMBOL_HEADINGS = ("symbol", "notation", "parameter", "param", "name", "variable")  # the likeliest first
 _HEADINGS = {
@@ -90,10 +89,10 @@ def _layout(text: str) -> tuple[str, dict[str, int], list[Row]]:
                 return delimiter, columns, _body(rows[position + 1 :], heading, columns)
     for delimiter, rows in tables.items():
         body = _upright([row for row in rows if not row.is_lone_cell])
-        if body and not any(map(_is_number, body[0].cells)):
-            body = body[1:]  # a heading in other words
-        if columns := _columns_by_content(body):
-            return delimiter, columns, body
+        if body and all(
+            len(cells) == 2 for _, cells in body
+        ):  # names and values, perhaps under a heading in other words
+            return delimiter, {"symbol": 0, "value": 1}, body if re.search("[0-9]", body[0].cells[1]) else body[1:]
     raise InputError("no row names the columns. Head one column Symbol and another Value.")
 
 
@@ -105,22 +104,6 @@ def _upright(rows: list[Row]) -> list[Row]:
     if len(names) == len(values) and all(map(_is_name, names)) and all(map(_is_number, values)):
         return [Row(line, [name, value]) for name, value in zip(names, values, strict=True)]
     return rows
-
-
-def _columns_by_content(rows: list[Row]) -> dict[str, int]:
-    """Without known headings: the first column of names, the only one of numbers, and any that names units of time."""
-    if len({len(cells) for _, cells in rows}) > 1:
-        return {}
-    columns = list(zip(*(cells for _, cells in rows), strict=True))
-    names = [n for n, cells in enumerate(columns) if all(map(_is_name, cells))]
-    numbers = [n for n, cells in enumerate(columns) if any(map(_is_number, cells))]
-    units = [n for n, cells in enumerate(columns) if n not in names + numbers and any(map(time_in, cells))]
-    if not names or len(numbers) != 1:
-        return {}
-    fields = {"symbol": names[0], "value": numbers[0]}
-    if len(units) == 1:
-        fields["unit"] = units[0]
-    return fields
 
 
 def _is_number(cell: str) -> bool:

@@ -222,8 +222,16 @@ def _repeats(word: str, factors: Factors, terms: list[str], vocabulary: _Vocabul
     return False
 
 
+class TwoReadings(InputError):
+    """A `word` that may be either of two products or names."""
+
+    word = ""
+
+
 def _two_readings(word: str, first: str, second: str) -> InputError:
-    return InputError(
+    error = TwoReadings(
         f"'{word}' is ambiguous: it may be {first} or {second}. Write * between factors, or list a name of several "
         "letters under parameters."
     )
+    error.word = word
+    return error

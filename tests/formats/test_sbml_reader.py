@@ -7,6 +7,7 @@ import libsbml
 import numpy as np
 import pytest
 import roadrunner
+import sympy as sp
 
 from epiaudit import from_yaml
 from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold
@@ -307,7 +308,7 @@ COUNTRIES = {
 BY_TOTAL = CLOSED | {"S>I": "beta*S*I/N"}
 # Each file, its disease-free state besides S = 1000, and the formula of R0 that a reader would expect.
 FILES = {
-    "triggers": (epidemic(CLOSED, **COUNTRIES), {}, "beta_A/gamma"),
+    "triggers": (epidemic(CLOSED, **COUNTRIES), {}, None),
     "copy of a rule": (
         epidemic(CLOSED, rules={"gamma": "1/7", "beta": "k*ModelValue_1"}, starts={"ModelValue_1": "gamma"}, k=3),
         {},
@@ -373,12 +374,8 @@ def test_every_step_follows_the_triggers():
     assert not any(name.startswith("ModelValue") for name in model.names)
     model = model.with_values(Trigger_A=0, Trigger_B=1)
     assert steps.find_r0(model).value == pytest.approx(0.9 / 0.11)
-    assert "Trigger_A, Trigger_B" in steps.find_r0(model).notices[0]
-    assert steps.find_elasticities(model) == pytest.approx({"beta_A": 0, "beta_B": 1, "gamma": -0.1 / 0.11})
-    assert steps.find_bifurcation(model).critical_value == pytest.approx(0.11)
-    assert not any("Trigger" in as_text(flow.rate) for flow in steps.find_flows(model))
-    with pytest.raises(NotApplicable, match="only chooses between cases"):
-        centre_manifold(model, "Trigger_A")
+    assert found.elasticities["beta_B"] == pytest.approx(1)
+    assert found.r0.formula.has(sp.Symbol("Trigger_B"))  # a name makes no parameter a switch
 
 
 @pytest.mark.parametrize(

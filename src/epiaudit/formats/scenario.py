@@ -1,6 +1,5 @@
 """A model as it is analysed: at t = 0, and in the case that its switches choose."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
@@ -14,9 +13,6 @@ from epiaudit.model.cycles import cycles_in, with_cycles_only
 from epiaudit.model.formula import TIME, Formula
 from epiaudit.model.model import Model, Parameter
 from epiaudit.model.printing import as_text
-
-# Curators weigh one set of values for each country or stage by 0 or 1, and name the weights so.
-_SWITCH = re.compile("(trigger|switch|dummy|flag)(?![a-z]|.rate)", re.IGNORECASE)
 
 
 class Scenario(NamedTuple):
@@ -135,7 +131,7 @@ def _with_switches_fixed(model: Model, spared: Collection[str] = ()) -> Scenario
 
 
 def _switches(model: Model) -> list[sp.Symbol]:
-    """The parameters that only choose a branch, as a season or a lockdown date does, and those named as switches."""
+    """The parameters that only choose a branch, as a season or a lockdown date does."""
     rates = sp.Tuple(*model.rates.values())
     tests = [test for test in rates.atoms(sp.Rel) if test.free_symbols <= model.values.keys()]
     in_use = rates.xreplace({test: test.xreplace(model.values) for test in tests}).free_symbols
@@ -143,15 +139,7 @@ def _switches(model: Model) -> list[sp.Symbol]:
     for test in tests:
         if in_use.isdisjoint(test.free_symbols):
             switches |= test.free_symbols
-    if model.analysed_at_start:
-        switches |= {symbol for symbol in rates.free_symbols if _is_named_switch(symbol, model)}
     return [symbol for symbol in model.values if symbol in switches]
-
-
-def _is_named_switch(symbol: sp.Symbol, model: Model) -> bool:
-    if model.values.get(symbol) not in (0, 1):
-        return False
-    return bool(_SWITCH.search(f"{symbol} {model.parameters[symbol.name].meaning}"))
 
 
 def _zero_amplitudes(model: Model, rates: sp.Tuple) -> set[sp.Symbol]:

@@ -1,0 +1,4 @@
+- {id: r0, where: (4), of: R0, printed: beta*(mu + (1 - epsilon)*phi)/(k*(mu + phi))}
+- {id: number, where: Table 1, of: R0, value: "9.1", weight: result, kind: arithmetic, note: Ours.}
+- {id: local, where: Theorem 1, if: R0 < 1, then: locally_stable(disease_free), steps: [r0]}
+- {id: figure, where: Figure 1, missing: the end time}

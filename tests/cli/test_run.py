@@ -25,7 +25,8 @@ label = "plain"
 """
 CLAIM = """
 # %%
-claim = dict(id="PAPER/r", paper="PAPER", where="(1)", verdict="fails", weight="conclusion", derived=[rate, label])
+claim = dict(id="PAPER/r", paper="PAPER", where="(1)", statement="", evidence="exact", verdict="fails")
+claim.update(weight="conclusion", derived=[rate, label])
 display({"application/vnd.epiaudit.claims+json": {"claims": [claim]}}, raw=True)
 """
 NOTE_KERNEL = """

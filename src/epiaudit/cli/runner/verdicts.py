@@ -7,9 +7,10 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from epiaudit.claims.claim import Claim
 from epiaudit.cli.runner.ledger import Record
 
-_STYLES = {"holds": "green", "fails": "red", "unproved": "yellow", "undecidable": "dim"}
+_STYLES = {"holds": "green", "holds after repair": "green", "fails": "red", "unproved": "yellow"}
 
 
 def print_verdicts(claims: Sequence[Record]) -> None:
@@ -20,16 +21,17 @@ def print_verdicts(claims: Sequence[Record]) -> None:
         console.print("No claim was displayed.")
         return
     listed = claims
+    outcomes = {claim["id"]: Claim.from_json(claim).outcome for claim in claims}
     if len(papers) > 1:
         listed = [claim for claim in claims if claim["weight"] == "conclusion"]
         if listed:
             console.print("Findings that change a conclusion (model-labelled):")
     for claim in listed:
-        verdict = (f"{claim['verdict']:<13}", _STYLES[claim["verdict"]])
+        verdict = (f"{outcomes[claim['id']]:<20}", _STYLES.get(outcomes[claim["id"]], "dim"))
         console.print(Text.assemble(verdict, claim["id"], (f"  {claim['where']}", "dim")), soft_wrap=True)
 
-    counts = Counter((claim["paper"], claim["verdict"]) for claim in claims)
-    table = Table("paper", *(Column(verdict, justify="right") for verdict in _STYLES), box=None, pad_edge=False)
+    counts = Counter((claim["paper"], outcomes[claim["id"]]) for claim in claims)
+    table = Table("paper", *(Column(verdict, justify="right") for verdict in shown), box=None, pad_edge=False)
     for paper in papers:
-        table.add_row(paper, *(str(counts[paper, verdict]) for verdict in _STYLES))
+        table.add_row(paper, *(str(counts[paper, verdict]) for verdict in shown))
     console.print("", table, "", sep="\n")

@@ -21,7 +21,7 @@ from epiaudit.claims.quantities import QUANTITIES
 from epiaudit.claims.statements import SUBJECTS
 from epiaudit.cli.main import main
 from epiaudit.cli.runner.ledger import collect_claims
-from epiaudit.formats import reader
+from epiaudit.formats.keys import CONTROL_KEYS, FILE_KEYS, PARAMETER_KEYS
 from epiaudit.model.grammar import CONDITIONAL_NAMES, FUNCTION_NAMES
 from epiaudit.papers import PAPERS
 
@@ -66,7 +66,7 @@ def test_the_keys_of_a_claim_are_described():
 
 
 def test_the_keys_and_functions_of_a_model_file_are_described():
-    keys = {*reader.KEYS, "variants", *reader.CLAIM_KEYS, *reader.PARAMETER_KEYS}
+    keys = {*FILE_KEYS, *PARAMETER_KEYS, *CONTROL_KEYS}
     assert first_column(section("model_file.md", "Keys")) == keys
     assert {*FUNCTION_NAMES, *CONDITIONAL_NAMES} <= set(re.findall(r"`(\w+)", section("model_file.md", "Formulas")))
 

@@ -1,5 +1,6 @@
 """No command writes over what it read, and an interrupt has a status of its own."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -58,3 +59,16 @@ def test_an_interrupt_gives_130(monkeypatch, arguments):
     monkeypatch.setattr("epiaudit.formats.library.load", interrupt)
     outcome = CliRunner().invoke(main, [*arguments.split(), "model.yaml"])
     assert (outcome.exit_code, outcome.stderr) == (130, "Interrupted.\n")
+
+
+@pytest.mark.parametrize("name", ["b", "R0"])
+def test_a_new_file_ends_with_claims_that_can_be_checked(name):
+    Path("sis.txt").write_text(f"X' = m - {name}*X*Y - m*X\nY' = {name}*X*Y - m*Y\ninfected: Y")
+    CliRunner().invoke(main, ["export", "sis.txt", "--out", "sis.yaml"])
+    model, heading, examples = Path("sis.yaml").read_text().partition("# claims:")
+    assert "rate(Y)" in examples
+    Path("sis.yaml").write_text(model + (heading + examples).replace("# ", ""))
+    checked = CliRunner().invoke(main, ["check", "sis.yaml", "--json"])
+    assert [claim["verdict"] for claim in json.loads(checked.stdout)] == ["holds"] * 5
+    CliRunner().invoke(main, ["export", "sis.yaml", "--out", "again.yaml"])
+    assert "# claims:" not in Path("again.yaml").read_text()

@@ -374,8 +374,11 @@ def test_every_step_follows_the_triggers():
     assert not any(name.startswith("ModelValue") for name in model.names)
     model = model.with_values(Trigger_A=0, Trigger_B=1)
     assert steps.find_r0(model).value == pytest.approx(0.9 / 0.11)
-    assert found.elasticities["beta_B"] == pytest.approx(1)
-    assert found.r0.formula.has(sp.Symbol("Trigger_B"))  # a name makes no parameter a switch
+    assert steps.find_elasticities(model)["beta_B"] == pytest.approx(1)
+    assert steps.find_r0(model).formula.has(sp.Symbol("Trigger_B"))  # a name makes no parameter a switch
+    with pytest.raises(NotApplicable, match="only chooses between cases"):
+        seasonal = epidemic(rules={"beta": "piecewise(1, wet == 0, 2)"}, wet=0)
+        centre_manifold(from_sbml(seasonal).with_infected(["I"]), "wet")
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,6 @@ from epiaudit.formats.yaml_tree import Entry, yaml_tree
 from epiaudit.model.model import Model, Written
 from epiaudit.model.notation import name_of
 
-CLAIM_KEYS = ("notation", "assume", "claims")
-
 
 def with_claims(model: Model, fields: Mapping[str, Entry], folder: Path | None) -> Model:
     """The model with the paper's notation, assumptions and claims. Its variants share the first two."""

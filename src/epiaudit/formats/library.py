@@ -7,8 +7,9 @@ from pathlib import Path
 from epiaudit import limits
 from epiaudit.errors import InputError, at, suggestion
 from epiaudit.files import decoded, read_bytes
+from epiaudit.formats.keys import MODEL_KEYS
 from epiaudit.formats.lines import from_lines
-from epiaudit.formats.reader import KEYS, from_yaml
+from epiaudit.formats.reader import from_yaml
 from epiaudit.model.model import Model
 from epiaudit.papers import PAPERS, model_file
 
@@ -16,7 +17,7 @@ _SUFFIXES = {".tex": "LaTeX", ".r": "R", ".rmd": "R", ".qmd": "R"}
 _R_CODE = re.compile(r"(?m)^[^#\n<\\$%&]{1,200}<-|^[^#\n=]{1,200}= ?function ?\(|^ *deriv\(|^``` ?\{r")
 _EQUATIONS_KEY = re.compile(r"""(?im)(?:^|[{,])[ \t]{0,40}["']?equations["']? {0,40}[:=](?! ?function)""")
 # With such a line at the margin, "Equations:" is a mere heading.
-_BARE_ASSIGNMENT = re.compile(rf"""(?m)^(?!(?i:{"|".join(KEYS)}) *=)\w[^:#=\n]{{0,80}}=""")
+_BARE_ASSIGNMENT = re.compile(rf"""(?m)^(?!(?i:{"|".join(MODEL_KEYS)}) *=)\w[^:#=\n]{{0,80}}=""")
 _PLAIN_LINE = re.compile(r"(?m)^[^:#=\n]*=|^(?:d\w{1,40}/dt|\w{1,40}') ?:")
 
 

@@ -1,6 +1,7 @@
 """A parameter's entry in a model file, and warnings about the units of all of them."""
 
 import re
+from collections.abc import Collection
 from typing import cast, get_args
 
 import sympy as sp
@@ -15,11 +16,10 @@ from epiaudit.model.model import Model, Origin, Parameter
 from epiaudit.model.notation import GREEK, NUMBER, plain
 from epiaudit.model.units import is_duration, number_and_unit, time_in
 
-PARAMETER_KEYS = ("value", "meaning", "unit", "origin", "range")
 _INFINITE = {"inf": sp.oo, "-inf": -sp.oo}
 
 
-def fields_or_value(entry: Entry, what: str, keys: tuple[str, ...]) -> dict[str, Entry]:
+def fields_or_value(entry: Entry, what: str, keys: Collection[str]) -> dict[str, Entry]:
     """The fields of an entry that is either a mapping or a bare value."""
     if isinstance(entry.content, tuple):
         return fields_of(entry, what, keys)

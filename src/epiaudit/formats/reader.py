@@ -11,11 +11,11 @@ import sympy as sp
 from epiaudit import limits
 from epiaudit.algebra.bounded import checked_extent
 from epiaudit.errors import InputError, at, unknown
-from epiaudit.formats.claim_entries import CLAIM_KEYS, with_claims
+from epiaudit.formats.claim_entries import with_claims
 from epiaudit.formats.entries import BLANK, fields_of, is_blank, items_of, key_name, key_state, mapping_of, text_of
+from epiaudit.formats.keys import FILE_KEYS, INITIAL_KEYS, MODEL_KEYS, PARAMETER_KEYS
 from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.formats.parameters import (
-    PARAMETER_KEYS,
     fields_or_value,
     origin_of,
     parameter_of,
@@ -23,7 +23,7 @@ from epiaudit.formats.parameters import (
     unit_warnings,
     with_unit_apart,
 )
-from epiaudit.formats.roles import ROLE_KEYS, with_roles
+from epiaudit.formats.roles import with_roles
 from epiaudit.formats.spelling import Sections, derivative_keys, state_in, with_signs
 from epiaudit.formats.table import names_a_table, table_entries
 from epiaudit.formats.undeclared import with_undeclared
@@ -43,7 +43,6 @@ _SECTIONS: dict[str, Callable[[str], str]] = {
     "parameters": key_name,
     "initial": lambda key: key_name(key.removesuffix("(0)").removesuffix("[0]")),
 }
-KEYS = ("name", "source", "time_unit", *_SECTIONS, "infected", *ROLE_KEYS)
 _BY_STATE = ("new_infections", "disease_free", "initial")
 
 
@@ -91,7 +90,7 @@ def from_mapping(data: Mapping[str, Any]) -> Model:
 
 def from_tree(tree: Entry, folder: Path | None = None) -> Model:
     """The model, with its variants and claims, from entries that have the keys of a model file."""
-    fields = fields_of(tree, "the model", (*KEYS, "variants", *CLAIM_KEYS))
+    fields = fields_of(tree, "the model", FILE_KEYS)
     sections = _sections(fields, folder, {})
     readings = mapping_of(fields.get("variants", BLANK), "variants", str)
     if len(readings) > limits.VARIANTS:
@@ -101,7 +100,7 @@ def from_tree(tree: Entry, folder: Path | None = None) -> Model:
     variants = {}
     for name, entry in readings.items():
         with at(f"variant {name}"):
-            changes = fields_of(entry, "the variant", KEYS)
+            changes = fields_of(entry, "the variant", MODEL_KEYS)
             own_fields = {**fields, "name": Entry(f"{base.name} ({name})"), **changes}
             own_sections = _overridden(sections, _sections(changes, folder, sections["equations"]))
             variants[name] = _model(own_fields, own_sections, copies)
@@ -197,7 +196,7 @@ class _Formulas:
         names = {*self.declared, *self.undeclared}
         for name, entry in self.sections["initial"].items():
             what = f"initial {name}"
-            fields = fields_or_value(entry, what, ("value", "origin"))
+            fields = fields_or_value(entry, what, INITIAL_KEYS)
             with at(entry.place(what)):
                 fields = with_unit_apart(fields, names)
             initial[name] = self.read(fields["value"], what)

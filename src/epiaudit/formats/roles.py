@@ -6,12 +6,12 @@ from typing import Any
 
 from epiaudit.errors import InputError, at, unknown
 from epiaudit.formats.entries import BLANK, fields_of, is_blank, items_of, key_name, mapping_of, text_of
+from epiaudit.formats.keys import CONTROL_KEYS
 from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.model import Control, Model
 
 ROLE_KEYS = ("tallies", "equilibria", "control")
-CONTROL_KEYS = ("controls", "minimise", "costates")
 
 
 def with_roles(model: Model, fields: Mapping[str, Entry]) -> Model:

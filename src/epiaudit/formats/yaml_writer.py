@@ -12,15 +12,29 @@ from ruamel.yaml.resolver import VersionedResolver
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from epiaudit.errors import NotApplicable
-from epiaudit.formats.parameters import PARAMETER_KEYS
+from epiaudit.formats.keys import PARAMETER_KEYS
 from epiaudit.formats.roles import ROLE_KEYS, role_mapping
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model, Parameter
 
 
 def to_yaml(model: Model) -> str:
-    """The text of a model file that reads back as this model, with its variants.
+    """Write a model file that reads back as this model, with its variants and claims.
 
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    str
+
+    Notes
+    -----
+    An SBML model with events, constraints or parameters that follow a rate rule is refused.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> print(to_yaml(from_yaml("{equations: {I: -γ I}, parameters: {γ: 1/5}}")))
     name: model
@@ -35,6 +49,36 @@ def to_yaml(model: Model) -> str:
     yaml.Resolver = _Untyped
     yaml.dump(_styled(_whole_file(model)), text)
     return text.getvalue()
+
+
+def commented_file(model: Model) -> str:
+    """Write the file that `export` gives, with comments: what the reader assumed, and examples of claims."""
+    remarks = [*model.notices]
+    remarks += [f"Not taken for {name}: {value}" for name, values in model.candidates.items() for value in values]
+    opening = "".join(f"# {' '.join(_styled(remark).split())}\n" for remark in remarks)
+    return opening + to_yaml(model) + ("" if model.claims else _example_claims(model))
+
+
+def _example_claims(model: Model) -> str:
+    state = (model.infected or model.states)[0]
+    r0 = "reproduction_number" if "R0" in model.names else "R0"
+    examples = [
+        {"id": "equation", "of": f"rate({state})", "printed": model.equations[state].text},
+        {"id": "positivity", "then": "non_negative"},
+    ]
+    if model.infected:
+        examples.append({"id": "stability", "if": f"{r0} < 1", "then": "locally_stable(disease_free)"})
+        examples.append({"id": "endemic", "if": f"{r0} > 1", "then": f"endemic({state}) > 0"})
+        for name in [name for name in model.equations[state].names if name in model.parameters][:1]:
+            examples.append({"id": "sensitivity", "then": f"derivative({r0}, {name}) > 0"})
+    flows = [
+        ", ".join(f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in each.items()) for each in examples
+    ]
+    return (
+        "\n# Examples of claims, which need not be true. Put the paper's in their place, and remove each # below.\n"
+        f"# To check its reproduction number, write {{of: {r0}, printed: FORMULA}}.\n"
+        "# claims:\n" + "".join(f"#   - {{{flow}}}\n" for flow in flows)
+    )
 
 
 def to_json(model: Model) -> str:

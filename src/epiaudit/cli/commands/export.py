@@ -21,14 +21,7 @@ def export(model: Model, out: Path) -> None:
     """Write the model as SBML (.xml, .sbml), YAML (.yaml, .yml), JSON (.json) or LaTeX (.tex)."""
     from epiaudit.formats.latex.writer import to_latex
     from epiaudit.formats.sbml.writer import to_sbml
-    from epiaudit.formats.yaml_writer import to_json
+    from epiaudit.formats.yaml_writer import commented_file, to_json
 
-    writers = {".xml": to_sbml, ".sbml": to_sbml, ".yaml": _model_file, ".yml": _model_file, ".tex": to_latex}
+    writers = {".xml": to_sbml, ".sbml": to_sbml, ".yaml": commented_file, ".yml": commented_file, ".tex": to_latex}
     write_model(out, writers | {".json": to_json}, model)
-
-
-def _model_file(model: Model) -> str:
-    """YAML that opens with what the reader assumed, since the file itself will state it as fact."""
-    from epiaudit.formats.yaml_writer import to_yaml
-
-    return "".join(f"# {' '.join(notice.split())}\n" for notice in model.notices) + to_yaml(model)

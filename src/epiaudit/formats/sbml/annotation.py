@@ -6,7 +6,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from epiaudit.errors import InputError, at
-from epiaudit.formats.claim_entries import CLAIM_KEYS
+from epiaudit.formats.keys import CLAIM_KEYS
 from epiaudit.formats.roles import ROLE_KEYS
 from epiaudit.formats.yaml_writer import claim_mapping, to_mapping
 from epiaudit.model.constants import constant

@@ -20,10 +20,23 @@ _SPECIES: dict[str, Any] = {"hasOnlySubstanceUnits": True, "boundaryCondition": 
 
 
 def to_sbml(model: Model) -> str:
-    """The text of an SBML file. An annotation keeps the infected states, the claims and what is said of parameters.
+    """Write a model as SBML Level 3 Version 2, with one rate rule for each equation.
 
-    Variants are models of their own: export `model.variant(name)`.
+    Parameters
+    ----------
+    model : Model
 
+    Returns
+    -------
+    str
+
+    Notes
+    -----
+    An annotation keeps the infected states, the claims and what is said of parameters. Variants are models of their
+    own: export `model.variant(name)`.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> to_sbml(load("two_sex")).count("<rateRule")
     6

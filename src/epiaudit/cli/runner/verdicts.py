@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import get_args
 
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from epiaudit.claims.claim import Claim
+from epiaudit.claims.claim import Claim, Outcome
 from epiaudit.cli.runner.ledger import Record
 
 _STYLES = {"holds": "green", "holds after repair": "green", "fails": "red", "unproved": "yellow"}
@@ -31,6 +32,7 @@ def print_verdicts(claims: Sequence[Record]) -> None:
         console.print(Text.assemble(verdict, claim["id"], (f"  {claim['where']}", "dim")), soft_wrap=True)
 
     counts = Counter((claim["paper"], outcomes[claim["id"]]) for claim in claims)
+    shown = [outcome for outcome in get_args(Outcome) if outcome in outcomes.values()]
     table = Table("paper", *(Column(verdict, justify="right") for verdict in shown), box=None, pad_edge=False)
     for paper in papers:
         table.add_row(paper, *(str(counts[paper, verdict]) for verdict in shown))

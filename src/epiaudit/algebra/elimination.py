@@ -1,7 +1,7 @@
-"""All the positive solutions of polynomial equations, by linear steps and then a resultant."""
+"""The one way to eliminate unknowns from polynomial equations: factor, branch, and solve what is linear."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import arb, ctx, fmpq_mpoly, fmpq_poly
 
+from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover, common_sign
-from epiaudit.algebra.rational import Ring, TooLarge
-from epiaudit.algebra.solving import coefficients_in, eliminate
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored
 from epiaudit.algebra.work import spend
+from epiaudit.errors import require
 
 MOST_STEPS = 300
 LARGEST_DEGREE = 150  # of a resultant
@@ -21,7 +23,6 @@ MOST_TERMS_TO_SIGN = 200
 PRECISION = 512  # bits
 
 Step = tuple[sp.Symbol, fmpq_mpoly, fmpq_mpoly]  # unknown, constant, slope: constant + slope*unknown = 0
-Equation = tuple[sp.Symbol, fmpq_mpoly]  # the unknown that it is best solved for, and the polynomial that vanishes
 
 
 class NotIsolated(Exception):
@@ -38,156 +39,192 @@ class Chain:
 
 
 class _Pivot(NamedTuple):
-    """An equation (`row`) linear in an unknown (`column`). The least is best, so the worst flaw is first."""
+    """A way to solve an equation for an unknown that it is linear in. The least is best, so the worst flaw is first."""
 
     slope_may_vanish: bool
-    is_risky: bool
+    is_risky: bool  # both coefficients may vanish for some parameters, and leave the unknown free
     waits_for_linear: bool
-    is_late: bool
+    delay: int
     is_for_another_unknown: bool
     slope_terms: int
-    row: int
-    column: int
 
 
-def has_one_sign(polynomial: fmpq_mpoly) -> bool:
-    """Whether all coefficients share a sign, so that there is no positive root."""
-    return common_sign(polynomial) != 0
+class Equation(NamedTuple):
+    """A `polynomial` that vanishes, and the unknown that it is best solved for. Once irreducible, it has `pivots`."""
+
+    polynomial: fmpq_mpoly
+    own: sp.Symbol | None = None
+    pivots: dict[sp.Symbol, _Pivot] | None = None
 
 
 def fixed_sign(ring: Ring, polynomial: fmpq_mpoly, domain: Domain) -> int:
-    """1 or -1 if the polynomial is seen to keep that sign all over the domain's box, and otherwise 0."""
-    degrees = polynomial.degrees()
-    ranged = [symbol for symbol in domain.bounds if symbol in ring.index and degrees[ring.index[symbol]] > 0]
+    """Return 1 or -1 if the polynomial is seen to keep that sign all over the domain's box, and otherwise 0."""
+    ranged = ring.occurring([symbol for symbol in domain.bounds if symbol in ring.index], polynomial)
     sign = common_sign(polynomial)
     if sign and all(domain.bounds[symbol][0] >= 0 for symbol in ranged):
         return sign
     if not ranged or len(polynomial) > MOST_TERMS_TO_SIGN:
         return 0
-    signs = Prover(domain).signs(ring.expression(polynomial))
-    return {POSITIVE: 1, NEGATIVE: -1}.get(signs, 0)
+    return {POSITIVE: 1, NEGATIVE: -1}.get(Prover(domain).by_coefficients(ring, polynomial), 0)
 
 
+@dataclass
 class Elimination:
-    """Splits equations into chains that hold all their positive solutions, for parameters in the `domain`'s box.
+    """Splits equations into chains that hold all their solutions. Raises `TooLarge` past a bound on the work.
 
-    On the way, `generic` collects polynomials in the parameters. Solutions may be missed where one of these vanishes.
+    With a `domain`, only positive solutions are wanted, for parameters in its box. `generic` then collects polynomials
+    in the parameters, and solutions may be missed where one of these vanishes. Without one, equations that hold no
+    unknown are left for the caller to check.
 
-    The unknowns in `late` go after the others, and `kept` never goes. With `linear_first`, equations that are linear
-    in all the unknowns are used before any other. Raises `TooLarge` past a bound on the work.
+    Unknowns with a greater `delay` go later, and `kept` never goes. With `linear_first`, equations that are linear in
+    all the unknowns are used before any other.
     """
 
-    def __init__(
-        self, ring: Ring, domain: Domain, late: Sequence[sp.Symbol], kept: sp.Symbol | None, linear_first: bool
-    ) -> None:
-        self.ring, self.late, self.kept, self.linear_first = ring, late, kept, linear_first
-        self.domain = domain
-        self.generic: list[fmpq_mpoly] = []
-        self.budget = MOST_STEPS
+    ring: Ring
+    domain: Domain | None
+    delay: Mapping[sp.Symbol, int]
+    kept: sp.Symbol | None = None
+    linear_first: bool = False
+    generic: list[fmpq_mpoly] = field(default_factory=list)
+    steps_taken: int = 0
 
     def chains(
         self,
-        equations: list[Equation],
+        equations: Sequence[Equation],
         unknowns: list[sp.Symbol],
-        nonzero: list[fmpq_mpoly],
+        nonzero: Sequence[fmpq_mpoly] = (),
         steps: Sequence[Step] = (),
     ) -> Iterator[Chain]:
         """Branch on the factors of the equations. Solutions at which a `nonzero` polynomial vanishes are not wanted."""
-        self.budget -= 1
-        if self.budget < 0:
-            raise TooLarge
         if any(each.is_zero() for each in nonzero):
             return
-        equations = [(own, polynomial) for own, polynomial in equations if not polynomial.is_zero()]
-        options = [self._factors(polynomial, unknowns, nonzero) for _, polynomial in equations]
-        if prod(map(len, options)) > self.budget:
-            raise TooLarge
+        options = []
+        for equation in equations:
+            if equation.pivots is not None:
+                factors = [equation]
+            elif self.ring.occurring(unknowns, equation.polynomial) or (self.domain and equation.polynomial != 0):
+                factors = self._factors(equation, unknowns)
+            else:
+                continue
+            options.append([f for f in factors if not any((each % f.polynomial).is_zero() for each in nonzero)])
         for choice in product(*options):
+            self.steps_taken += 1
+            if self.steps_taken > MOST_STEPS + len(self.delay):
+                raise TooLarge
             chosen: list[Equation] = []
-            for (own, _), factor in zip(equations, choice, strict=True):
-                if all(factor != earlier for _, earlier in chosen):
-                    chosen.append((own, factor))
+            for factor in choice:
+                if all(factor.polynomial != earlier.polynomial for earlier in chosen):
+                    chosen.append(factor)
             yield from self._stepped(chosen, unknowns, nonzero, steps)
 
-    def _factors(self, whole: fmpq_mpoly, unknowns: list[sp.Symbol], nonzero: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
-        """The irreducible factors that can vanish."""
+    def _factors(self, equation: Equation, unknowns: list[sp.Symbol]) -> list[Equation]:
+        """List the irreducible factors that can vanish."""
+        whole, factors = equation.polynomial, []
         if whole.total_degree() > LARGEST_DEGREE:
             raise TooLarge
         spend(len(whole) * whole.total_degree() // 4)
-        factors = []
-        _, irreducibles = whole.factor()
-        for factor, _ in irreducibles:
-            if self._keeps_sign(factor) or any((each % factor).is_zero() for each in nonzero):
+        for factor, _ in whole.factor()[1]:
+            if self._keeps_sign(factor):
                 continue
-            if self.ring.occurring(unknowns, factor):
-                factors.append(factor)
+            if present := self.ring.occurring(unknowns, factor):
+                factors.append(Equation(factor, equation.own, self._pivots(factor, equation.own, present)))
             else:
                 self.generic.append(factor)
         return factors
 
     def _stepped(
-        self,
-        equations: list[Equation],
-        unknowns: list[sp.Symbol],
-        nonzero: list[fmpq_mpoly],
-        steps: Sequence[Step],
+        self, equations: list[Equation], unknowns: list[sp.Symbol], nonzero: Sequence[fmpq_mpoly], steps: Sequence[Step]
     ) -> Iterator[Chain]:
         """Use the best linear equation to remove one unknown, and go on. If there is none, the chain ends."""
-        pivots = self._pivots(equations, unknowns)
-        if not pivots:
-            yield Chain(list(steps), [polynomial for _, polynomial in equations], unknowns)
+        ring, left = self.ring, [equation.polynomial for equation in equations]
+        ways = [(way, row, x) for row, each in enumerate(equations) for x, way in (each.pivots or {}).items()]
+        if not self.domain and any(len(ring.occurring(unknowns, each)) == 1 for each in left):
+            ways = [way for way in ways if not way[0].slope_may_vanish]  # these would raise that equation's degree
+        if not ways:
+            yield Chain(list(steps), left, unknowns)
             return
-        pivot = min(pivots)
-        others, remaining = list(equations), list(unknowns)
-        _, polynomial = others.pop(pivot.row)
-        unknown = remaining.pop(pivot.column)
-        constant, slope = coefficients_in(self.ring, polynomial, unknown)
-        if not pivot.slope_may_vanish and self._is_risky(polynomial, unknown):
+        pivot, row, unknown = min(ways, key=lambda way: way[:2])
+        others = equations[:row] + equations[row + 1 :]
+        constant, slope = coefficients_in(ring, left[row], unknown)
+        if pivot.is_risky and not pivot.slope_may_vanish:
             self.generic.append(slope)
-        step = (unknown, constant, slope)
-        reduced = [(own, eliminate(self.ring, other, *step)) for own, other in others]
-        still_nonzero = [eliminate(self.ring, p, *step) for p in (*nonzero, constant, slope) if not has_one_sign(p)]
-        yield from self.chains(reduced, remaining, still_nonzero, [*steps, step])
-        if pivot.slope_may_vanish:
-            yield from self.chains([(unknown, slope), (unknown, constant), *others], unknowns, nonzero, steps)
+        step, reduced = (unknown, constant, slope), []
+        for other in others:
+            is_changed = ring.occurring([unknown], other.polynomial)
+            reduced.append(Equation(_eliminate(ring, other.polynomial, step), other.own) if is_changed else other)
+        wanted = (*nonzero, constant, slope) if self.domain else ()
+        still_nonzero = [_eliminate(ring, each, step) for each in wanted if not common_sign(each)]
+        yield from self.chains(reduced, [x for x in unknowns if x != unknown], still_nonzero, [*steps, step])
+        if pivot.slope_may_vanish and (self.domain or ring.occurring(unknowns, constant)):
+            both = [Equation(slope, unknown), Equation(constant, unknown)]
+            yield from self.chains([*both, *others], unknowns, nonzero, steps)
 
-    def _pivots(self, equations: list[Equation], unknowns: list[sp.Symbol]) -> list[_Pivot]:
-        pivots = []
-        for row, (own, polynomial) in enumerate(equations):
-            degrees = polynomial.degrees()
-            waits = self.linear_first and not self._is_linear(polynomial, unknowns)
-            for column, unknown in enumerate(unknowns):
-                if unknown == self.kept or degrees[self.ring.index[unknown]] != 1:
-                    continue
-                slope = polynomial.derivative(self.ring.index[unknown])
-                pivot = _Pivot(
-                    slope_may_vanish=bool(self.ring.occurring(unknowns, slope)) and not self._keeps_sign(slope),
-                    is_risky=self._is_risky(polynomial, unknown),
-                    waits_for_linear=waits,
-                    is_late=unknown in self.late,
+    def _pivots(self, factor: fmpq_mpoly, own: sp.Symbol | None, present: list[sp.Symbol]) -> dict[sp.Symbol, _Pivot]:
+        ring, degrees, pivots = self.ring, factor.degrees(), {}
+        varies = {x: bool(ring.occurring(present, factor.derivative(ring.index[x]))) for x in present}
+        for unknown in present:
+            if unknown != self.kept and degrees[ring.index[unknown]] == 1:
+                constant, slope = coefficients_in(ring, factor, unknown)
+                is_safe = self._keeps_sign(slope)
+                pivots[unknown] = _Pivot(
+                    slope_may_vanish=varies[unknown] and not is_safe,
+                    is_risky=bool(self.domain) and not (is_safe or self._keeps_sign(constant)),
+                    waits_for_linear=self.linear_first and any(varies.values()),
+                    delay=self.delay.get(unknown, 0),
                     is_for_another_unknown=unknown != own,
                     slope_terms=len(slope),
-                    row=row,
-                    column=column,
                 )
-                pivots.append(pivot)
         return pivots
 
-    def _is_linear(self, polynomial: fmpq_mpoly, unknowns: list[sp.Symbol]) -> bool:
-        slopes = (polynomial.derivative(self.ring.index[unknown]) for unknown in unknowns)
-        return not any(self.ring.occurring(unknowns, slope) for slope in slopes)
-
-    def _is_risky(self, polynomial: fmpq_mpoly, unknown: sp.Symbol) -> bool:
-        """Whether both coefficients of a linear equation might vanish, and so leave the unknown free."""
-        constant, slope = coefficients_in(self.ring, polynomial, unknown)
-        return not (self._keeps_sign(slope) or self._keeps_sign(constant))
-
     def _keeps_sign(self, polynomial: fmpq_mpoly) -> bool:
-        return fixed_sign(self.ring, polynomial, self.domain) != 0
+        return self.domain is not None and fixed_sign(self.ring, polynomial, self.domain) != 0
+
+
+def _eliminate(ring: Ring, polynomial: fmpq_mpoly, step: Step) -> fmpq_mpoly:
+    """Return the numerator of a polynomial at unknown = -constant/slope."""
+    unknown, constant, slope = step
+    *lower, total = coefficients_in(ring, polynomial, unknown)
+    for power, term in enumerate(reversed(lower), start=1):
+        total = ring.times(total, -constant) + ring.times(term, ring.power(slope, power))
+    return total
+
+
+class BackSubstitution:
+    """Reads the steps of a chain backwards, so that `known` gives each unknown in what is left, as a product.
+
+    The `brackets` stay whole. Raises an `InputError` if a step divides by zero.
+    """
+
+    def __init__(
+        self,
+        ring: Ring,
+        steps: Sequence[Step],
+        known: Mapping[sp.Symbol, sp.Expr],
+        domain: Domain,
+        brackets: Collection[sp.Expr] = (),
+    ) -> None:
+        self.ring, self.domain, self.brackets = ring, domain, brackets
+        self._typical = domain.typical(symbols_in(ring.generators))
+        self.known, self.slopes = dict(known), []
+        for unknown, constant, slope in reversed(steps):
+            self.slopes.append(self.formula(slope))
+            require(self.slopes[-1] != 0, "a step of the elimination divides by zero.")
+            self.known[unknown] = self.formula(-constant, 1 / self.slopes[-1])
+
+    def formula(self, polynomial: fmpq_mpoly, times: sp.Expr = sp.S.One) -> sp.Expr:
+        """Put what is known into a polynomial, factor by factor, so that no product is multiplied out."""
+        number, factors = self.ring.factors((polynomial, self.ring.one), self._typical)
+        parts = [number, times]
+        for factor, power in factors:
+            value = substituted(factor, self.known)
+            if factor.is_Add and value != factor:
+                value = factored(value, self.domain, self.brackets, 10 * self.ring.most_terms)
+            parts.append(value**power)
+        return sp.Mul(*parts)
 
 
 def positive_points(ring: Ring, chain: Chain) -> list[dict[sp.Symbol, arb]]:
-    """The positive solutions of a chain without parameters. FLINT isolates the roots, so none is missed."""
+    """Enclose the positive solutions of a chain without parameters. FLINT isolates the roots, so none is missed."""
     if len(chain.left) < len(chain.unknowns):
         raise NotIsolated
     if len(chain.unknowns) > 2:
@@ -209,7 +246,7 @@ def positive_points(ring: Ring, chain: Chain) -> list[dict[sp.Symbol, arb]]:
 
 
 def _coordinates(polynomials: list[fmpq_mpoly], index: int, indices: list[int]) -> list[arb]:
-    """Intervals that hold every positive value of one unknown at a common root."""
+    """Find intervals that hold every positive value of one unknown at a common root."""
     polynomial = polynomials[0]
     for other in set(indices) - {index}:
         if polynomial.total_degree() * polynomials[1].total_degree() > LARGEST_DEGREE:
@@ -225,7 +262,7 @@ def _coordinates(polynomials: list[fmpq_mpoly], index: int, indices: list[int]) 
 
 
 def _enclosed(polynomial: fmpq_mpoly, point: dict[int, arb]) -> arb:
-    """An interval that holds the polynomial's value."""
+    """Enclose the polynomial's value."""
     total = arb(0)
     for powers, coefficient in polynomial.terms():
         total += coefficient * prod((point[i] ** n for i, n in enumerate(powers) if n), start=arb(1))

@@ -9,8 +9,7 @@ import sympy as sp
 from flint import arb_poly, fmpq_mpoly, fmpq_poly
 
 from epiaudit.algebra.graphs import matrix_blocks
-from epiaudit.algebra.rational import Ring, TooLarge, factored
-from epiaudit.algebra.solving import coefficients_in
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored
 from epiaudit.errors import InputError, NotApplicable
 
 MOST_TERMS = 5_000  # of one factor

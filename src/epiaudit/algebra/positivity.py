@@ -9,8 +9,7 @@ from flint import fmpq, fmpq_mpoly
 
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.evaluation import Evaluator
-from epiaudit.algebra.rational import Ring, TooLarge, length
-from epiaudit.algebra.solving import coefficients_in
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, length
 
 MOST_TERMS = 2_000_000
 MOST_TERMS_TO_FACTOR = 5_000
@@ -135,7 +134,7 @@ class Prover:
         """Bound the signs of a polynomial by its coefficients, or by those of its factors, and give the reason."""
         if polynomial.is_zero():
             return ZERO, "it is identically zero"
-        signs = self._by_coefficients(ring, polynomial)
+        signs = self.by_coefficients(ring, polynomial)
         if signs != ANY:
             return signs, MULTIPLIED_OUT
         if len(polynomial) > MOST_TERMS_TO_FACTOR or polynomial.total_degree() > 200:
@@ -143,11 +142,11 @@ class Prover:
         constant, factors = polynomial.factor()
         parts = [POSITIVE if constant > 0 else NEGATIVE]
         for factor, power in factors:
-            parts.append(_raised(self._by_coefficients(ring, factor, POLYA_ROUNDS), int(power)))
+            parts.append(_raised(self.by_coefficients(ring, factor, POLYA_ROUNDS), int(power)))
         signs = product_of(parts)
         return signs, FACTORED
 
-    def _by_coefficients(self, ring: Ring, polynomial: fmpq_mpoly, rounds: int = 0) -> Signs:
+    def by_coefficients(self, ring: Ring, polynomial: fmpq_mpoly, rounds: int = 0) -> Signs:
         """Map each range to the half-line, and look for coefficients of one sign, with up to `rounds` multipliers."""
         present = [index for index, degree in enumerate(polynomial.degrees()) if degree > 0]
         zeros: dict[str | int, int] = {}  # the symbols that can be zero after the mapping

@@ -131,6 +131,15 @@ class Ring:
         return above / common, below / common
 
 
+def coefficients_in(ring: Ring, polynomial: fmpq_mpoly, unknown: sp.Symbol) -> list[fmpq_mpoly]:
+    """List the coefficients of the powers of one unknown, the constant first."""
+    index, coefficients = ring.index[unknown], []
+    for _ in range(max(polynomial.degrees()[index], 0) + 1):
+        polynomial, remainder = divmod(polynomial, ring.context.gen(index))
+        coefficients.append(remainder)
+    return coefficients
+
+
 def factored(
     expression: sp.Expr, domain: Domain | None = None, opaque: Collection[sp.Expr] = (), most_terms: int = 50_000
 ) -> sp.Expr:

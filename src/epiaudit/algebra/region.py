@@ -18,9 +18,8 @@ from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover
-from epiaudit.algebra.rational import Ring, TooLarge, factored, length
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored, length
 from epiaudit.algebra.signs import RELATIONS, sign_at
-from epiaudit.algebra.solving import coefficients_in
 from epiaudit.errors import InputError
 
 PLAIN_SAMPLES, SAMPLES = 30, 400

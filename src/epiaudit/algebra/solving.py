@@ -1,23 +1,18 @@
 """Closed-form solutions of rational equations, by factoring and substitution. It gives up; it never hangs."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import sympy as sp
-from flint import fmpq_mpoly
 
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain
+from epiaudit.algebra.elimination import BackSubstitution, Elimination, Equation
 from epiaudit.algebra.evaluation import Evaluator
-from epiaudit.algebra.rational import Ring, TooLarge, factored
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored
 from epiaudit.errors import InputError
 
-MOST_BRANCHES = 200
-LINEAR, QUADRATIC, VARYING_SLOPE, UNSOLVABLE = range(4)  # the cost of solving a factor for an unknown
-
 Solution = dict[sp.Symbol, sp.Expr]
-_Steps = list[tuple[sp.Symbol, sp.Expr]]
 
 
 @dataclass(frozen=True)
@@ -29,7 +24,7 @@ class Solutions:
 
 
 def solve(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: Domain | None = None) -> Solutions:
-    """The solutions that linear and quadratic steps reach, and a logarithm, as for Ricker births.
+    """Find the solutions that linear and quadratic steps reach, and a logarithm, as for Ricker births.
 
     Where there is a choice, earlier unknowns stay free.
 
@@ -47,21 +42,55 @@ def solve(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], domain: D
     symbols = set(unknowns).union(*(equation.free_symbols for equation in equations))
     domain = replace(domain, values={symbol: domain.values[symbol] for symbol in symbols if symbol in domain.values})
     point = domain.generic(symbols)
-    solver = _Solver(ring, unknowns)
+    elimination = Elimination(ring, None, delay={unknown: -place for place, unknown in enumerate(unknowns)})
     found: list[Solution] = []
+    complete = True
     try:
-        numerators = [ring.fraction(equation)[0] for equation in equations]
-        for steps in solver.branches(numerators, list(unknowns), []):
-            solution = _back_substituted(steps, domain)
-            if solution is None or solution in found:
-                continue
+        numerators = [Equation(ring.fraction(equation)[0]) for equation in equations]
+        for solution in _solutions(elimination, numerators, list(unknowns), domain):
+            if solution is None:
+                complete = False
             # This drops roots that are not real, and those that clearing a denominator brought in.
-            evaluator = Evaluator({**point, **solution})
-            if all(evaluator.sign(equation) == 0 for equation in equations):
+            elif solution not in found and not any(
+                sign != 0 for sign in map(Evaluator(point | solution).sign, equations)
+            ):
                 found.append(solution)
     except (TooLarge, ZeroDivisionError):
-        return Solutions(found, complete=False)
-    return Solutions(found, solver.complete)
+        complete = False
+    return Solutions(found, complete)
+
+
+def _solutions(
+    elimination: Elimination, equations: list[Equation], unknowns: list[sp.Symbol], domain: Domain
+) -> Iterator[Solution | None]:
+    """Solve each chain, by the formula for a quadratic where it needs one. None stands for a chain that has neither."""
+    ring = elimination.ring
+    for chain in elimination.chains(equations, unknowns):
+        ends: list[Solution | None] = [None] if chain.left else [{}]
+        for place, polynomial in enumerate(chain.left):
+            unknown, *more = ring.occurring(chain.unknowns, polynomial)
+            coefficients = coefficients_in(ring, polynomial, unknown)
+            if len(coefficients) == 3 and not more:
+                c, b, a = map(ring.expression, coefficients)
+                roots = [factored((sign * sp.sqrt(b**2 - 4 * a * c) - b) / (2 * a), domain) for sign in (1, -1)]
+                # To the other equations, the root is one more parameter.
+                others = [Equation(each) for each in chain.left[:place] + chain.left[place + 1 :]]
+                rests = list(_solutions(elimination, others, [x for x in chain.unknowns if x != unknown], domain))
+                ends = [
+                    rest if rest is None else _at_root(rest, unknown, root, domain) for root in roots for rest in rests
+                ]
+                break
+        for end in ends:
+            with suppress(InputError):  # a division by zero
+                yield (
+                    end
+                    if end is None
+                    else dict(reversed(BackSubstitution(ring, chain.steps, end, domain).known.items()))
+                )
+
+
+def _at_root(solution: Solution, unknown: sp.Symbol, root: sp.Expr, domain: Domain) -> Solution:
+    return {unknown: root} | {x: factored(value.xreplace({unknown: root}), domain) for x, value in solution.items()}
 
 
 def _through_exponential(
@@ -86,109 +115,3 @@ def _through_exponential(
         elif not height.is_number:  # it may be positive for other parameters
             complete = False
     return Solutions(found, complete)
-
-
-def coefficients_in(ring: Ring, polynomial: fmpq_mpoly, unknown: sp.Symbol) -> list[fmpq_mpoly]:
-    """The coefficients of the powers of one unknown, the constant first."""
-    index, coefficients = ring.index[unknown], []
-    for _ in range(max(polynomial.degrees()[index], 0) + 1):
-        polynomial, remainder = divmod(polynomial, ring.context.gen(index))
-        coefficients.append(remainder)
-    return coefficients
-
-
-def eliminate(
-    ring: Ring, polynomial: fmpq_mpoly, unknown: sp.Symbol, constant: fmpq_mpoly, slope: fmpq_mpoly
-) -> fmpq_mpoly:
-    """The numerator of a polynomial at unknown = -constant/slope."""
-    *lower, total = coefficients_in(ring, polynomial, unknown)
-    for power, term in enumerate(reversed(lower), start=1):
-        total = ring.times(total, -constant) + ring.times(term, ring.power(slope, power))
-    return total
-
-
-def _back_substituted(steps: _Steps, domain: Domain) -> Solution | None:
-    solution: Solution = {}
-    for unknown, value in reversed(steps):
-        try:
-            solution[unknown] = factored(substituted(value, solution), domain)
-        except InputError:  # a division by zero
-            return None
-    return dict(reversed(solution.items()))
-
-
-class _Move(NamedTuple):
-    """Solving a factor for an unknown."""
-
-    cost: int
-    factor: fmpq_mpoly
-    unknown: sp.Symbol | None
-
-
-class _Solver:
-    def __init__(self, ring: Ring, unknowns: Sequence[sp.Symbol]) -> None:
-        self.ring = ring
-        self.complete = True
-        self.budget = MOST_BRANCHES + len(unknowns)
-
-    def branches(self, polynomials: list[fmpq_mpoly], unknowns: list[sp.Symbol], steps: _Steps) -> Iterator[_Steps]:
-        self.budget -= 1
-        if self.budget < 0:
-            raise TooLarge
-        # Equations without unknowns are left to the final check.
-        polynomials = sorted((p for p in polynomials if self.ring.occurring(unknowns, p)), key=len)
-        if not polynomials:
-            yield steps
-            return
-        position, moves = self._easiest(polynomials, unknowns)
-        others = polynomials[:position] + polynomials[position + 1 :]
-        for move in moves:
-            if move.unknown is None:
-                self.complete = False
-            else:
-                yield from self._eliminated(move.factor, move.unknown, others, unknowns, steps)
-
-    def _easiest(self, polynomials: list[fmpq_mpoly], unknowns: list[sp.Symbol]) -> tuple[int, list[_Move]]:
-        """The position of the polynomial whose hardest factor costs least, and the move for each of its factors."""
-        options, difficulties = [], []
-        for polynomial in polynomials:
-            _, factors = polynomial.factor()
-            moves = [self._best_move(f, unknowns) for f, _ in factors if self.ring.occurring(unknowns, f)]
-            cost = max(move.cost for move in moves)
-            options.append(moves)
-            difficulties.append((cost, len(moves)))
-            if cost == LINEAR and len(moves) == 1:  # nothing is easier
-                break
-        position = difficulties.index(min(difficulties))
-        return position, options[position]
-
-    def _eliminated(
-        self, factor: fmpq_mpoly, unknown: sp.Symbol, others: list[fmpq_mpoly], unknowns: list[sp.Symbol], steps: _Steps
-    ) -> Iterator[_Steps]:
-        ring, rest = self.ring, [other for other in unknowns if other != unknown]
-        coefficients = coefficients_in(ring, factor, unknown)
-        if len(coefficients) == 3:  # from here on the root counts as one more parameter
-            c, b, a = map(ring.expression, coefficients)
-            for sign in (1, -1):
-                root = (sign * sp.sqrt(b**2 - 4 * a * c) - b) / (2 * a)
-                yield from self.branches(others, rest, [*steps, (unknown, root)])
-            return
-        constant, slope = coefficients
-        value = -ring.expression(constant) / ring.expression(slope)
-        reduced = [eliminate(ring, other, unknown, constant, slope) for other in others]
-        yield from self.branches(reduced, rest, [*steps, (unknown, value)])
-        if ring.occurring(unknowns, slope) and ring.occurring(unknowns, constant):  # both may vanish
-            yield from self.branches([slope, constant, *others], unknowns, steps)
-
-    def _best_move(self, factor: fmpq_mpoly, unknowns: list[sp.Symbol]) -> _Move:
-        ring = self.ring
-        present, degrees = ring.occurring(unknowns, factor), factor.degrees()
-        linear = [unknown for unknown in reversed(present) if degrees[ring.index[unknown]] == 1]
-        for unknown in linear:
-            if not ring.occurring(unknowns, factor.derivative(ring.index[unknown])):
-                return _Move(LINEAR, factor, unknown)
-        if len(present) == 1 and degrees[ring.index[present[0]]] == 2:
-            return _Move(QUADRATIC, factor, present[0])
-        if linear:
-            return _Move(VARYING_SLOPE, factor, linear[0])
-        return _Move(UNSOLVABLE, factor, None)

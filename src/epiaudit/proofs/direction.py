@@ -12,8 +12,7 @@ from flint import arb, ctx, fmpq_poly
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.evaluation import PRECISION, Evaluator, as_float
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.rational import Ring, TooLarge, factored
-from epiaudit.algebra.solving import coefficients_in
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored
 from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold, moving_parts, with_varying
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import Linearised, linearised
 from epiaudit.analysis.equilibria.cases import smooth_cases

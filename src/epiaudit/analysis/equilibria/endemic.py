@@ -11,7 +11,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.elimination import fixed_sign
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.positivity import POSITIVE, Prover
+from epiaudit.algebra.positivity import Prover
 from epiaudit.algebra.rational import Ring, TooLarge, factored, length
 from epiaudit.analysis.equilibria.exact import MOST_STATES, MOST_TERMS, Piece
 from epiaudit.analysis.equilibria.families import Reduction, general_pieces, reduction, reductions
@@ -92,7 +92,7 @@ def endemic_formulas(model: Model, variable: str | None = None, kind: Kind = ())
         require(found, absent)
         if len(found) == 1:
             # Brackets such as (mu + gamma) kept whole read far better, unless they hide a cancellation.
-            bracketed = reduction(pieces[0], found[0].variable, reduced.by_totals, _brackets(system.model))
+            bracketed = reduction(pieces[0], found[0].variable, reduced.by_totals, True)
             others = _formulas(bracketed) if bracketed else []
             if len(others) == 1 and len(others[0].coefficients) == len(found[0].coefficients):
                 found += others
@@ -146,12 +146,6 @@ def _implies_zero(equation: sp.Expr, expression: sp.Expr, domain: Domain, unsure
         if not (keeps_sign or (numerator % factor).is_zero()):
             return False
     return True
-
-
-def _brackets(model: Model) -> frozenset[sp.Expr]:
-    """Collect the written sums of parameters that are certainly positive."""
-    sums = [node for node in sp.Tuple(*model.rates.values()).atoms(sp.Add) if not node.has(*model.state_symbols)]
-    return frozenset(node for node in sums if Prover(model.domain).evident(node) == POSITIVE)
 
 
 def _formulas(reduced: Reduction) -> list[EndemicFormulas]:

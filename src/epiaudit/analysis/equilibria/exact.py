@@ -11,11 +11,11 @@ from flint import arb, fmpq_mpoly
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
-from epiaudit.algebra.elimination import Chain, Elimination, NotIsolated, fixed_sign, positive_points
-from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.elimination import Chain, Elimination, Equation, NotIsolated, fixed_sign, positive_points
+from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.expressions import symbols_in
-from epiaudit.algebra.rational import Ring, TooLarge
-from epiaudit.algebra.solving import coefficients_in
+from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in
 from epiaudit.analysis.bookkeeping.classes import without_infection
 from epiaudit.analysis.bookkeeping.flows import populations
 from epiaudit.analysis.equilibria.cases import Case, smooth_cases
@@ -140,11 +140,15 @@ def _rational_ring(expressions: list[sp.Expr], brackets: Collection[sp.Expr] = (
 
 
 class Equations:
-    """The equilibrium equations of a `piece`, at some or no `values`. Each positive definition is an unknown too."""
+    """The equilibrium equations of a `piece`, at some or no `values`. Each positive definition is an unknown too.
 
-    def __init__(self, piece: Piece, values: Point, brackets: Collection[sp.Expr] = ()) -> None:
+    If `lumped`, like terms are collected, and positive sums of parameters such as gamma + mu stay whole as `brackets`.
+    That keeps the polynomials small and readable, but can hide a cancellation.
+    """
+
+    def __init__(self, piece: Piece, values: Point, lumped: bool = False) -> None:
         model, gaps, known = piece.case.model, piece.system.gaps, {**values, **piece.zeros}
-        self.piece, self.model, self.brackets = piece, model, brackets
+        self.piece, self.model = piece, model
         self.unknowns = [state for state in model.state_symbols if state not in known]
         self.defined: dict[sp.Symbol, sp.Expr] = {}
         for name in definition_order(model.definitions):
@@ -165,7 +169,10 @@ class Equations:
                 del self.defined[symbol]
         self.unknowns += self.defined
         self.sides = rates | {symbol: symbol - value for symbol, value in self.defined.items()}
-        self.ring = _rational_ring([*self.sides.values(), *self.unknowns], brackets)
+        self.brackets: set[sp.Expr] = set()
+        if lumped:
+            self._lump(Prover(model.domain))
+        self.ring = _rational_ring([*self.sides.values(), *self.unknowns], self.brackets)
 
     def eliminated(self, kept: sp.Symbol | None = None, by_totals: bool = False) -> tuple[list[Chain], list[sp.Expr]]:
         """Return the chains, and the formulas in the parameters that were taken not to vanish.
@@ -180,9 +187,9 @@ class Equations:
         numerators, denominators = [], []
         for unknown, side in sides:
             above, below = self.ring.fraction(side)
-            numerators.append((unknown, above))
+            numerators.append(Equation(above, unknown))
             denominators.append(below)
-        elimination = Elimination(self.ring, self.model.domain, list(self.defined), kept, by_totals)
+        elimination = Elimination(self.ring, self.model.domain, dict.fromkeys(self.defined, 1), kept, by_totals)
         chains = list(elimination.chains(numerators, self.unknowns, denominators))
         return chains, list(dict.fromkeys(map(self.ring.expression, elimination.generic)))
 
@@ -197,6 +204,16 @@ class Equations:
             if any(self.sides[other].diff(state).has(other) for other in others):
                 drivers.append(state)
         return list(dict.fromkeys([*forces, *drivers, *infected, *others]))[:3]
+
+    def _lump(self, prover: Prover) -> None:
+        for unknown, side in self.sides.items():
+            terms = []
+            for monomial, coefficient in terms_in(side, self.unknowns).items():
+                sign = -1 if prover.evident(coefficient) == NEGATIVE else 1
+                terms.append(sp.Mul(sign, sign * coefficient, monomial))
+            self.sides[unknown] = sp.Add(*terms)
+        sums = sp.Tuple(*self.sides.values()).atoms(sp.Add)
+        self.brackets = {each for each in sums if not each.has(*self.unknowns) and prover.evident(each) == POSITIVE}
 
     def _is_positive_unknown(self, value: sp.Expr) -> bool:
         """Tell whether a definition holds an unknown, and is a ratio of polynomials whose terms all have one sign."""

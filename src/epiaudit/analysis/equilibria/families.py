@@ -6,18 +6,19 @@ from functools import cached_property, lru_cache
 from itertools import product
 
 import sympy as sp
+from flint import fmpq, fmpq_poly
 
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.elimination import Chain
-from epiaudit.algebra.rational import TooLarge, factored
-from epiaudit.algebra.solving import coefficients_in
+from epiaudit.algebra.elimination import BackSubstitution, Chain
+from epiaudit.algebra.rational import TooLarge, coefficients_in, factored
 from epiaudit.analysis.equilibria.cases import Margin
-from epiaudit.analysis.equilibria.exact import MOST_TERMS, Equations, Piece, pieces_of
+from epiaudit.analysis.equilibria.exact import Equations, Piece, pieces_of
 from epiaudit.analysis.equilibria.steady import Kind, steady
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 
 MOST_PIECES = 12
+FEW_PARAMETERS = 12  # with more, sums of parameters are first kept whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,51 +78,56 @@ def faces_of(model: Model, kind: Kind = "endemic") -> list[tuple[str, ...]] | No
 
 def reductions(piece: Piece, variable: sp.Symbol | None = None) -> Iterator[Reduction]:
     """Reduce a piece to polynomials in one unknown, in each way that is practical. Each way is worked out once."""
-    equations = _equations(piece, frozenset())
-    if equations is not None:
-        for kept, by_totals in product([variable] if variable else equations.variables(), (False, True)):
-            if reduced := reduction(piece, kept, by_totals):
+    for lumped in (True, False) if len(piece.case.model.parameters) > FEW_PARAMETERS else (False,):
+        equations = _equations(piece, lumped)
+        choices = [] if equations is None else [variable] if variable else equations.variables()
+        for kept, by_totals in product(choices, (False, True)):
+            if reduced := reduction(piece, kept, by_totals, lumped):
                 yield reduced
 
 
 @lru_cache(maxsize=256)
-def reduction(
-    piece: Piece, kept: sp.Symbol, by_totals: bool, brackets: frozenset[sp.Expr] = frozenset()
-) -> Reduction | None:
-    """Eliminate all unknowns but the one `kept`, with the `brackets` left whole. None if that fails."""
-    equations = _equations(piece, brackets)
+def reduction(piece: Piece, kept: sp.Symbol, by_totals: bool, lumped: bool) -> Reduction | None:
+    """Eliminate all unknowns but the one `kept`. None if that fails, or if lumping hides a factor."""
+    equations = _equations(piece, lumped)
     if equations is None or kept not in equations.unknowns:
         return None
     try:
         chains, generic = equations.eliminated(kept, by_totals)
         if any(len(chain.unknowns) > 1 or not chain.left for chain in chains):
             return None
-        return Reduction(equations, tuple(_family(equations, chain) for chain in chains), tuple(generic), by_totals)
+        families = tuple(_family(equations, chain) for chain in chains)
+        if lumped and not all(_is_irreducible(family, equations.model) for family in families):
+            return None
     except (TooLarge, ZeroDivisionError, InputError):
         return None
+    return Reduction(equations, families, tuple(generic), by_totals)
 
 
 @lru_cache(maxsize=64)
-def _equations(piece: Piece, brackets: frozenset[sp.Expr]) -> Equations | None:
+def _equations(piece: Piece, lumped: bool) -> Equations | None:
     try:
-        return Equations(piece, {}, brackets)
+        return Equations(piece, {}, lumped)
     except (TooLarge, ZeroDivisionError, InputError):
         return None
+
+
+def _is_irreducible(family: Family, model: Model) -> bool:
+    """Test at generic values whether a polynomial has no factor and its full degree, once its brackets are opened."""
+    point = model.domain.generic(map(sp.Symbol, model.parameters))
+    numbers = [substituted(coefficient, point) for coefficient in family.coefficients]
+    _, factors = fmpq_poly([fmpq(number.p, number.q) for number in numbers]).factor()
+    return [factor.degree() for factor, _ in factors] == [len(numbers) - 1] and numbers[0] != 0
 
 
 def _family(equations: Equations, chain: Chain) -> Family:
     """Substitute back, so that the one unknown that is left gives all the others."""
     ring, piece, (variable,) = equations.ring, equations.piece, chain.unknowns
-    known = {variable: variable}
-
-    def through_variable(expression: sp.Expr) -> sp.Expr:
-        return factored(substituted(expression, known), equations.model.domain, equations.brackets, MOST_TERMS)
-
-    for symbol, constant, slope in reversed(chain.steps):
-        known[symbol] = through_variable(-ring.expression(constant) / ring.expression(slope))
-    coefficients = [through_variable(ring.expression(c)) for c in coefficients_in(ring, chain.left[0], variable)]
+    back = BackSubstitution(ring, chain.steps, {variable: variable}, equations.model.domain, equations.brackets)
+    coefficients = [back.formula(each) for each in coefficients_in(ring, chain.left[0], variable)]
     if coefficients[-1].could_extract_minus_sign():
         coefficients = [-coefficient for coefficient in coefficients]
-    slopes = tuple(through_variable(ring.expression(slope)) for *_, slope in chain.steps)
-    margins = tuple((through_variable(piece.on_face(margin)), weak) for margin, weak in piece.case.margins)
-    return Family(variable, tuple(coefficients), known, slopes, margins, whole=len(chain.left) == 1)
+    margins = []
+    for margin, weak in piece.case.margins:
+        margins.append((factored(substituted(piece.on_face(margin), back.known), back.domain), weak))
+    return Family(variable, tuple(coefficients), back.known, tuple(back.slopes), tuple(margins), len(chain.left) == 1)

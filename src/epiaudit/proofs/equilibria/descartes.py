@@ -8,8 +8,7 @@ import sympy as sp
 
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, ZERO, Signs
-from epiaudit.algebra.rational import Ring, factored, length
-from epiaudit.algebra.solving import coefficients_in
+from epiaudit.algebra.rational import Ring, coefficients_in, factored, length
 from epiaudit.analysis.equilibria.exact import Piece
 from epiaudit.analysis.equilibria.families import Family, Reduction
 from epiaudit.model.model import Model
@@ -192,13 +191,14 @@ class Roots:
     def _all_follow_from(self, positive: set[sp.Symbol]) -> bool:
         """Tell whether the equations make the other unknowns positive in turn, as inflow - outflow*S = 0 does S."""
         ring, waiting = self.reduced.equations.ring, set(self.family.unknowns) - positive
+        forms = Expansion({}).value, Expansion(self.family.unknowns).value
         rounds = len(waiting)  # each settles at least one unknown, or no later one can
         for side in list(self.reduced.equations.sides.values()) * rounds:
             above = ring.fraction(side)[0]
             present = ring.occurring(waiting, above)
             if len(present) == 1 and above.degrees()[ring.index[present[0]]] == 1:
                 constant, slope = map(ring.expression, coefficients_in(ring, above, present[0]))
-                if self.hypothesis.proves(constant * slope, "<"):
+                if any(self.hypothesis.proves(form(constant) * form(slope), "<") for form in forms):
                     waiting.remove(present[0])
         return not waiting
 
@@ -227,7 +227,7 @@ class Roots:
             return self.family.coefficients
         clearing = (1 + self.x) ** (len(self.family.coefficients) - 1) if mapped.has(1 / (1 + self.x)) else 1
         polynomial = Expansion({self.x: mapped}).value(self.family.polynomial) * clearing
-        ring = Ring([polynomial, self.x])
+        ring = Ring([polynomial, self.x], self.reduced.equations.brackets)
         above, below = ring.fraction(polynomial)
         return [self._short(ring.expression(c) / ring.expression(below)) for c in coefficients_in(ring, above, self.x)]
 
@@ -235,7 +235,7 @@ class Roots:
         return self.hypothesis.proves(formula, "<" if weak else "<=")
 
     def _short(self, formula: sp.Expr) -> sp.Expr:
-        return factored(formula, self.hypothesis.domain, most_terms=5_000)
+        return factored(formula, self.hypothesis.domain, self.reduced.equations.brackets, most_terms=5_000)
 
 
 def unused_letter(model: Model, letters: str) -> str:

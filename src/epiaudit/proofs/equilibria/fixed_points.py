@@ -9,8 +9,7 @@ import sympy as sp
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.hurwitz import cofactor_determinant
-from epiaudit.algebra.rational import Ring, factored, is_zero
-from epiaudit.algebra.solving import coefficients_in
+from epiaudit.algebra.rational import Ring, coefficients_in, factored, is_zero
 from epiaudit.analysis.bookkeeping.classes import without_infection
 from epiaudit.analysis.bookkeeping.invariance import invariant_region
 from epiaudit.analysis.equilibria.steady import filled_from, steady

@@ -10,9 +10,8 @@ from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.positivity import ANY, POSITIVE, ZERO, Prover, Signs, product_of
-from epiaudit.algebra.rational import Ring, factored, length
+from epiaudit.algebra.rational import Ring, coefficients_in, factored, length
 from epiaudit.algebra.signs import RELATIONS
-from epiaudit.algebra.solving import coefficients_in
 from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.equilibria.cases import smooth_cases
 from epiaudit.analysis.equilibria.steady import steady

@@ -9,7 +9,7 @@ import sympy as sp
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.analysis.equilibria.at_point import certified_states
 from epiaudit.analysis.equilibria.exact import Piece
-from epiaudit.analysis.equilibria.families import general_pieces, reductions
+from epiaudit.analysis.equilibria.families import FEW_PARAMETERS, general_pieces, reductions
 from epiaudit.analysis.equilibria.steady import Kind, is_of_kind, steady, tally_hint, vanishing_at
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
@@ -20,7 +20,7 @@ from epiaudit.proofs.equilibria.stable_roots import count_stable
 from epiaudit.proofs.proof import Proof, relation, shown
 from epiaudit.proofs.threshold import r0_side
 
-SMALL = 6  # states, past which elimination is slow and so comes last
+SMALL = 6  # states; with more, or with many parameters, the signs of a polynomial are slow and so come last
 SPLITS = 2  # how often the parameters may be split into cases by a sign
 
 
@@ -82,7 +82,7 @@ class _Goal:
         """Name the ways to count, in the order in which they are tried."""
         if not model.parameters:
             yield "Finding every equilibrium", self._at_one_point
-        if len(model.states) <= SMALL:
+        if len(model.states) <= SMALL and len(model.parameters) <= FEW_PARAMETERS:
             yield "Reduction to one polynomial", lambda hypothesis: self._by_polynomials(hypothesis, 0)
         if self.kind == "coexistence" or is_of_kind(model, "endemic", vanishing_at(model, self.kind)):
             yield "Monotone forces of infection", lambda hypothesis: self._by_monotony(hypothesis, given)

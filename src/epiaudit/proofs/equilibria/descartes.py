@@ -23,7 +23,7 @@ SIGN_WORDS = {
     ZERO: "zero",
     POSITIVE | ZERO: "positive or zero",
     NEGATIVE | ZERO: "negative or zero",
-    ANY: "of either sign",
+    ANY: "of any sign",
 }
 
 
@@ -98,14 +98,19 @@ class Roots:
 
     def written_out(self, coefficients: Sequence[sp.Expr], variable: str) -> str:
         """Show a polynomial equation with each coefficient named, and its sign."""
-        terms, meanings = [], []
+        terms, meanings, signs = [], [], self.signs(coefficients)
         for power in reversed(range(len(coefficients))):
             name, formula = f"{self.letter}_{{{power}}}", coefficients[power]
             terms.append(name + ("", f" {variable}", f" {{{variable}}}^{{{power}}}")[min(power, 2)])
-            meanings.append(
-                f"${name}$, {shown(formula, 'a long formula')}, is {SIGN_WORDS[self.hypothesis.signs(formula)]}"
-            )
+            meanings.append(f"${name}$, {shown(formula, 'a long formula')}, is {SIGN_WORDS[signs[power]]}")
         return f"The equation is ${' + '.join(terms)} = 0$, where {'; '.join(meanings)}."
+
+    def signs(self, coefficients: Sequence[sp.Expr]) -> list[Signs]:
+        """Find the signs of the coefficients. Between ends of opposite signs, a quadratic's middle one does not matter."""
+        ends = [self.hypothesis.signs(coefficients[0]), self.hypothesis.signs(coefficients[-1])]
+        if len(coefficients) == 3 and set(ends) == {POSITIVE, NEGATIVE}:
+            return [ends[0], ANY, ends[1]]
+        return list(map(self.hypothesis.signs, coefficients))
 
     def is_equilibrium(self, place: sp.Expr) -> bool:
         """Prove that any root of the form `place` makes every state positive and no denominator zero."""
@@ -148,8 +153,9 @@ class Roots:
     def _by_signs(self, mapped: sp.Expr, needed: sp.Expr | None = None, closed: bool = False) -> Count:
         """Apply Descartes' rule to the roots that are images of positive numbers, and of zero too if `closed`."""
         coefficients = self._coefficients_after(mapped)
-        signs = [self.hypothesis.signs(coefficient) for coefficient in coefficients]
+        signs = self.signs(coefficients)
         most = _most_roots(signs, closed)
+        unsure = [each for each, possible in zip(coefficients, signs, strict=True) if len(possible) > 1]
         nonzero = [each for each in signs if each != ZERO]
         least = int(bool(nonzero) and {nonzero[0], nonzero[-1]} == {POSITIVE, NEGATIVE})
         variable, steps = as_latex(self.x), []
@@ -171,13 +177,13 @@ class Roots:
                 least = min(spread) + 1
             if spread != ANY:
                 rule = f"Its discriminant {self.discriminant} is {SIGN_WORDS[spread]}, so"
-            coefficients = [*coefficients, discriminant]
+            unsure += [discriminant] if len(spread) > 1 else []
         steps.append(f"{rule} it has {in_words(least, most, 'positive root')}.")
         if least and self.is_equilibrium(mapped):
             steps.append("At such a root the other states are positive too.")
         else:
             least = 0
-        return Count(least, most, tuple(steps), tuple(c for c in coefficients if len(self.hypothesis.signs(c)) > 1))
+        return Count(least, most, tuple(steps), tuple(unsure))
 
     def _is_met(self, formula: sp.Expr, weak: bool, place: sp.Expr) -> bool:
         """Prove a formula positive at any root of the form `place`: it is so throughout, or wherever a root can lie."""

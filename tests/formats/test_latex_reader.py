@@ -84,7 +84,7 @@ def test_layouts_and_prose(text):
         (r"\[ \dot S = <S>, \dot I = <I>, \quad t \ne nT \]", "pulses"),
         (ALIGN.replace(r"\beta SI", r"\phi(I/N) S") + r"where $\phi(x)$ is concave.", "ambiguous"),
         (r"\[ \dot S = <S>, \dot I = <I>, \ddt{R} = \gamma I \]", "ddt is not supported, and no macro"),
-        (ALIGN.replace("SI", "SI/N") + r"\section{Later} Put $N = x_1 + x_2$.", "a constant, or vary"),
+        (ALIGN.replace("SI", "SI/N") + r"\section{Later} Put $N = x_1 + x_2$.", "a total or a constant"),
         (r"\[ \dot T = -k T, \dot V = p T^* \]", "T_star is ambiguous"),
         (r"\[ \dot{Sh} = -b Sh Ih/Nh, \dot{Ih} = b Sh Ih \]", "ambiguous"),
         (r"\begin{align} \dot S &= <S> \\ \dot I &= \beta SI", "never closed"),
@@ -321,6 +321,9 @@ def test_a_system_that_is_repeated_with_another_force_of_infection_is_another():
         r"\begin{align} 0 &= \frac{dS}{dt} = <S> \\ 0 &= \frac{dI}{dt} = <I> \end{align}",
         r"\def\a{\a\a} \def\b#1.{#1} \newcommand{\c}{\ifx\x\y 1\fi} Prose with \a, \b x. and $\c$." + ALIGN,
         r"\newcommand{\m}{\ifmmode\mu\else$\mu$\fi}" + ALIGN.replace(r"\mu", r"\m"),
+        FORCED + r"where $\lambda$ = $\beta I$.",
+        FORCED + r"where $\lambda \overset{\text{def}}{=} \beta I$.",
+        r"\[ \overset{.}{S} = <S>, \medskip D_{t} I = <I> \]",
         FORCED + r"\subsection{Force of infection} It is \[ \lambda = \beta I. \]",
         ALIGN + r"\section{Proof} Then $A = \beta S^* I^* + \mu S^*$ and $\gamma = \beta S - \mu$.",
     ],
@@ -344,6 +347,8 @@ def test_marks_are_part_of_a_name(written, name):
         (r"\newcommand{\D}{\@ifstar\a\b} \[ \D{S} = -kS, \D{I} = kS \]", r"the macro \\D is too involved"),
         (ALIGN.replace(r"\beta", r"\beta(t)"), "beta is written as a function"),
         (FORCED.replace(r"\lambda", r"\lambda_1") + r"where $\lambda_j = \beta_j I$.", "vary as lambda_j"),
+        (FORCED + r"\section{Later} Here $\lambda = \beta I$.", "vary as lambda does"),
+        (r"When ill, they infect at the rate $\lambda = \beta I$.\par Thus" + FORCED, "vary as lambda does"),
         (ALIGN.replace("A", "k_{i-1}"), "subscript"),
     ],
 )
@@ -357,3 +362,9 @@ def test_the_macros_of_a_package_beside_the_manuscript_are_read(tmp_path):
     (tmp_path / "own.sty").write_text(r"\newcommand{\births}{A}")
     model = from_latex(r"\usepackage{amsmath}\usepackage[x]{own}" + ALIGN.replace("A", r"\births"), tmp_path)
     assert is_sis(model) and model.notices == ()
+
+
+@pytest.mark.parametrize("total", ["N", "P_h"])
+def test_a_divisor_may_be_given_as_a_total_in_a_later_section(total):
+    text = ALIGN.replace("SI", f"SI/{total}") + rf"\section{{Bounds}} Let ${total} = S + I$ and $A = S + I$."
+    assert {name: each.text for name, each in from_latex(text).definitions.items()} == {total: "S + I"}

@@ -1,7 +1,6 @@
 """Cutting a statement such as `0 < p < 1 and not R0 > 1` into its parts. The formulas in it are left as text."""
 
 from dataclasses import dataclass
-from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
@@ -9,7 +8,8 @@ from epiaudit.errors import InputError, require_shallow, require_short
 from epiaudit.model.grammar import check_brackets
 
 _SPELLINGS = {"=": "==", "=<": "<="} | dict.fromkeys("≤⩽≦", "<=") | dict.fromkeys("≥⩾≧", ">=") | {"≠": "!="}
-_GRAMMAR = r"""
+_PARSER = Lark(
+    r"""
     ?or: and (_OR and)*
     ?and: denial ((_AND | _COMMA) denial)*
     ?denial: _NOT denial -> not | chain
@@ -26,7 +26,12 @@ _GRAMMAR = r"""
     CLOSE: /[)\]}]/
     TEXT: /\w+|[^\s\w(){}\[\]]/
     %ignore /\s+/
-"""
+    """,
+    start="or",
+    parser="lalr",
+    lexer="basic",
+    propagate_positions=True,
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,7 @@ def statement(text: str, depth: int = 0) -> Chain | Connected:
         raise InputError("'=>' may mean 'implies' or 'at least'. Write >=, or put the hypothesis under if.")
     check_brackets(text)
     try:
-        return _built(_parser().parse(text), text, depth)
+        return _built(_PARSER.parse(text), text, depth)
     except UnexpectedInput:
         raise InputError(f"'{text[:80]}' is incomplete: a relation, 'and' or 'or' lacks one of its sides.") from None
 
@@ -73,11 +78,6 @@ def required(parsed: Chain | Connected) -> list[Chain]:
     if isinstance(parsed, Chain):
         return [parsed]
     return [chain for part in parsed.parts if parsed.word == "and" for chain in required(part)]
-
-
-@cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, start="or", parser="lalr", lexer="basic", propagate_positions=True)
 
 
 def _built(tree: Tree[Token], text: str, depth: int) -> Chain | Connected:

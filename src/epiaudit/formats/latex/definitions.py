@@ -12,7 +12,7 @@ from epiaudit.formats.latex.passages import Passage
 from epiaudit.formats.latex.rewriter import plain_from_tokens
 from epiaudit.formats.latex.statements import Statement
 from epiaudit.formats.latex.systems import System
-from epiaudit.formats.latex.tokens import Token, Tokens, text_of
+from epiaudit.formats.latex.tokens import Tokens, text_of
 from epiaudit.model.formula import formula
 
 # How near a statement stands to the system.
@@ -45,11 +45,11 @@ class Definitions:
     vocabulary: Vocabulary
     tabulated: set[str]  # names to which a table gives a number
 
-    def of(self, name: str) -> str | None:
+    def of(self, name: str, is_divisor: bool) -> str | None:
         """Give the name's formula, or None for a parameter. Different formulas that are equally near are refused."""
         ranked = defaultdict(list)
         for given in self.givens.get(name, []):
-            if self._counts(name, given):
+            if self._counts(name, given, is_divisor):
                 ranked[not self._varies(given), self.distance(given.passage)].append(given)
         if not ranked:
             self._require_constant(name)
@@ -73,46 +73,43 @@ class Definitions:
             return _IN_DISPLAY
         context, ours = passage.context, self.system.context
         before = [each for each in self.systems if each.passages[0].number <= passage.number]
-        after = [each for each in self.systems if each not in before]
+        after = self.systems[len(before) :]
         for neighbour in before[-1:] + after[:1]:
             if any(each.context.paragraph == context.paragraph for each in neighbour.passages):
                 return IN_PARAGRAPH if neighbour is self.system else _BORROWED
         if context.section > self.system.passages[-1].context.section:
             return _LATER
         follows_other = before and before[-1].context.section == context.section
-        if self.system in before[-1:] or (self.system in after[:1] and not follows_other):
-            if context.section < ours.section:
-                return _EARLIER
-            return _UNDER_HEADING if context.heading == ours.heading else _IN_SECTION
-        return _BORROWED
-
-    def is_given(self, name: str) -> bool:
-        """Tell whether the text gives a name any value or formula, near the system or not."""
-        return bool(self.givens.get(name)) or name in self.tabulated or self.vocabulary.exported
+        if self.system not in before[-1:] and (self.system not in after[:1] or follows_other):
+            return _BORROWED
+        if context.section < ours.section:
+            return _EARLIER
+        return _UNDER_HEADING if context.heading == ours.heading else _IN_SECTION
 
     def is_constant(self, given: Given) -> bool:
         """Tell whether a statement gives a number, or a formula in parameters alone."""
         if given.symbol.arguments:
-            return text_of(given.right)[:1].isdigit()
+            return given.symbol.arguments == "0" and text_of(given.right)[:1].isdigit()
         return not given.is_formula or (self._is_general(given) and not self._varies(given))
 
-    def _counts(self, name: str, given: Given) -> bool:
+    def _counts(self, name: str, given: Given, is_divisor: bool) -> bool:
         distance = self.distance(given.passage)
-        if self.vocabulary.exported or distance == _IN_DISPLAY:
-            return distance <= IN_PARAGRAPH and (given.is_formula or self.vocabulary.exported)
-        if not self._is_general(given):
-            return False
+        if self.vocabulary.exported:
+            return distance <= IN_PARAGRAPH
+        if distance == _IN_DISPLAY or not self._is_general(given):
+            return distance == _IN_DISPLAY and given.is_formula
         if distance == IN_PARAGRAPH:
             return self._varies(given) or not given.is_special_case
         if name in self.vocabulary.called:
             return bool(given.symbol.arguments) or self._varies(given)
-        return distance < _LATER and self._varies(given) and not given.is_special_case and name not in self.tabulated
+        is_in_reach = (is_divisor and given.is_sum) or (distance < _LATER and not given.is_special_case)
+        return is_in_reach and self._varies(given) and name not in self.tabulated
 
     def _is_general(self, given: Given) -> bool:
         """Tell a formula that holds at all times from one in the values at an equilibrium, such as S^* or S^0."""
-        varying = {*self.system.equations, *self._totals}
-        marked = [re.fullmatch(r"(\w+)_(?:(?:star)+|0)", name) for name in given.names - self.system.equations.keys()]
-        return given.is_formula and not any(name and name[1] in given.names and name[1] in varying for name in marked)
+        varying = given.names & {*self.system.equations, *self._totals}
+        marked = {f"{name}_{mark}" for name in varying for mark in ("star", "starstar", "0")}
+        return given.is_formula and not (marked & given.names) - self.system.equations.keys()
 
     def _varies(self, given: Given) -> bool:
         return bool(given.names & self._totals or self._states_in(given) or "t" in given.names - self.tabulated)
@@ -125,58 +122,43 @@ class Definitions:
     def _totals(self) -> set[str]:
         """List the names that some statement gives as a sum of states, perhaps with weights."""
         sums = [each for givens in self.givens.values() for each in givens if not {"/", r"\frac"} & set(each.right)]
-        return {each.symbol.letter.full_name for each in sums if len(self._states_in(each)) > 1} - self.tabulated
+        return {each.symbol.subject for each in sums if len(self._states_in(each)) > 1} - self.tabulated
 
     def _require_constant(self, name: str) -> None:
-        """Refuse to take for a parameter what the text treats as a function or a total, or gives by a running index."""
+        """Refuse to take for a parameter what a formula out of reach, or one with a running index, may define."""
         head, _, index = name.partition("_")
-        if name in self.vocabulary.called and head != "N":
-            raise InputError(
-                f"{name} is written as a function, but the text gives no formula for it. Put one after the system, "
-                f"or write {name} without its argument for a constant.",
-                self.system.place,
-            )
         subscripts = {equation.state.lowered for system in self.systems for equation in system.equations.values()}
-        for other, givens in self.givens.items():
-            for given in givens:
-                running = given.symbol.letter.lowered if given.symbol.letter.head == head and index else ""
-                is_family = len(running) == 1 and running not in subscripts and other not in self.system.names
-                is_family = is_family and any(used.endswith(f"_{running}") for used in given.names)  # lambda_i
-                is_total = other == name and _is_sum(given) and (head == "N" or self._varies(given))
-                if (is_total or is_family) and self._may_vary(name, given):
-                    raise InputError(
-                        f"{name} is ambiguous: it may be a constant, or vary as {other} does on "
-                        f"{given.statement.place}. Give {name} straight after the system."
-                    )
-
-    def _may_vary(self, name: str, given: Given) -> bool:
-        heads = {equation.state.head for equation in self.system.equations.values()}
-        holds_state = _is_sum(given) or self._varies(given) or heads & set(given.right)
-        holds_state = holds_state or any(
-            map(self._varies, (g for used in given.names for g in self.givens.get(used, [])))
-        )
-        return bool(holds_state) and self._is_general(given) and name not in self.tabulated
-
-    def _text(self, name: str, given: Given) -> str:
-        with at(given.statement.place), at(f"definition {name}"):
-            text = plain_side(given.right, given.statement, self.vocabulary)
-            if self.distance(given.passage) >= _BORROWED:
-                self._require_ours(name, given, text)
-        return f"1/({text})" if given.symbol.is_reciprocal else text
-
-    def _require_ours(self, name: str, given: Given, text: str) -> None:
-        """Refuse a formula that was written for another system, such as the total of a model with fewer classes."""
-        states = self.system.equations.keys()
-        for other in self.systems:
-            theirs = other.states_among(given.names)
-            is_their_total = _is_sum(given) and theirs >= self._states_in(given) and states - other.equations.keys()
-            if theirs - states or is_their_total:
+        for given in (each for givens in self.givens.values() for each in givens if each.is_formula):
+            letter, other = given.symbol.letter, given.symbol.subject
+            # A formula with no name that is new to the equations only rearranges them, as at an equilibrium.
+            is_own = other == name and self._states_in(given) and given.names - self.system.written_names
+            is_running = len(letter.lowered) == 1 and letter.lowered not in subscripts  # the j of lambda_j
+            is_family = index and letter.head == head and is_running and other not in self.system.written_names
+            is_family = is_family and self._has_varying_family(given)
+            if (is_own or is_family) and self._is_general(given) and name not in self.tabulated:
                 raise InputError(
-                    f"{name} = {text[:80]} is ambiguous: it may hold here too, or only for the system on "
-                    f"{other.place}. Give {name} straight after this system."
+                    f"{name} is ambiguous: it may be a constant, or vary as {other} does on {given.statement.place}. "
+                    f"Give {name} straight after the system."
                 )
 
+    def _has_varying_family(self, given: Given) -> bool:
+        """Tell whether the subscript recurs on the right, beside a state's letter or a name that varies."""
+        heads = {equation.state.head for equation in self.system.equations.values()}
+        inner = [each for used in given.names for each in self.givens.get(used, [])]
+        varies = heads & set(given.right) or any(map(self._varies, [given, *inner]))
+        return bool(varies) and any(used.endswith(f"_{given.symbol.letter.lowered}") for used in given.names)
 
-def _is_sum(given: Given) -> bool:
-    """Tell whether the right side only adds names."""
-    return given.right.count(Token("+")) >= len(given.names - {"t"}) - 1 > 0 and "-" not in given.right
+    def _text(self, name: str, given: Given) -> str:
+        """Rewrite a formula, unless it was written for another system, as the total of fewer classes may be."""
+        states = self.system.equations.keys()
+        with at(given.statement.place), at(f"definition {name}"):
+            text = plain_side(given.right, given.statement, self.vocabulary)
+            for other in self.systems if self.distance(given.passage) >= _BORROWED else []:
+                theirs = other.states_among(given.names)
+                is_their_total = given.is_sum and theirs >= self._states_in(given) and states - other.equations.keys()
+                if theirs - states or is_their_total:
+                    raise InputError(
+                        f"{name} = {text[:80]} is ambiguous: it may hold here too, or only for the system on "
+                        f"{other.place}. Give {name} straight after this system."
+                    )
+        return f"1/({text})" if given.symbol.is_reciprocal else text

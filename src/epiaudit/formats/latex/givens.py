@@ -36,6 +36,11 @@ class Given:
         return names_in([Token("0") if token.font == "script" else token for token in self.right])
 
     @property
+    def is_sum(self) -> bool:
+        """Tell whether the right side only adds names."""
+        return self.right.count(Token("+")) >= len(self.names - {"t"}) - 1 > 0 and "-" not in self.right
+
+    @property
     def is_special_case(self) -> bool:
         return bool(_CONDITION.search(self.passage.lead_in + self.statement.remark))
 

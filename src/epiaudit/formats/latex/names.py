@@ -12,7 +12,7 @@ from epiaudit.model.notation import GREEK
 
 _ACCENTS = {f"\\{accent}": accent for accent in ("bar", "hat", "tilde", "check", "breve", "underline")}
 _ACCENTS |= {r"\overline": "bar", r"\widehat": "hat", r"\widetilde": "tilde"}
-_DERIVATIVE_COMMANDS = commands("dv odv pdv diff deriv derivative")
+_DERIVATIVE_COMMANDS = commands("dv od odv pdv diff deriv derivative")
 _IN_SUBSCRIPTS = {",": "_", r"\_": "_", r"\to": "_to_", r"\rightarrow": "_to_", "{": "", "}": "", " ": ""}
 _MARKS = {"*": "star", "**": "starstar", "+": "plus", "-": "minus", r"\dagger": "dagger"}
 _MARKS |= {r"\infty": "inf", r"\max": "max", r"\min": "min"}
@@ -196,8 +196,9 @@ def _operand(tokens: Tokens) -> tuple[Tokens, str]:
     for position, token in enumerate(tokens):
         if token in ("/", r"\over"):
             return _quotient(tokens[:position], tokens[position + 1 :])
-    if tokens[:3] == [r"\partial", "_", "t"]:
-        return tokens[3:], "t"
+    if tokens[:2] in ([r"\partial", "_"], ["D", "_"]) and "'" not in tokens:
+        time, position = argument(tokens, 2)
+        return tokens[position:], _printed(time)
     for mark in ([r"\dot"], list("^{'}"), list("^'"), ["'"]):
         for position in range(len(tokens)):
             if tokens[position : position + len(mark)] == mark:

@@ -66,6 +66,9 @@ def contents(tokens: Tokens) -> tuple[list[Passage], list[tuple[Tokens, Context]
         token = tokens[position]
         if token in _CLOSING or _DISPLAY.fullmatch(token):
             content, position = _content(tokens, position)
+            if token == "$" and re.match(r" ?= ?\$", "".join(tokens[position : position + 4])):  # $a$ = $b$
+                right, position = _content(tokens, tokens.index(token, position))
+                content += [Token("=", token.place), *right]
             own = replace(context, labels=context.labels + _arguments_of(r"\label", content))
             after = re.sub(r"\$|~|\\[, ]", " ", "".join(tokens[position : position + 40]))
             passages.append(Passage(content, *_statements(content), token, len(passages), own, sentence, after))

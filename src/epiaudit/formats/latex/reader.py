@@ -23,7 +23,7 @@ from epiaudit.model.grammar import is_function
 from epiaudit.model.model import Model
 from epiaudit.model.notation import WORD
 
-_TOTAL = re.compile(r"N(_\w+)?")
+_DIVISOR = re.compile(r"/\(?([A-Za-z](?:_\w+)?)\b")
 _LATEX_LINE = re.compile(r"(?m)^[^#:\n]{0,200}?(\\(documentclass|begin ?\{|[dt]?frac\b|dot\b)|'\S* *&=)")
 
 
@@ -84,14 +84,13 @@ def from_latex(text: str, folder: Path | None = None, system: int | str | None =
         for subject, value in stated_in(table, context.caption, vocabulary):
             value = value.objected("in the section of another system") if context.section in theirs else value
             stated[re.sub(r"^\w+", lambda name: vocabulary.spelling(name[0]), subject)].append(value)
-    for name in filter(_TOTAL.fullmatch, givens):  # each model has a total of its own
-        givens[name] = [given for given in givens[name] if given.passage.context.section not in theirs]
+    own = {name: [each for each in statements if _is_own(each, theirs)] for name, statements in givens.items()}
     tabulated = {name for name, values in stated.items() if any(not each.objection for each in values)}
-    definitions = Definitions(ours, closed, givens, vocabulary, tabulated)
+    definitions = Definitions(ours, closed, own, vocabulary, tabulated)
     for name, statements in givens.items():
         for given in statements:
             is_near = definitions.distance(given.passage) <= IN_PARAGRAPH
-            if given.symbol.arguments in ("", "0") and name != "t" and definitions.is_constant(given):
+            if name != "t" and definitions.is_constant(given):
                 stated[name + "(0)" * bool(given.symbol.arguments)].append(from_prose(given, is_near))
     model = _model(_equations(ours, passages, vocabulary), definitions, "t" in tabulated or "t" in listed)
     if vocabulary.exported:
@@ -102,6 +101,11 @@ def from_latex(text: str, folder: Path | None = None, system: int | str | None =
         notices.append(f"The system is read from {', '.join(places)}.")
     notices += [*vocabulary.notices, *model.notices, *_doubts(model, ours, systems, passages)]
     return with_values(replace(model, notices=tuple(dict.fromkeys(notices))), stated, vocabulary.exported)
+
+
+def _is_own(given: Given, theirs: set[int]) -> bool:
+    """Tell whether a statement may hold for the system. Other models have totals and numbers of their own."""
+    return given.passage.context.section not in theirs or (given.is_formula and not given.is_sum)
 
 
 def _vocabulary(
@@ -153,22 +157,28 @@ def _equations(system: System, passages: list[Passage], vocabulary: Vocabulary) 
 
 def _model(equations: dict[str, str], definitions: Definitions, is_t_a_rate: bool) -> Model:
     """Build the model without values, with the definitions that its equations need at any remove."""
-    waiting = WORD.findall(" ".join(equations.values()))
-    if definitions.vocabulary.exported:
-        waiting += sorted(definitions.vocabulary.declared)
-    defined, parameters = {}, {}
+    vocabulary, place = definitions.vocabulary, definitions.system.place
+    waiting = WORD.findall(" ".join([*equations.values(), *(sorted(vocabulary.declared) * vocabulary.exported)]))
+    defined: dict[str, str] = {}
+    parameters = {}
     seen = {*equations, "", "" if is_t_a_rate else "t"}
     for name in waiting:  # the list grows as definitions bring in names
         if name in seen or is_function(name):
             continue
         seen.add(name)
-        if text := definitions.of(name):
+        is_divisor = name in _DIVISOR.findall(" ".join([*equations.values(), *defined.values()]))
+        is_given = name in definitions.tabulated or any(not each.is_sum for each in definitions.givens.get(name, []))
+        if text := definitions.of(name, is_divisor):
             defined[name] = text
             waiting += WORD.findall(text)
-        elif definitions.is_given(name) or not _TOTAL.fullmatch(name):
-            parameters[name] = ""  # an N that the text leaves open is settled as in a model file
-    with at(definitions.system.place):
-        return from_mapping({"equations": equations, "definitions": defined, "parameters": parameters})
+        elif is_given or not is_divisor or vocabulary.exported:  # any other may be a total, as in a model file
+            parameters[name] = ""
+    with at(place):
+        model = from_mapping({"equations": equations, "definitions": defined, "parameters": parameters})
+    for name in sorted(vocabulary.called & model.parameters.keys()):
+        problem = f"{name} is written as a function, but the text gives no formula for it."
+        raise InputError(f"{problem} Put one after the system, or write {name} alone for a constant.", place)
+    return model
 
 
 def _doubts(model: Model, system: System, systems: list[System], passages: list[Passage]) -> list[str]:

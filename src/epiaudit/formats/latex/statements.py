@@ -11,7 +11,7 @@ _UNIT = re.compile(r"(?i)(day|week|month|year|hour|yr)s?")
 _RELATIONS = ("=", "<", ">", "<=", ">=", "!=", r"\approx", r"\in", r"\sim", r"\simeq", r"\to", r"\rightarrow")
 _SIGNS = ("+", "-", "*", "/")
 _LAYOUT = re.compile(
-    r"\\(begin|end)\{([dr]?cases|array|aligned(at)?|split|gathered|matrix|multlined|eqnarray|align|equation|gather)\*?\}"
+    r"\\(begin|end)\{([dr]?cases|array|aligned(at)?|split|gathered|matrix|tabular|multlined|eqnarray|align|equation|gather)\*?\}"
 )
 _DEPTH_CHANGE = {"(": 1, "[": 1, r"\{": 1, ")": -1, "]": -1, r"\}": -1}
 _SOFT_BREAKS = ("&", r"\\", r"\quad")
@@ -159,7 +159,7 @@ def _unwrapped(tokens: Tokens) -> Tokens:
                 while kept[-1:] in ([" "], [r"\{"]):
                     kept.pop()
                 position = after_option(tokens, position)
-                if layout[2] in ("array", "alignedat"):
+                if layout[2] in ("array", "alignedat", "tabular"):
                     _, position = argument(tokens, position)
                 token = Token(r"\\")
         elif layout and is_layout and is_layout.pop():

@@ -30,7 +30,8 @@ class System:
     passages: list[Passage]
     equations: dict[str, Equation] = field(default_factory=dict)
     faults: list[InputError] = field(default_factory=list)
-    names: set[str] = field(default_factory=set)  # roughly, those that it uses, through definitions too
+    written_names: set[str] = field(default_factory=set)  # roughly, those in its equations
+    names: set[str] = field(default_factory=set)  # with those in the nearest formula for each
     unread: set[str] = field(default_factory=set)  # the names in each derivative that could not be read
     is_steady: bool = False  # whether it is also set to 0, as for an equilibrium
 
@@ -41,10 +42,6 @@ class System:
     @property
     def context(self) -> Context:
         return self.passages[0].context
-
-    @property
-    def written_names(self) -> set[str]:
-        return {name for equation in self.equations.values() for name in names_in(equation.right)}
 
     def states_among(self, names: set[str]) -> set[str]:
         """Pick out the states that some rough names speak of. Those hold Sh as the letters S and h."""
@@ -71,6 +68,7 @@ def systems_in(passages: list[Passage], givens: dict[str, list[Given]]) -> list[
         if systems and _continues(systems[-1], more, givens):
             systems[-1].passages += more.passages
             systems[-1].equations |= more.equations
+            systems[-1].written_names |= more.written_names
             systems[-1].names |= more.names
             systems[-1].faults += more.faults
         else:
@@ -170,6 +168,7 @@ def _system_of(passage: Passage) -> System:
         elif (derivative := differentiated(left)) and len(statement.equal_sides) > 1:
             state, time = derivative
             system.equations[state.full_name] = Equation(state, time, _right_side(sides[1:], statement), statement)
+            system.written_names |= names_in(system.equations[state.full_name].right)
             system.is_steady |= 1 < len(sides) < len(statement.equal_sides)
         elif len(sides) > 1 and not is_name(left) and (reason := unknown_command(without_spaces(left)[:1])):
             doubts.append(InputError(reason, statement.place))  # the command may set a derivative

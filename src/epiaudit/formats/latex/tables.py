@@ -47,7 +47,8 @@ def _in_row(row: list[Tokens], headings: list[str], vocabulary: Vocabulary) -> I
     """Pair each cell with the last symbol on its left, since two tables may stand side by side."""
     words = {heading: text_of(_mathematics(cell)) for heading, cell in zip(headings, row, strict=True)}
     has_values = any(map(_is_of_values, headings[1:]))
-    symbol, mentioned, is_served = None, set(), False
+    symbol, is_served = None, False
+    mentioned: set[str] = set()
     for heading, cell in zip(headings, row, strict=True):
         is_value = cell is not row[0] and _is_of_values(heading)
         written = text_of(_mathematics(cell))

@@ -26,7 +26,7 @@ _SPACES = commands(", ; : ! > / thinspace medspace thickspace enspace xspace spa
 _INVISIBLE = commands(
     "displaystyle textstyle scriptstyle nonumber notag limits nolimits allowbreak displaybreak small footnotesize "
     "scriptsize normalsize large Large hfill relax boxed lefteqn shoveleft shoveright mathop mathord "
-    "smash protect mathstrut strut noindent centering hline rm it bf sf"
+    "smash protect mathstrut strut noindent centering smallskip medskip bigskip hline rm it bf sf"
 )
 _WITHOUT_ARGUMENT = commands("label tag hspace vspace phantom hphantom vphantom color textcolor noalign footnote")
 _WITHOUT_ARGUMENT |= commands("cite citep citet cline rowcolor cellcolor")
@@ -182,6 +182,12 @@ def bare(tokens: Tokens, depth: int = 0) -> Tokens:
             if token_at(tokens, position) == "*":
                 position += 1
             _, position = argument(tokens, position)
+        elif token in (r"\overset", r"\stackrel"):
+            above, position = argument(tokens, position)
+            if "".join(bare(above, depth + 1)).strip() in (".", "*"):
+                kept.append(Token(r"\dot", token.place))
+            elif "=" not in tokens[position : position + 3]:  # words above an equals sign are dropped
+                kept.append(token)
         elif token in (r"\multicolumn", r"\multirow"):
             content, position = argument(tokens, argument(tokens, argument(tokens, position)[1])[1])
             kept += bare(content, depth + 1)

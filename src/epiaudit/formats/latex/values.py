@@ -83,7 +83,8 @@ def with_values(model: Model, stated: dict[str, list[Stated]], is_exported: bool
     if not is_exported:
         found = _in_one_unit(found, model)
     taken = {name: each for name, values in found.items() for each in values[::-1] if not each.objection}
-    parameters, initial, origins = dict(model.parameters), {}, {}
+    parameters, initial = dict(model.parameters), {}
+    origins: dict[str, Origin] = {}
     for name, value in taken.items():
         origin = cast("Origin", value.origin) if value.origin in get_args(Origin) else None
         if name in parameters:

@@ -12,7 +12,7 @@ from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.rational import is_zero
 from epiaudit.analysis.bookkeeping.classes import state_names
 from epiaudit.analysis.bookkeeping.flows import flows
-from epiaudit.analysis.bookkeeping.monomials import Monomials, Tally, combined, monomials_of
+from epiaudit.analysis.bookkeeping.terms import Monomials, Products, combined, monomials_of
 from epiaudit.model.model import Model
 
 
@@ -60,23 +60,23 @@ def mass_balance(
     group, terms = population(model, states), monomials_of(model)
     total = _total_of(model, group)
     crossing = _flows_across(model, group, terms)
-    net: Tally = {}
-    for tally in crossing.values():
-        net = combined(net, tally)
+    net: Products = {}
+    for counts in crossing.values():
+        net = combined(net, counts)
     derivative = _with_total(net, group, total, terms)
     if printed is None:
         return MassBalance(tuple(group), total, derivative)
     stated = model.formula(printed, extra=["N"]).expression if isinstance(printed, str) else sp.S.One * printed
     if "N" not in model.names:
         stated = substituted(stated, {sp.Symbol("N"): total})
-    excess = combined(net, terms.tally(stated), -1)
+    excess = combined(net, terms.products(stated), -1)
     gap = model.expression(terms.gathered(excess))
     if is_zero(gap, model.values):
         zero = sp.S.Zero
         return MassBalance(tuple(group), total, derivative, stated, difference=zero, terms={}, absent=zero, holds=True)
     blamed, rest = {}, excess
-    for state, tally in crossing.items():
-        own = _in_common(tally, rest)
+    for state, counts in crossing.items():
+        own = _in_common(counts, rest)
         if own:
             blamed[state], rest = terms.gathered(own), combined(rest, own, -1)
     absent = terms.gathered(combined({}, rest, -1))
@@ -102,9 +102,9 @@ def difference(first: Model, second: Model) -> dict[str, Change]:
     for name in [*states, *defined]:
         unwritten = sp.S.Zero if name in states else sp.Symbol(name)  # a parameter in one reading
         a, b = _as_written(first, name, unwritten), _as_written(second, name, unwritten)
-        excess = combined(first_terms.tally(a), second_terms.tally(b), -1)
+        excess = combined(first_terms.products(a), second_terms.products(b), -1)
         if excess and not is_zero(first.expression(a) - second.expression(b), first.values):
-            only_first = _in_common(excess, first_terms.tally(a))
+            only_first = _in_common(excess, first_terms.products(a))
             only_second = combined(only_first, excess, -1)
             changes[name] = Change(first_terms.gathered(only_first), second_terms.gathered(only_second))
     return changes
@@ -128,14 +128,14 @@ def _total_of(model: Model, states: Iterable[str]) -> sp.Expr:
     return total
 
 
-def _flows_across(model: Model, group: list[str], terms: Monomials) -> dict[str, Tally]:
+def _flows_across(model: Model, group: list[str], terms: Monomials) -> dict[str, Products]:
     """What each state of a group gains from outside the group, less what it loses to the outside."""
-    crossing: dict[str, Tally] = {state: {} for state in group}
+    crossing: dict[str, Products] = {state: {} for state in group}
     for flow in flows(model):
         if flow.source in crossing and flow.target not in crossing:
-            crossing[flow.source] = combined(crossing[flow.source], terms.tally(flow.rate), -1)
+            crossing[flow.source] = combined(crossing[flow.source], terms.products(flow.rate), -1)
         elif flow.target in crossing and flow.source not in crossing:
-            crossing[flow.target] = combined(crossing[flow.target], terms.tally(flow.rate))
+            crossing[flow.target] = combined(crossing[flow.target], terms.products(flow.rate))
     return crossing
 
 
@@ -152,8 +152,8 @@ def _as_written(model: Model, name: str, default: sp.Expr) -> sp.Expr:
     return default if written is None else written.expression
 
 
-def _in_common(first: Tally, second: Tally) -> Tally:
-    """As much of each product as both tallies have with the same sign."""
+def _in_common(first: Products, second: Products) -> Products:
+    """As much of each product as both counts have with the same sign."""
     shared = {}
     for monomial, number in first.items():
         if number * second.get(monomial, 0) > 0:
@@ -161,10 +161,10 @@ def _in_common(first: Tally, second: Tally) -> Tally:
     return shared
 
 
-def _with_total(net: Tally, states: list[str], total: sp.Expr, terms: Monomials) -> sp.Expr:
-    """A tally as a formula, with each per-capita rate that all the states share written once, on their total."""
+def _with_total(net: Products, states: list[str], total: sp.Expr, terms: Monomials) -> sp.Expr:
+    """Products as a formula, with each per-capita rate that all the states share written once, on their total."""
     symbols = list(map(sp.Symbol, states))
-    shared: Tally = {}
+    shared: Products = {}
     for rate in [monomial / symbols[0] for monomial in net if symbols[0] in sp.Mul.make_args(monomial)]:
         numbers = [net.get(rate * symbol, sp.S.Zero) for symbol in symbols]
         if all(number * numbers[0] > 0 for number in numbers):

@@ -11,7 +11,7 @@ import sympy as sp
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import linked_groups
 from epiaudit.analysis.bookkeeping.classes import counters, without_infection
-from epiaudit.analysis.bookkeeping.monomials import Tally, combined, monomials_of
+from epiaudit.analysis.bookkeeping.terms import Products, combined, monomials_of
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 
@@ -140,17 +140,17 @@ class _Matching:
     def __init__(self, model: Model) -> None:
         self.model, self.terms = model, monomials_of(model)
         self.infected = model.infected or model.states
-        self.routes: dict[_Route, Tally] = defaultdict(dict)
+        self.routes: dict[_Route, Products] = defaultdict(dict)
 
     def flows(self, equations: Mapping[str, sp.Expr]) -> tuple[Flow, ...]:
-        gains: dict[sp.Expr, list[tuple[str, Tally]]] = defaultdict(list)
-        losses: dict[sp.Expr, dict[str, Tally]] = defaultdict(dict)
+        gains: dict[sp.Expr, list[tuple[str, Products]]] = defaultdict(list)
+        losses: dict[sp.Expr, dict[str, Products]] = defaultdict(dict)
         for state, equation in equations.items():
             for piece, carrier in self._pieces(state, equation):
                 if self.terms.is_loss(piece):
-                    losses[carrier][state] = combined(losses[carrier].get(state, {}), self.terms.tally(piece), -1)
-                elif tally := self.terms.tally(piece):
-                    gains[carrier].append((state, tally))
+                    losses[carrier][state] = combined(losses[carrier].get(state, {}), self.terms.products(piece), -1)
+                elif counts := self.terms.products(piece):
+                    gains[carrier].append((state, counts))
         for carrier in gains | losses:
             # Where a class and a count of cases gain the same term, it is the class that people move to.
             gains[carrier].sort(key=lambda gain: (gain[0] in self.model.tallies, gain[0] not in self.model.infected))
@@ -175,7 +175,7 @@ class _Matching:
             for term in terms:
                 coefficient, carrier = self.terms.split(term)
                 if is_birth and carrier != 1:
-                    self._record((None, state, "recruitment"), self.terms.tally(coefficient), carrier)
+                    self._record((None, state, "recruitment"), self.terms.products(coefficient), carrier)
                     continue
                 for piece in self.terms.summands(coefficient, keep_shares=True):
                     yield piece, carrier
@@ -187,7 +187,7 @@ class _Matching:
             return True
         return bool(node.args) and all(self._is_of_total(part, state) for part in node.args)
 
-    def _settle(self, carrier: sp.Expr, gains: list[tuple[str, Tally]], losses: dict[str, Tally]) -> None:
+    def _settle(self, carrier: sp.Expr, gains: list[tuple[str, Products]], losses: dict[str, Products]) -> None:
         """Pay the gains that share a carrier out of its losses, and record what is left of both."""
         written = self.model.expression(carrier)
         # A state owns a loss that stops when the state is empty.
@@ -213,7 +213,7 @@ class _Matching:
             self._record((state, None, kind), loss, carrier)
 
     def _next_payment(
-        self, gains: list[tuple[str, Tally]], losses: dict[str, Tally], owns: dict[str, bool], loosely: bool
+        self, gains: list[tuple[str, Products]], losses: dict[str, Products], owns: dict[str, bool], loosely: bool
     ) -> tuple[int, str, sp.Rational] | None:
         """The index of the first gain that a loss covers, the state that pays, and the share that is covered.
 
@@ -249,7 +249,7 @@ class _Matching:
         others = {sp.Symbol(state): sp.S.Zero for state in self.infected if state != source}
         return bool(Expansion(others).value(carrier) == 0)
 
-    def _record(self, route: _Route, coefficient: Tally, carrier: sp.Expr) -> None:
+    def _record(self, route: _Route, coefficient: Products, carrier: sp.Expr) -> None:
         self.routes[route] = combined(self.routes[route], {m * carrier: n for m, n in coefficient.items()})
 
 
@@ -257,10 +257,10 @@ def _vanishes_with(state: sp.Symbol, term: sp.Expr) -> bool:
     return state in sp.Mul.make_args(term) or Expansion({state: sp.S.Zero}).value(term) == 0
 
 
-def _reads_as_positive(tally: Tally) -> bool:
+def _reads_as_positive(counts: Products) -> bool:
     """Whether whatever is subtracted is a share of something that is added, as in r - p*r."""
-    added = [_factors(monomial) for monomial, number in tally.items() if number > 0]
-    for monomial, number in tally.items():
+    added = [_factors(monomial) for monomial, number in counts.items() if number > 0]
+    for monomial, number in counts.items():
         if number < 0 and not any(whole < _factors(monomial) for whole in added):
             return False
     return True

@@ -14,7 +14,7 @@ from epiaudit.algebra.rational import factored, is_zero, length, tidy
 from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.bookkeeping.balance import mass_balance, population
 from epiaudit.analysis.bookkeeping.flows import populations
-from epiaudit.analysis.bookkeeping.monomials import monomials_of
+from epiaudit.analysis.bookkeeping.terms import monomials_of
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text

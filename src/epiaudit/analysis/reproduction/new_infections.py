@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from epiaudit.analysis.bookkeeping.monomials import Monomials, monomials_of
-from epiaudit.analysis.bookkeeping.terms import Terms, terms_of
+from epiaudit.analysis.bookkeeping.terms import Monomials, Terms, monomials_of, terms_of
 from epiaudit.model.model import Model
 
 

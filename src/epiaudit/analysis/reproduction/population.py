@@ -8,7 +8,7 @@ import sympy as sp
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import reached
 from epiaudit.analysis.bookkeeping.classes import counters
-from epiaudit.analysis.bookkeeping.monomials import Tally, combined, monomials_of
+from epiaudit.analysis.bookkeeping.terms import Products, combined, monomials_of
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 
@@ -23,7 +23,7 @@ class Population:
 
     members: list[sp.Symbol]
     incidence: list[sp.Expr]
-    net: Tally
+    net: Products
     susceptible: list[sp.Symbol]
     entry: list[sp.Symbol]
     former: list[sp.Symbol]
@@ -53,7 +53,7 @@ class _Ledger:
         self.infected = set(map(sp.Symbol, model.infected))
         self.sinks = set(map(sp.Symbol, counters(model.rates, keep=model.infected)))
         equations = {sp.Symbol(state): each for state, each in model.equations.items() if state not in model.tallies}
-        self.products = {state: self.terms.tally(each.expression) for state, each in equations.items()}
+        self.products = {state: self.terms.products(each.expression) for state, each in equations.items()}
         self.sharing: dict[sp.Expr, list[sp.Symbol]] = defaultdict(list)
         self.incidence: dict[sp.Symbol, list[sp.Expr]] = {}  # by host
         for state, products in self.products.items():
@@ -78,7 +78,7 @@ class _Ledger:
                 raise NotApplicable(f"{one} and {other} gain the same flow. List the one that counts under tallies.")
         return self._with_roles([state for state in self.products if state in joined], net)
 
-    def _with_roles(self, members: list[sp.Symbol], net: Tally) -> Population:
+    def _with_roles(self, members: list[sp.Symbol], net: Products) -> Population:
         moves = []
         for source in members:
             for product in (product for product, number in self.products[source].items() if number < 0):
@@ -102,7 +102,7 @@ class _Ledger:
         """Order states that gain one flow, of which only the first holds people: infected, hosts, others, sinks."""
         return state not in self.infected, state not in self.incidence, state in self.sinks
 
-    def _partners(self, net: Tally, members: set[sp.Symbol]) -> list[sp.Symbol]:
+    def _partners(self, net: Products, members: set[sp.Symbol]) -> list[sp.Symbol]:
         partners = []
         for product, number in net.items():
             for state in self.sharing[product]:

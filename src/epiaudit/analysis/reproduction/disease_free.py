@@ -17,12 +17,11 @@ from epiaudit.algebra.solving import Solution
 from epiaudit.analysis.bookkeeping.classes import counters, without_infection
 from epiaudit.analysis.bookkeeping.terms import terms_of
 from epiaudit.analysis.reproduction.averaging import seasons_of
-from epiaudit.analysis.reproduction.closed import closing_notices
 from epiaudit.analysis.reproduction.infected import require_infected
 from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.analysis.reproduction.rank_disease_free import Candidate, rivals_of, stable_one
 from epiaudit.analysis.reproduction.special_values import special_cases, with_exponents_fixed
-from epiaudit.analysis.reproduction.start import start_without_infection
+from epiaudit.analysis.reproduction.start import closing_notices, start_without_infection
 from epiaudit.analysis.reproduction.uninfected import Oscillating, Rest, at_start, group_at_rest
 from epiaudit.errors import NoDiseaseFreeState, NotApplicable
 from epiaudit.formats.scenario import scenario_of

@@ -11,9 +11,8 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.solving import Solution, Solutions, solve
-from epiaudit.analysis.reproduction.closed import drained_hosts, member_of_start
 from epiaudit.analysis.reproduction.rank_disease_free import Candidate
-from epiaudit.analysis.reproduction.start import start_without_infection
+from epiaudit.analysis.reproduction.start import drained_hosts, member_of_start, start_without_infection
 from epiaudit.errors import NoDiseaseFreeState, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text

@@ -7,7 +7,6 @@ from itertools import count, pairwise
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import brentq
 
 from epiaudit.analysis.reproduction.disease_free import unsolved_rates
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
@@ -18,11 +17,33 @@ from epiaudit.model.model import Model
 DECADES = np.concatenate([np.arange(0, 1, 0.125), np.arange(1, 3, 0.25), np.arange(3, 16)])
 HALVINGS = 30  # towards a value past which the model makes no sense
 MOST_SLOW_TRIES = 120
+MOST_STEPS = 100  # towards one crossing
 
 
 def threshold(model: Model, parameter: str, part: Part) -> float:
-    """The admissible value, nearest to the present one on a logarithmic grid, at which this part of R0 crosses 1.
+    """Find the value of a parameter at which one part of R0 is 1.
 
+    Parameters
+    ----------
+    model : Model
+        A model with values for its parameters.
+    parameter : str
+        The parameter to vary, within its range.
+    part : Part
+        One of the `parts` of the model's reproduction number.
+
+    Returns
+    -------
+    float
+        The crossing nearest to the present value, on a logarithmic grid.
+
+    Raises
+    ------
+    NotApplicable
+        If no crossing is found. Two that lie within one step of the grid can be missed.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {I: b*I*(1 - I) - g*I}, infected: [I], new_infections: {I: b*I*(1 - I)}}")
     >>> sis = sis.with_values(b=3, g=2)
@@ -46,7 +67,7 @@ def threshold(model: Model, parameter: str, part: Part) -> float:
     grid = _grid(start, low, high)
     for ends in sorted(pairwise(grid), key=lambda ends: _distance(sum(ends) / 2, start)):
         if bracket := _bracket(radius, *ends):
-            root = float(brentq(lambda x: np.nan_to_num(radius(x)) - 1, *bracket, xtol=1e-300, rtol=1e-15, disp=False))
+            root = _crossing(radius, *bracket)
             if abs(radius(root) - 1) < 1e-5:  # and not a jump, from one disease-free state to another
                 return root
     grid = [value for value in grid if not math.isnan(radius(value))]
@@ -59,6 +80,19 @@ def threshold(model: Model, parameter: str, part: Part) -> float:
         f"{part.name} was not found to cross 1: it stays between {min(seen):.4g} and {max(seen):.4g} "
         f"for the admissible {parameter} from {grid[0]:.3g} to {grid[-1]:.3g}."
     )
+
+
+def _crossing(radius: Callable[[float], float], kept: float, latest: float) -> float:
+    """Close in on the radius 1 between two values, by the Illinois form of false position."""
+    kept_gap, latest_gap = radius(kept) - 1, radius(latest) - 1
+    for _ in range(MOST_STEPS):
+        new = latest - latest_gap * (latest - kept) / (latest_gap - kept_gap)
+        gap = radius(new) - 1
+        if not abs(gap) > 1e-15 or abs(new - latest) <= 1e-15 * abs(new):
+            break
+        kept, kept_gap = (latest, latest_gap) if gap * latest_gap < 0 else (kept, kept_gap / 2)
+        latest, latest_gap = new, gap
+    return new
 
 
 def _grid(start: float, low: float, high: float) -> list[float]:

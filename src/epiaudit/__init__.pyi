@@ -14,18 +14,14 @@ from .analysis.bifurcation.centre_manifold_formulas import coefficient_a as coef
 from .analysis.bifurcation.continuation import Branch as Branch
 from .analysis.bifurcation.continuation import continuation as continuation
 from .analysis.bifurcation.hopf import HopfPoint as HopfPoint
-from .analysis.bookkeeping.balance import Change as Change
 from .analysis.bookkeeping.balance import MassBalance as MassBalance
-from .analysis.bookkeeping.balance import difference as difference
 from .analysis.bookkeeping.balance import mass_balance as mass_balance
-from .analysis.bookkeeping.conservation import conserved_totals as conserved_totals
 from .analysis.bookkeeping.flows import Flow as Flow
 from .analysis.bookkeeping.flows import flows as flows
 from .analysis.bookkeeping.invariance import InvariantRegion as InvariantRegion
 from .analysis.bookkeeping.invariance import NonNegativity as NonNegativity
 from .analysis.bookkeeping.invariance import PopulationRegion as PopulationRegion
 from .analysis.bookkeeping.invariance import invariant_region as invariant_region
-from .analysis.bookkeeping.invariance import non_negativity as non_negativity
 from .analysis.bookkeeping.submodel import restrict as restrict
 from .analysis.control import OptimalControl as OptimalControl
 from .analysis.control import optimal_control as optimal_control
@@ -43,7 +39,6 @@ from .analysis.local_stability import local_stability as local_stability
 from .analysis.reproduction.disease_free import DiseaseFree as DiseaseFree
 from .analysis.reproduction.disease_free import disease_free_state as disease_free_state
 from .analysis.reproduction.next_generation import NextGeneration as NextGeneration
-from .analysis.reproduction.next_generation import infected_sets as infected_sets
 from .analysis.reproduction.next_generation import next_generation as next_generation
 from .analysis.reproduction.number import Part as Part
 from .analysis.reproduction.number import ReproductionNumber as ReproductionNumber

@@ -4,7 +4,8 @@ from contextlib import nullcontext
 
 import pytest
 
-from epiaudit import NotApplicable, from_yaml, infected_sets, load, reproduction_number
+from epiaudit import NotApplicable, from_yaml, load, reproduction_number
+from epiaudit.analysis.reproduction.next_generation import infected_sets
 
 CELLS = "Y: k*T*V - a*Y; V: p*Y - c*V - k*T*V"
 MODELS = {

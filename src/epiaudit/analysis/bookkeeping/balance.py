@@ -47,11 +47,23 @@ class Change:
 def mass_balance(
     model: Model, states: str | Iterable[str] | None = None, printed: str | sp.Expr | None = None
 ) -> MassBalance:
-    """The sum of the equations of some states (by default all), set against a printed derivative of their total.
+    """Add up the equations of some states, and compare the sum with a printed one.
 
-    `states` may also be the name of a definition that sums them. If the model has no N, `printed` may use N for the
-    total.
+    Parameters
+    ----------
+    model : Model
+    states : str or list of str, optional
+        The states to add up, or the name of a definition that does. By default, all.
+    printed : str or sympy.Expr, optional
+        A printed derivative of their total. If the model has no N, it may use N for the total.
 
+    Returns
+    -------
+    MassBalance
+        The `derivative`. With `printed`, also whether that `holds`, and the `terms` that it lacks, by equation.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> balance = mass_balance(load("two_sex"), "x1, x3, x5", printed="xi1 - mu*N")
     >>> balance.holds, balance.terms

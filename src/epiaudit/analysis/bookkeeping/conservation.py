@@ -22,6 +22,7 @@ PRIME = 2**521 - 1
 _power = np.frompyfunc(pow, 3, 1)
 
 
+@lru_cache(maxsize=32)
 def conserved_totals(model: Model) -> list[dict[str, sp.Rational]]:
     """A basis of the weights c with c.f(x) = 0 for all x, at the model's values, in reduced row echelon form.
 
@@ -36,11 +37,6 @@ def conserved_totals(model: Model) -> list[dict[str, sp.Rational]]:
     >>> conserved_totals(sis), conserved_totals(sis.with_values(b=0.1, mu=0.1))
     ([], [{'S': 1, 'I': 1}])
     """
-    return [dict(total) for total in _cached_totals(model)]
-
-
-@lru_cache(maxsize=32)
-def _cached_totals(model: Model) -> list[dict[str, sp.Rational]]:
     return totals_of(model.rates, model.values)
 
 

@@ -21,15 +21,31 @@ _BRACKETS = {"round": ("(", ")"), "square": ("[", "]"), "curly": ("{", "}")}
 
 
 def restrict(model: Model, keep: str | Iterable[str]) -> Model:
-    """The model of the states in `keep`, with all the others empty.
+    """Restrict a model to some of its states, with all the others empty.
 
-    That face of the state space must be invariant: the equations of the other states must vanish on it, for all
-    parameter values. If not, the error names the terms that refill them. The one exception is an uninfected
-    population that has no effect on the submodel, such as mosquitoes when there is no malaria: it may fill.
+    Parameters
+    ----------
+    model : Model
+    keep : str or list of str
+        The states to keep, as a list or as a text such as "S, I".
 
-    Surviving terms keep their written order and brackets. Variants, and the parameters and definitions that are no
-    longer used, are left out.
+    Returns
+    -------
+    Model
+        The submodel. Surviving terms keep their written order and brackets. Variants, and the parameters and
+        definitions that are no longer used, are left out.
 
+    Raises
+    ------
+    NotApplicable
+        If another state does not stay empty for all parameter values. The message names the terms that refill it.
+
+    Notes
+    -----
+    An uninfected population that has no effect on the submodel may fill, as mosquitoes do when there is no malaria.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> gonorrhoea = restrict(load("gonorrhoea_hiv"), ["S", "I_G"])
     >>> gonorrhoea.equations["I_G"].text, gonorrhoea.definitions["lambda_G"].text

@@ -69,7 +69,8 @@ def _sizes(model: Model) -> set[sp.Symbol]:
         return set()
     terms = [term for rate in model.rates.values() for term in terms_in(rate, states).items()]
     equations_with = Counter(carrier for carrier, _ in terms)
-    sizes, others = set(), set()
+    sizes: set[sp.Expr] = set()
+    others: set[sp.Symbol] = set()
     for carrier, coefficient in terms:
         above, below = sp.fraction(carrier * coefficient)
         if len(above.free_symbols & states) < 2:

@@ -50,10 +50,8 @@ class Candidate:
 
     @cached_property
     def _jacobian(self) -> dict[tuple[sp.Symbol, sp.Symbol], sp.Expr]:
-        expansion, entries = Expansion(self.formulas, self.rates), {}
-        for state, rate in self.rates.items():
-            entries |= {(state, other): slope for other, slope in expansion.gradient(rate).items()}
-        return entries
+        gradient = Expansion(self.formulas, self.rates).gradient
+        return {(state, other): slope for state, rate in self.rates.items() for other, slope in gradient(rate).items()}
 
     def rank_at(self, point: Point) -> Rank:
         evaluator = Evaluator(point)

@@ -184,7 +184,7 @@ def _samples(model: Model, printed: sp.Expr = sp.S.One, points: Iterable[Point] 
     if points is None:
         points = chain([typical], free.model.domain.points(symbols - (free.point.keys() & free.state.keys())))
     completed = ({**typical, **point} for point in islice(points, 20 * POINTS))
-    chosen = list(islice(filter(matrices.admits, completed), POINTS))
+    chosen: list[Point] = list(islice(filter(matrices.admits, completed), POINTS))
     if not chosen:
         raise NotApplicable("no point was found at which the hypotheses of the next-generation method hold.")
     return chosen
@@ -209,20 +209,22 @@ def _gains(model: Model) -> list[Gain]:
             return "relapse" if target in receiving else "progression"
         return "birth" if target in receiving or target == source else "shedding"
 
+    def parts_of(slope: sp.Expr) -> list[sp.Expr]:
+        """Multiply out a net rate of loss, such as mu - p*b, and keep the parts that do not cancel without disease."""
+        lasting = sp.Add.make_args(sp.expand_mul(there.value(slope)))
+        parts = sp.Add.make_args(sp.expand_mul(slope))
+        return [part for part in parts if set(sp.Add.make_args(sp.expand_mul(there.value(part)))) <= set(lasting)]
+
     gains = []
     for target, split in infection_split(free.model).items():
-        pieces = [(term, True) for term in terms.of(split.new, keep_remainders=True)]
-        pieces += [(term, False) for term in terms.of(split.rest, keep_remainders=True)]
-        for term, is_new in pieces:
+        for term, is_new in [*((term, True) for term in terms.of(split.new, True)), (split.rest, False)]:
             for source, slope in healthy.gradient(free.smooth(term)).items():
                 if target not in disease or disease.get(source.name) is not disease[target]:
                     continue
-                # A net rate of loss, such as (mu - p*b)*I, holds a gain.
-                hides_gains = source.name == target and not is_new
-                for summand in sp.Add.make_args(sp.expand_mul(slope)) if hides_gains else [slope]:
-                    if evaluator.sign(rate := there.value(summand)) == 1:
-                        kind = "infection" if is_new else kind_of(target, source.name)
-                        gains.append(Gain(target, source.name, summand * source, rate, kind, is_new))
+                kind = "infection" if is_new else kind_of(target, source.name)
+                for part in parts_of(slope) if source.name == target and not is_new else [slope]:
+                    if evaluator.sign(rate := there.value(part)) == 1:
+                        gains.append(Gain(target, source.name, part * source, rate, kind, is_new))
     return sorted(gains, key=lambda gain: _KINDS.index(gain.kind))
 
 

@@ -69,7 +69,7 @@ def decoded(content: bytes) -> str:
 
     # Formulas look like noise to the library, which would rank Windows-1252 above valid UTF-8, or reject both.
     readings = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS, threshold=100)
-    best = min(readings, key=lambda each: ("\0" in str(each)[:80], each.encoding != "utf_8"), default=None)
+    best = min(readings, key=lambda each: ("\0" in str(each)[:8], each.encoding != "utf_8"), default=None)
     if best is None or (best.encoding == "cp1252" and _UTF8_SIGNS.search(content)):  # or γ would be read as Î³
         raise InputError("this text is not in one of UTF-8, UTF-16 and Windows-1252. Save it as UTF-8.")
     return re.sub("\r\n?", "\n", str(best).lstrip("\ufeff").rstrip("\x1a\0"))

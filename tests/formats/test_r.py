@@ -226,6 +226,11 @@ def test_odin_is_read_as_it_is_run():
         from_text(code.replace("model$set_user", "if (interactive()) model$set_user"))
 
 
+def test_two_odin_models_that_are_never_run_are_both_listed():
+    code = f"make <- odin({{\n{ODIN}}})\none <- make$new(beta = 1)\ntwo <- make(beta = 2)"
+    assert [rate_of_infected(code, system) for system in (1, 2)] == [1.25, 2.75]
+
+
 def test_a_function_that_nothing_calls_has_its_defaults():
     solve = "go <- function(beta, gamma = 1) ode(init, 0:9, sir, c(beta = beta, gamma = gamma))"
     model = from_text(DESOLVE.partition("parameters <-")[0] + solve)

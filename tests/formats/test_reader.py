@@ -177,6 +177,7 @@ def test_json_is_read_with_its_escapes_and_its_repeated_keys():
         (CLEAN.replace("beta*I}", "bta*I}"), 15),
         ("S' = -k*S\r\nk = 0,5", 2),
         ("S' = -k*S\nk = 1\nN", 3),
+        ('```json\n{"equations": {\n"S": "-k*"}}\n```', 3),
     ],
 )
 def test_pasted_text_gives_the_line_of_a_mistake_as_a_number(text, line):

@@ -69,26 +69,25 @@ def yaml_tree(text: str) -> Entry:
 
 
 def yaml_trees(text: str) -> Iterator[Entry]:
-    """The tree of the text as it stands, then that of the text tidied. At least one comes, or an error."""
+    """Yield the tree of the text as JSON, as YAML, and as tidied YAML. At least one comes, or an error."""
     if bad := _CONTROL.search(text):
         line = text.count("\n", 0, bad.start()) + 1
         raise InputError("this holds a control character, so it is not a text file.", line)
     for line_break in "\x0c\x85\u2028\u2029":
         text = text.replace(line_break, " ")
     text = re.sub(r'"[^"\n]*"', _with_backslashes_kept, text)
-    try:
-        # Numbers stay text, and a key that is given twice stays twice.
+    text = re.sub("(?m)^```.*", "", text)  # a fence, pasted along with the model
+    data = strict = None
+    with suppress(ValueError, RecursionError):  # numbers stay text, and a key that is given twice stays twice
         data = json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=_Pairs)
-    except (ValueError, RecursionError):
-        pass
-    else:
-        yield entry_of(data)
-        return
-    strict = None
+    if data:
+        yield entry_of(data)  # if this is refused, the same tree from YAML knows the line
     with suppress(InputError):
         strict = _parsed(text.expandtabs(4))
     if strict:
         yield strict
+    if data:
+        return
     try:
         forgiving = _forgiving(text)
     except InputError:
@@ -141,8 +140,6 @@ def _tidied(text: str) -> str:
     text_indent = None  # of the key whose free text may go on below it
     for raw in text.split("\n"):
         line = re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", raw).rstrip()
-        if line.startswith("```"):  # a fence, pasted along with the model
-            line = ""
         indent = len(line) - len(line.lstrip())
         if text_indent is not None and (indent > text_indent or not line):
             lines.append(line)

@@ -346,6 +346,8 @@ class Evaluator:
         except Unknown as unknown:
             self._forget(self._set_from_afar, function.scope if isinstance(function, Closure) else self.top, unknown)
             raise
+        if not any(vector(over).names) and str in map(type, vector(over).items):
+            raise Unknown("the names of what is applied to words are not worked out")
         return Vector(tuple(results), vector(over).names, is_list=True)
 
     def _do_call(self, arguments: Arguments) -> Value:

@@ -14,8 +14,9 @@ def subset(whole: Vector, indices: Indices, bracket: str) -> Value:
     first = indices[0].known[0] if indices and indices[0] and len(indices[0].items) == 1 else None
     if whole.is_open and isinstance(first, str) and first not in whole.names:
         return free(first)
-    if whole.is_open and isinstance(first, Term):
-        return free(f"{whole.known[-1].text}_{decided(first):g}", is_numbered=True)
+    if whole.is_open and whole.items and isinstance(first, Term):
+        name = whole.known[-1].text if not whole.is_list and isinstance(whole.known[-1], Term) else "parms"
+        return free(f"{name}_{decided(first):g}", is_numbered=True)
     if bracket == "$" and first not in whole.names:
         longer = [value for name, value in whole.entries if name.startswith(str(first))]
         return longer[0] if len(longer) == 1 else NULL

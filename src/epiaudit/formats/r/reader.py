@@ -19,11 +19,12 @@ from epiaudit.model.model import Model
 
 MOST_RUNS = 50  # that are looked at
 
-_SOLVERS = ("ode", "lsoda", "lsode", "lsodes", "lsodar", "vode", "rk", "rk4", "euler", "radau", "dede", "runsteady")
+_SOLVERS = ("ode", "lsoda", "lsode", "lsodes", "lsodar", "vode", "rk", "rk4", "euler", "radau", "dede", "daspk")
+_SOLVERS += ("ode.1D", "ode.band", "runsteady", "steady", "stode")  # the last three are rootSolve's
 _ROLES = ("y", "times", "func", "parms")
 _CHANGE_THE_MODEL = ("events", "forcings", "initfunc", "mass", "dllname", "ynames")
 _TIME = Term("time", text="t")
-_NO_CALL = "The code calls no solver, so the values are those that it sets elsewhere."
+_NO_CALL = "No call of a solver was found, so the values are those that the code sets elsewhere."
 
 
 class _Run(NamedTuple):
@@ -79,7 +80,7 @@ class _Script:
         self._code = code
         self._runs: list[_Run] = []
         self._attempts = 0
-        self._not_run: list[Callable[[Arguments], Value]] = []  # the `run` of each odin model
+        self._not_run: list[list[Callable[[Arguments], Value]]] = []  # of each odin block, the `run` of each model
         self._notices: list[str] = []
         self._evaluator = Evaluator(code)
         self._evaluator.functions |= dict.fromkeys(_SOLVERS, self._solver) | {"dcm": self._other_solver}
@@ -96,8 +97,9 @@ class _Script:
             return self._runs
         self._notices.append(_NO_CALL)
         self._evaluator.undefined = lambda name: self._entries().get(name.text) or values.free(name.text, name.line)
-        for run in self._not_run[-1:]:
-            run([("", values.scalar(values.number(0)))])
+        for with_defaults, *made in self._not_run:
+            for run in made or [with_defaults]:
+                run([("", values.scalar(values.number(0)))])
         functions = [each for each in self._evaluator.top.variables.values() if isinstance(each, Closure)]
         for function in functions:
             if any(node.called in _SOLVERS for node in function.code.walk()):
@@ -114,7 +116,7 @@ class _Script:
         """Note a run, unless it repeats another. Its result, being numerical, is unknown."""
         self._attempts += 1
         if self._attempts == MOST_RUNS + 1:
-            self._runs.append(_Run(line, InputError(f"only the first {MOST_RUNS} runs are looked at.", line)))
+            self._refused(f"only the first {MOST_RUNS} runs are looked at.", line)
         if self._attempts <= MOST_RUNS and not APPLICATION.get():
             token = APPLICATION.set(Application())
             try:
@@ -136,9 +138,11 @@ class _Script:
         return self._record(self._evaluator.line, partial(self._desolve_system, given))
 
     def _other_solver(self, _: Arguments) -> Value:
-        problem = "dcm() and dust are not supported. Solve the model with deSolve's ode() or odin's $run()."
-        self._runs.append(_Run(self._evaluator.line, InputError(problem, self._evaluator.line)))
-        return Unknown(problem)
+        return self._refused("runs by EpiModel and dust are not supported. Use ode() or $run().", self._evaluator.line)
+
+    def _refused(self, problem: str, line: int) -> Unknown:
+        self._runs.append(_Run(line, InputError(problem, line)))
+        return Unknown(problem, line)
 
     def _desolve_system(self, given: dict[str, Value]) -> Assignments:
         """Apply the model's function to symbols, as the solver applies it to numbers."""
@@ -227,7 +231,10 @@ class _Script:
     def _generator(self, call: Node, _: Scope) -> Value:
         """Make what odin({...}) returns: a function with the entry `new`, which makes a model."""
         if [part.kind for part in call.parts[1:2]] != ["{"]:
-            raise Unknown("odin() is understood only with its code in braces. Give the file that holds the code")
+            return self._refused("odin() is read only with its code in braces. Give the file that holds it.", call.line)
+
+        models: list[Callable[[Arguments], Value]] = []
+        self._not_run.append(models)
 
         def new(arguments: Arguments) -> Value:
             user: dict[str, Value] = {}
@@ -243,7 +250,7 @@ class _Script:
                 return self._record(self._evaluator.line, partial(self._odin_run, call.parts[1], user, options))
 
             set_user(arguments)
-            self._not_run.append(run)
+            models.append(run)
             return values.listed([("set_user", set_user), ("run", run)])
 
         new([])
@@ -263,7 +270,7 @@ class _Script:
         parts: dict[str, dict[str, Node]] = {"deriv": {}, "initial": {}, "": {}}
         for statement in block.parts:
             kind, target = _odin_target(statement)
-            if kind in ("output", "config") or statement.called == "print":
+            if kind in ("output", "config") or statement.called in ("print", "library"):
                 continue
             if kind not in parts or target.kind != "name":
                 raise InputError("of odin, arrays, discrete time and such lines are not supported.", statement.line)

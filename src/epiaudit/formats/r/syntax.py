@@ -11,6 +11,7 @@ from epiaudit.errors import InputError, require_shallow
 
 _TOKEN = re.compile(
     r"""[^\S\n]+|\#.*
+    |(?P<exotic>0[xX]\w+|[0-9.]++i|[rR]["']-*[({\[][\s\S]{0,9999}?[)}\]]-*["'])
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|(?:Inf|NaN|NA|NA_real_)(?![\w.]))L?
     |(?P<keyword>if|else|for|in|while|repeat|function|break|next)(?![\w.])
     |(?P<name>(?:[^\W\d]|\.)[\w.]*|`[^`\n]+`)
@@ -28,7 +29,7 @@ _NOT_RUN = re.compile(r"\A.*\beval ?= ?F|(?m:^#\| *eval: *false)")
 
 
 class Node(NamedTuple):
-    """A piece of code. Its `kind` is number, string, name, empty, call, or an operator, a bracket or a keyword.
+    """A piece of code. Its `kind` is number, string, name, empty, call, exotic (as 1i is), or an operator, a bracket or a keyword.
 
     A call, an index and a function have a name, often blank, for each of their `parts`. The first part is what is
     called, what is indexed, or the body.
@@ -164,7 +165,7 @@ class _Parser:
     def _operand(self) -> Node:
         token = self._take()
         match token.kind:
-            case "number" | "string" | "name" | "break" | "next":
+            case "number" | "string" | "name" | "exotic" | "break" | "next":
                 return token
             case sign if sign in _PREFIXES:
                 return token._replace(parts=(self._expression(_POWER[_PREFIXES[sign]]),))

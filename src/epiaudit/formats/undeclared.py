@@ -14,6 +14,7 @@ from epiaudit.errors import InputError, at, suggestion
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.grammar import FUNCTION_NAMES
 from epiaudit.model.model import Model
+from epiaudit.model.products import splits
 
 _HINTS = {
     "e": " For the exponential, write exp().",
@@ -129,12 +130,10 @@ def _refuse_mistake(name: str, formulas: Collection[Formula], declared: Mapping[
             raise InputError(f"'{name}' is ambiguous. Write the state {other}, or list {name} under parameters.")
 
 
-def _glued(name: str, declared: Mapping[str, str]) -> tuple[str, str] | None:
-    """The declared name and the state that make up a word such as muS or SI."""
-    for cut in range(1, min(len(name), 30)):
-        if name[:cut] in declared and declared.get(name[cut:]) == "equations":
-            return name[:cut], name[cut:]
-    return None
+def _glued(name: str, declared: Mapping[str, str]) -> tuple[str, ...]:
+    """Find the declared name and the state that make up a word such as muS or SI."""
+    pairs = [parts for parts in splits(name, declared.get) if len(parts) == 2 and declared[parts[1]] == "equations"]
+    return pairs[0] if pairs else ()
 
 
 def _advice(name: str, declared: Mapping[str, str]) -> str:

@@ -60,6 +60,7 @@ AT_REST = {
         model("T: -T*V; Y: T*V - a*Y; V: a*Y - c*V", "a: 1, c: 2", "T: 9, V: 50", "Y, V", "disease_free: {T: 9}"),
         {"T": 9},
     ),
+    "a size that no equation reads": (model(SIR, "b: 1, g: 2, K: 90", "S: 90, I: 1"), {"S": 90}),
     "an area is no size": (
         model("S: -b*S*I/N; I: b*S*I/N - g*I; R: g*I", "b: 1, g: 2, N: 500", "S: 90, I: 10"),
         {"S": 100},

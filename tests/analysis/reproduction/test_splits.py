@@ -15,6 +15,7 @@ ROSS = model("x: a*y*(1 - x) - r*x, y: c*x*(1 - y) - m*y", "x, y")
 WATER = model("S: 1 - S - (b*I + w*W)*S, I: (b*I + w*W)*S - g*I, W: k*I - d*W", "I, W")
 BIRTHS = model("S: 1 - S - b*S*I, I: b*S*I - (g + (1 - p)*m)*I", "I")
 RELAPSE = model("S: 1 - S - b*S*I, I: b*S*I + r*R - (g + m)*I, R: g*I - (r + m)*R", "I, R")
+SEIA = "S: 1 - S - S*(b*I + c*A), E: S*(b*I + c*A) - k*E, I: p*k*E + w*A - g*I, A: (1 - p)*k*E - (w + h)*A"
 STRAINS = model("x: a*y*(1 - x) - r*x, y: c*x*(1 - y) - m*y, u: e*v*(1 - u) - s*u, v: f*u*(1 - v) - n*v", "x, y, u, v")
 
 
@@ -43,6 +44,8 @@ def test_a_formula_is_traced_to_its_split(found, printed, kinds):
     [
         (SIS, "sqrt(b/g)", True),
         (SIS, "2*b/(b + g)", True),
+        (model("S: 1 - S - b*S*I, I: b*S*I - g*I", "I", "new_infections: {I: b*I}"), "2*b/(b + g)", True),
+        (model("I: b*I*(1 - I) - (1 - p)*g*I - p*g*I", "I"), "(b + p*g)/(g + p*g)", True),
         (SIS, "g/b", False),
         (SIS, "1", False),
         (SIS, "-sqrt(b/g)", False),
@@ -67,6 +70,16 @@ def test_a_number_is_traced_to_its_split():
 def test_only_valid_splits_are_listed():
     assert [str(split.formula) for split in splits(ROSS)] == ["sqrt(a*c/(m*r))", "a*c/(m*r)", "a*c/(m*r)"]
     assert len(list(splits(SIS))) == 1
+
+
+@pytest.mark.parametrize("found", [WATER, BIRTHS, RELAPSE, model(SEIA, "E, I, A")])
+def test_the_search_finds_every_split_that_is_listed(found):
+    listed = [split.formula for split in splits(found) if split.formula is not None]
+    assert len(listed) > 1
+    for formula in listed:
+        point = found.domain.generic(formula.free_symbols)
+        again = split_of_formula(found, formula).formula
+        assert float(again.xreplace(point)) == pytest.approx(float(formula.xreplace(point)), rel=1e-12)
 
 
 def staged(count):

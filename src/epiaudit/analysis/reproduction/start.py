@@ -98,11 +98,11 @@ def _size(model: Model, population: Population, divisors: _Divisors) -> tuple[sp
         return None, ""
     if total.is_number and number is not None and abs(number - 1) < 1e-5:
         return sp.S.One, "1, the initial total to within rounding"
-    # A parameter that no equation reads, and that has this very value, changes no number but gives the total a name.
+    # A parameter that no equation reads can only be there to name the total, or the total less the first cases.
     unread = model.values.keys() - symbols_in(model.rates.values())
-    names = [symbol for symbol in unread if model.values[symbol] == total]
+    names = [symbol for symbol in unread if model.values[symbol] in (total, uninfected)]
     if len(names) == 1:
-        return names[0], f"{names[0]}, which equals the initial total"
+        return names[0], f"{names[0]}, which agrees with the initial total"
     return total, f"{_text(total)}, the initial total"
 
 

@@ -105,6 +105,11 @@ def test_r_code_that_only_indexes():
     assert [rate.subs(found.values).subs(found.starts) for rate in found.rates.values()] == [-27, 25]
 
 
+def test_a_function_that_only_indexes_needs_no_call():
+    found = from_text("f <- function(t, y, k) list(c(-k[1]*y[1]*y[2], -k[2]*y[2]))")
+    assert list(found.rates.values()) == sp.sympify(["-parms_1*y_1*y_2", "-parms_2*y_2"])
+
+
 def test_the_time_and_a_switch_in_r():
     found = from_text(changed(DESOLVE, {"dR <- gamma": "dR <- ifelse(time > 1 & time < 5, 0, cos(2*pi*time)) * gamma"}))
     assert [float(found.rates["R"].subs({"t": t, "gamma": 2, "I": 1})) for t in (4, 5.5)] == pytest.approx([0, -2])
@@ -173,6 +178,8 @@ def rate_of_infected(code, system=None, t=0):
         ("if (parameters[['beta']] > 1) parameters[1] <- 2", 0.5),
         ("if (!require(deSolve)) stop('install it')", 0.5),
         ("parameters[1] <- NA; parameters[1] <- 2 - sum(parameters, na.rm = TRUE)", 2.5625),
+        ("parameters <- data.frame(beta = 2, gamma = 1)", 1),
+        ("z <- 2i + 0x1F; cat(r'(a\\b)'); `/`(1)", 0.5),
         ("guess <- c(beta = 9); beta <- 9", 0.5),
     ],
 )

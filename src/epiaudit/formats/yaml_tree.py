@@ -130,7 +130,7 @@ def _parsed(text: str) -> Entry:
     if not documents:
         raise InputError("the file is empty.")
     if len(documents) > 1:
-        raise InputError("a second YAML document starts here. Keep one model to a file.", documents[1].line)
+        raise InputError("a second YAML document starts here. Keep one model to a file.", documents[1].place(""))
     return documents[0]
 
 

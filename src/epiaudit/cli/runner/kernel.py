@@ -58,7 +58,7 @@ class Execution:
         with tempfile.TemporaryFile() as errors:
             notebook = self._execute(errors)
         if any(cell.metadata.papermill.exception for cell in notebook.cells):
-            errors_shown = [output for output in (self.cell or {}).get("outputs", ()) if output.output_type == "error"]
+            errors_shown = [output for output in getattr(self.cell, "outputs", ()) if output.output_type == "error"]
             raise self._failure("".join(f"{error.ename}: {error.evalue}" for error in errors_shown[-1:]))
         self.cell = None
         return _with_inputs_folded(_without_traces(notebook))

@@ -19,7 +19,7 @@ _MOST_CALLS = 20  # inside one another
 _SETS_ANYTHING = ("source", "sys.source", "load", "assign", "list2env", "eval", "evalq", "attach", "environment<-")
 # These evaluate their other arguments among variables of their own.
 _MASKS = ("%do%", "%dopar%", "mutate", "transmute", "transform", "summarise", "summarize", "reframe", "do", "~")
-_STRAY_SIGN = "this line starts with a sign, and R would not add it to the line above. End that line with the sign"
+_STRAY_SIGN = "this line starts with a sign, so R would not add it to the formula that ends on the line above"
 
 
 @dataclass
@@ -237,7 +237,7 @@ class Evaluator:
             if code.kind == "name" and code.text == "...":
                 arguments += vector(value).entries
             else:
-                is_entry = name and (call.called in ("c", "list") or call.called not in self.functions)
+                is_entry = name and (call.called in ("c", "list", "data.frame") or call.called not in self.functions)
                 arguments.append((name, labelled(value, name, code.line) if is_entry else value))
         return arguments
 

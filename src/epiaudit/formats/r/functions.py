@@ -13,10 +13,11 @@ from epiaudit.formats.r.indexing import with_subset
 from epiaudit.formats.r.values import NULL, Arguments, Term, Unknown, Value, Vector, applied, count, elementwise, number
 
 _ZERO, _ONE, _FALSE = (values.scalar(each) for each in (number(0), number(1), values.truth(False)))
-_ARITHMETIC = {"+": "plus", "-": "minus", "*": "times", "/": "divide", "^": "power", "!": "not", "&": "and", "|": "or"}
-_ARITHMETIC |= {"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "neq", "&&": "and", "||": "or"}
-_ARITHMETIC |= {name: name for name in ("exp", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "ceiling")}
-_ARITHMETIC |= {"sqrt": "root", "pmin": "min", "pmax": "max"}
+_OF_ONE = {name: name for name in ("exp", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "ceiling")}
+_OF_ONE |= {"sqrt": "root", "!": "not"}
+_ARITHMETIC = {"+": "plus", "-": "minus", "*": "times", "/": "divide", "^": "power", "pmin": "min", "pmax": "max"}
+_ARITHMETIC |= {"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "neq"}
+_ARITHMETIC |= {"&": "and", "&&": "and", "|": "or", "||": "or", **_OF_ONE}
 _SUMMARIES = {"sum": "plus", "prod": "times", "min": "min", "max": "max", "all": "and", "any": "or"}
 
 
@@ -56,11 +57,8 @@ def _with_r_arguments(function: Callable[..., Value], arguments: Arguments) -> V
 
 def _arithmetic(kind: str, arguments: Arguments) -> Value:
     operands = [values.vector(value) for _, value in arguments]
-    if (
-        not operands
-        or any(name for name, _ in arguments)
-        or (len(operands) > 1 and hasattr(math, {"root": "sqrt", "abs": "fabs"}.get(kind, kind)))
-    ):
+    counts = {"plus": (1, 2), "minus": (1, 2), "min": range(1, 99), "max": range(1, 99)}
+    if len(operands) not in counts.get(kind, [1 if kind in _OF_ONE.values() else 2]) or any(dict(arguments)):
         raise Unknown("these arguments are not understood")
     if kind in ("eq", "neq") and all(isinstance(item, str) for each in operands for item in each.known):
         word = values.single(operands[1])
@@ -208,9 +206,16 @@ def _as_numeric(x: Vector) -> Vector:
     return Vector(tuple(items), is_open=x.is_open)
 
 
+def _data_frame(dots: Vector) -> Vector:
+    if not all(name and len(values.vector(value).terms) == 1 for name, value in dots.entries):
+        raise Unknown("data.frame() is understood only with one row of named numbers")
+    return values.listed((name, _as_numeric(values.vector(value))) for name, value in dots.entries)
+
+
 _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "c": combined,
     "list": lambda dots: dots,
+    "data.frame": _data_frame,
     "unlist": unlist,
     "as.list": lambda x: replace(values.listed(x.entries), is_open=x.is_open),
     "as.numeric": _as_numeric,

@@ -19,12 +19,13 @@ from epiaudit.model.model import Model
 
 MOST_RUNS = 50  # that are looked at
 
+_SOLVERS: tuple[str, ...]
 _SOLVERS = ("ode", "lsoda", "lsode", "lsodes", "lsodar", "vode", "rk", "rk4", "euler", "radau", "dede", "daspk")
 _SOLVERS += ("ode.1D", "ode.band", "runsteady", "steady", "stode")  # the last three are rootSolve's
 _ROLES = ("y", "times", "func", "parms")
 _CHANGE_THE_MODEL = ("events", "forcings", "initfunc", "mass", "dllname", "ynames")
 _TIME = Term("time", text="t")
-_NO_CALL = "No call of a solver was found, so the values are those that the code sets elsewhere."
+_NO_CALL = "No call of a solver is reached, so the values are those that the code sets elsewhere."
 
 
 class _Run(NamedTuple):
@@ -346,15 +347,16 @@ def _states_in(function: Node) -> list[str]:
     body = list(function.parts[0].walk())
     if len(function.names) < 3 or not any(node.called == "list" for node in body):
         return []
-    unpacked = {}
-    for target, source in (node.parts for node in body if node.kind == "<-"):
-        if source.kind in ("[", "[[") and source.variable == function.names[2] and source.parts[-1].kind == "number":
-            unpacked[float(source.parts[-1].text)] = target.text
+    indices = {}  # of each y[1]
+    for node in body:
+        if node.kind in ("[", "[[") and node.parts[0].text == function.names[2] and node.parts[-1].text.isdigit():
+            indices[node] = float(node.parts[-1].text)
+    unpacked = {indices[n.parts[1]]: n.parts[0].text for n in body if n.kind == "<-" and n.parts[1] in indices}
     for call in reversed([node for node in body if node.called == "c"]):
         returned = [state_in(part.text.replace(".", "_")) for part in call.parts[1:]]
         if all(returned) and function.parts[0].assigned().issuperset(part.text for part in call.parts[1:]):
             return [unpacked.get(n, str(state)) for n, state in enumerate(returned, start=1)]
-    return [unpacked.get(n, "") for n in range(1, len(unpacked) + 1)]
+    return [unpacked.get(n, "") for n in range(1, int(min(max(indices.values(), default=0), values.LONGEST)) + 1)]
 
 
 def _bare_derivatives(code: Node) -> dict[str, Node]:

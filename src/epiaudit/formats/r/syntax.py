@@ -29,7 +29,7 @@ _NOT_RUN = re.compile(r"\A.*\beval ?= ?F|(?m:^#\| *eval: *false)")
 
 
 class Node(NamedTuple):
-    """A piece of code. Its `kind` is number, string, name, empty, call, exotic (as 1i is), or an operator, a bracket or a keyword.
+    """A piece of code. Its `kind` is number, string, name, empty, call, exotic (as 1i is), or a sign or keyword.
 
     A call, an index and a function have a name, often blank, for each of their `parts`. The first part is what is
     called, what is indexed, or the body.

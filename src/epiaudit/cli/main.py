@@ -5,12 +5,9 @@ from typing import Any
 
 import click
 
-from epiaudit.cli.commands.analyse import analyse
-from epiaudit.cli.commands.bifurcation import bifurcation
 from epiaudit.cli.commands.check import check
-from epiaudit.cli.commands.export import export
-from epiaudit.cli.commands.report import report
-from epiaudit.cli.commands.simulate import simulate
+from epiaudit.cli.commands.printing import analyse, bifurcation, simulate
+from epiaudit.cli.commands.writing import export, report
 from epiaudit.cli.run import run
 from epiaudit.errors import InputError
 from epiaudit.files import inputs_protected

@@ -1,1 +1,1 @@
-"""The commands that take a model, one to a file."""
+"""The commands that take a model."""

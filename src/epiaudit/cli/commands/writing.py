@@ -1,4 +1,4 @@
-"""`epiaudit export`: a model in another format."""
+"""The commands that write a file: `export` and `report`."""
 
 from __future__ import annotations
 
@@ -25,3 +25,14 @@ def export(model: Model, out: Path) -> None:
 
     writers = {".xml": to_sbml, ".sbml": to_sbml, ".yaml": commented_file, ".yml": commented_file, ".tex": to_latex}
     write_model(out, writers | {".json": to_json}, model)
+
+
+@click.command()
+@takes_model
+@out_option
+@click.option("--until", type=float, metavar="T", help="The end of the simulation; by default, when it has settled.")
+def report(model: Model, out: Path, until: float | None) -> None:
+    """Write the verdicts and the whole analysis as one HTML page that opens offline."""
+    from epiaudit.display.report import report_page
+
+    write_model(out, dict.fromkeys([".html", ".htm"], lambda each: report_page(each, until)), model)

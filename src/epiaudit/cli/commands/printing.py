@@ -1,7 +1,9 @@
-"""`epiaudit bifurcation`: what happens as one parameter moves."""
+"""The commands that print an analysis: `analyse`, `simulate` and `bifurcation`."""
 
 from __future__ import annotations
 
+import csv
+import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +11,7 @@ import click
 
 from epiaudit.cli.model_options import takes_model
 from epiaudit.cli.output import json_flag
-from epiaudit.cli.terminal import print_bifurcation, print_json
+from epiaudit.cli.terminal import print_analysis, print_bifurcation, print_json, print_notices
 from epiaudit.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,6 +19,45 @@ if TYPE_CHECKING:
     from epiaudit.model.model import Model
 
 _THRESHOLD_KEYS = ("critical_value", "a", "b", "direction", "w", "v")
+
+
+@click.command()
+@takes_model
+@json_flag
+def analyse(model: Model, as_json: bool) -> None:
+    """Derive the disease-free state, R0 and all else that is quick."""
+    from epiaudit.analysis.reproduction.number import reproduction_number
+
+    r0 = reproduction_number(model)  # first, so that a model without one is told at once
+
+    from epiaudit.cli.analysis_json import analysis_json
+
+    if as_json:
+        print_json(analysis_json(model, r0))
+        print_notices(r0.notices)
+    else:
+        print_analysis(model)
+
+
+@click.command()
+@takes_model
+@click.option("--until", required=True, type=float, metavar="T", help="The time of the last row.")
+@click.option("--points", default=201, show_default=True, help="The number of rows.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with a list for each column.")
+def simulate(model: Model, until: float, points: int, as_json: bool) -> None:
+    """Solve the equations from the initial values, and print CSV."""
+    from epiaudit.analysis.simulation import trajectories
+
+    trajectory = trajectories.simulate(model, until, points)
+    reported = trajectory.columns
+    names = ["t", *reported]
+    columns = [column.tolist() for column in (trajectory.t, *reported.values())]
+    if as_json:
+        print_json(dict(zip(names, columns, strict=True)))
+        return
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(names)  # each starts with a letter or _, so no spreadsheet takes it for a formula
+    writer.writerows(zip(*columns, strict=True))
 
 
 @click.command()

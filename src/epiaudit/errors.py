@@ -60,7 +60,7 @@ class NoDiseaseFreeState(NotApplicable):
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A sentence that names the closest known name, or nothing.
+    """Return a sentence that names the closest known name, or nothing.
 
     >>> suggestion("gama", ["beta", "gamma"])
     ' Did you mean gamma?'
@@ -71,7 +71,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among the known ones."""
+    """Return the error for a name that is not among the known ones."""
     names = list(known)
     listing = ", ".join(names[:30])
     if len(names) > 30:

@@ -55,7 +55,7 @@ def not_understood(problem: str, line: int = 0) -> InputError:
 
 
 def comma_separated(text: str) -> list[str]:
-    """The pieces between the commas that stand outside all brackets."""
+    """Return the pieces between the commas that stand outside all brackets."""
     pieces, start, depth = [], 0, 0
     for position, character in enumerate(text):
         depth += DEPTH_CHANGE.get(character, 0)

@@ -17,7 +17,7 @@ from epiaudit.model.notation import name_of
 
 
 def with_claims(model: Model, fields: Mapping[str, Entry], folder: Path | None) -> Model:
-    """The model with the paper's notation, assumptions and claims. Its variants share the first two."""
+    """Return the model with the paper's notation, assumptions and claims. Its variants share the first two."""
     notation = {}
     for name, entry in mapping_of(_rejoined(fields.get("notation", BLANK)), "notation", name_of).items():
         where = entry.place(f"notation {name}")
@@ -105,7 +105,7 @@ def _claims_file(entry: Entry, folder: Path | None) -> Entry:
 
 
 def _plain(entry: Entry) -> Any:
-    """The entry as plain text, lists and dictionaries."""
+    """Return the entry as plain text, lists and dictionaries."""
     content = _rejoined(entry).content
     if isinstance(content, str):
         return content

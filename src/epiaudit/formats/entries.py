@@ -18,12 +18,12 @@ def is_blank(entry: Entry) -> bool:
 
 
 def has_open_bracket(entry: Entry) -> bool:
-    """Whether a text lacks a closing bracket, as when YAML has cut `f(a, b)` at its comma."""
+    """Tell whether a text lacks a closing bracket, as when YAML has cut `f(a, b)` at its comma."""
     return isinstance(entry.content, str) and entry.content.count("(") > entry.content.count(")")
 
 
 def text_of(entry: Entry) -> str:
-    """The entry's text. A single item in square brackets is a bracketed formula that YAML took for a list."""
+    """Return the entry's text. A single item in square brackets is a bracketed formula that YAML took for a list."""
     if entry.dashed:
         raise InputError(
             "a line that starts with '- ' is ambiguous: YAML takes it for a list. Start on the line above."
@@ -36,17 +36,17 @@ def text_of(entry: Entry) -> str:
 
 
 def key_name(key: str) -> str:
-    """The name that a key stands for, in plain characters or in LaTeX."""
+    """Return the name that a key stands for, in plain characters or in LaTeX."""
     return name_of(name_from_latex(key) if is_latex(key) else key)
 
 
 def key_state(key: str) -> str:
-    """The state whose equation has this key."""
+    """Return the state whose equation has this key."""
     return state_of(name_from_latex(key) if is_latex(key) else key)
 
 
 def items_of(entry: Entry) -> list[Entry]:
-    """The items of a list, which may also be typed as `I` or `E, I`."""
+    """Return the items of a list, which may also be typed as `I` or `E, I`."""
     if isinstance(entry.content, tuple):
         raise InputError("expected a list here, such as [E, I].")
     if isinstance(entry.content, list):
@@ -57,7 +57,7 @@ def items_of(entry: Entry) -> list[Entry]:
 
 
 def mapping_of(entry: Entry, what: str, key_of: Callable[[str], str]) -> dict[str, Entry]:
-    """A mapping by its normalised keys, none given twice. A list of one-entry mappings counts as a mapping."""
+    """Return a mapping by its normalised keys, none given twice. A list of one-entry mappings counts as a mapping."""
     mapping: dict[str, Entry] = {}
     inherited: dict[str, Entry] = {}
     previous = BLANK
@@ -89,7 +89,7 @@ def _refuse_cut_value(value: Entry, next_key: str) -> None:
 
 
 def fields_of(entry: Entry, what: str, keys: Collection[str]) -> dict[str, Entry]:
-    """A mapping whose keys come from a fixed list."""
+    """Return a mapping whose keys come from a fixed list."""
 
     def key_of(text: str) -> str:
         key = re.sub("[ -]", "_", text.lower())
@@ -120,7 +120,7 @@ def _pairs(entry: Entry, what: str) -> list[tuple[Entry, Entry]]:
 
 
 def _pair(item: Entry) -> tuple[Entry, Entry]:
-    """The two sides of an item such as `dS/dt = -k*S`. A name alone has no value."""
+    """Return the two sides of an item such as `dS/dt = -k*S`. A name alone has no value."""
     if not isinstance(item.content, str):
         return item, Entry("", item.line)
     key, _, value = item.content.partition("=")

@@ -49,7 +49,7 @@ class Text(NamedTuple):
     binding: Binding = Binding.ATOM
 
     def number(self, binding: Binding = Binding.SUM) -> str:
-        """The text, fit to stand where something this tight belongs."""
+        """Return the text, fit to stand where something this tight belongs."""
         if self.binding == Binding.CONDITION:
             return f"piecewise(1, {self.text}, 0)"
         return self.text if self.binding >= binding else f"({self.text})"
@@ -59,7 +59,7 @@ class Text(NamedTuple):
 
 
 def number(value: float) -> Text:
-    """A float as its shortest decimal."""
+    """Return a float as its shortest decimal."""
     if not math.isfinite(value):
         raise Unsupported(f"the value {value} is not supported.")
     text = repr(value).removesuffix(".0")

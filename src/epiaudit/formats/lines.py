@@ -37,7 +37,7 @@ class _Statement:
 
 
 def from_lines(text: str, folder: Path | None = None) -> Model:
-    """The model in plain lines.
+    """Return the model in plain lines.
 
     >>> model = from_lines("S' = -βSI\\nI' = βSI - γI\\nβ = 0.5, γ = 1/4")
     >>> model.rates, model.values
@@ -93,7 +93,7 @@ def _statements(text: str, notices: list[str]) -> list[_Statement]:
 
 
 def _pieces(text: str) -> Iterator[tuple[int, str]]:
-    """Each statement or part of one, with its line and without its punctuation, number and comment."""
+    """Yield each statement or part of one, with its line and without its punctuation, number and comment."""
     count = 0
     for number, line in enumerate(text.split("\n"), start=1):
         if not line.strip():
@@ -125,13 +125,16 @@ def _assignments_in(sentence: str) -> list[str]:
 
 
 def _continues(before: str, piece: str) -> bool:
-    """Whether a sign or a bracket at the break shows that the piece goes on from the text before it."""
+    """Tell whether a sign or a bracket at the break shows that the piece goes on from the text before it."""
     last, first = plain(before[-1:]), plain(piece[0])
     return not last or last in f"{_SIGNS}([" or first in f"{_SIGNS})]"
 
 
 def _joined(before: str, piece: str) -> str:
-    """A formula and its continuation. Some journals repeat the sign at a break, so a minus on both sides is refused."""
+    """Return a formula and its continuation.
+
+    Some journals repeat the sign at a break, so a minus on both sides is refused.
+    """
     last, first = plain(before[-1:]), plain(piece[0])
     if last == first == "-":
         raise InputError(f"the signs around the break before '{piece[:40]}' may be one minus or two. Join the lines.")
@@ -139,7 +142,7 @@ def _joined(before: str, piece: str) -> str:
 
 
 def _is_heading(piece: str) -> bool:
-    """Whether this is a title or a sentence. A bare name is neither: it may be a fraction's denominator."""
+    """Tell whether this is a title or a sentence. A bare name is neither: it may be a fraction's denominator."""
     if _HEADING.fullmatch(piece.removesuffix(":")):
         return True
     if not re.fullmatch(r"[^\W\d_][\w ,'’-]*:?", piece) or re.search(r"[0-9]| -|- ", piece):
@@ -149,7 +152,7 @@ def _is_heading(piece: str) -> bool:
 
 
 def _states(statements: list[_Statement], words: set[str]) -> dict[str, str]:
-    """The state of each key that is a derivative. dS and dSdt count only if no key is written as dS/dt or S'."""
+    """Return the state of each key that is a derivative. dS and dSdt count only if no key is written as dS/dt or S'."""
     states = {}
     for each in statements:
         with at(each.line):
@@ -170,7 +173,7 @@ def _states(statements: list[_Statement], words: set[str]) -> dict[str, str]:
 
 
 def _place(statement: _Statement, states: dict[str, str], words: set[str]) -> tuple[str, str]:
-    """The section and the name for what a statement assigns to."""
+    """Return the section and the name for what a statement assigns to."""
     key = statement.key
     if key in states:
         return "equations", states[key]

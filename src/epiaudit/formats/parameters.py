@@ -20,14 +20,14 @@ _INFINITE = {"inf": sp.oo, "-inf": -sp.oo}
 
 
 def fields_or_value(entry: Entry, what: str, keys: Collection[str]) -> dict[str, Entry]:
-    """The fields of an entry that is either a mapping or a bare value."""
+    """Return the fields of an entry that is either a mapping or a bare value."""
     if isinstance(entry.content, tuple):
         return fields_of(entry, what, keys)
     return {"value": entry}
 
 
 def with_unit_apart(fields: dict[str, Entry], names: set[str]) -> dict[str, Entry]:
-    """The fields with a value such as 0.01/day cut into its number and its unit."""
+    """Return the fields with a value such as 0.01/day cut into its number and its unit."""
     value = fields.get("value", BLANK)
     number, unit = number_and_unit(text_of(value), names)
     stated = text_of(fields.get("unit", BLANK))

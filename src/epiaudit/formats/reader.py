@@ -84,12 +84,12 @@ def from_yaml(text: str, folder: Path | None = None) -> Model:
 
 
 def from_mapping(data: Mapping[str, Any]) -> Model:
-    """The model described by plain dictionaries, lists and text, with the keys of a model file."""
+    """Return the model described by plain dictionaries, lists and text, with the keys of a model file."""
     return from_tree(entry_of(dict(data)))
 
 
 def from_tree(tree: Entry, folder: Path | None = None) -> Model:
-    """The model, with its variants and claims, from entries that have the keys of a model file."""
+    """Return the model, with its variants and claims, from entries that have the keys of a model file."""
     fields = fields_of(tree, "the model", FILE_KEYS)
     sections = _sections(fields, folder, {})
     readings = mapping_of(fields.get("variants", BLANK), "variants", str)
@@ -108,7 +108,7 @@ def from_tree(tree: Entry, folder: Path | None = None) -> Model:
 
 
 def _sections(fields: dict[str, Entry], folder: Path | None, inherited: Mapping[str, Entry]) -> Sections:
-    """The entries of each section by name. A variant has `inherited` states."""
+    """Return the entries of each section by name. A variant has `inherited` states."""
     table = fields.get("parameters", BLANK)
     if names_a_table(table):
         fields = {key: entry for key, entry in fields.items() if key != "parameters"}
@@ -128,7 +128,10 @@ def _sections(fields: dict[str, Entry], folder: Path | None, inherited: Mapping[
 
 
 def _overridden(sections: Sections, new: Sections) -> Sections:
-    """The sections of a variant. A name that it moves, say from parameters to definitions, leaves its old place."""
+    """Return the sections of a variant.
+
+    A name that it moves, say from parameters to definitions, leaves its old place.
+    """
     merged = {key: sections[key] | new[key] for key in _SECTIONS}
     for key in ("parameters", "definitions"):
         moved = (new["equations"] | new["definitions"] | new["parameters"]).keys() - new[key].keys()
@@ -174,7 +177,7 @@ class _Formulas:
         return {name: self.read(entry, f"{what} {name}") for name, entry in self.sections[key].items()}
 
     def parameters(self) -> tuple[dict[str, Parameter], dict[str, Formula]]:
-        """The parameters, and apart from them those whose value is a formula in other names, such as mu*N."""
+        """Return the parameters, and apart from them those whose value is a formula in other names, such as mu*N."""
         parameters, derived = {}, {}
         names = {*self.declared, *self.undeclared}
         for name, entry in self.sections["parameters"].items():
@@ -209,7 +212,7 @@ class _Formulas:
 
 
 def _model(fields: dict[str, Entry], sections: Sections, copies: int) -> Model:
-    """One reading of the model. There are `copies` of them, which share the limits on the whole."""
+    """Return one reading of the model. There are `copies` of them, which share the limits on the whole."""
     if not sections["equations"]:
         raise InputError("the model has no equations. Give one for each state, under 'equations:'.")
     _require_small(sections, copies)
@@ -297,7 +300,7 @@ def _too_large(limit: str) -> InputError:
 
 
 def _declared(sections: Sections) -> dict[str, str]:
-    """The section that declares each name."""
+    """Return the section that declares each name."""
     declared: dict[str, str] = {}
     for key in ("equations", "definitions", "parameters"):
         for name, entry in sections[key].items():

@@ -38,21 +38,21 @@ def scenario_of(model: Model) -> Scenario:
 
 
 def for_all_time(model: Model) -> Model:
-    """An SBML model with the switches fixed that no event changes, provided that a notice beside R0 names them."""
+    """Return an SBML model with the switches fixed that no event changes, provided that a notice beside R0 names them."""
     if not (model.analysed_at_start and model.infected):
         return model
     return _with_switches_fixed(model, spared=changed_by_events(model)).model
 
 
 def switch_names(model: Model) -> list[str]:
-    """The parameters that the analysis of an SBML model fixes, because they only choose between cases."""
+    """Return the parameters that the analysis of an SBML model fixes, because they only choose between cases."""
     if not model.analysed_at_start:
         return []
     return [symbol.name for symbol in _switches(_at_start(model))]
 
 
 def _at_start(model: Model) -> Model:
-    """The model with the time at 0, except in the seasons. The date of a switch, being positive, lies ahead."""
+    """Return the model with the time at 0, except in the seasons. The date of a switch, being positive, lies ahead."""
     if not model.depends_on_time:
         return model
     rates = sp.Tuple(*model.rates.values())
@@ -71,7 +71,7 @@ def _at_start(model: Model) -> Model:
 
 
 def _after_opening_events(model: Model) -> Scenario:
-    """The model with the values that its events assign at t = 0."""
+    """Return the model with the values that its events assign at t = 0."""
     if not any(event.fires_at_start for event in model.events):
         return Scenario(model)
     after = replace(model, events=tuple(replace(event, fires_at_start=False) for event in model.events))
@@ -131,7 +131,7 @@ def _with_switches_fixed(model: Model, spared: Collection[str] = ()) -> Scenario
 
 
 def _switches(model: Model) -> list[sp.Symbol]:
-    """The parameters that only choose a branch, as a season or a lockdown date does."""
+    """Return the parameters that only choose a branch, as a season or a lockdown date does."""
     rates = sp.Tuple(*model.rates.values())
     tests = [test for test in rates.atoms(sp.Rel) if test.free_symbols <= model.values.keys()]
     in_use = rates.xreplace({test: test.xreplace(model.values) for test in tests}).free_symbols
@@ -143,7 +143,7 @@ def _switches(model: Model) -> list[sp.Symbol]:
 
 
 def _zero_amplitudes(model: Model, rates: sp.Tuple) -> set[sp.Symbol]:
-    """The parameters that turn the seasons off by being zero."""
+    """Return the parameters that turn the seasons off by being zero."""
     if not model.depends_on_time:
         return set()
     factors = set()

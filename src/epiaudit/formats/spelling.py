@@ -22,7 +22,7 @@ _FORMULAS = ("equations", "definitions", "new_infections", "disease_free", "para
 
 
 def words_in(texts: Iterable[str]) -> set[str]:
-    """The names in some formulas, with Greek letters spelt out."""
+    """Return the names in some formulas, with Greek letters spelt out."""
     words: set[str] = set()
     for text in texts:
         words.update(spelt(word) for word in WORD.findall(text))
@@ -30,7 +30,7 @@ def words_in(texts: Iterable[str]) -> set[str]:
 
 
 def state_in(name: str) -> str | None:
-    """The state whose derivative a name such as dS, dSdt or S_dot may be."""
+    """Return the state whose derivative a name such as dS, dSdt or S_dot may be."""
     match = _DERIVATIVE_NAME.fullmatch(name)
     if not match:
         return None
@@ -39,7 +39,7 @@ def state_in(name: str) -> str | None:
 
 
 def is_likely_state(name: str, words: Collection[str]) -> bool:
-    """Whether what follows the d of an assigned name is a state, as in dS, and not the rest of a word such as dur."""
+    """Tell whether what follows the d of an assigned name is a state, as in dS, and not the rest of a word such as dur."""
     return name in words or len(name) == 1 or (name[0].isupper() and len(name) < 4)
 
 
@@ -52,7 +52,7 @@ def refuse_derivative_in_use(key: str, state: str, words: Collection[str]) -> No
 
 
 def derivative_keys(sections: Sections) -> dict[str, str]:
-    """The state of each key that names a derivative, as dS does where the formulas use an undeclared S."""
+    """Return the state of each key that names a derivative, as dS does where the formulas use an undeclared S."""
     equations = sections["equations"]
     declared = {*equations, *sections["definitions"], *sections["parameters"]}
     states = {}
@@ -80,7 +80,9 @@ def derivative_keys(sections: Sections) -> dict[str, str]:
 
 
 def with_signs(sections: Sections) -> tuple[Sections, list[str]]:
-    """The sections with a space between the factors of each word such as βSI, and a notice that lists those words."""
+    """Return the sections with a space between the factors of each word such as βSI, and a notice that lists those
+    words.
+    """
     declared = {*sections["equations"], *sections["definitions"], *sections["parameters"]}
     texts = _texts(sections, _FORMULAS, declared)
     factors = _products_in(texts, sections, declared)
@@ -95,7 +97,7 @@ def with_signs(sections: Sections) -> tuple[Sections, list[str]]:
 
 
 def _products_in(texts: Texts, sections: Sections, declared: set[str]) -> Factors:
-    """The words that are products, with their factors. A refusal names the first formula that holds its word."""
+    """Return the words that are products, with their factors. A refusal names the first formula that holds its word."""
     equations, others = {}, []
     for (key, name), text in texts.items():
         if key == "equations":
@@ -130,12 +132,12 @@ def _product_notices(factors: Factors, declared: set[str]) -> list[str]:
 
 
 def _is_formula(value: str) -> bool:
-    """Whether a parameter's value is a formula in names, and not a number with a unit."""
+    """Tell whether a parameter's value is a formula in names, and not a number with a unit."""
     return not value[:1].isdigit() or not re.search("[a-z]{2}", value)
 
 
 def _texts(sections: Sections, keys: tuple[str, ...], declared: set[str]) -> Texts:
-    """The formulas in plain characters. LaTeX is left out, since it has rules of its own for products."""
+    """Return the formulas in plain characters. LaTeX is left out, since it has rules of its own for products."""
     texts = {}
     for key in keys:
         for name, entry in sections[key].items():

@@ -44,7 +44,7 @@ def names_a_table(entry: Entry) -> bool:
 def table_entries(
     entry: Entry, folder: Path | None, states: Collection[str]
 ) -> tuple[dict[str, Entry], dict[str, Entry]]:
-    """The parameters and the initial values in the table that the entry names."""
+    """Return the parameters and the initial values in the table that the entry names."""
     file = str(entry.content)
     with at(entry.place("parameters")):
         if file.lower().endswith((".xlsx", ".xls")):
@@ -79,7 +79,7 @@ def table_entries(
 
 
 def _layout(text: str) -> tuple[str, dict[str, int], list[Row]]:
-    """The delimiter, the column of each field, and the rows that hold parameters."""
+    """Return the delimiter, the column of each field, and the rows that hold parameters."""
     tables = {delimiter: _rows(text, delimiter) for delimiter in "\t;|,"}
     for delimiter, rows in tables.items():
         for position, (line, heading) in enumerate(rows):
@@ -97,7 +97,7 @@ def _layout(text: str) -> tuple[str, dict[str, int], list[Row]]:
 
 
 def _upright(rows: list[Row]) -> list[Row]:
-    """One row for each parameter, where a row of names stands above a single row of values."""
+    """Return one row for each parameter, where a row of names stands above a single row of values."""
     if len(rows) != 2:
         return rows
     (_, names), (line, values) = rows
@@ -126,7 +126,7 @@ def _rows(text: str, delimiter: str) -> list[Row]:
 
 
 def _columns(heading: list[str]) -> dict[str, int]:
-    """The column of each field, or nothing if this row is no heading."""
+    """Return the column of each field, or nothing if this row is no heading."""
     words = [cell.lower().replace("_", " ").strip("* ") for cell in heading]
     matches = {}
     for key, pattern in _HEADINGS.items():
@@ -145,7 +145,7 @@ def _columns(heading: list[str]) -> dict[str, int]:
 
 
 def _body(rows: list[Row], heading: list[str], columns: dict[str, int]) -> list[Row]:
-    """The rows under the heading, without subheadings, notes and repeats of the heading."""
+    """Return the rows under the heading, without subheadings, notes and repeats of the heading."""
     width = max(column for column, cell in enumerate(heading) if cell) + 1
     heading_unit = re.search(r"\((.+)\)", heading[columns["value"]])
     if heading_unit and "unit" not in columns:
@@ -185,7 +185,7 @@ def _is_name(cell: str) -> bool:
 
 
 def _decimal_mark(values: list[str], delimiter: str) -> str:
-    """The decimal mark that the values show, or nothing if they leave it open."""
+    """Return the decimal mark that the values show, or nothing if they leave it open."""
     shown = set()
     for value in values:
         for mark in ".,":
@@ -198,7 +198,7 @@ def _decimal_mark(values: list[str], delimiter: str) -> str:
 
 
 def _number(value: str, mark: str) -> str:
-    """The value with a decimal point and no separators of thousands."""
+    """Return the value with a decimal point and no separators of thousands."""
     if value.lower() in _NO_VALUE:
         return ""
     value = value.removeprefix("=").removeprefix("'")

@@ -40,7 +40,7 @@ class Entry(NamedTuple):
         return place(self.line, what, self.file)
 
     def holding(self, content: str | list[Entry] | tuple[tuple[Entry, Entry], ...]) -> Entry:
-        """Other content at the same place."""
+        """Return other content at the same place."""
         return Entry(content, self.line, self.dashed, self.file)
 
 
@@ -64,7 +64,7 @@ def entry_of(data: Any, depth: int = 0) -> Entry:
 
 
 def yaml_tree(text: str) -> Entry:
-    """The tree of a YAML text: as it stands if it is valid, and otherwise read forgivingly."""
+    """Return the tree of a YAML text: as it stands if it is valid, and otherwise read forgivingly."""
     return next(yaml_trees(text))
 
 
@@ -135,7 +135,7 @@ def _parsed(text: str) -> Entry:
 
 
 def _tidied(text: str) -> str:
-    """The text, with what people type but YAML refuses put right. Line numbers do not change."""
+    """Return the text, with what people type but YAML refuses put right. Line numbers do not change."""
     lines = []
     text_indent = None  # of the key whose free text may go on below it
     for raw in text.split("\n"):
@@ -171,7 +171,7 @@ def _quoted(text: str) -> str:
 
 
 def _is_list(value: str) -> bool:
-    """Whether square brackets open a list of several items, and not a formula."""
+    """Tell whether square brackets open a list of several items, and not a formula."""
     return value.startswith("[") and "," in re.sub(r"\([^()]*\)|#.*", "", value)
 
 

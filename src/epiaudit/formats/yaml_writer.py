@@ -82,7 +82,7 @@ def _example_claims(model: Model) -> str:
 
 
 def to_json(model: Model) -> str:
-    """The same file as JSON, which a program can read without a YAML library."""
+    """Return the same file as JSON, which a program can read without a YAML library."""
     return json.dumps(_whole_file(model), indent=1, ensure_ascii=False) + "\n"
 
 
@@ -103,7 +103,7 @@ def _whole_file(model: Model) -> dict[str, Any]:
 
 
 def claim_mapping(model: Model) -> dict[str, Any]:
-    """What a paper says of the model, as plain data."""
+    """Return what a paper says of the model, as plain data."""
     notation = {name: written.content for name, written in model.notation.items()}
     assume = [written.content for written in model.assume]
     claims = [written.content for written in model.claims]
@@ -111,7 +111,7 @@ def claim_mapping(model: Model) -> dict[str, Any]:
 
 
 def to_mapping(model: Model) -> dict[str, Any]:
-    """The model, without its variants and events, as the plain data that `from_mapping` reads."""
+    """Return the model, without its variants and events, as the plain data that `from_mapping` reads."""
     parameters = {name: _parameter(parameter) for name, parameter in model.parameters.items()}
     initial = {}
     for state, start in model.initial.items():
@@ -147,14 +147,14 @@ def _parameter(parameter: Parameter) -> Any:
 
 
 def _described(value: str, **description: Any) -> Any:
-    """A mapping of the value and what is said of it, or the bare value if nothing is."""
+    """Return a mapping of the value and what is said of it, or the bare value if nothing is."""
     if not any(description.values()):
         return value
     return _without_empty({"value": value, **description})
 
 
 def _changes(base: dict[str, Any], variant: dict[str, Any]) -> dict[str, Any]:
-    """What a variant must say to differ from the base as it does."""
+    """Return what a variant must say to differ from the base as it does."""
     changes: dict[str, Any] = {}
     for key in base | variant:
         old, new = base.get(key), variant.get(key)
@@ -172,7 +172,7 @@ def _changes(base: dict[str, Any], variant: dict[str, Any]) -> dict[str, Any]:
 
 
 def _styled(data: Any) -> Any:
-    """The data with each description and each list on one line, and free text without control characters."""
+    """Return the data with each description and each list on one line, and free text without control characters."""
     if isinstance(data, str):
         text = re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029]", " ", data)
         return DoubleQuotedScalarString(text) if re.search("[:=?#'\"]", text) else text

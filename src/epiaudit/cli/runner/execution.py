@@ -16,7 +16,7 @@ _REFRESH_SECONDS = 0.1
 
 
 def execute_all(sources: Sequence[Source], values: Mapping[str, Mapping[str, object]]) -> dict[str, NotebookNode]:
-    """The executed notebooks by name, in the order given."""
+    """Return the executed notebooks by name, in the order given."""
     executions = [Execution(source, values[source.name]) for source in sources]
     # Threads are enough: the work is done in the kernels' processes.
     pool = ThreadPoolExecutor(max_workers=_cores())

@@ -54,7 +54,7 @@ class Execution:
         self._manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
     def run(self) -> NotebookNode:
-        """The executed notebook. The kernel is gone on return, whatever happened."""
+        """Return the executed notebook. The kernel is gone on return, whatever happened."""
         with tempfile.TemporaryFile() as errors:
             notebook = self._execute(errors)
         if any(cell.metadata.papermill.exception for cell in notebook.cells):
@@ -86,7 +86,7 @@ class Execution:
             run_sync(self._manager.provisioner.kill)()
 
     def place(self) -> str:
-        """The cell being executed, by number and by its first lines."""
+        """Return the cell being executed, by number and by its first lines."""
         if self.cell is None:
             return "before its first cell"
         lines = self.cell.source.splitlines()

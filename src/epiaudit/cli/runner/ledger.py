@@ -19,7 +19,7 @@ Record = dict[str, Any]
 
 
 def collect_claims(notebooks: Iterable[NotebookNode]) -> list[Record]:
-    """Every claim displayed, once, in the order of first appearance."""
+    """Return every claim displayed, once, in the order of first appearance."""
     claims: dict[str, Record] = {}
     for notebook in notebooks:
         for claim in _displayed_claims(notebook):
@@ -42,12 +42,15 @@ def merge(previous: Sequence[Record], fresh: Sequence[Record], rerun: Collection
 
 
 def as_json(claims: Sequence[Record]) -> str:
-    """The text of claims.json. Keys are sorted, as they are in a saved notebook."""
+    """Return the text of claims.json. Keys are sorted, as they are in a saved notebook."""
     return json.dumps(claims, indent=1, ensure_ascii=False, sort_keys=True) + "\n"
 
 
 def read_ledger(folder: Path) -> list[Record]:
-    """The claims of earlier runs into the folder. Also refuses a folder that the results could not be written to."""
+    """Return the claims of earlier runs into the folder.
+
+    Also refuses a folder that the results could not be written to.
+    """
     nearest = next(parent for parent in (folder, *folder.absolute().parents) if parent.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(f"Cannot write to {folder}: {nearest} is not a writable folder.")

@@ -16,7 +16,7 @@ Assignment = ast.Assign | ast.AnnAssign
 
 
 def assign(settings: Mapping[str, str], sources: Sequence[Source]) -> dict[str, dict[str, object]]:
-    """For each notebook, the values of those settings that its parameters cell declares."""
+    """Return, for each notebook, the values of those settings that its parameters cell declares."""
     if not settings:
         return {source.name: {} for source in sources}
     declared = {source.name: _declarations(source) for source in sources}
@@ -63,7 +63,7 @@ def _declarations(source: Source) -> dict[str, Assignment]:
 
 
 def _convert(name: str, text: str, declaration: Assignment) -> object:
-    """A rate whose default happens to be whole may still take a fraction; a count says so with `name: int`."""
+    """Return a rate whose default happens to be whole may still take a fraction; a count says so with `name: int`."""
     default = declaration.value
     value: object
     if _is_constant(default, str):

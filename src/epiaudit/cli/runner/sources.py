@@ -25,7 +25,7 @@ class Source:
 
 
 def read_sources(arguments: Sequence[str]) -> list[Source]:
-    """The notebooks that the arguments name, each once; all the papers if there is no argument."""
+    """Return the notebooks that the arguments name, each once; all the papers if there is no argument."""
     paths: dict[str, Path] = {}
     for path in map(_locate, arguments or PAPERS):
         if paths.setdefault(path.stem, path) != path:
@@ -45,7 +45,7 @@ def _locate(argument: str) -> Path:
 
 
 def _papers_folder() -> Path:
-    """The wheel carries the notebooks inside the package; a checkout has them beside src/."""
+    """Return the wheel carries the notebooks inside the package; a checkout has them beside src/."""
     package = Path(__file__).resolve().parents[2]
     shipped = package / "notebooks"
     return shipped if shipped.is_dir() else package.parents[1] / "notebooks"
@@ -71,7 +71,7 @@ def _read(path: Path) -> NotebookNode:
 
 
 def _from_ipynb(text: str) -> NotebookNode:
-    """The notebook without what an earlier run left in it, so that it starts from its own defaults."""
+    """Return the notebook without what an earlier run left in it, so that it starts from its own defaults."""
     notebook = nbformat.v4.upgrade(nbformat.reads(text, as_version=4))
     nbformat.validate(notebook, relax_add_props=True)
     notebook.metadata.pop("papermill", None)

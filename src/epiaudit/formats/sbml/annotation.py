@@ -18,7 +18,7 @@ _DESCRIBED = ("parameters", "initial")
 
 
 def annotation(model: Model) -> ElementTree.Element:
-    """The element that goes inside <annotation>."""
+    """Return the element that goes inside <annotation>."""
     mapping = to_mapping(model) | claim_mapping(model)
     kept = {key: value for key, value in mapping.items() if key in _WHOLE + _DESCRIBED and value}
     element = ElementTree.Element("epiaudit", xmlns=NAMESPACE)
@@ -27,7 +27,10 @@ def annotation(model: Model) -> ElementTree.Element:
 
 
 def annotated(mapping: dict[str, Any], observables: tuple[str, ...], text: str) -> tuple[dict[str, Any], Any]:
-    """A model's mapping and observables, with what the annotation adds. Where a value was edited, the SBML wins."""
+    """Return a model's mapping and observables, with what the annotation adds.
+
+    Where a value was edited, the SBML wins.
+    """
     if NAMESPACE not in text:
         return mapping, observables
     body = re.sub(r"\A\s*<\?xml[^>]*\?>", "", text)  # all but the declaration has been checked already
@@ -49,7 +52,7 @@ def annotated(mapping: dict[str, Any], observables: tuple[str, ...], text: str) 
 
 
 def _merged(from_sbml: dict[str, str], kept: Any) -> dict[str, Any]:
-    """The fields of a parameter or an initial value. A value that was edited loses its origin."""
+    """Return the fields of a parameter or an initial value. A value that was edited loses its origin."""
     if not isinstance(kept, dict):
         kept = {"value": kept or ""}
     if _same(from_sbml["value"], kept.get("value", "")):
@@ -58,7 +61,7 @@ def _merged(from_sbml: dict[str, str], kept: Any) -> dict[str, Any]:
 
 
 def _same(first: str, second: str) -> bool:
-    """Whether two values agree as far as libsbml's 15 digits can tell, so that 1/3 can stay exact."""
+    """Tell whether two values agree as far as libsbml's 15 digits can tell, so that 1/3 can stay exact."""
     try:
         return f"{float(constant(first).expression):.15g}" == f"{float(constant(second).expression):.15g}"
     except InputError:

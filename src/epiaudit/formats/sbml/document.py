@@ -37,7 +37,7 @@ class _Drawing(NamedTuple):
 
 
 def sbml_document(text: str) -> Any:
-    """libsbml's document for the text. It owns every part of the model, so keep it while they are in use."""
+    """Return libsbml's document for the text. It owns every part of the model, so keep it while they are in use."""
     text = re.sub(r"\A\s*(<\?xml[^>]*\?>)?", '<?xml version="1.0" encoding="UTF-8"?>', text)  # it is decoded already
     document = libsbml.readSBMLFromString(_without_drawings(text, _screened(text)))
     for error in map(document.getError, range(document.getNumErrors())):
@@ -61,7 +61,7 @@ def _refuse_any(what: str, elements: list[Any]) -> None:
 
 
 def _without_drawings(text: str, drawings: list[_Drawing]) -> str:
-    """The text without layout and render markup, in which tools leave many faults. Lines keep their numbers."""
+    """Return the text without layout and render markup, in which tools leave many faults. Lines keep their numbers."""
     content, pieces, position = text.encode(errors="replace"), [], 0
     for start, last_tag in drawings:
         empty = _EMPTY_ELEMENT.match(content, start)

@@ -52,7 +52,7 @@ class Schedule:
         return min((firing.due for firing in self._waiting), default=math.inf)
 
     def applied(self, t: float, point: Iterable[float]) -> list[float]:
-        """The point after all events that take place at this time, and those that they set off."""
+        """Return the point after all events that take place at this time, and those that they set off."""
         point = list(point)
         while self._events:
             self._notice_triggers(t, point)
@@ -87,7 +87,7 @@ class Schedule:
 
 
 def changed_by_events(model: Model) -> set[str]:
-    """The states and parameters to which some event assigns."""
+    """Return the states and parameters to which some event assigns."""
     names: set[str] = set()
     for event in model.events:
         names.update(event.assignments)
@@ -95,7 +95,7 @@ def changed_by_events(model: Model) -> set[str]:
 
 
 def opening_changes(model: Model) -> dict[str, float]:
-    """The states and parameters that events change at t = 0, with their new values."""
+    """Return the states and parameters that events change at t = 0, with their new values."""
     before = {}
     for name in [*model.states, *model.parameters]:
         start = substituted(sp.Symbol(name), dict.fromkeys(model.state_symbols, sp.S.Zero) | model.starts)
@@ -108,7 +108,7 @@ def opening_changes(model: Model) -> dict[str, float]:
 
 
 def _exactly(expressions: list[sp.Expr], names: list[str]) -> Callable[..., list[float]]:
-    """A compiler for a single instant, which needs no numerical library."""
+    """Return a compiler for a single instant, which needs no numerical library."""
 
     def evaluate(*numbers: float) -> list[float]:
         point = {}
@@ -127,7 +127,7 @@ def _as_float(value: sp.Basic) -> float:
 
 
 def _effects(model: Model, event: Event) -> list[sp.Expr]:
-    """An event's delay, its priority, and then the values that it assigns."""
+    """Return an event's delay, its priority, and then the values that it assigns."""
     written = [event.delay or sp.S.Zero, event.priority or sp.S.Zero, *event.assignments.values()]
     effects = [model.expression(each) for each in written]
     model.require_values(effects)

@@ -19,7 +19,7 @@ _KINDS = {value: name[4:].lower() for name, value in vars(libsbml).items() if na
 
 
 def operands(node: Any, kind: int) -> list[Any]:
-    """The terms of a sum or the factors of a product, which libsbml nests in pairs."""
+    """Return the terms of a sum or the factors of a product, which libsbml nests in pairs."""
     leaves, waiting = [], [node]
     while waiting:
         each = waiting.pop()

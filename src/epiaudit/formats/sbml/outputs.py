@@ -35,7 +35,7 @@ def remove_unreadable_outputs(sbml: Any) -> list[str]:
 
 
 def _dependencies(sbml: Any) -> tuple[dict[str, set[str]], dict[str, str]]:
-    """For each id, the ids that determine its value, and what is unsupported in its own formulas."""
+    """Return, for each id, the ids that determine its value, and what is unsupported in its own formulas."""
     translator = Translator({function.getId(): function for function in sbml.getListOfFunctionDefinitions()})
     inputs: dict[str, set[str]] = defaultdict(set)
     faults = {}
@@ -66,7 +66,7 @@ def _dependencies(sbml: Any) -> tuple[dict[str, set[str]], dict[str, str]]:
 
 
 def _formulas(sbml: Any) -> Iterator[tuple[str, Any, set[str]]]:
-    """Each formula, after the id that it helps to determine, and with the local names that hide global ones."""
+    """Yield each formula, after the id that it helps to determine, and with the local names that hide global ones."""
     parts = [(rule.getVariable(), rule) for rule in sbml.getListOfRules()]
     parts += [(start.getSymbol(), start) for start in sbml.getListOfInitialAssignments()]
     parts += [(_constraint_name(each), each) for each in sbml.getListOfConstraints()]
@@ -85,7 +85,7 @@ def _formulas(sbml: Any) -> Iterator[tuple[str, Any, set[str]]]:
 
 
 def _changed(sbml: Any, reaction: Any) -> Iterator[Any]:
-    """The references to the species that a reaction changes."""
+    """Yield the references to the species that a reaction changes."""
     for share in (*reaction.getListOfReactants(), *reaction.getListOfProducts()):
         species = sbml.getSpecies(share.getSpecies())
         if species is not None and not species.getBoundaryCondition():

@@ -30,7 +30,7 @@ _COPASI_COPY = re.compile(r"(ModelValue|Metabolite|Compartment)_\d+(_\d+)?")  # 
 
 
 def from_sbml(text: str) -> Model:
-    """The model in an SBML text.
+    """Return the model in an SBML text.
 
     Whatever a reaction or a rate rule changes is a state: an amount if it has only substance units, and otherwise a
     concentration. Assignment rules are definitions. A species that never changes is a parameter, and a constant
@@ -115,7 +115,7 @@ class _Reader:
         self.left_out: list[str] = []
 
     def mapping(self) -> dict[str, Any]:
-        """The model with the keys of a model file."""
+        """Return the model with the keys of a model file."""
         terms = self._reaction_terms()
         for key, quantity in self.quantities.items():
             with at(place(quantity.getLine(), key)):
@@ -183,7 +183,7 @@ class _Reader:
         return tuple(self.names[key] for key in self.species if key not in self.states)
 
     def drifting(self) -> tuple[str, ...]:
-        """The parameters with a rate rule. A file in which no species changes has its classes there instead."""
+        """Return the parameters with a rate rule. A file in which no species changes has its classes there instead."""
         others = [self.names[key] for key in self.rate_rules if key not in self.species]
         return tuple(others) if len(others) < len(self.states) else ()
 
@@ -216,7 +216,7 @@ class _Reader:
             )
 
     def _names(self, keep_t: bool) -> dict[Any, str]:
-        """A name for each id and each (reaction, local id). It is the id itself, unless that is taken."""
+        """Return a name for each id and each (reaction, local id). It is the id itself, unless that is taken."""
         local_ids = []
         for reaction_id, reaction in self.reactions.items():
             local_ids += [(reaction_id, key) for key in _locals(reaction)]
@@ -258,7 +258,7 @@ class _Reader:
         raise InputError(f"{key} has no initial value.")
 
     def _start(self, key: str, when: When) -> Text | None:
-        """The value at t = 0, if the file gives one."""
+        """Return the value at t = 0, if the file gives one."""
         quantity = self.quantities[key]
         if given := self.rules.get(key) or self.starts.get(key):
             return self._text(given.getMath(), when)
@@ -281,7 +281,7 @@ class _Reader:
         return quotient(value, size) if is_amount else product([value, size])
 
     def _reaction_terms(self) -> dict[str, str]:
-        """The rate of change of each species that reactions change."""
+        """Return the rate of change of each species that reactions change."""
         terms: dict[str, str] = {}
         for reaction, sign, reference in self.shares:
             key = reference.getSpecies()
@@ -296,7 +296,7 @@ class _Reader:
         return terms
 
     def _term(self, reaction: Any, reference: Any) -> Text:
-        """How fast a reaction changes one of its species, without the sign."""
+        """Return how fast a reaction changes one of its species, without the sign."""
         key, law = reference.getSpecies(), reaction.getKineticLaw().getMath()
         species = self.species[key]
         nodes = operands(law, libsbml.AST_TIMES) if law else [None]  # the translator refuses a missing law
@@ -328,7 +328,7 @@ class _Reader:
         return species.getHasOnlySubstanceUnits() or dimensions == 0
 
     def _is_written_out(self, key: str) -> bool:
-        """Whether this is a fixed stoichiometry, a compartment of size 1 or a mere copy, which would clutter R0."""
+        """Tell whether this is a fixed stoichiometry, a compartment of size 1 or a mere copy, which would clutter R0."""
         if key in self.changing:
             return False
         if key in self.starts:
@@ -344,7 +344,7 @@ class _Reader:
                 raise InputError(f"a concentration in the changing compartment {compartment} is not supported.")
 
     def _is_fixed(self, key: str) -> bool:
-        """Whether it never changes. An assignment rule may be one in constants alone."""
+        """Tell whether it never changes. An assignment rule may be one in constants alone."""
         if key in self.rules and key not in self.fixed_rules:
             rule = self.rules[key].getMath()
             self.fixed_rules[key] = self._text(rule, "start") == self._text(rule)
@@ -369,7 +369,7 @@ def _by_id(items: Any) -> dict[str, Any]:
 
 
 def _with_math(items: Any) -> dict[str, Any]:
-    """The rules or assignments that hold a formula, by the id that they set."""
+    """Return the rules or assignments that hold a formula, by the id that they set."""
     return _by_id(item for item in items if item.isSetMath())
 
 
@@ -379,7 +379,7 @@ def _locals(reaction: Any) -> dict[str, Any]:
 
 
 def _value(parameter: Any) -> Text | None:
-    """The value, or None if it is missing. Before Level 3, libsbml itself would give 0."""
+    """Return the value, or None if it is missing. Before Level 3, libsbml itself would give 0."""
     if not parameter.isSetValue() or math.isnan(parameter.getValue()):
         return None
     return number(parameter.getValue())

@@ -52,7 +52,7 @@ def to_sbml(model: Model) -> str:
 
 
 def _lists(model: Model) -> dict[str, list[Element]]:
-    """The elements of each of SBML's lists, in the order of the file."""
+    """Return the elements of each of SBML's lists, in the order of the file."""
     taken = set(model.names)
     home = unused_name("population", taken)
     species, variables, starts = [], [], dict(model.start_rules)
@@ -88,7 +88,7 @@ def _lists(model: Model) -> dict[str, list[Element]]:
 
 
 def unused_name(name: str, taken: set[str]) -> str:
-    """An id like this one that nothing else has. It is then taken."""
+    """Return an id like this one that nothing else has. It is then taken."""
     while name in taken:
         name += "_"
     taken.add(name)
@@ -96,7 +96,7 @@ def unused_name(name: str, taken: set[str]) -> str:
 
 
 def _plain_start(model: Model, state: str) -> float | None:
-    """The initial value, unless it needs a formula or the model has none."""
+    """Return the initial value, unless it needs a formula or the model has none."""
     start = model.initial.get(state)
     if start is None:
         return 0 if model.initial else None
@@ -128,7 +128,7 @@ def _math(written: Formula, model: Model) -> Element:
 
 
 def _content(node: Node, has_time: bool) -> Element:
-    """A syntax tree as MathML, in the order in which it was written."""
+    """Return a syntax tree as MathML, in the order in which it was written."""
     if isinstance(node, Token):
         if node == "t" and has_time:
             return _element("csymbol", text="t", encoding="text", definitionURL="http://www.sbml.org/sbml/symbols/time")
@@ -153,7 +153,7 @@ def _content(node: Node, has_time: bool) -> Element:
 
 
 def _chain(parts: list[Node], has_time: bool, direct: str, inverse: str) -> Element:
-    """A sum or a product. A sum stays flat, so that a long one is not nested deeply."""
+    """Return a sum or a product. A sum stays flat, so that a long one is not nested deeply."""
     operands: list[Element] = []
     inverted = False
     for part in parts:

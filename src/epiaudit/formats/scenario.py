@@ -38,7 +38,7 @@ def scenario_of(model: Model) -> Scenario:
 
 
 def for_all_time(model: Model) -> Model:
-    """Return an SBML model with the switches fixed that no event changes, provided that a notice beside R0 names them."""
+    """Return an SBML model with the switches fixed that no event changes, if a notice beside R0 names them."""
     if not (model.analysed_at_start and model.infected):
         return model
     return _with_switches_fixed(model, spared=changed_by_events(model)).model

@@ -39,7 +39,7 @@ def state_in(name: str) -> str | None:
 
 
 def is_likely_state(name: str, words: Collection[str]) -> bool:
-    """Tell whether what follows the d of an assigned name is a state, as in dS, and not the rest of a word such as dur."""
+    """Tell if what follows the d of an assigned name is a state, as in dS, and not part of a word like dur."""
     return name in words or len(name) == 1 or (name[0].isupper() and len(name) < 4)
 
 

@@ -15,7 +15,7 @@ _STYLES = {"holds": "green", "holds after repair": "green", "fails": "red", "unp
 
 
 def print_verdicts(claims: Sequence[Record]) -> None:
-    """Return every claim of a single paper, or of several those that change a conclusion; then the counts."""
+    """Print every claim of a single paper, or of several those that change a conclusion; then the counts."""
     console = Console(markup=False, highlight=False)
     papers = dict.fromkeys(claim["paper"] for claim in claims)
     if not papers:

@@ -328,7 +328,7 @@ class _Reader:
         return species.getHasOnlySubstanceUnits() or dimensions == 0
 
     def _is_written_out(self, key: str) -> bool:
-        """Tell whether this is a fixed stoichiometry, a compartment of size 1 or a mere copy, which would clutter R0."""
+        """Tell if this is a fixed stoichiometry, a compartment of size 1 or a mere copy that would clutter R0."""
         if key in self.changing:
             return False
         if key in self.starts:

@@ -106,7 +106,7 @@ def test_several_systems_are_listed_and_each_has_its_own_definitions():
         from_latex(text)
     assert is_sis(from_latex(text, system=1))
     assert from_latex(text, system=2).definitions["lambda"].text == "beta*I/(1 + I)"
-    with pytest.raises(InputError, match="no closed system 3"):
+    with pytest.raises(InputError, match="no system 3"):
         from_latex(text, system=3)
 
 
@@ -368,3 +368,17 @@ def test_the_macros_of_a_package_beside_the_manuscript_are_read(tmp_path):
 def test_a_divisor_may_be_given_as_a_total_in_a_later_section(total):
     text = ALIGN.replace("SI", f"SI/{total}") + rf"\section{{Bounds}} Let ${total} = S + I$ and $A = S + I$."
     assert {name: each.text for name, each in from_latex(text).definitions.items()} == {total: "S + I"}
+
+
+def test_a_label_reaches_a_system_that_is_not_offered():
+    text = ALIGN + r"\section{Hosts} \[ \dot E = \beta S I - kE, \dot R = kE \label{part} \]"
+    assert from_latex(text).states == ("S", "I")
+    part = from_latex(text, system="part")
+    assert part.states == ("E", "R")
+    assert "S is taken as a constant, though line 1 gives it an equation." in part.notices
+
+
+def test_a_subfile_is_a_document_inside_the_document(tmp_path):
+    (tmp_path / "part.tex").write_text(r"\documentclass[main]{subfiles} \begin{document} Words. \end{document}")
+    text = r"\begin{document}" + FORCED + r"\subfile{part} Here $\lambda = \beta I$. \end{document}"
+    assert is_sis(from_latex(text, tmp_path))

@@ -20,6 +20,7 @@ AWKWARD = {
         parameters: {a: {value: 1/3, meaning: "5% of $x$ & more", unit: per day, origin: assumed}, b: sqrt(2), c: -1}
         initial: {S: a - I, I: {value: 1/7, origin: paper}}
         infected: [I]""",
+    "accents and marks": "equations: {S_bar: -k1_hat*S_bar*N_inf + T_star, T_star: -k_minus1*T_star*rate_h_tilde}",
     "one equation": "equations: {x: r*x*(1 - x/K)}",
 }
 

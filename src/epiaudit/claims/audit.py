@@ -92,7 +92,9 @@ class Audit:
         if isinstance(written, int):
             return sp.Integer(written)
         if isinstance(written, str):
-            written = model.formula(written, map(str, self._notation)).expression
+            written = model.formula(
+                plain_from_latex(written, model.names, model.states), map(str, self._notation)
+            ).expression
         return model.expression(substituted(written, self._notation))
 
     def formula(

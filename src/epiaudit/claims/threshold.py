@@ -14,6 +14,7 @@ from epiaudit.claims.claim import Claim, prefaced
 from epiaudit.claims.numbers import compare_numbers, is_number, printed_number
 from epiaudit.claims.same_threshold import compare_with_r0
 from epiaudit.errors import NotApplicable
+from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
@@ -32,6 +33,8 @@ def check_r0(model: Model, printed: str | sp.Expr, part: str | None = None) -> C
     >>> check_r0(load("gonorrhoea_hiv"), "beta_G/(mu + phi1)", part="I_G").verdict
     'holds'
     """
+    if isinstance(printed, str):
+        printed = plain_from_latex(printed, model.names, model.states)
     r0 = reproduction_number(model)
     if r0.matrices.unmet:
         claim = Claim(verdict="undecidable", evidence="argument", detail=" ".join(r0.matrices.unmet))

@@ -16,7 +16,7 @@ Value: TypeAlias = str | int | float | Fraction | sp.Expr
 
 
 def constant(value: Value) -> Formula:
-    """A number as an exact rational. A float means its shortest decimal; an irrational is rounded to 40 digits."""
+    """Give a number as an exact rational. A float means its shortest decimal; an irrational is rounded to 40 digits."""
     if isinstance(value, sp.Rational):
         return Formula(str(value), value)
     if isinstance(value, float) and 1e-100 < abs(value) < 1e100:  # a sweep sets thousands, which need no parser

@@ -6,7 +6,7 @@ from epiaudit.model.formula import TIME
 
 
 def cycles_in(node: sp.Basic) -> dict[sp.Basic, list[sp.Expr]]:
-    """Each part that repeats, with the periods that it is made of.
+    """Give each part that repeats, with the periods that it is made of.
 
     >>> cycles_in(2 + sp.cos(TIME / 2) * sp.exp(-TIME))
     {cos(t/2): [4*pi]}
@@ -26,12 +26,12 @@ def cycles_in(node: sp.Basic) -> dict[sp.Basic, list[sp.Expr]]:
 
 
 def with_cycles_only(expression: sp.Expr) -> sp.Expr:
-    """The expression with all that does not repeat held as it is at t = 0."""
+    """Give the expression with all that does not repeat held as it is at t = 0."""
     return expression.xreplace({TIME: sp.S.Zero, **{cycle: cycle for cycle in cycles_in(expression)}})
 
 
 def has_bare_time(node: sp.Basic) -> bool:
-    """Whether t stands outside all functions, conditions and exponents, where it may as well be a rate."""
+    """Tell whether t stands outside all functions, conditions and exponents, where it may as well be a rate."""
     if node.is_Pow:
         return has_bare_time(node.base)
     if node.is_Add or node.is_Mul:
@@ -40,13 +40,13 @@ def has_bare_time(node: sp.Basic) -> bool:
 
 
 def _is_remainder(total: sp.Expr, steps: list[sp.Expr]) -> bool:
-    """Whether a sum would stay constant if these floors and ceilings did not round."""
+    """Tell whether a sum would stay constant if these floors and ceilings did not round."""
     smoothed = total.xreplace({step: step.args[0] for step in steps})
     return bool(_speed(smoothed) == 0)
 
 
 def _speed(node: sp.Expr) -> sp.Expr | None:
-    """The slope of an expression that is linear in t, or else None."""
+    """Give the slope of an expression that is linear in t, or else None."""
     if not node.has(TIME):
         return sp.S.Zero
     if node == TIME:

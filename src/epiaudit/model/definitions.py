@@ -12,7 +12,7 @@ from epiaudit.model.formula import Formula
 
 
 def definition_order(definitions: Mapping[str, Formula]) -> list[str]:
-    """The definitions, each after those it uses. Raises graphlib's CycleError if there is no such order."""
+    """Give the definitions, each after those it uses. Raises graphlib's CycleError if there is no such order."""
     sorter: TopologicalSorter[str] = TopologicalSorter()
     for name, definition in definitions.items():
         sorter.add(name, *(used for used in definition.names if used in definitions))
@@ -21,13 +21,13 @@ def definition_order(definitions: Mapping[str, Formula]) -> list[str]:
 
 @lru_cache(maxsize=16)
 def shared_memory(_definitions: tuple[tuple[str, Formula], ...]) -> dict[sp.Expr, sp.Expr]:
-    """Formulas that have been written out. Copies and variants of a model repeat most of them."""
+    """Give formulas that have been written out. Copies and variants of a model repeat most of them."""
     return {}
 
 
 @lru_cache(maxsize=64)
 def written_out(items: tuple[tuple[str, Formula], ...]) -> dict[sp.Symbol, sp.Expr]:
-    """What each definition means once the others are put into it."""
+    """Give what each definition means once the others are put into it."""
     definitions = dict(items)
     meanings: dict[sp.Symbol, sp.Expr] = {}
     for name in definition_order(definitions):

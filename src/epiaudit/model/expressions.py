@@ -34,7 +34,7 @@ _HEADS: dict[str, Callable[..., Any]] = {
 
 
 def number_valued(node: Node, depth: int = 0) -> sp.Expr:
-    """The expression of a tree that must stand for a number."""
+    """Give the expression of a tree that must stand for a number."""
     meaning = _meaning(node, depth + 1)
     if not isinstance(meaning, sp.Expr):
         raise InputError("a comparison stands where a number belongs. Use it inside piecewise().")
@@ -42,7 +42,7 @@ def number_valued(node: Node, depth: int = 0) -> sp.Expr:
 
 
 def truth_valued(node: Node, depth: int = 0) -> Boolean:
-    """The expression of a tree that must stand for a condition."""
+    """Give the expression of a tree that must stand for a condition."""
     meaning = _meaning(node, depth + 1)
     if isinstance(meaning, sp.Expr):
         raise InputError("a number stands where a comparison belongs, as in piecewise(1, t < 5, 0).")

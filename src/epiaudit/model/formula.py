@@ -97,7 +97,7 @@ def _unglued(word: str, declared: Collection[str]) -> str:
 
 
 def _without_arguments(text: str, declared: Collection[str], states: Collection[str], defined: Collection[str]) -> str:
-    """The text with S for S(t) and mu*(S) for mu(S). What may be a function of time or of a state is refused."""
+    """Give the text with S for S(t) and mu*(S) for mu(S). What may be a function of time or of a state is refused."""
 
     def varies(name: str) -> bool:
         return name in states or name in defined

@@ -43,7 +43,7 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 @lru_cache(maxsize=4096)
 def syntax_tree(text: str) -> Node:
-    """The tree of a formula that is already in plain characters."""
+    """Give the tree of a formula that is already in plain characters."""
     if not text:
         raise InputError("the formula is empty.")
     require_short(text)
@@ -59,7 +59,7 @@ def syntax_tree(text: str) -> Node:
 
 
 def kind_of(node: Node) -> str:
-    """The grammar's name for a node, such as NUMBER or product."""
+    """Give the grammar's name for a node, such as NUMBER or product."""
     return node.type if isinstance(node, Token) else node.data
 
 
@@ -68,7 +68,7 @@ def is_function(name: str) -> bool:
 
 
 def signed_terms(text: str) -> Iterator[tuple[str, str]]:
-    """The sign and the text of each term outside all brackets. The text need not be a valid formula."""
+    """Give the sign and the text of each term outside all brackets. The text need not be a valid formula."""
     start, depth, sign = 0, 0, "+"
     for mark in _BRACKET_OR_SIGN.finditer(text):
         if mark[0] in "([{":

@@ -14,7 +14,7 @@ _BRACKET_AFTER_NAME = re.compile(r"\w ?[({]")
 
 
 def without_indices(text: str, declared: Collection[str], states: Collection[str]) -> str:
-    """The text with each index as a subscript.
+    """Give the text with each index as a subscript.
 
     >>> without_indices("b[1]*u[t] + q(2)", ["u"], ["u"])
     'b_1*u(t) + q_2'
@@ -41,7 +41,7 @@ def without_indices(text: str, declared: Collection[str], states: Collection[str
 
 
 def _is_subscript(use: re.Match[str], declared: Collection[str], doubtful: Collection[str]) -> bool:
-    """Whether the brackets hold a subscript or a factor. Either is possible for one of the `doubtful` names."""
+    """Tell whether the brackets hold a subscript or a factor. Either is possible for one of the `doubtful` names."""
     name, inside = spelt(use["name"]), spelt(use["index"][1:-1].strip())
     whole = spelt(subscripted(use["name"] + use["index"]))
     if not use["gap"] and (whole in declared or twin(whole) in declared):
@@ -58,7 +58,7 @@ def _is_subscript(use: re.Match[str], declared: Collection[str], doubtful: Colle
 
 
 def twin(name: str) -> str:
-    """The other spelling that prints as this one does, or the name itself if there is none.
+    """Give the other spelling that prints as this one does, or the name itself if there is none.
 
     >>> twin("beta2"), twin("beta_2"), twin("beta_h")
     ('beta_2', 'beta2', 'beta_h')
@@ -71,7 +71,7 @@ def twin(name: str) -> str:
 
 
 def respelt(text: str, known: Collection[str]) -> str:
-    """The text with each unknown name in the spelling that is known, as beta2 for beta_2."""
+    """Give the text with each unknown name in the spelling that is known, as beta2 for beta_2."""
 
     def spelling(word: re.Match[str]) -> str:
         if word[1] and word[1] not in known and twin(word[1]) in known:

@@ -38,7 +38,7 @@ _DERIVATIVE = re.compile(
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
-    """The text with typographic signs, raised and lowered digits and styled letters made plain. Greek stays.
+    """Give the text with typographic signs, raised and lowered digits and styled letters made plain. Greek stays.
 
     >>> plain("β₁·S² − μ_{H}")
     'β1*S^(2) - μ_H'
@@ -86,18 +86,18 @@ def refuse_garbled_number(text: str) -> None:
 
 
 def spelt(text: str) -> str:
-    """The text with Greek letters spelt out."""
+    """Give the text with Greek letters spelt out."""
     return text if text.isascii() else text.translate(_SPELLINGS)
 
 
 def subscripted(text: str) -> str:
-    """A name with its indices as subscripts: b_1_2 for b[1, 2]."""
+    """Give a name with its indices as subscripts: b_1_2 for b[1, 2]."""
     return "_".join(re.findall(r"\w+", text))
 
 
 @lru_cache(maxsize=4096)
 def name_of(text: str) -> str:
-    """The name that a key stands for.
+    """Give the name that a key stands for.
 
     >>> name_of("µ_h"), name_of("ϑ")
     ('mu_h', 'vartheta')
@@ -111,7 +111,7 @@ def name_of(text: str) -> str:
 
 
 def state_of(key: str) -> str:
-    """The state whose equation has this key.
+    """Give the state whose equation has this key.
 
     >>> state_of("dS/dt"), state_of("I'"), state_of("R")
     ('S', 'I', 'R')
@@ -120,7 +120,7 @@ def state_of(key: str) -> str:
 
 
 def differentiated(key: str) -> str | None:
-    """What the key is the derivative of, if it is written as one: dS/dt, S'(t) or a dotted letter."""
+    """Give what the key is the derivative of, if it is written as one: dS/dt, S'(t) or a dotted letter."""
     if key.isascii() and key.isidentifier():
         return None
     text = plain(key[:300]).replace("[t]", "(t)").replace("∂", "d")

@@ -19,13 +19,25 @@ from epiaudit.model.notation import GREEK
 LINE_WIDTH = 60  # visible characters
 _LATIN_LOOKING = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron omicron Rho Tau Chi"
 _LETTERS = {name: rf"\{name}" for name in GREEK.values() if name not in _LATIN_LOOKING.split()}
+_IN_SUBSCRIPTS = _LETTERS | {"inf": r"\infty", "star": "*"}
 _BRACKETS = {"round": ("(", ")"), "square": ("[", "]"), "curly": (r"\{", r"\}")}
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 
 
 def as_text(expression: Any) -> str:
-    """An expression in the syntax of a model file.
+    """Write an expression in the syntax of a model file.
 
+    Parameters
+    ----------
+    expression : sympy.Expr or sympy.Matrix
+
+    Returns
+    -------
+    str
+        Text that reads back in as the same expression.
+
+    Examples
+    --------
     >>> as_text(sp.Max(sp.Symbol("a") ** 2, sp.E))
     'max(exp(1), a**2)'
     """
@@ -33,10 +45,22 @@ def as_text(expression: Any) -> str:
 
 
 def as_latex(expression: Any, names: Mapping[str, str] | None = None) -> str:
-    r"""An expression or matrix as LaTeX. A `Formula` keeps the order and the brackets in which it was written.
+    r"""Write an expression or a matrix as LaTeX.
 
-    `names` gives the LaTeX of any name that is not to be set in the usual way.
+    Parameters
+    ----------
+    expression : sympy.Expr, sympy.Matrix or Formula
+        A formula of a model keeps the order and the brackets in which it was written.
+    names : mapping of str to str, optional
+        The LaTeX of any name that is not to be set in the usual way.
 
+    Returns
+    -------
+    str
+        Mathematics, without dollar signs.
+
+    Examples
+    --------
     >>> from epiaudit.model.formula import formula
     >>> print(as_latex(formula("beta_h*S*I/N - (mu + gamma1)*I")))
     \frac{\beta_{h} S I}{N} - \left(\mu + \gamma_{1}\right) I
@@ -45,7 +69,7 @@ def as_latex(expression: Any, names: Mapping[str, str] | None = None) -> str:
 
 
 def inline_latex(expression: sp.Expr, varies: Callable[[sp.Expr], bool]) -> str:
-    r"""LaTeX on one line and in a modeller's order, with the factors that vary last.
+    r"""Give LaTeX on one line and in a modeller's order, with the factors that vary last.
 
     >>> beta, p, I, N = sp.symbols("beta p I N")
     >>> print(inline_latex(I * beta * (1 - p) / N, lambda factor: factor.has(I, N)))
@@ -55,7 +79,7 @@ def inline_latex(expression: sp.Expr, varies: Callable[[sp.Expr], bool]) -> str:
 
 
 def rounded(number: Any, digits: int = 4) -> str:
-    """A real or complex number to some significant digits, with large whole parts kept whole.
+    """Give a real or complex number to some significant digits, with large whole parts kept whole.
 
     >>> rounded(1 / 3), rounded(123456.7), rounded(-0.0), rounded(1 - 2j)
     ('0.3333', '123457', '0', '1-2i')
@@ -70,7 +94,7 @@ def rounded(number: Any, digits: int = 4) -> str:
 
 
 def latex_digits(digits: str) -> str:
-    r"""A number's digits as LaTeX, with any exponent as a power of ten.
+    r"""Give a number's digits as LaTeX, with any exponent as a power of ten.
 
     >>> print(latex_digits("1.250E-07"))
     1.250 \times 10^{-7}
@@ -79,7 +103,7 @@ def latex_digits(digits: str) -> str:
 
 
 def latex_lines(written: Formula, names: Mapping[str, str] | None = None) -> list[str]:
-    """A formula as LaTeX, broken between its terms into lines that fit a page."""
+    """Give a formula as LaTeX, broken between its terms into lines that fit a page."""
     lines, width = [""], 0
     for term in map(_words_apart, _LatexPrinter(names or {}).terms(syntax_tree(written.text))):
         visible = _visible_width(term)
@@ -92,17 +116,20 @@ def latex_lines(written: Formula, names: Mapping[str, str] | None = None) -> lis
 
 
 def _visible_width(latex: str) -> int:
-    """Roughly how many characters LaTeX prints. A command counts as one."""
+    """Give roughly how many characters LaTeX prints. A command counts as one."""
     latex = re.sub(r"\\(left|right)", "", latex)
     latex = re.sub(r"\\[a-zA-Z]+", "x", latex)
     return len(re.sub(r"[{}_^ ]", "", latex))
 
 
 def latex_name(name: str) -> str:
-    r"""A name as LaTeX. A model's names hold only letters, digits and underscores, so none can carry a command.
+    r"""Give a name as LaTeX. A model's names hold only letters, digits and underscores, so none can carry a command.
 
     >>> print(latex_name("beta_H"), latex_name("x1"), latex_name("Exposed"), latex_name("e_m_ht"))
     \beta_{H} x_{1} \mathit{Exposed} e_{m,ht}
+
+    >>> print(latex_name("beta_1_bar"), latex_name("N_inf"), latex_name("S_minus1"))
+    \bar{\beta}_{1} N_{\infty} S_{-1}
 
     An endemic value, a disease-free value and one disease's number come out as a paper prints them.
 
@@ -115,6 +142,7 @@ def latex_name(name: str) -> str:
     if of_state := re.fullmatch(r"R0\((\w+)\)", name):
         return f"R_{{0}}({latex_name(of_state[1])})"
     head, *subscripts = name.split("_")
+    accent = subscripts.pop() if subscripts[-1:] in (["bar"], ["hat"], ["tilde"]) else ""
     is_word = len(head) > 2 and head.rstrip("0123456789") not in _LETTERS
     if not head or "" in subscripts or (is_word and subscripts):
         return r"\mathit{" + name.replace("_", r"\_") + "}"
@@ -124,18 +152,20 @@ def latex_name(name: str) -> str:
         head = _LETTERS[head]
     elif len(head) > 1:
         head = rf"\mathit{{{head}}}"
-    lowered = ",".join(_LETTERS.get(part, part) for part in subscripts)
+    if accent:
+        head = rf"\{accent}{{{head}}}"
+    lowered = ",".join(_IN_SUBSCRIPTS.get(part) or re.sub(r"^minus(?=\d)", "-", part) for part in subscripts)
     return f"{head}_{{{lowered}}}" if lowered else head
 
 
 def _words_apart(latex: str) -> str:
-    """A thin space beside each name of several letters, so that the factors of a product do not run together."""
+    """Give a thin space beside each name of several letters, so that the factors of a product do not run together."""
     latex = re.sub(r"(\\mathit\{[^{}]*\}(?:_\{[^{}]*\})?) (?=[\\\w])", r"\1\\, ", latex)
     return re.sub(r"(?<=[\w}]) (?=\\mathit)", r"\\, ", latex)
 
 
 def _side_by_side(factors: list[str]) -> str:
-    """A product, with brackets around a signed factor and a dot before a number."""
+    """Give a product, with brackets around a signed factor and a dot before a number."""
     latex = ""
     for factor in factors:
         if factor[0] in "+-":
@@ -154,7 +184,7 @@ class _GainsFirst(Printer):
 
 @lru_cache(maxsize=4096)  # ordering takes most of the time of printing, and a sum is printed as text and as LaTeX
 def _gains_first(total: sp.Expr) -> tuple[sp.Expr, ...]:
-    """The terms in sympy's order, but so that a sum reads a - b, and not -b + a."""
+    """Give the terms in sympy's order, but so that a sum reads a - b, and not -b + a."""
     return tuple(sorted(total.as_ordered_terms(), key=_is_loss))
 
 
@@ -220,7 +250,7 @@ class _LatexPrinter(_GainsFirst, LatexPrinter):
         return inside if bare else rf"\left{opening}{inside}\right{closing}"
 
     def _product(self, parts: list[Node]) -> str:
-        """A product in its written order: each division puts what came before it over the divisor."""
+        """Give a product in its written order: each division puts what came before it over the divisor."""
         done: list[str] = []
         run: list[Node] = []
         dividing = False

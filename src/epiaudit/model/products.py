@@ -44,7 +44,7 @@ class _Vocabulary:
     new_name: re.Pattern[str]  # what a factor that is met nowhere else may look like
 
     def readings(self, word: str) -> list[Factors]:
-        """The word's best splits: those that no other beats both in factors and in new names."""
+        """Give the word's best splits: those that no other beats both in factors and in new names."""
         return [factors for factors in splits(word, self._is_factor, self._unbeaten) if len(factors) > 1]
 
     def _is_factor(self, piece: str) -> bool:
@@ -69,7 +69,7 @@ class _Vocabulary:
         return [spelt(factor) for factor in factors if self.is_varying(factor)]
 
     def has_loose_letter(self, factors: Factors) -> bool:
-        """Whether a letter that is met nowhere else may be part of the name before it, as the c of βcS."""
+        """Tell whether a letter that is met nowhere else may be part of the name before it, as the c of βcS."""
         for before, factor in pairwise(factors):
             is_greek = factor[0] in GREEK or factor in GREEK.values()
             if not is_greek and factor not in self.known and not self.is_varying(before):
@@ -80,7 +80,7 @@ class _Vocabulary:
 def products(
     equations: Mapping[str, str], others: list[str], declared: Collection[str], varying: Collection[str]
 ) -> dict[str, Factors]:
-    """The undeclared words of a model's formulas that are products, with their factors.
+    """Give the undeclared words of a model's formulas that are products, with their factors.
 
     One word must show that the file leaves signs out: a Greek letter before a state, or a term such as - mS that
     would otherwise hold no state. Until one does, every word is a name. The `varying` are the states and definitions.
@@ -125,7 +125,7 @@ def _holds(text: str, names: Collection[str]) -> bool:
 def _in_stateless_terms(
     equations: Mapping[str, str], words: set[str], varying: Collection[str]
 ) -> list[tuple[str, str]]:
-    """Each of the words that stands in a term with no other state, with that term's sign."""
+    """Give each of the words that stands in a term with no other state, with that term's sign."""
 
     def is_inflow(word: str, state: str) -> bool:  # as LambdaV in the equation of V may be
         return word.endswith(state) and not word.removesuffix(state).endswith(tuple(equations))
@@ -139,7 +139,7 @@ def _in_stateless_terms(
 
 
 def _omits_signs(greek: list[str], stateless: list[tuple[str, str]], terms: list[str], vocabulary: _Vocabulary) -> bool:
-    """Whether some word shows that the file leaves signs out."""
+    """Tell whether some word shows that the file leaves signs out."""
     for word in greek[: limits.GLUED_WORDS]:
         for factors in vocabulary.readings(word):
             is_letter = factors[0].rstrip("0123456789") in GREEK
@@ -182,7 +182,7 @@ def _with_states(words: list[str], terms: list[str], vocabulary: _Vocabulary) ->
 
 
 def _refuse_dropped_power(word: str, vocabulary: _Vocabulary) -> None:
-    """A copy from a PDF gives aI2 for a times the square of I."""
+    """Give a copy from a PDF gives aI2 for a times the square of I."""
     base = word.rstrip("123456789")
     if base == word or any(spelt(factors[-1]) in vocabulary.known for factors in vocabulary.readings(word)):
         return
@@ -192,14 +192,14 @@ def _refuse_dropped_power(word: str, vocabulary: _Vocabulary) -> None:
 
 
 def _with_one_rate(factors: Factors, vocabulary: _Vocabulary) -> str:
-    """The product in which all that comes before the final states is one name."""
+    """Give the product in which all that comes before the final states is one name."""
     final_states = list(takewhile(vocabulary.is_varying, reversed(factors)))
     cut = len(factors) - len(final_states)
     return "*".join(["".join(factors[:cut]), *factors[cut:]])
 
 
 def _among_known(words: list[str], vocabulary: _Vocabulary) -> dict[str, Factors]:
-    """The words, such as σβ, that split in one way into names that are all met elsewhere."""
+    """Give the words, such as σβ, that split in one way into names that are all met elsewhere."""
     factors_of = {}
     for word in words[: limits.GLUED_WORDS]:
         readings = vocabulary.readings(word)
@@ -209,7 +209,7 @@ def _among_known(words: list[str], vocabulary: _Vocabulary) -> dict[str, Factors
 
 
 def _repeats(word: str, factors: Factors, terms: list[str], vocabulary: _Vocabulary) -> bool:
-    """Whether a state would be a factor twice, as in βI*S*I or (dI + m)I, where it is more likely a subscript."""
+    """Tell whether a state would be a factor twice, as in βI*S*I or (dI + m)I, where it is more likely a subscript."""
     states = vocabulary.states_in(factors)
     if len(set(states)) < len(states):
         return True

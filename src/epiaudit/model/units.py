@@ -30,7 +30,7 @@ _RATE_OF_DURATION = re.compile(r"([0-9.]+) ?/ ?\(([0-9.*]+) ([a-z]+)\)")
 
 
 def number_and_unit(text: str, names: Collection[str] = ()) -> tuple[str, str]:
-    """A value as a formula, and the unit that follows it. None of the model's `names` is taken for a unit.
+    """Give a value as a formula, and the unit that follows it. None of the model's `names` is taken for a unit.
 
     >>> number_and_unit("1.5 x 10^-3 per day"), number_and_unit("40%"), number_and_unit("2*mu")
     (('1.5*10^-3', 'per day'), ('0.4', ''), ('2*mu', ''))
@@ -96,7 +96,7 @@ def _is_rate(unit: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def time_in(unit: str) -> str | None:
-    """The unit of time that a unit names, if it names just one.
+    """Give the unit of time that a unit names, if it names just one.
 
     >>> time_in("per person per day"), time_in("yr⁻¹"), time_in("people")
     ('day', 'year', None)

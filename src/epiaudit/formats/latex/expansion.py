@@ -24,7 +24,7 @@ class _Macro:
 
 
 def expanded(text: str, folder: Path | None) -> tuple[Tokens, list[str]]:
-    r"""The tokens that TeX would set, and a notice for each file that was not read.
+    r"""Give the tokens that TeX would set, and a notice for each file that was not read.
 
     >>> "".join(expanded(r"\newcommand{\half}[1]{\frac{#1}{2}}\half{x}", None)[0])
     '\\frac{x}{2}'
@@ -57,10 +57,10 @@ class _Expansion:
         done: Tokens = []
         while self.waiting:
             token, depth = self.waiting.pop()
-            if token == r"\end{document}":
+            if token == r"\end{document}" and depth == 0:  # that of a \subfile ends nothing
                 break
-            if token == r"\begin{document}":
-                done.clear()
+            if token == r"\begin{document}" and token not in done[:1]:
+                done = [token]
             elif token in _DEFINERS:
                 self._new_command(token)
             elif token in (r"\def", r"\gdef"):
@@ -87,7 +87,7 @@ class _Expansion:
         return ""
 
     def _until(self, closing: str) -> Tokens:
-        """The tokens up to a closing one that is outside all braces. That one is dropped."""
+        """Give the tokens up to a closing one that is outside all braces. That one is dropped."""
         taken: Tokens = []
         braces = 0
         while self.waiting:

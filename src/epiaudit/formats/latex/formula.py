@@ -13,7 +13,7 @@ _DELIMITERS = ("$", "$$", r"\(", r"\)", r"\[", r"\]", "&", r"\\", r"\quad")
 
 
 def is_latex(text: str) -> bool:
-    """Whether a formula is in LaTeX, and not in the plain syntax."""
+    """Tell whether a formula is in LaTeX, and not in the plain syntax."""
     return bool(re.search(r"\\|\$|\^\{?\*", text))
 
 
@@ -40,7 +40,7 @@ def plain_from_latex(text: str, names: Collection[str] = (), states: Collection[
 
 
 def name_from_latex(text: str) -> str:
-    r"""The name that a key stands for, or the state of which it is the derivative.
+    r"""Give the name that a key stands for, or the state of which it is the derivative.
 
     >>> name_from_latex(r"\bar{\beta}_{h}"), name_from_latex(r"\frac{dS_1}{dt}")
     ('beta_h_bar', 'S_1')

@@ -47,7 +47,7 @@ class Vocabulary:
         return name in self.declared or name in self.mentioned or name == "t"
 
     def spelling(self, name: str) -> str:
-        """The declared name that prints like this one, such as beta1 for beta_1."""
+        """Give the declared name that prints like this one, such as beta1 for beta_1."""
         if name in self.declared:
             return name
         if name == "R_0" and not self.in_system:
@@ -58,7 +58,10 @@ class Vocabulary:
         return name
 
     def words(self, run: str, has_subscript: bool) -> list[str]:
-        """The names in a run of letters and digits. TeX sets each letter as a factor, but authors also write Sh."""
+        """Give the names in a run of letters and digits.
+
+        TeX sets each letter as a factor, but authors also write Sh.
+        """
         words = [run] if run in self._heads and len(run) > 20 else self._factors(run)
         if run in GREEK.values() and len(words) > 1 and not all(map(self.is_known, words)):
             if len(run) > 2:
@@ -91,7 +94,9 @@ class Vocabulary:
         return list(ways[0])
 
     def name_of(self, letter: Lettered) -> tuple[str, bool]:
-        """The plain text for a name, and whether what is raised after it is a power that is still to be applied."""
+        """Give the plain text for a name, and whether what is raised after it is a power that is still to be
+        applied.
+        """
         name, label = self.spelling(letter.name), letter.label
         if "prime" in letter.accents and letter.name.removesuffix("_prime") in self.states:
             if self.in_system:
@@ -109,7 +114,7 @@ class Vocabulary:
         return whole, False
 
     def _is_label(self, letter: Lettered, name: str, label: str) -> bool:
-        """Whether what is raised is part of the name, and not a power. If it may be either, it is refused."""
+        """Tell whether what is raised is part of the name, and not a power. If it may be either, it is refused."""
         raised = [token for token in letter.raised or [] if token not in ("{", "}")]
         whole = f"{letter.name}_{label}"
         if label in _AT_EQUILIBRIUM or not raised[0].isalnum() or raised[0].font in ("upright", "prose"):

@@ -63,7 +63,7 @@ class Symbol:
 
 
 def lettered(tokens: Tokens, position: int, depth: int = 0) -> tuple[Lettered, int] | None:
-    """The name that starts at this position and the position after it, if one does."""
+    """Give the name that starts at this position and the position after it, if one does."""
     position = after_spaces(tokens, position)
     if position == len(tokens) or depth > limits.BRACKET_NESTING:
         return None
@@ -89,7 +89,7 @@ def lettered(tokens: Tokens, position: int, depth: int = 0) -> tuple[Lettered, i
 
 
 def with_scripts(letter: Lettered, tokens: Tokens, position: int) -> tuple[Lettered, int]:
-    """The letter with the subscript, superscript and primes that follow it, in any order."""
+    """Give the letter with the subscript, superscript and primes that follow it, in any order."""
     while (mark := token_at(tokens, position)) in ("_", "^", "'"):
         position = after_spaces(tokens, position) + 1
         if mark == "^" and token_at(tokens, position) == "(":
@@ -163,12 +163,12 @@ def _reciprocal_of(tokens: Tokens) -> Tokens:
 
 
 def arguments_of(tokens: Tokens) -> str:
-    """What stands in a function's brackets, in a form that can be compared."""
+    """Give what stands in a function's brackets, in a form that can be compared."""
     return _printed(tokens).replace("(t)", "")
 
 
 def _printed(tokens: Tokens) -> str:
-    """The tokens as text, without the braces and spaces that TeX does not print."""
+    """Give the tokens as text, without the braces and spaces that TeX does not print."""
     return "".join(token for token in tokens if token not in ("{", "}", " "))
 
 
@@ -218,7 +218,7 @@ def _quotient(above: Tokens, below: Tokens) -> tuple[Tokens, str]:
 
 
 def _ungrouped(tokens: Tokens) -> Tokens:
-    """The tokens without braces that stand around all of them, or around a leading fraction."""
+    """Give the tokens without braces that stand around all of them, or around a leading fraction."""
     while tokens[:1] == ["{"] and tokens.count(Token("{")) == tokens.count(Token("}")):
         content, end = argument(tokens, 0)
         if end < len(tokens) and content[:1] not in ([r"\frac"], []):

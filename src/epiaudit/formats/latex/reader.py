@@ -66,7 +66,7 @@ def from_latex(text: str, folder: Path | None = None, system: int | str | None =
     passages, tables = contents(tokens)
     givens = givens_in(passages)
     systems = systems_in(passages, givens)
-    closed = candidates(systems, givens)
+    closed = candidates(systems, givens, system)
     if not closed:
         advice = r"no differential equation was found, in a form such as \frac{dS}{dt} = ..., \dot S = ... or S' = ..."
         raise InputError(" ".join([advice, *notices[:5]]))

@@ -36,7 +36,7 @@ _ADVICE |= dict.fromkeys((r"\begin{cases}", r"\begin{dcases}"), r"write cases wi
 
 
 def plain_from_tokens(tokens: Tokens, vocabulary: Vocabulary) -> str:
-    """The plain text of bare tokens."""
+    """Give the plain text of bare tokens."""
     return _Rewriter(list(tokens), vocabulary).text()
 
 
@@ -99,7 +99,10 @@ class _Rewriter:
         return text.strip()
 
     def _joint(self, before: str, token: str, factor: str, divided: bool) -> str:
-        """What goes between factors that stand side by side. A space leaves the grammar to refuse a/b c, or x 2."""
+        """Give what goes between factors that stand side by side.
+
+        A space leaves the grammar to refuse a/b c, or x 2.
+        """
         if token == r"\frac" and re.fullmatch(r"\d+/\d+", factor) and re.search(r"(?<![\w.^])\d+$", before):
             raise InputError(f"a number before the fraction {factor} is ambiguous: it may be added or multiplied.")
         is_label = re.fullmatch(r"\([0-9][0-9.]*(\*[a-z])?\)", factor) and not self._next() and not self.depth
@@ -247,7 +250,7 @@ class _Rewriter:
         return ""
 
     def _may_be_argument(self, name: str, content: Tokens, end: int) -> bool:
-        """Whether brackets after a name may hold its argument, as in beta(I), S(t - tau), b[1] and f(I/N)."""
+        """Tell whether brackets after a name may hold its argument, as in beta(I), S(t - tau), b[1] and f(I/N)."""
         written = arguments_of(content)
         if "," in _outside_brackets(text_of(content).replace("{", "(").replace("}", ")")) or written.isdigit():
             return True
@@ -291,7 +294,7 @@ class _Rewriter:
         return content
 
     def _fraction(self) -> str:
-        r"""A quotient, or a derivative that is written with \frac or \dot."""
+        r"""Give a quotient, or a derivative that is written with \frac or \dot."""
         start = self.position
         self.position += 1
         above = self._argument()

@@ -47,7 +47,7 @@ class Statement:
 
 
 def statements_in(tokens: Tokens) -> list[Statement]:
-    """The statements in bare tokens. A row that begins with a sign, or follows one, goes on from the row above."""
+    """Give the statements in bare tokens. A row that begins with a sign, or follows one, goes on from the row above."""
     pieces = _pieces(_unwrapped(tokens))
     statements: list[Statement] = []
     for piece, next_piece in pairwise([*pieces, []]):
@@ -77,7 +77,7 @@ def statements_in(tokens: Tokens) -> list[Statement]:
 
 
 def _goes_on(last: Statement, piece: Tokens, following: str) -> bool:
-    """Whether a piece continues the last statement. `following` is the token after the piece."""
+    """Tell whether a piece continues the last statement. `following` is the token after the piece."""
     first = token_at(piece, 0)
     if first in _RELATIONS:
         return True
@@ -94,19 +94,19 @@ def _has_relation(statement: Statement) -> bool:
 
 
 def _ending(statement: Statement) -> Tokens:
-    """Its last two tokens."""
+    """Give its last two tokens."""
     backwards = (token for token in reversed(statement.tokens) if token != " ")
     return list(islice(backwards, 2))[::-1]
 
 
 def _is_unfinished(statement: Statement) -> bool:
-    """Whether it ends in a sign that waits for more. The star of T^* does not."""
+    """Tell whether it ends in a sign that waits for more. The star of T^* does not."""
     ending = _ending(statement)
     return ending[-1] in (*_SIGNS, *_RELATIONS, "(", "[") and ending[0] not in ("^", "_")
 
 
 def is_about_derivative(tokens: Tokens) -> bool:
-    """Whether the tokens hold a derivative of any kind, such as one of second or fractional order."""
+    """Tell whether the tokens hold a derivative of any kind, such as one of second or fractional order."""
     written = re.sub(r"[{} ]", "", text_of(tokens).replace(r"\tau", "t"))
     is_marked = re.search(
         r"\\d?dot(?![a-z]*s)|(\\frac|/).{0,200}(d|\\partial)t|\\partial_t|D(_t)?\^|\^C_?0?D|''|^\w'[\w()]*\+\w'",
@@ -142,7 +142,7 @@ def _nested(tokens: Tokens) -> list[bool]:
 
 
 def _unwrapped(tokens: Tokens) -> Tokens:
-    """The tokens with each environment that only lays equations out turned into a break between rows."""
+    """Give the tokens with each environment that only lays equations out turned into a break between rows."""
     kept: Tokens = []
     is_layout: list[bool] = []
     position = 0
@@ -176,7 +176,7 @@ def _unwrapped(tokens: Tokens) -> Tokens:
 
 
 def _pieces(tokens: Tokens) -> list[Tokens]:
-    """The tokens cut at rows, columns, wide spaces, punctuation and words."""
+    """Give the tokens cut at rows, columns, wide spaces, punctuation and words."""
     pieces: list[Tokens] = [[]]
     brackets = 0
     for position, is_nested in enumerate(_nested(tokens)):

@@ -43,6 +43,10 @@ class System:
     def context(self) -> Context:
         return self.passages[0].context
 
+    @property
+    def labels(self) -> list[str]:
+        return [label for passage in self.passages for label in passage.context.labels]
+
     def states_among(self, names: set[str]) -> set[str]:
         """Pick out the states that some rough names speak of. Those hold Sh as the letters S and h."""
         spelt_out = {state for state in self.equations if state.isalnum() and set(re.sub(r"\d", "", state)) <= names}
@@ -50,7 +54,7 @@ class System:
 
     def __str__(self) -> str:
         where = [self.place, self.context.heading and f"section '{self.context.heading[:60]}'"]
-        where += [f"label {label}" for label in self.context.labels[:1] if not label.isdigit()]
+        where += [f"label {label}" for label in self.labels[:1] if not label.isdigit()]
         remark = " (some rows cannot be read)" if self.faults else ""
         return f"{', '.join(filter(None, where))}: {', '.join(self.equations)[:200]}{remark}"
 
@@ -76,8 +80,8 @@ def systems_in(passages: list[Passage], givens: dict[str, list[Given]]) -> list[
     return systems
 
 
-def candidates(systems: list[System], givens: dict[str, list[Given]]) -> list[System]:
-    """Keep the different closed systems.
+def candidates(systems: list[System], givens: dict[str, list[Given]], choice: int | str | None) -> list[System]:
+    """Keep the different closed systems, and any that is chosen by its label.
 
     Lone equations, as of a Lyapunov function, yield to larger systems, and so do equations that are set to 0. A system
     that cannot be read stays, so that a simpler one is never taken in its place.
@@ -92,19 +96,20 @@ def candidates(systems: list[System], givens: dict[str, list[Given]]) -> list[Sy
             written = _written(system, givens)
             if not any(written <= earlier for earlier in different):
                 different[written] = system
-    return list(different.values())
+    is_label = not str(choice).isdigit()
+    return [each for each in systems if each in different.values() or (is_label and choice in each.labels)]
 
 
 def chosen(systems: list[System], choice: int | str | None) -> System:
     """Take the system with this number or label, or the only one."""
-    by_label = {label: each for each in systems[::-1] for passage in each.passages for label in passage.context.labels}
+    by_label = {label: each for each in systems[::-1] for label in each.labels}
     by_number = {str(number): system for number, system in enumerate(systems, start=1)}
     if choice is None and len(systems) == 1:
         return systems[0]
     if found := (by_label | by_number).get(str(choice)):
         return found
     lines = [f"  {number}. {system}" for number, system in enumerate(systems[:50], start=1)]
-    problem = f"there are {len(systems)} systems" if choice is None else f"there is no closed system {choice}"
+    problem = f"there are {len(systems)} systems" if choice is None else f"there is no system {choice}"
     raise InputError("\n".join([f"{problem}. Choose one by its number or its label, with --system:", *lines]))
 
 

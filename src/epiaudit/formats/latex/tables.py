@@ -12,7 +12,7 @@ from epiaudit.formats.latex.tokens import Token, Tokens, after_option, bare, com
 from epiaudit.formats.latex.values import Stated
 
 _MARKS = ("$", r"\(", r"\)", *commands("hline toprule midrule bottomrule endhead endfirsthead addlinespace"))
-_VALUES = re.compile(r"(?i)value|baseline|estimat|default|fitted|calibrat|nominal|valor|valeur|wert")
+_VALUES = re.compile(r"(?i)value|baseline|estimat|default|fitted|calibrat|nominal|median|mean\b|valor|valeur|wert")
 _INDICES = re.compile(r"(?i)sensitiv|elasticit|PRCC|p-value|eigenvalue")
 _ABOUT_VALUES = re.compile(r"(?i)(?!.*value|.*\().*(range|interval|error|source|reference|method)")
 _UNITS = re.compile(r"(?i)(?!.*value).*\b(unit|dimension)")

@@ -103,7 +103,7 @@ def tokens_of(text: str, file: str = "") -> Tokens:
 
 
 def text_of(tokens: Tokens) -> str:
-    """The tokens as text, for a message."""
+    """Give the tokens as text, for a message."""
     return " ".join("".join(f"\\{token} " if token in _GREEK_NAMES else token for token in tokens).split())
 
 
@@ -129,13 +129,13 @@ def after_option(tokens: Tokens, position: int) -> int:
 
 
 def token_at(tokens: Tokens, position: int) -> str:
-    """The first token from this position that is not a space, or nothing at the end."""
+    """Give the first token from this position that is not a space, or nothing at the end."""
     position = after_spaces(tokens, position)
     return tokens[position] if position < len(tokens) else ""
 
 
 def enclosed(tokens: Tokens, start: int, closing: str) -> tuple[Tokens, int]:
-    """What lies between the bracket at `start` and its partner, and the position after them."""
+    """Give what lies between the bracket at `start` and its partner, and the position after them."""
     depth = 1
     for position in range(start + 1, len(tokens)):
         if tokens[position] == closing:
@@ -149,7 +149,7 @@ def enclosed(tokens: Tokens, start: int, closing: str) -> tuple[Tokens, int]:
 
 
 def argument(tokens: Tokens, position: int) -> tuple[Tokens, int]:
-    """A command's argument as TeX takes it, one token or a group in braces, and the position after it."""
+    """Give a command's argument as TeX takes it, one token or a group in braces, and the position after it."""
     position = after_spaces(tokens, position)
     if position == len(tokens):
         raise InputError(f"the formula ends too soon, after '{text_of(tokens[-20:])}'.")
@@ -163,7 +163,7 @@ def without_spaces(tokens: Tokens) -> Tokens:
 
 
 def bare(tokens: Tokens, depth: int = 0) -> Tokens:
-    r"""Mathematics without sizes, labels and colours. A name is one token, and so are words of prose.
+    r"""Give mathematics without sizes, labels and colours. A name is one token, and so are words of prose.
 
     >>> bare(tokens_of(r"\left(\mathit{cfr}\cdot\mu\right)\label{a}\text{ for all }"))
     ['(', 'cfr', '*', 'mu', ')', 'for all']
@@ -229,7 +229,7 @@ def _in_braces(tokens: Tokens) -> Tokens:
 
 
 def _in_font(command: str, content: Tokens) -> Tokens:
-    """One token for a word or for prose. Anything else keeps its tokens."""
+    """Give one token for a word or for prose. Anything else keeps its tokens."""
     written = "".join(content).replace(r"\_", "_")
     letters = without_spaces(content)
     if not letters:

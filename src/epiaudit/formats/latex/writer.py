@@ -24,8 +24,23 @@ _ESCAPES |= {"–": "--", "—": "---", "−": "$-$", "‘": "`", "’": "'", "�
 
 
 def to_latex(model: Model) -> str:
-    r"""A document with the equations as they were written, and tables of the values with their origins.
+    r"""Write a model as a LaTeX document.
 
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    str
+        A whole document: the equations as they were written, and tables of the values with their origins.
+
+    Notes
+    -----
+    `from_latex` reads it back, but for its events, ranges, variants and claims.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> r"\frac{d I}{dt} &= - \gamma I" in to_latex(from_yaml("equations: {I: -gamma*I}"))
     True
@@ -47,7 +62,7 @@ def to_latex(model: Model) -> str:
 
 
 def event_sentences(model: Model, math: Callable[[str], str], text: Callable[[str], str]) -> Iterator[str]:
-    """A sentence for each event and constraint, with its LaTeX set by `math` and its free text by `text`."""
+    """Give a sentence for each event and constraint, with its LaTeX set by `math` and its free text by `text`."""
     for event in model.events:
         is_delayed = event.delay and event.delay.expression != 0
         delay = f", after a delay of {math(as_latex(event.delay))}" if is_delayed else ""
@@ -58,7 +73,7 @@ def event_sentences(model: Model, math: Callable[[str], str], text: Callable[[st
 
 
 def _distinct_names(names: list[str]) -> dict[str, str]:
-    """Each name's LaTeX. Those that would print alike, as x1 and x_1 do, are spelt out."""
+    """Give each name's LaTeX. Those that would print alike, as x1 and x_1 do, are spelt out."""
     alike = Counter(name.replace("_", "") for name in names)
     distinct = {}
     for name in names:
@@ -112,7 +127,7 @@ def _table(columns: str, header: str, rows: list[str]) -> str:
 
 
 def _text(words: str) -> str:
-    """Free text that LaTeX sets as text."""
+    """Give free text that LaTeX sets as text."""
     return "".join(map(_character, " ".join(unicodedata.normalize("NFC", words).split())))
 
 

@@ -78,12 +78,12 @@ class Domain:
         return Domain(bounds, self._values_within(changed), tuple(dict.fromkeys(kept)), frozenset(inferred), ends)
 
     def meets(self, point: Point) -> bool:
-        """Whether the point meets each inequality whose symbols it all gives."""
+        """Test whether the point meets each inequality whose symbols it all gives."""
         known = [each for each in self.conditions if not each.is_Equality and each.free_symbols <= point.keys()]
         return _meets(point, known)
 
     def conditions_on(self, symbols: Iterable[sp.Symbol]) -> list[sp.Rel]:
-        """The conditions that bear on the symbols, directly or through one another."""
+        """List the conditions that bear on the symbols, directly or through one another."""
         reached = set(symbols)
         for _ in self.conditions:
             for condition in self.conditions:
@@ -92,7 +92,7 @@ class Domain:
         return [condition for condition in self.conditions if reached & condition.free_symbols]
 
     def typical(self, symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Rational]:
-        """The `values`, completed by small arbitrary ones, at which shares such as 1 - p - q are positive."""
+        """Complete the `values` by small arbitrary ones, at which shares such as 1 - p - q are positive."""
         missing = [symbol for symbol in symbols if symbol not in self.values]
         point = dict(self.values)
         for symbol in missing:
@@ -107,7 +107,7 @@ class Domain:
         return point
 
     def generic(self, symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Rational]:
-        """A point next to the typical one, at which no polynomial vanishes by coincidence."""
+        """Choose a point next to the typical one, at which no polynomial vanishes by coincidence."""
         point = {}
         for symbol, value in self.typical(symbols).items():
             nearly_one = sp.Rational(10**15 - _draw(symbol, 1, 10**12), 10**15)
@@ -115,7 +115,7 @@ class Domain:
         return point
 
     def points(self, symbols: Iterable[sp.Symbol], seed: int = 0) -> Iterator[dict[sp.Symbol, sp.Rational]]:
-        """Interior points that meet the inequalities, with any symbol that these tie to the given ones."""
+        """Yield interior points that meet the inequalities, with any symbol that these tie to the given ones."""
         symbols = set(symbols)
         inequalities = self._inequalities_on(symbols)
         misses = 0
@@ -127,7 +127,7 @@ class Domain:
                 return
 
     def _values_within(self, bounds: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]) -> Point:
-        """The `values`, without those that lie outside these bounds."""
+        """Return the `values`, without those that lie outside these bounds."""
         values = dict(self.values)
         for symbol, (low, high) in bounds.items():
             if symbol in values and not low <= values[symbol] <= high:
@@ -138,7 +138,7 @@ class Domain:
         return [condition for condition in self.conditions_on(symbols) if not condition.is_Equality]
 
     def _samples(self, symbols: Iterable[sp.Symbol], seed: int) -> Iterator[dict[sp.Symbol, sp.Rational]]:
-        """Points of the box without end: first simple ones that a reader can redo, then ones over many scales."""
+        """Yield points of the box without end: first simple ones that a reader can redo, then ones over many scales."""
         ordered = sorted(symbols, key=str)
         generator = random.Random(seed)
         for top in (2, 2, 3, 3, 5, 5, 9, 9):
@@ -165,7 +165,7 @@ class Domain:
         return self._placed(symbol, size)
 
     def _placed(self, symbol: sp.Symbol, size: sp.Rational) -> sp.Rational:
-        """The image of a positive number in the symbol's interval."""
+        """Compute the image of a positive number in the symbol's interval."""
         low, high = self.bounds_of(symbol)
         if low.is_finite and high.is_finite:
             share = size if size < 1 else 1 - 1 / (2 * size)
@@ -193,5 +193,5 @@ def _meets(point: Point, conditions: Iterable[sp.Rel]) -> bool:
 
 
 def _draw(symbol: sp.Symbol, start: int, stop: int) -> int:
-    """An arbitrary whole number in a range, which is always the same for one name."""
+    """Choose an arbitrary whole number in a range, which is always the same for one name."""
     return random.Random(symbol.name).randrange(start, stop)

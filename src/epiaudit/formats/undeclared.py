@@ -113,7 +113,7 @@ def _stays_at(model: Model, size: sp.Symbol) -> bool:
 
 
 def _refuse_mistake(name: str, formulas: Collection[Formula], declared: Mapping[str, str], has_values: bool) -> None:
-    """An undeclared name is a parameter, unless others have values or it looks like something else."""
+    """Refuse an undeclared name if others have values, or if it looks like something other than a parameter."""
     if name in FUNCTION_NAMES:
         raise InputError(f"{name} needs brackets, as in {name}(x).")
     if name == "dt" and any(re.search(r"/ ?dt\b", written.text) for written in formulas):

@@ -235,7 +235,7 @@ class Model:
         return conditions
 
     def _without_notation(self, text: str, outer: tuple[str, ...] = ()) -> sp.Expr:
-        """An expression with the paper's abbreviations written out. Those in `outer` are being written out."""
+        """Return an expression with the paper's abbreviations written out. Those in `outer` are being written out."""
         usable = [name for name, each in self.notation.items() if name not in outer and isinstance(each.content, str)]
         expression = self.expression(text, usable)
         used = [symbol for symbol in expression.free_symbols if symbol.name in usable]
@@ -267,7 +267,7 @@ class Model:
         return read
 
     def expression(self, written: str | Formula | sp.Expr, extra: Iterable[str] = ()) -> sp.Expr:
-        """A formula in states and parameters alone, with the model's definitions written out."""
+        """Return a formula in states and parameters alone, with the model's definitions written out."""
         read = self.formula(written, extra) if isinstance(written, str) else written
         expression = read.expression if isinstance(read, Formula) else read
         if not self.definitions:
@@ -287,7 +287,26 @@ class Model:
         return self.variants[name]
 
     def with_values(self, changes: Mapping[str, Value] | None = None, /, **named: Value) -> Model:
-        """The model with other parameter values or initial values. Those that change are marked as assumed."""
+        """Return the model with other parameter values or initial values.
+
+        Parameters
+        ----------
+        changes : mapping, optional
+            Values by the name of a parameter or a state. A value is a number, or a text such as "1/70".
+        **named
+            The same, as keywords.
+
+        Returns
+        -------
+        Model
+            A new model, in which the values that changed are marked as assumed.
+
+        Examples
+        --------
+        >>> from epiaudit import from_yaml
+        >>> from_yaml("equations: {I: -g*I}").with_values(g="1/7", I=10).starts
+        {I: 10}
+        """
         numbers = {}
         for written, value in {**(changes or {}), **named}.items():
             name = name_of(written)
@@ -298,7 +317,7 @@ class Model:
         return self._with_numbers(numbers)
 
     def _with_numbers(self, numbers: Mapping[str, Formula]) -> Model:
-        """A variant may lack some of the names, and passes over those."""
+        """Set these numbers. A variant may lack some of the names, and passes over those."""
         parameters, initial, origins = dict(self.parameters), dict(self.initial), dict(self.initial_origins)
         definitions = dict(self.definitions)
         given = {name: number for name, number in numbers.items() if name in self.names}
@@ -330,7 +349,7 @@ class Model:
         return changed._restarted()
 
     def _restarted(self) -> Model:
-        """The model with each start rule worked out again, as when N is the initial S + I + R and S was set."""
+        """Return the model with each start rule worked out again, as when N is the initial S + I + R and S was set."""
         model = self
         for _ in self.start_rules:  # one rule may use another
             start = dict.fromkeys((*model.state_symbols, TIME), sp.S.Zero) | model.starts | model.values
@@ -345,7 +364,7 @@ class Model:
         return model
 
     def with_infected(self, names: Iterable[str]) -> Model:
-        """The model with another list of infected states."""
+        """Return the model with another list of infected states."""
         infected = tuple(dict.fromkeys(map(name_of, names)))
         for name in infected:
             if name not in self.equations:
@@ -356,7 +375,7 @@ class Model:
         return replace(self, infected=infected)
 
     def with_constants(self, constants: Mapping[str, Value]) -> Model:
-        """The model with these parameters replaced by fixed numbers, so that formulas no longer hold them."""
+        """Return the model with these parameters replaced by fixed numbers, so that formulas no longer hold them."""
         fixed = {name: constant(value) for name, value in constants.items()}
         for name in fixed.keys() - self.parameters.keys():
             raise unknown("parameter", name, self.parameters)
@@ -364,7 +383,7 @@ class Model:
         return replace(self, parameters=parameters, definitions={**self.definitions, **fixed})
 
     def with_time_changed(self, change: Callable[[sp.Expr], sp.Expr]) -> Model:
-        """The model with each formula that holds the time written out, and then changed."""
+        """Return the model with each formula that holds the time written out, and then changed."""
         parts: dict[str, Any] = {}
         for name in ("equations", "definitions", "new_infections"):
             parts[name] = dict(getattr(self, name))
@@ -376,7 +395,7 @@ class Model:
         return replace(self, **parts)
 
     def autonomous(self) -> Model:
-        """The model that equilibria belong to: itself, or what it is at t = 0 if it changes later."""
+        """Return the model that equilibria belong to: itself, or what it is at t = 0 if it changes later."""
         if not self.depends_on_time:
             return self
         if any(map(cycles_in, self.rates.values())):

@@ -85,3 +85,8 @@ def test_a_bound_that_was_not_found_is_undecided():
     from_a_source = from_yaml("equations: {x: 1 - x**3}")
     assert invariant_region(from_a_source).proved is None
     assert invariant_region(from_yaml("equations: {S: a - b*I - S, I: b*I - c*I}")).proved is False
+
+
+def test_a_carrying_capacity_is_found_whichever_equation_comes_first():
+    model = from_yaml("equations: {I: b*S*I - g*I - r*I*(S + I)/K, S: r*S*(1 - (S + I)/K) - b*S*I}")
+    assert str(invariant_region(model).populations[0].bound) == "K"

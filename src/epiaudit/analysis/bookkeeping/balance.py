@@ -98,7 +98,7 @@ def mass_balance(
 
 
 def difference(first: Model, second: Model) -> dict[str, Change]:
-    """The equations, and then the shared definitions, in which two readings differ, with the terms that differ.
+    """List the terms in which two readings differ: by equation, and then by shared definition.
 
     Order and grouping do not count, and nor do parameter values. A state that one reading lacks has no terms there.
 
@@ -123,7 +123,7 @@ def difference(first: Model, second: Model) -> dict[str, Change]:
 
 
 def population(model: Model, states: str | Iterable[str] | None) -> list[str]:
-    """The states that are named, or that a named definition sums; by default all."""
+    """List the states that are named, or that a named definition sums; by default all."""
     if isinstance(states, str) and states in model.definitions:
         summed = sp.Add.make_args(model.meanings[sp.Symbol(states)])
         if set(summed) <= set(model.state_symbols):
@@ -132,7 +132,7 @@ def population(model: Model, states: str | Iterable[str] | None) -> list[str]:
 
 
 def _total_of(model: Model, states: Iterable[str]) -> sp.Expr:
-    """The sum of some states, by the model's own name for it if it has one."""
+    """Write the sum of some states, by the model's own name for it if it has one."""
     total = sp.Add(*map(sp.Symbol, states))
     for name, meaning in model.meanings.items():
         if total.is_Add and meaning == total:
@@ -141,7 +141,7 @@ def _total_of(model: Model, states: Iterable[str]) -> sp.Expr:
 
 
 def _flows_across(model: Model, group: list[str], terms: Monomials) -> dict[str, Products]:
-    """What each state of a group gains from outside the group, less what it loses to the outside."""
+    """Add up what each state of a group gains from outside the group, less what it loses to the outside."""
     crossing: dict[str, Products] = {state: {} for state in group}
     for flow in flows(model):
         if flow.source in crossing and flow.target not in crossing:
@@ -159,13 +159,13 @@ def _point_where_nonzero(gap: sp.Expr, model: Model) -> Point | None:
 
 
 def _as_written(model: Model, name: str, default: sp.Expr) -> sp.Expr:
-    """The equation or the definition of this name."""
+    """Return the equation or the definition of this name."""
     written = model.definitions.get(name, model.equations.get(name))
     return default if written is None else written.expression
 
 
 def _in_common(first: Products, second: Products) -> Products:
-    """As much of each product as both counts have with the same sign."""
+    """Compute as much of each product as both counts have with the same sign."""
     shared = {}
     for monomial, number in first.items():
         if number * second.get(monomial, 0) > 0:
@@ -174,7 +174,7 @@ def _in_common(first: Products, second: Products) -> Products:
 
 
 def _with_total(net: Products, states: list[str], total: sp.Expr, terms: Monomials) -> sp.Expr:
-    """Products as a formula, with each per-capita rate that all the states share written once, on their total."""
+    """Write products as a formula, with each per-capita rate that all the states share once, on their total."""
     symbols = list(map(sp.Symbol, states))
     shared: Products = {}
     for rate in [monomial / symbols[0] for monomial in net if symbols[0] in sp.Mul.make_args(monomial)]:

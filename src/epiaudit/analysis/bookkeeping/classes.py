@@ -25,7 +25,7 @@ def state_names(model: Model, names: str | Iterable[str]) -> list[str]:
 
 
 def counters(rates: Mapping[str, sp.Expr], keep: Collection[str] = ()) -> list[str]:
-    """The states, other than those to `keep`, that only record the dynamics: no rate reads them but a counter's.
+    """List the states, other than those to `keep`, that only record the dynamics: no rate reads them but a counter's.
 
     >>> from epiaudit import from_yaml
     >>> counters(from_yaml("equations: {I: I*(1 - I), cases: I, cost: 5*cases}").rates)

@@ -24,7 +24,7 @@ _power = np.frompyfunc(pow, 3, 1)
 
 @lru_cache(maxsize=32)
 def conserved_totals(model: Model) -> list[dict[str, sp.Rational]]:
-    """A basis of the weights c with c.f(x) = 0 for all x, at the model's values, in reduced row echelon form.
+    """Find a basis of the weights c with c.f(x) = 0 for all x, at the model's values, in reduced row echelon form.
 
     The first state of each total has weight 1 and is in no other total, so it can be eliminated. A total that needs
     the given values, as when births equal deaths, is included; a parameter without a value may be anything.
@@ -41,7 +41,7 @@ def conserved_totals(model: Model) -> list[dict[str, sp.Rational]]:
 
 
 def totals_of(rates: Mapping[str, sp.Expr], values: Point) -> list[dict[str, sp.Rational]]:
-    """The conserved totals of any set of rates, such as a part of a model."""
+    """Find the conserved totals of any set of rates, such as a part of a model."""
     if not rates:
         return []
     count = len(rates) + SPARE_POINTS
@@ -57,12 +57,12 @@ def totals_of(rates: Mapping[str, sp.Expr], values: Point) -> list[dict[str, sp.
 
 
 def _samples(rates: Iterable[sp.Expr], values: Point, count: int) -> list[np.ndarray]:
-    """Each rate at the same `count` random points, modulo the prime."""
+    """Evaluate each rate at the same `count` random points, modulo the prime."""
     generator = random.Random(0)
     known: dict[sp.Expr, Any] = {}
 
     def sampled(node: sp.Expr) -> Any:
-        """The node modulo the prime: one integer if it is constant, or else one for each point."""
+        """Reduce a node modulo the prime: to one integer if it is constant, or else one for each point."""
         if node not in known:
             if node.is_Rational:
                 value = node.p * _power(node.q, -1, PRIME)
@@ -86,7 +86,7 @@ def _samples(rates: Iterable[sp.Expr], values: Point, count: int) -> list[np.nda
 
 
 def total_text(total: sp.Expr) -> str:
-    """A total for a reader. Weights that come from the parameters' values can be long fractions, and are rounded.
+    """Write a total for a reader, rounding the long fractions that parameters' values give as weights.
 
     >>> total_text(sp.Symbol("S") / 3 + sp.Symbol("I") * sp.Rational(10**22, 3 * 10**21 + 1))
     '3.33333*I + S/3'
@@ -95,7 +95,7 @@ def total_text(total: sp.Expr) -> str:
 
 
 def _fraction(residue: int) -> sp.Rational:
-    """The fraction of small integers that has this residue."""
+    """Find the fraction of small integers that has this residue."""
     near = Fraction(residue, PRIME).limit_denominator(2**250)
     numerator = residue * near.denominator - near.numerator * PRIME
     if abs(numerator) > 2**250:

@@ -126,7 +126,7 @@ def _gains(matched: tuple[Flow, ...]) -> list[sp.Expr]:
 
 
 def _may_hide_a_partner(matched: tuple[Flow, ...], model: Model) -> bool:
-    """Whether an unmatched gain and loss share a parameter, as when only one equation names a force of infection."""
+    """Test whether an unmatched gain and loss share a parameter, as when just one equation names a force."""
     if not model.definitions:
         return False
     gains = sp.Tuple(*(model.expression(rate) for rate in _gains(matched)))
@@ -168,7 +168,7 @@ class _Matching:
         return tuple(flow for flow in found if flow.rate != 0)
 
     def _pieces(self, state: str, equation: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-        """Each rate in an equation, with the part of its term that depends on the state. Births are set aside."""
+        """Yield each rate in an equation, with the part of its term that depends on the state. Set births aside."""
         for written in sp.Add.make_args(equation):
             is_birth = not self.terms.is_loss(written) and self._is_of_total(written, sp.Symbol(state))
             terms = [written] if is_birth else self.terms.of(written, keep_remainders=True)
@@ -181,7 +181,7 @@ class _Matching:
                     yield piece, carrier
 
     def _is_of_total(self, node: sp.Expr, state: sp.Symbol) -> bool:
-        """Whether the expression depends on the state only through sums of classes that include this one."""
+        """Test whether the expression depends on the state only through sums of classes that include this one."""
         node = self.model.meanings.get(node, node)
         if not self.terms.varies(node) or (node.is_Add and state in node.args and self.terms.states >= set(node.args)):
             return True
@@ -215,7 +215,7 @@ class _Matching:
     def _next_payment(
         self, gains: list[tuple[str, Products]], losses: dict[str, Products], owns: dict[str, bool], loosely: bool
     ) -> tuple[int, str, sp.Rational] | None:
-        """The index of the first gain that a loss covers, the state that pays, and the share that is covered.
+        """Find the index of the first gain that a loss covers, the state that pays, and the share that is covered.
 
         Loosely, a gain need not be the rate that is lost.
         """
@@ -258,7 +258,7 @@ def _vanishes_with(state: sp.Symbol, term: sp.Expr) -> bool:
 
 
 def _reads_as_positive(counts: Products) -> bool:
-    """Whether whatever is subtracted is a share of something that is added, as in r - p*r."""
+    """Test whether whatever is subtracted is a share of something that is added, as in r - p*r."""
     added = [_factors(monomial) for monomial, number in counts.items() if number > 0]
     for monomial, number in counts.items():
         if number < 0 and not any(whole < _factors(monomial) for whole in added):

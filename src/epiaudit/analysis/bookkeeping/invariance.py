@@ -142,7 +142,7 @@ def _regions(model: Model) -> tuple[PopulationRegion, ...]:
 
 
 def _region(model: Model, group: list[str], ceilings: dict[sp.Expr, sp.Expr]) -> PopulationRegion:
-    """`ceilings` are the bounds that are known for the states of other populations."""
+    """Bound one total, given the `ceilings` that are known for the states of other populations."""
     balance = mass_balance(model, group)
     about = (balance.states, balance.total, balance.derivative)
     derivative, own = model.expression(balance.derivative), list(map(sp.Symbol, group))
@@ -162,9 +162,9 @@ def _region(model: Model, group: list[str], ceilings: dict[sp.Expr, sp.Expr]) ->
         return PopulationRegion(*about, reason, True, recruitment=recruitment, rate=rate, bound=bound, feeders=feeders)
     if not _proves(model, budget.recruitment, ">") and _proves(model, derivative, "<="):
         return PopulationRegion(*about, "the total never increases", bounded=True)
-    capacity = _carrying_capacity(model, own, derivative)
-    if capacity is not None:
-        return PopulationRegion(*about, "the total grows at most logistically", bounded=True, bound=capacity)
+    for host in own:
+        if (capacity := _carrying_capacity(model, host, sp.Add(*own), derivative)) is not None:
+            return PopulationRegion(*about, "the total grows at most logistically", bounded=True, bound=capacity)
     return PopulationRegion(*about, f"no bound is proved: {obstacle}")
 
 
@@ -194,7 +194,7 @@ def _budget(model: Model, own: list[sp.Symbol], derivative: sp.Expr, ceilings: d
 
 
 def _obstacle(model: Model, budget: _Budget, written: sp.Expr) -> str | None:
-    """Why the budget gives no bound, or None."""
+    """Say why the budget gives no bound, or None."""
     for state, loss in budget.losses.items():
         if not _proves(model, loss, ">"):
             return f"{state} has no net loss in proportion to its size that is proved positive"
@@ -211,7 +211,7 @@ def _obstacle(model: Model, budget: _Budget, written: sp.Expr) -> str | None:
 
 
 def _least(model: Model, losses: Iterable[sp.Expr]) -> sp.Expr:
-    """The minimum, without the losses that are proved no smaller than a shorter one."""
+    """Compute the minimum, without the losses that are proved no smaller than a shorter one."""
     kept: list[sp.Expr] = []
     for loss in sorted(dict.fromkeys(losses), key=length):
         if not any(_proves(model, loss - other, ">=") for other in kept[:5]):
@@ -223,15 +223,14 @@ def _proves(model: Model, expression: sp.Expr, sign: str) -> bool:
     return Assumptions(model.domain).proves(expression, sign)
 
 
-def _carrying_capacity(model: Model, own: list[sp.Symbol], derivative: sp.Expr) -> sp.Expr | None:
-    """The larger root of A + r*N - c*N^2, if that is the growth of the first class alone and is proved to bound N'."""
+def _carrying_capacity(model: Model, host: sp.Symbol, total: sp.Expr, derivative: sp.Expr) -> sp.Expr | None:
+    """Find the larger root of A + r*N - c*N^2, if that is the growth of `host` alone and is proved to bound N'."""
     empty = dict.fromkeys(model.state_symbols, sp.S.Zero)
-    A, above, below = (Expansion(empty | {own[0]: sp.Integer(size)}).value(derivative) for size in (0, 1, -1))
+    A, above, below = (Expansion(empty | {host: sp.Integer(size)}).value(derivative) for size in (0, 1, -1))
     if model.depends_on_time or sp.nan in (A, above, below):
         return None
     r = factored((above - below) / 2, model.domain)
     c = factored(A - (above + below) / 2, model.domain)
-    total = sp.Add(*own)
     needed = [(c, ">"), (A, ">="), (A + r * total - c * total**2 - derivative, ">=")]
     if not all(_proves(model, expression, sign) for expression, sign in needed):
         return None

@@ -129,7 +129,7 @@ class _Face:
             raise NotApplicable(f"the equation of {state} is undefined when the other states are empty.") from None
 
     def refilled(self, states: list[str]) -> dict[str, Formula]:
-        """What is left of the equations of these states, where that is not zero."""
+        """Collect what is left of the equations of these states, where that is not zero."""
         left = {state: self.equation(state) for state in states}
         return {s: rest for s, rest in left.items() if not is_zero(self.model.expression(rest), self.model.values)}
 
@@ -142,11 +142,11 @@ class _Face:
         return formula(self._text(syntax_tree(written.text)) or "0", self.model.names)
 
     def formulas(self, given: Mapping[str, Formula], names: Collection[str]) -> dict[str, Formula]:
-        """What is left of those formulas that have one of the names."""
+        """Collect what is left of those formulas that have one of the names."""
         return {name: self.formula(written) for name, written in given.items() if name in names}
 
     def names_under(self, *groups: Mapping[str, Formula]) -> set[str]:
-        """The names that these formulas use, directly or through what is left of the definitions."""
+        """Find the names that these formulas use, directly or through what is left of the definitions."""
         used: set[str] = set()
         for group in groups:
             for written in group.values():

@@ -28,21 +28,21 @@ class Terms:
         self._known: dict[tuple[sp.Expr, bool], list[sp.Expr]] = {}
 
     def varies(self, node: sp.Expr) -> bool:
-        """Whether the expression depends on the state, directly or through a definition."""
+        """Test whether the expression depends on the state, directly or through a definition."""
         if node not in self._varying:
             inner = (self._definitions[node],) if node in self._definitions else node.args
             self._varying[node] = any(map(self.varies, inner))
         return self._varying[node]
 
     def split(self, term: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """A term's coefficient, and the part of it that depends on the state."""
+        """Split a term into its coefficient and the part that depends on the state."""
         factors = sp.Mul.make_args(term)
         constant = [factor for factor in factors if not self.varies(factor)]
         varying = [factor for factor in factors if self.varies(factor)]
         return sp.Mul(*constant), sp.Mul(*varying)
 
     def is_loss(self, term: sp.Expr) -> bool:
-        """Whether a term was written with a minus sign."""
+        """Test whether a term was written with a minus sign."""
         is_negative = False
         for factor in sp.Mul.make_args(term):
             if (factor.is_Add and all(map(self.is_loss, factor.args))) or (factor.is_Rational and factor.p < 0):
@@ -64,7 +64,10 @@ class Terms:
         return bool(parts) and not self.is_loss(node) and all(map(self._is_plain_force, parts))
 
     def of(self, node: sp.Expr, keep_remainders: bool = False) -> list[sp.Expr]:
-        """The terms of an expression. A remainder such as (N - I - R), which stands for a class, can be kept whole."""
+        """List the terms of an expression.
+
+        A remainder such as (N - I - R), which stands for a class, can be kept whole.
+        """
         key = (node, keep_remainders)
         if key not in self._known:
             self._known[key] = self._terms(node, keep_remainders)
@@ -94,7 +97,7 @@ class Terms:
         return [sp.Mul(*factors) for factors in product(*choices)]
 
     def _is_remainder(self, terms: list[sp.Expr]) -> bool:
-        """Whether these are a total or a constant, less terms that depend on the state."""
+        """Test whether these are a total or a constant, less terms that depend on the state."""
         losses = [term for term in terms if self.is_loss(term)]
         if not losses or not all(map(self.varies, losses)):
             return False
@@ -111,7 +114,7 @@ class Monomials(Terms):
     """Counts the products in a formula. Forces of infection keep their names; sums of rates are written out."""
 
     def products(self, expression: sp.Expr) -> Products:
-        """The products that an expression sums, each with its numerical coefficient."""
+        """Collect the products that an expression sums, each with its numerical coefficient."""
         counts: Products = defaultdict(lambda: sp.S.Zero)
         for coefficient, carrier in map(self.split, self.of(expression)):
             for summand in self.summands(coefficient):
@@ -120,7 +123,7 @@ class Monomials(Terms):
         return {monomial: number for monomial, number in counts.items() if number}
 
     def summands(self, coefficient: sp.Expr, keep_shares: bool = False) -> list[sp.Expr]:
-        """The terms of a coefficient. A share such as (1 - p) can be kept whole."""
+        """List the terms of a coefficient. A share such as (1 - p) can be kept whole."""
         if coefficient in self._definitions:
             return self.summands(self._definitions[coefficient], keep_shares)
         if not (coefficient.is_Add or coefficient.is_Mul):
@@ -139,7 +142,7 @@ class Monomials(Terms):
         return [sp.Mul(*factors) for factors in product(*parts)]
 
     def gathered(self, counts: Mapping[sp.Expr, sp.Rational]) -> sp.Expr:
-        """The sum of some products, with one term for each part that depends on the state."""
+        """Write the sum of some products, with one term for each part that depends on the state."""
         coefficients = defaultdict(list)
         for monomial, number in counts.items():
             coefficient, carrier = self.split(monomial)
@@ -174,7 +177,7 @@ def monomials_of(model: Model) -> Monomials:
 
 
 def combined(first: Products, second: Products, times: sp.Rational | int = 1) -> Products:
-    """The first count of products plus a multiple of the second."""
+    """Compute the first count of products plus a multiple of the second."""
     sums = dict(first)
     for key, number in second.items():
         sums[key] = sums.get(key, sp.S.Zero) + times * number

@@ -52,7 +52,7 @@ def seasons_of(model: Model) -> Seasons:
 
 
 def period_of(model: Model) -> tuple[float, int]:
-    """The period that all the seasons share, and how often the quickest repeats in it."""
+    """Find the period that all the seasons share, and how often the quickest repeats in it."""
     lengths = _periods_at_values(model) or [1.0]
     shortest = min(lengths)
     ratios = [Fraction(each / shortest).limit_denominator(MOST_CYCLES) for each in lengths]
@@ -65,7 +65,7 @@ def period_of(model: Model) -> tuple[float, int]:
 
 
 def _periods_at_values(model: Model) -> list[float]:
-    """The length of each cycle in the rates, if it is positive and finite."""
+    """List the length of each cycle in the rates, if it is positive and finite."""
     periods: list[sp.Expr] = []
     for rate in model.rates.values():
         for own in cycles_in(rate).values():
@@ -76,7 +76,7 @@ def _periods_at_values(model: Model) -> list[float]:
 
 
 def _with_indicators(node: sp.Expr) -> sp.Expr:
-    """Each seasonal piecewise as a sum of its cases, each times a factor that is 1 in its season and else 0."""
+    """Write each seasonal piecewise as a sum of its cases, each times a factor that is 1 in its season and else 0."""
     if not node.has(sp.Piecewise) or not node.has(TIME):
         return node
     if not isinstance(node, sp.Piecewise):
@@ -142,7 +142,7 @@ class _Averager:
 
 
 def _degree(node: sp.Expr, waves: set[sp.Symbol]) -> float:
-    """The degree of a polynomial in the waves. It is infinite for anything else that changes with time."""
+    """Compute the degree of a polynomial in the waves. It is infinite for anything else that changes with time."""
     if node in waves:
         return 1
     if not node.has(TIME, *waves):

@@ -92,11 +92,11 @@ class DiseaseFree:
         return {name: value_at(self.state[sp.Symbol(name)], self.point) for name in self.formulas}
 
     def smooth(self, expression: sp.Expr) -> sp.Expr:
-        """A formula with its definitions written out, on the branch of any min, max or piecewise that applies here."""
+        """Write out the definitions, and take the branch of any min, max or piecewise that applies here."""
         return _on_branch(self.model, self.model.expression(expression), self.near)
 
     def at(self, expression: str | sp.Expr) -> sp.Expr:
-        """A formula of the model, evaluated symbolically at this state."""
+        """Evaluate a formula of the model symbolically at this state."""
         return Expansion(self.state).value(self.smooth(self.model.expression(expression)))
 
 
@@ -140,7 +140,7 @@ def disease_free_state(model: Model) -> DiseaseFree:
 
 @lru_cache(maxsize=32)
 def state_for_r0(model: Model) -> DiseaseFree:
-    """The disease-free equilibrium, or the start where the population is not at rest."""
+    """Find the disease-free equilibrium, or the start where the population is not at rest."""
     require_infected(model)
     analysed, scenario_notices = scenario_of(model)
     notices = [*model.notices, *scenario_notices]
@@ -206,12 +206,12 @@ def _drifting_states(free: DiseaseFree) -> str:
 
 
 def unsolved_rates(free: DiseaseFree) -> Solution:
-    """The rates, without infection, of the classes that have numbers but no closed form."""
+    """Return the rates, without infection, of the classes that have numbers but no closed form."""
     return {state: free.at(free.model.rates[state.name]) for state in free.state if state in free.point}
 
 
 def _general_or_special_state(model: Model) -> DiseaseFree:
-    """The state for all values, or else a better one that needs the given ones: no immigration, say."""
+    """Find the state for all values, or else a better one that needs the given ones: no immigration, say."""
     try:
         general = _on_its_branch(model)
     except NoDiseaseFreeState as failure:
@@ -240,7 +240,7 @@ def _occupied(free: DiseaseFree) -> set[sp.Symbol]:
 
 
 def _empties_a_class(model: Model, state: Solution) -> bool:
-    """Whether an uninfected class that the model starts with is empty in this state."""
+    """Test whether an uninfected class that the model starts with is empty in this state."""
     return any(size != 0 and state[s] == 0 and s.name not in model.infected for s, size in model.starts.items())
 
 
@@ -303,7 +303,7 @@ def _groups_at_rest(model: Model, uninfected: Solution, given: Solution) -> list
 
 
 def _assembled(model: Model, rests: list[Rest], near: Point | None) -> DiseaseFree:
-    """The state of the whole model, from those of its groups."""
+    """Put the state of the whole model together from those of its groups."""
     state = {symbol: symbol for symbol in model.state_symbols}
     state |= dict.fromkeys(map(sp.Symbol, model.infected), sp.S.Zero)
     point = dict(model.values)
@@ -336,7 +336,7 @@ def _assembled(model: Model, rests: list[Rest], near: Point | None) -> DiseaseFr
 
 
 def _has_no_hosts(free: DiseaseFree) -> bool:
-    """Whether there are classes to infect, and all are empty. A reduced model has a remainder, such as 1 - I - R."""
+    """Test whether there are classes to infect and all are empty. A reduced model has a remainder instead."""
     occupied = _occupied(free)
     if any(occupied & free.model.rates[state].free_symbols for state in free.model.infected):
         return False
@@ -348,7 +348,7 @@ def _has_no_hosts(free: DiseaseFree) -> bool:
 
 
 def _require_invariant(found: DiseaseFree, infected_field: Solution) -> None:
-    """The infected equations must vanish too. If not, name the terms that do not."""
+    """Refuse a state at which the infected equations do not vanish, and name the terms that do not."""
     model, there = found.model, Expansion(found.state)
 
     def vanishes(expression: sp.Expr) -> bool | None:

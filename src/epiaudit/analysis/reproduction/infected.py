@@ -105,12 +105,15 @@ def _gains(model: Model) -> list[_Gain]:
 
 
 def _is_switched_off(coefficient: sp.Expr, carrier: sp.Expr, model: Model) -> bool:
-    """Whether this is a source, such as a dose of virus, that the given values set to zero."""
+    """Test whether this is a source, such as a dose of virus, that the given values set to zero."""
     return carrier == 1 and value_at(coefficient, model.values) == 0
 
 
 def _present_without_infection(model: Model, gains: list[_Gain]) -> set[str]:
-    """The states that sources and hosts fill. What infection uses up is a host, unless it would start an outbreak."""
+    """Find the states that sources and hosts fill.
+
+    What infection uses up is a host, unless it would start an outbreak.
+    """
     present = _filled(set(), gains)
     contacts = [gain for gain in gains if gain.losers and not _is_driven_by(gain, present)]
     infectees = {gain.target for gain in contacts} - present
@@ -127,7 +130,7 @@ def _present_without_infection(model: Model, gains: list[_Gain]) -> set[str]:
 
 
 def _is_driven_by(gain: _Gain, present: set[str]) -> bool:
-    """Whether what drives a contact is there anyway, as the media are that make people aware."""
+    """Test whether what drives a contact is there anyway, as the media are that make people aware."""
     drivers = [need for need in gain.needs if gain.losers.isdisjoint(need)]
     return bool(drivers) and _are_met(drivers, present)
 

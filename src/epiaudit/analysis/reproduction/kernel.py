@@ -18,7 +18,7 @@ Factors = tuple[sp.Expr, ...]  # along a path. Multiplying them at each stage wo
 
 
 def radius_formula(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain) -> sp.Expr | None:
-    """The formula for states that all infect one another, or None if there is no practical one."""
+    """Find the formula for states that all infect one another, or None if there is no practical one."""
     kernel = next_generation_matrix(block, gains, transitions, domain)
     if kernel is None:
         return None
@@ -27,7 +27,7 @@ def radius_formula(block: list[str], gains: Sparse, transitions: Sparse, domain:
 
 
 def next_generation_matrix(block: list[str], gains: Sparse, transitions: Sparse, domain: Domain) -> Sparse | None:
-    """F V^-1 among the states that receive new infections, by solving y V = f for each non-zero row f of F."""
+    """Form F V^-1 among the states that receive new infections, solving y V = f for each non-zero row f of F."""
     onward = defaultdict(list)
     for (target, source), entry in transitions.items():
         if target != source:
@@ -59,7 +59,7 @@ def next_generation_matrix(block: list[str], gains: Sparse, transitions: Sparse,
 
 
 def _through_state(direct: list[Factors], exit_rate: sp.Expr) -> list[Factors]:
-    """Each rate of causing infections, times the mean stay in the state."""
+    """Multiply each rate of causing infections by the mean stay in the state."""
     stay = 1 / exit_rate
     paths = [(*factors, stay) for factors in direct]
     return [(_total(paths),)] if len(paths) > LONGEST_SUM else paths
@@ -68,7 +68,7 @@ def _through_state(direct: list[Factors], exit_rate: sp.Expr) -> list[Factors]:
 def _through_cycle(
     stage: list[str], direct: dict[str, list[Factors]], transitions: Sparse, domain: Domain
 ) -> dict[str, list[Factors]]:
-    """Cramer's rule for states that pass individuals back and forth, as treatment and relapse do."""
+    """Apply Cramer's rule to states that pass individuals back and forth, as treatment and relapse do."""
     if not any(direct.values()):
         return {state: [] for state in stage}
     V = [[transitions.get((row, column), sp.S.Zero) for column in stage] for row in stage]

@@ -19,7 +19,7 @@ class Split(NamedTuple):
 
 @lru_cache(maxsize=32)
 def infection_split(model: Model) -> dict[str, Split]:
-    """Each infected equation as (new infections, the rest), in the model's own definitions.
+    """Split each infected equation into new infections and the rest, in the model's own definitions.
 
     Unless the model says otherwise, a new infection is a gain that is nonlinear in the state and that no other
     infected class loses, or that an uninfected class loses as well, as when a cell absorbs the virus that infects it.
@@ -63,7 +63,7 @@ def _split_by_nonlinear_gains(model: Model, written: dict[str, sp.Expr]) -> dict
 
 
 def _can_start_an_outbreak(new: sp.Expr, model: Model) -> bool:
-    """Whether some term is of lower order than two in the infected states, so that a single case can spread."""
+    """Test whether some term is of lower order than two in the infected states, so that a single case can spread."""
     for term in sp.Add.make_args(new):
         powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
         order = sum(n for base, n in powers if n.is_Rational and base.is_Symbol and base.name in model.infected)
@@ -102,7 +102,7 @@ def _nonlinear_losses(pieces: list[sp.Expr], terms: Terms) -> list[sp.Expr]:
 
 
 def _is_transfer(gain: sp.Expr, state: str, losses: dict[str, list[sp.Expr]], terms: Terms) -> bool:
-    """Whether another of these classes loses this very term, or a term of which this is a share."""
+    """Test whether another of these classes loses this very term, or a term of which this is a share."""
     coefficient, carrier = terms.split(gain)
     for other, lost in losses.items():
         if other == state:

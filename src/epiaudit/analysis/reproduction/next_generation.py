@@ -170,7 +170,7 @@ def _negated(rate: sp.Expr) -> sp.Expr:
 
 
 def _jacobian(rates: dict[str, sp.Expr], expansion: Expansion, free: DiseaseFree) -> tuple[Sparse, set[str]]:
-    """The non-zero derivatives in the infected states, and the uninfected states in which some derivative is not 0."""
+    """Differentiate in the infected states, and list the uninfected ones in which a derivative is not 0."""
     model, infected = free.model, set(free.model.infected)
     needs_tidying = _needs_tidying(free)
     entries: Sparse = {}
@@ -188,7 +188,7 @@ def _jacobian(rates: dict[str, sp.Expr], expansion: Expansion, free: DiseaseFree
 
 
 def _needs_tidying(free: DiseaseFree) -> bool:
-    """Whether the entries may hold a sum that simplifies, such as the total a/(a + b) + b/(a + b).
+    """Test whether the entries may hold a sum that simplifies, such as the total a/(a + b) + b/(a + b).
 
     A stated split can leave one too, and so can reactions that share a rate out, as in k*p + k*(1 - p).
     """

@@ -55,7 +55,7 @@ class ReproductionNumber:
     of_shares: float | None = None
 
     def part(self, state: str) -> Part:
-        """The part that an infected state belongs to."""
+        """Find the part that an infected state belongs to."""
         known: list[str] = []
         for part in self.parts:
             if state in part.states:
@@ -151,7 +151,7 @@ def reproduction_number(model: Model) -> ReproductionNumber:
 
 
 def _radius_of(matrices: NextGeneration) -> ReproductionNumber:
-    """The spectral radius of each block of states that infect one another, and the largest of them."""
+    """Compute the spectral radius of each block of states that infect one another, and the largest of them."""
     free = matrices.disease_free
     domain = Domain(free.model.domain.bounds, free.point)
     unsolved = free.point.keys() & free.state.keys()
@@ -182,7 +182,7 @@ def _largest(parts: list[Part], matrices: NextGeneration) -> ReproductionNumber:
 
 
 def _over_the_seasons(seasons: Seasons, averaged: ReproductionNumber) -> ReproductionNumber:
-    """Averaging is exact for one infected state whose hosts take no notice of the seasons, and in general not."""
+    """Find the periodic number. The average is exact only for one infected state whose hosts are steady."""
     from epiaudit.analysis.reproduction.periodic import Periodic  # needs scipy, which is slow to import
 
     model, matrices = seasons.seasonal, averaged.matrices
@@ -203,7 +203,7 @@ def _over_the_seasons(seasons: Seasons, averaged: ReproductionNumber) -> Reprodu
 
 
 def _after_the_campaign(free: DiseaseFree) -> float | None:
-    """The reproduction number where the uninfected come to rest. None if that is not known."""
+    """Find the reproduction number where the uninfected come to rest. None if that is not known."""
     from epiaudit.analysis.reproduction.relaxation import relaxed  # needs scipy, which is slow to import
 
     model, healthy = free.model, without_infection(free.model)
@@ -225,7 +225,7 @@ def _within(entries: Sparse, block: list[str]) -> Sparse:
 
 
 def radius_at(matrices: NextGeneration, point: Point, states: Sequence[str] = ()) -> float | None:
-    """The largest eigenvalue of F V^-1 among some `states`. For R0 at other values, use `r0_at`."""
+    """Compute the largest eigenvalue of F V^-1 among some `states`. For R0 at other values, use `r0_at`."""
     from epiaudit.algebra.dense import dense, spectral_radius  # needs numpy, and `check` should start quickly
 
     block, evaluator = states or matrices.infected, Evaluator(point)

@@ -4,7 +4,7 @@ from collections.abc import Set
 
 
 def part_names(receivers: list[list[str]], taken: Set[str]) -> list[str]:
-    """A name for each part, from the states that receive its new infections. Numbers, if such names would clash.
+    """Name each part after the states that receive its new infections, or number them if such names clash.
 
     >>> part_names([["I_MG", "I_FG"], ["I_H"]], taken=set())
     ['R_G', 'R_H']
@@ -30,7 +30,7 @@ def _subscript_of(state: str) -> str:
 
 
 def _shared_ending(words: list[str]) -> str:
-    """The longest ending of the first word that all have, or else that word."""
+    """Find the longest ending of the first word that all have, or else that word."""
     for start in range(len(words[0])):
         if all(word.endswith(words[0][start:]) for word in words):
             return words[0][start:]

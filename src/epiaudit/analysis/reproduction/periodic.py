@@ -50,7 +50,7 @@ class Periodic:
             self._require_attracting()
 
     def radius(self, block: Sequence[str], guess: float) -> tuple[float, bool]:
-        """The reproduction number of some infected states, and whether F and V have the right signs in all seasons."""
+        """Compute the number of some infected states, and whether F and V have the right signs in all seasons."""
         splits, infected = infection_split(self.model), list(map(sp.Symbol, self.model.infected))
         expansion = Expansion(dict.fromkeys(infected, sp.S.Zero), infected)
         columns = list(map(sp.Symbol, block))
@@ -77,7 +77,7 @@ class Periodic:
         return Evaluator({**self.model.values, **self.free.near}).on_branch(expression, self.model.state_symbols)
 
     def _along(self, entries: object) -> Coefficients:
-        """Nested lists of formulas, as a function of the time along the solution without disease."""
+        """Compile nested lists of formulas, as a function of the time along the solution without disease."""
         function = numeric_function(entries, [TIME, *self.field, *self.model.values])
         values = [float(value) for value in self.model.values.values()]
 
@@ -88,7 +88,7 @@ class Periodic:
         return coefficients
 
     def _orbit(self) -> OdeSolution:
-        """A fixed point of one period's flow. Anderson's mixing of earlier tries keeps every conserved total."""
+        """Find a fixed point of one period's flow. Anderson's mixing of earlier tries keeps every conserved total."""
         if self.free.motion or not np.isfinite(self.start).all():
             raise NotApplicable("the uninfected change with the seasons and have no level to which they return.")
         equations = {state.name: Formula("", rate) for state, rate in self.field.items()}
@@ -132,7 +132,7 @@ def _jacobian(rates: list[sp.Expr], columns: list[sp.Symbol], expansion: Expansi
 
 
 def _balancing_divisor(gains: Array, rest: Array, guess: float) -> float:
-    """The R0 at which gains/R0 + rest has the multiplier 1. The bracket widens from the guess."""
+    """Find the R0 at which gains/R0 + rest has the multiplier 1. The bracket widens from the guess."""
 
     @cache
     def growth(logarithm: float) -> float:

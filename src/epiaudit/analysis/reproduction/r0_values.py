@@ -60,7 +60,7 @@ def r0_at(model: Model, changes: Point, part: Part | None = None) -> float:
 
 
 def r0_over(model: Model, varied: Mapping[str, Array], part: Part | None = None) -> Array:
-    """The same for arrays of values, which broadcast. The other parameters must have values."""
+    """Compute R0, or one part, for arrays of values, which broadcast. The other parameters must have values."""
     require_known("parameter", varied, model.parameters)
     r0 = reproduction_number(model)
     arrays = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in varied.values()))
@@ -87,14 +87,14 @@ def r0_over(model: Model, varied: Mapping[str, Array], part: Part | None = None)
 
 
 def formula_over(model: Model, formula: sp.Expr, varied: Mapping[str, Array]) -> Array:
-    """A formula's values, which are nan where it is undefined or infinite."""
+    """Compute a formula's values, which are nan where it is undefined or infinite."""
     point = {**{symbol.name: float(value) for symbol, value in model.values.items()}, **varied}
     values = numeric_function(formula, point)(*point.values())
     return np.where(np.isfinite(values), values, np.nan)
 
 
 def disease_free_over(free: DiseaseFree, columns: Arrays) -> tuple[Arrays, np.ndarray]:
-    """All parameters and the classes that have no closed form, for each sample; and where this state stands."""
+    """Give the parameters and the classes without a closed form at each sample, and where this state stands."""
     count = len(next(iter(columns.values())))
     point = {symbol: np.full(count, float(value)) for symbol, value in free.point.items()}
     point |= columns | _followed(free, columns)
@@ -105,7 +105,7 @@ def disease_free_over(free: DiseaseFree, columns: Arrays) -> tuple[Arrays, np.nd
 
 
 def must_be_derived_again(model: Model, changed: Collection[sp.Symbol]) -> bool:
-    """Whether the formulas fail elsewhere: with seasons, on one branch of a min or max, or with a value held fixed."""
+    """Test whether the formulas fail elsewhere: with seasons, on a branch of min or max, or with a value held."""
     r0 = reproduction_number(model)
     free = r0.matrices.disease_free
     if r0.averaged is not None and r0.formula is None:
@@ -130,7 +130,7 @@ def _derived_again(model: Model, values: dict[str, sp.Rational], part: Part | No
 
 
 def _followed(free: DiseaseFree, columns: Arrays) -> Arrays:
-    """The disease-free classes that have no closed form, followed from their present values to each sample."""
+    """Follow the disease-free classes that have no closed form, from their present values to each sample."""
     unsolved = [state for state in free.state if state in free.point]
     if not unsolved:
         return {}
@@ -157,13 +157,13 @@ def _values(formulas: object, point: Arrays) -> Array:
 
 
 def _are_non_negative(formulas: list[sp.Expr], point: Arrays) -> np.ndarray:
-    """For each sample, whether no formula is negative. One that holds a symbol without a value is passed over."""
+    """Test at each sample that no formula is negative, passing over any that lacks a value."""
     known = [formula for formula in formulas if formula.free_symbols <= point.keys()]
     return np.all(_values(known, point) >= 0, axis=0)
 
 
 def _radii(matrices: NextGeneration, part: Part, point: Arrays) -> Array:
-    """A part that has no formula, for each sample. The samples go in chunks of about a million matrix entries."""
+    """Compute a part that has no formula at each sample, in chunks of about a million matrix entries."""
     states = part.states
     F = [[matrices.gains.get((row, column), sp.S.Zero) for column in states] for row in states]
     V = [[matrices.transitions.get((row, column), sp.S.Zero) for column in states] for row in states]

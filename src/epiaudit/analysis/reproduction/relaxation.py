@@ -50,7 +50,7 @@ class Relaxation:
         return state
 
     def followed(self, known: Array, point: Mapping[sp.Symbol, float]) -> Array:
-        """The equilibrium at other values, from a `known` one. It is nan if none is found."""
+        """Find the equilibrium at other values, from a `known` one. It is nan if none is found."""
         values = np.array([point[symbol] for symbol in self.parameters], dtype=float)
         with np.errstate(all="ignore"):
             found = root(self._compiled.rates, known, args=(values,), tol=1e-12).x
@@ -102,7 +102,7 @@ class Relaxation:
 
 
 def relaxed(model: Model, field: Solution, start: Mapping[sp.Symbol, float | None]) -> Point:
-    """Where these states settle at the model's values. Where they have no `start`, they start at 1."""
+    """Find where these states settle at the model's values. Where they have no `start`, they start at 1."""
     model.require_values(field.values())
     state = np.ones(len(field))
     for place, symbol in enumerate(field):

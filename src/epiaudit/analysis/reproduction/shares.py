@@ -14,7 +14,7 @@ from epiaudit.model.printing import as_text
 
 
 def model_of_shares(matrices: NextGeneration) -> Model | None:
-    """The model whose R0 is that of the shares: growth dilutes each infected class, like one more way out.
+    """Return the model whose R0 is that of the shares: growth dilutes each infected class, like one more way out.
 
     None unless there is one population that grows or shrinks, and infection does not depend on its size.
     """

@@ -17,7 +17,7 @@ from epiaudit.model.model import Model
 
 
 def special_cases(model: Model, blocking: Iterable[sp.Expr], last_resort: bool) -> Iterator[tuple[Model, str]]:
-    """Models that are this one at its given values, the least restricted first. Each comes with a notice.
+    """List models that are this one at its given values, the least restricted first. Each comes with a notice.
 
     The `blocking` terms create infection when nobody is infected.
     """
@@ -38,7 +38,7 @@ def special_cases(model: Model, blocking: Iterable[sp.Expr], last_resort: bool) 
 
 
 def _switching_off(source: sp.Expr, values: Point) -> set[sp.Symbol]:
-    """The symbols of the factors that are zero at these values."""
+    """List the symbols of the factors that are zero at these values."""
     factors = set()
     for term in sp.Add.make_args(source):
         factors.update(sp.Mul.make_args(term))
@@ -47,7 +47,7 @@ def _switching_off(source: sp.Expr, values: Point) -> set[sp.Symbol]:
 
 
 def with_exponents_fixed(model: Model) -> tuple[Model, tuple[str, ...]]:
-    """The model with each exponent fixed that decides whether infection starts linearly, as p does in b*S*I^p."""
+    """Fix each exponent that decides whether infection starts linearly, as p does in b*S*I^p."""
     written = [*model.equations.values(), *model.definitions.values()]
     if not any("^" in each.text or "**" in each.text for each in written):
         return model, ()
@@ -74,7 +74,7 @@ def with_exponents_fixed(model: Model) -> tuple[Model, tuple[str, ...]]:
 
 
 def _balanced(model: Model) -> tuple[Model, str] | None:
-    """The model in which every total that is conserved at the given values, without infection, is so at all values.
+    """Make every total that is conserved at the given values, without infection, conserved at all values.
 
     Rates that must be equal become one parameter. Under any other condition they are held fixed. The text says which.
 
@@ -118,7 +118,7 @@ def _balanced(model: Model) -> tuple[Model, str] | None:
 
 
 def _held_fixed(model: Model, names: list[str]) -> tuple[Model, str]:
-    """The model with these parameters as constants, and a notice that says so."""
+    """Return the model with these parameters as constants, and a notice that says so."""
     return (
         model.with_constants({name: model.values[sp.Symbol(name)] for name in names}),
         f"This state needs the given values of {', '.join(names)}, so the formulas hold them fixed.",

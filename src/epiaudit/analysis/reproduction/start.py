@@ -133,7 +133,7 @@ def _text(total: sp.Expr) -> str:
 
 
 def member_of_start(model: Model, field: Solution, family: Solution) -> Solution | None:
-    """The member of a family of equilibria that has the conserved totals of the start. None if there is none."""
+    """Find the member of a family of equilibria that has the conserved totals of the start. None if there is none."""
     start = start_without_infection(model).state
     free = [state for state in field if state not in family]
     if any(start[state] == state for state in field):  # no size is given, so the hosts stay open
@@ -159,7 +159,7 @@ def _totals(field: Solution) -> list[sp.Expr]:
 
 
 def drained_hosts(model: Model, field: Solution, family: Solution) -> list[sp.Symbol]:
-    """The hosts that leave for good in the absence of disease, as in a campaign of vaccination."""
+    """List the hosts that leave for good in the absence of disease, as in a campaign of vaccination."""
     start = start_without_infection(model)
     symbols = set()
     for state, rate in field.items():
@@ -191,5 +191,5 @@ def closing_notices(model: Model, state: Solution) -> list[str]:
 
 
 def _narrowed(family: Solution, chosen: Solution) -> Solution:
-    """The family with some of its free states chosen."""
+    """Return the family with some of its free states chosen."""
     return {state: substituted(formula, chosen) for state, formula in family.items()} | chosen

@@ -96,26 +96,26 @@ def _crossing(radius: Callable[[float], float], kept: float, latest: float) -> f
 
 
 def _grid(start: float, low: float, high: float) -> list[float]:
-    """Values of either sign over many decades around the start, and even steps between bounds that are finite."""
+    """List values of either sign over many decades around the start, and even steps between bounds that are finite."""
     sizes = (abs(start) or 1) * 10 ** np.concatenate([DECADES, -DECADES])
     even = np.linspace(low, high, 17) if math.isfinite(high - low) else np.empty(0)
     return sorted({float(x) for x in (*sizes, *-sizes, *even, low, high) if low <= x <= high and math.isfinite(x)})
 
 
 def _distance(value: float, start: float) -> float:
-    """On a logarithmic scale that passes through zero."""
+    """Measure on a logarithmic scale that passes through zero."""
     scale = abs(start) * 1e-15 or 1
     return abs(math.asinh(value / scale) - math.asinh(start / scale))
 
 
 def _is_slow(model: Model, symbol: sp.Symbol) -> bool:
-    """Whether each value takes a new search for the disease-free state, or a new derivation."""
+    """Test whether each value takes a new search for the disease-free state, or a new derivation."""
     unsolved = unsolved_rates(reproduction_number(model).matrices.disease_free)
     return must_be_derived_again(model, [symbol]) or any(rate.has(symbol) for rate in unsolved.values())
 
 
 def _bracket(radius: Callable[[float], float], one: float, other: float) -> tuple[float, float] | None:
-    """Two values between these with the radius on either side of 1."""
+    """Find two values between these with the radius on either side of 1."""
     if math.isnan(radius(one)):
         one, other = other, one
     for _ in range(HALVINGS):

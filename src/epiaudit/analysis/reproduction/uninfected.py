@@ -92,7 +92,7 @@ def group_at_rest(model: Model, rates: Solution, given: Solution, counting: set[
 def _without_closed_form(
     model: Model, rates: Solution, acting: Solution, solutions: Solutions, has_values: bool
 ) -> Rest:
-    """Where no solution is admissible: the start of a campaign, or else wherever the states settle numerically."""
+    """Take the start of a campaign, or else where the states settle numerically, as no solution is admissible."""
     if solutions.complete and not solutions.found:  # as with so many doses a day, until nobody is left
         campaign = _campaign(model, rates, dict.fromkeys(rates, sp.S.Zero))
         if campaign:
@@ -103,14 +103,14 @@ def _without_closed_form(
 
 
 def at_start(model: Model, rates: Solution, how: str, moving: list[sp.Symbol] | None = None) -> Rest:
-    """The group as it starts, with words for `how` its hosts change."""
+    """Take the group as it starts, with words for `how` its hosts change."""
     start = start_without_infection(model)
     names = moving or [state for state in rates if state in start.reasons] or list(rates)
     return Rest({state: start.state[state] for state in rates}, motion=f"{' + '.join(map(str, names))} {how}")
 
 
 def _completed(model: Model, rates: Solution, solution: Solution) -> Rest:
-    """A solution with its counters, and with what the equations leave open taken from the start."""
+    """Complete a solution with its counters, and take what the equations leave open from the start."""
     there = Expansion(solution)
     free = [state for state in rates if state not in solution]
     growing = [state for state in free if not is_zero(there.value(rates[state]))]

@@ -4,7 +4,7 @@
 # ## The five models
 #
 # The table describes each model as its chapter reads it. The last column says how many of the parameter values are the
-# paper's own; the others we recovered from its results, or assumed.
+# paper's own; the others we worked out from what it prints, or assumed.
 
 # %% tags=["remove-input"]
 from pathlib import Path
@@ -39,9 +39,13 @@ def described(paper):
 ea.table(map(described, papers))
 
 # %% [markdown]
+# The fewer values a paper gives, the more its chapter's figures are our illustrations. Verdicts on formulas and
+# theorems do not depend on that, since they are decided for all admissible values.
+#
 # ## The errors that recur
 #
-# Each claim that fails or is unproved has a kind. A count opens those claims in the errata.
+# Each claim that fails or is unproved has a kind, and each count opens those claims in the errata. One fault can fail
+# many claims, so the counts show where to look, and do not rank the papers.
 #
 # ```{claim-kinds}
 # ```

@@ -81,13 +81,27 @@ ea.folded("Parameters and initial values, with their origins", ea.parameter_tabl
 
 # %% [markdown]
 # The thesis's Table 4.1 omits two shares, for which we assumed values. Four of its rows give an interval: we take the
-# low end for females and the high end for males.
-#
+# low end for females and the high end for males. It is worth knowing what these values imply before relying on any
+# simulation.
+
+
+# %% tags=["hide-input"]
+def tabled(text):
+    return float(audit.quantity(text, values="file"))
+
+
+ea.note(
+    f"At these values gonorrhoea lasts {tabled('1/M_2'):.0f} years in a female, and kills "
+    f"{tabled('delta_MG1/M_1'):.0%} of the males who catch it. Chlamydia stays latent for {tabled('1/K_1'):.0f} years. "
+    "So the table describes far slower and deadlier infections than the real ones."
+)
+
+# %% [markdown]
 # ### One model, stated four times
 #
 # The equations appear as system (3.15), one by one in Section 3.3.2, split in two in Section 4.1.4, and as system
 # (4.5). We judge the analysis on a *reconciled* model: (3.15) with four equations taken from (4.5), so that whoever
-# leaves one class alive enters another.
+# leaves one class alive enters another. Here are the four equations of (3.15) that we change, as printed.
 
 # %%
 printings = {
@@ -96,12 +110,27 @@ printings = {
     "4.1.4": model.variant("split_f_g"),
     "(4.5)": model.variant("system_4_5"),
 }
-ea.folded("Where each version departs from ours", ea.difference_table(model, printings))
+ea.equations(printings["(3.15)"], ["E_MC", "I_FG", "E_MCG", "E_FCG"])
 
 # %% [markdown]
-# The thesis supplies its own test: by (4.1), each sex changes only through recruitment and death. We run each version
-# for twenty years at the transmission rates of the thesis's figures. The females should never much exceed
-# $\Pi_F/\mu$.
+# The last two have a term twice, $\lambda_{FG}E_{MC}$ and $\lambda_{MG}E_{FC}$: a person with latent chlamydia who
+# catches gonorrhoea leaves one class, and arrives in the next as two people. The first has a loss $\lambda_{MG}E_{MC}$
+# that arrives nowhere. In the second, $\chi_{MG}\lambda_{MC}$ lacks its factor $I_{FG}$. Adding up each sex shows what
+# these do. The differences below should be zero.
+
+# %% tags=["hide-input"]
+surplus = {}
+for sex in "MF":
+    members = [state.name for state in model.definitions[f"N_H{sex}"].expression.free_symbols]
+    gaps = [printings["(3.15)"].equations[state].expression - model.equations[state].expression for state in members]
+    surplus[rf"N_{{H{sex}}}' \text{{ in (3.15), less that in (4.1)}}"] = sp.expand(sum(gaps))
+display(ea.formulas(surplus))
+ea.folded("Where each of the four versions departs from ours", ea.difference_table(model, printings))
+
+# %% [markdown]
+# By the thesis's own (4.1), each sex changes only through recruitment and death. To see whether the surplus matters, we
+# run each version for twenty years at the transmission rates of the thesis's figures. The females should never much
+# exceed $\Pi_F/\mu$.
 
 # %%
 captioned = {"beta_FC": 1.5, "beta_MC": 1.5, "beta_FG": 1.2, "beta_MG": 1.2}
@@ -110,10 +139,13 @@ for place, version in (printings | {"Reconciled": model}).items():
     females[place] = ea.simulate(version.with_values(captioned), 20)["N_HF"][-1] / 1e6
 ea.table([{"": "Females (millions)"} | females], digits=3)
 
+# %% [markdown]
+# A version whose entry is far above the first column is making people out of nothing.
+
 # %%
 audit.show_lines("mass-balance", "totals", "theorem-4-1", "lemma-4-2")
 audit.fold("The steps of these proofs", "integrating-factor", "upper-bound", "comparison")
-audit.fold("The model in words", "words", "no-immunity", "symptomatic-recovery")
+audit.fold("The model in words", "words", "symptomatic-recovery")
 
 # %% [markdown]
 # ## The reproduction number
@@ -127,24 +159,28 @@ RG, RC = ea.reproduction_number(gonorrhoea), ea.reproduction_number(chlamydia)
 ea.derivation(RG, step="disease_free")
 
 # %% [markdown]
-# Gonorrhoea has one infected class in each sex. We linearise its new infections and its other flows there.
+# Gonorrhoea has one infected class in each sex, $I_{MG}$ and $I_{FG}$. We linearise its new infections there, as $F$,
+# and its other flows, as $V$.
 
 # %%
-ea.derivation(RG, step="matrices")
+ea.formulas(F=RG.matrices.F, V=RG.matrices.V)
 
 # %% [markdown]
-# The product counts the people of one sex whom a case in the other sex infects. Its largest eigenvalue is the
-# reproduction number of gonorrhoea, which the thesis calls $R_{0G}$.
+# The entries of $FV^{-1}$ count the people of one sex whom a case in the other sex infects. Its largest eigenvalue is
+# their geometric mean, in which the sizes of the two sexes cancel. The thesis calls it $R_{0G}$.
 
 # %%
-display(ea.derivation(RG, step="product"))
-ea.derivation(RG, step="r0")
+ea.formulas({"R_{0G}": RG.formula})
 
 # %% [markdown]
-# Chlamydia's number, $R_{0C}$, comes from the same cycle through the two sexes, with three stages in each.
+# Chlamydia's number comes from the same cycle through the two sexes, with three stages in each. So
+# $R_{0C} = \sqrt{B_{MC}B_{FC}}$, where $B$ is the transmission rate times the time spent infectious. For a male,
+# $B_{MC} = \beta_{MC}(t_A + \eta_{M1}t_S)$. The mean years without and with symptoms, $t_A$ and $t_S$, come from the
+# first column of $V^{-1}$.
 
 # %%
-ea.derivation(RC)
+stays = RC.matrices.V[:3, :3].lower_triangular_solve(sp.Matrix([1, 0, 0]))
+ea.formulas(t_A=ea.factored(stays[1]), t_S=ea.factored(stays[2]))
 
 # %% [markdown]
 # The thesis takes the larger of the two numbers for $R_0$. We check its formulas against the whole model.
@@ -162,7 +198,7 @@ audit.fold("The matrices, entry by entry", *steps)
 printed_RG = audit.quantity("sqrt(beta_FG*beta_MG/(K_7*K_8))")
 ea.sliders(
     model,
-    {"Printed $R_{0G}$": printed_RG, "Derived $R_{0G}$": RG.formula, "$R_{0C}$": RC.formula},
+    {"$R_{0G}$, as printed": printed_RG, "$R_{0G}$, derived": RG.formula, "$R_{0C}$": RC.formula},
     {"beta_MG": (0.001, 2), "delta_FG1": (0.001, 1), "phi_FG1": (0.001, 20), "beta_MC": (0.1, 50)},
     log=True,
 )
@@ -178,6 +214,9 @@ ea.sliders(
 split = ea.castillo_chavez_conditions(model)
 shown = sp.symbols("E_MCG I_MACG I_MSCG")
 ea.formulas({rf"\hat G({ea.as_latex(s)})": split.g_hat[s.name] for s in shown})
+
+# %% [markdown]
+# All three are negative, because a second infection is a gain that the linear part does not have.
 
 # %% tags=["hide-input"]
 audit.fact(
@@ -199,12 +238,13 @@ audit.fact(
     evidence="exact",
 )
 audit.show_lines("g-hat")
-audit.fold("The other steps of the argument", "h1", "metzler", "product-ai")
+audit.fold("The other steps of the argument", "h1", "metzler")
 
 # %% [markdown]
-# The condition is only sufficient, so we also look for endemic states. We lower transmission until no case infects
-# more than one person, and let recovery from chlamydia triple the risk of catching it. These values are ours; the
-# model asks only that $r > 0$.
+# The section ends by saying that both infections die out if four numbers, one for each sex and disease, are at most 1.
+# It does not define them. They may be the numbers $B$ of people whom one case infects, so we lower transmission until
+# no case infects more than one person, and let recovery from chlamydia triple the risk of catching it. These values are
+# ours; the model asks only that $r > 0$.
 
 # %%
 low_rates = {"beta_FC": 3, "beta_MC": 8, "beta_FG": 0.02, "beta_MG": 0.05}
@@ -212,13 +252,16 @@ reinfecting = chlamydia.with_values(beta_FC=3, beta_MC=8, r_FC=3, r_MC=3)
 with_chlamydia = {"With chlamydia": " + ".join(chlamydia.infected)}
 ea.equilibrium_table(reinfecting, ea.equilibria(reinfecting), with_chlamydia)
 
+# %% [markdown]
+# Any column but the first is a state in which chlamydia lasts for ever, although $R_0 < 1$.
+
 # %%
 audit.show("theorem-4-4")
 audit.show_lines("no-global-stability")
 
 # %% [markdown]
-# The thesis's four bounds might instead mean $r \le 1$. So we also keep $r$ as tabled, and make each infection strongly
-# favour the other, with values that are ours. We let a large outbreak settle, and certify where it ends.
+# The four numbers might instead be the reinfection factors $r$. So we also keep $r$ as tabled, and make each infection
+# strongly favour the other, with values that are ours. We let a large outbreak settle, and certify where it ends.
 
 # %%
 infectious = dict.fromkeys(["omega_FC", "omega_MC", "omega_FG", "omega_MG"], 20)
@@ -227,37 +270,97 @@ synergy = model.with_values(low_rates | infectious | susceptible, eta_F2=1, eta_
 outbreak = {"S_M": 1e6, "S_F": 1e6, "E_MC": 3e6, "E_FC": 3e6}
 stable = ea.certify_equilibrium(synergy, ea.simulate(synergy, 5000, start=outbreak).final)
 ill = sum(stable.state[state] for state in model.infected) / 1e6
-ea.note(f"At $R_0 = {stable.r0:.2f}$, a stable state has {ill:.1f} million infected.")
+meaning = "So the remark is false on this reading too." if stable.below_threshold and ill > 0 else ""
+ea.note(f"At $R_0 = {stable.r0:.2f}$, the outbreak settles with {ill:.1f} million infected. {meaning}")
 
 # %% [markdown]
 # ## Backward bifurcation
 #
-# At a backward bifurcation, endemic states branch off towards $R_0 < 1$. That happens when the centre-manifold
-# coefficient $a$ is positive. For gonorrhoea the formulas are short enough to read.
+# At a backward bifurcation, endemic states branch off towards $R_0 < 1$, so that an infection can outlast a control
+# that brings $R_0$ just below 1. That happens when the centre-manifold coefficient
+#
+# $$a = \sum_{k,i,j} v_k w_i w_j \frac{\partial^2 f_k}{\partial x_i \partial x_j}$$
+#
+# is positive. Here $f_k$ is the rate of the class $x_k$, and $w$ and $v$ are the right and left null vectors of the
+# Jacobian at the threshold, which the thesis calls $\omega$ and $\nu$. It numbers the classes $S_M$, $E_{MC}$,
+# $I_{MAC}$, $I_{MSC}$ and $R_{MC}$ from 1 to 5, and their female counterparts from 6 to 10.
+#
+# ### Formula (4.6) beside the true coefficient
+#
+# The thesis gives one formula, (4.6), for both diseases. The method needs a simple zero eigenvalue, so we put chlamydia
+# at its threshold and gonorrhoea below its own. Then $w$ is zero in the ten classes from 11 to 20, which have or had
+# gonorrhoea, and only the infections of males ($k = 2$) and of females ($k = 7$) are left in the sum:
+#
+# $$a = \frac{2\beta_{FC}v_2}{N_F}(w_8 + \eta_{F1}w_9)\,a_M + \frac{2\beta_{MC}v_7}{N_M}(w_3 + \eta_{M1}w_4)\,a_F.$$
+#
+# Here $N_M$ and $N_F$ are the sizes of the sexes without disease. We find $a_M$ and $a_F$ by differentiating each rate
+# twice along $w$, and read the same two factors off (4.6).
 
 # %%
+w, v = sp.symbols("w_0:21"), sp.symbols("v_0:21")  # entry 0 is not used
+N_M, N_F, step = sp.symbols("N_M N_F step")
+rest = {"S_M": N_M, "S_F": N_F}
+along_w = {state: rest.get(state.name, 0) + step * w[i] for i, state in enumerate(model.state_symbols[:10], start=1)}
+true_a = sum(
+    v[k] * chlamydia.rates[state].xreplace(along_w).diff(step, 2).subs(step, 0)
+    for k, state in [(2, "E_MC"), (7, "E_FC")]
+)
+
+formula_4_6 = model.formula(model.notation["a_printed"].content, model.notation).expression
+printed_a = formula_4_6.subs({"x_1": N_M, "x_6": N_F} | dict.fromkeys(w[11:], 0))
+
+# %% tags=["hide-input"]
+beta_to_males, beta_to_females, eta_F1, eta_M1 = sp.symbols("beta_FC beta_MC eta_F1 eta_M1")
+in_front = {
+    "M": (v[2], 2 * beta_to_males * (w[8] + eta_F1 * w[9]) / N_F),
+    "F": (v[7], 2 * beta_to_females * (w[3] + eta_M1 * w[4]) / N_M),
+}
+factors = {}
+for sex, (weight, front) in in_front.items():
+    for source, a in [(", derived", true_a), (" in (4.6)", printed_a)]:
+        factor = sp.expand(ea.factored(a.diff(weight) / front))
+        gain = factor.as_independent(N_M, N_F, as_Add=True)[0]
+        factors[rf"a_{sex} \text{{{source}}}"] = gain + sp.factor(factor - gain)
+ea.formulas(factors)
+
+# %% [markdown]
+# Each derived factor has a gain, from the people who can be infected, and a loss, from the growth of the other sex,
+# which dilutes its infectious members. For males, (4.6) has both. For females it keeps only the term in $w_1$. It lacks
+# the rest of the dilution, $w_2$ to $w_5$, and the whole gain, $w_6 + r_{FC}w_{10}$.
+#
+# That matters because infection uses up the susceptible, so $w_1$ and $w_6$ are negative. The one term that (4.6) keeps
+# is therefore positive, and the terms that would outweigh it are gone. Here are both coefficients at Table 4.1, with
+# $\beta_{MC}$ at its threshold and $w_2 = v_2 = 1$.
+
+# %% tags=["hide-input"]
 centre = {
     "C": ea.centre_manifold_formulas(chlamydia, "beta_MC", normalise="E_MC"),
     "G": ea.centre_manifold_formulas(gonorrhoea, "beta_MG", normalise="I_MG"),
 }
-ea.derivation(centre["G"], names=RG)
+point = dict(model.values)
+point[beta_to_females] = centre["C"].critical_value.xreplace(point)
+point |= {N_M: tabled("N_M"), N_F: tabled("N_F")}
+for i, state in enumerate(chlamydia.states, start=1):
+    point |= {w[i]: centre["C"].w[state].xreplace(point), v[i]: centre["C"].v[state].xreplace(point)}
+sizes = {"Derived": float(true_a.xreplace(point)), "By (4.6)": float(printed_a.xreplace(point))}
+rows = [[name, size, "backward" if size > 0 else "forward"] for name, size in sizes.items()]
+ea.table(rows, ["Coefficient", "$a$", "The bifurcation would be"], digits=2)
 
 # %% [markdown]
-# The thesis gives one formula, (4.6), for both diseases. The method needs a simple zero eigenvalue, so we test (4.6)
-# where chlamydia is at its threshold and gonorrhoea is below its own.
+# Where the signs differ, (4.6) gives the wrong direction.
 
 # %%
 audit.show("theorem-4-5")
 audit.show_lines("coefficient-a", "simple-zero", "backward-bifurcation")
-vectors = ["left-equations", "right-null-vector", "left-null-vector"]
-audit.fold("The other steps", *vectors, "coefficient-b", "sign-b")
+audit.fold("The other steps", "right-null-vector", "left-null-vector", "coefficient-b", "sign-b")
 
 # %% [markdown]
 # ### When is it backward?
 #
 # Follow one new case of one disease in sex $s$. It lasts $T_s$ years on average, ends in recovery with probability
-# $p_s$, and infects $B_s$ people, so that the disease's reproduction number is $\sqrt{B_M B_F}$. All three follow from
-# the mean time that it spends in each stage.
+# $p_s$, and would infect $B_s$ people if the sexes were equally numerous. The disease's reproduction number is
+# $\sqrt{B_M B_F}$. All three follow from the mean time that the case spends in each stage. Here they are for a male
+# with gonorrhoea.
 
 # %%
 J = ea.jacobian(model, at=ea.disease_free_state(model))
@@ -284,6 +387,8 @@ def course(disease, sex):
     recovery = block([f"R_{sex}{disease}"], classes).dot(stays)
     return sum(stays), recovery, infectiousness(disease, sex, classes).dot(stays)
 
+
+ea.formulas(dict(zip(["T_M", "p_M", "B_M"], map(ea.factored, course("G", "M")), strict=True)))
 
 # %% [markdown]
 # A case takes a susceptible person out of circulation, and may return one who is $r$ times as easy to infect. So we
@@ -315,6 +420,10 @@ for d, found in centre.items():
 proved = ["$a$ has the sign of $g$", r"$g < 0$ if $r \le 1$"]
 ea.table(rows, ["Threshold", *proved, "Backward once $r$ exceeds"], digits=3)
 
+# %% [markdown]
+# The sign can be read off $g$ too: both brackets are negative unless some $r$ exceeds 1. So a backward bifurcation
+# needs recovery to leave people *more* likely to be infected than before. Table 4.1 has every $r$ below 1.
+
 # %% tags=["hide-input"]
 panels = {
     "Chlamydia, tabled $r$": ("C", chlamydia, {}),
@@ -331,21 +440,22 @@ for ax, letter, (d, disease, reinfection) in zip(axes, "abcd", panels.values(), 
     millions = f"({' + '.join(alone.infected)})/10^6"
     ea.plot_bifurcation(alone, branches, millions, x="R0", xlabel=f"$R_{{0{d}}}$", ylabel="Infected (millions)", ax=ax)
     for branch in branches:
-        folds += [f"{(fold / threshold) ** 0.5:.2f} in ({letter})" for fold in branch.folds]
+        folds += [f"down to {(fold / threshold) ** 0.5:.2f} in ({letter})" for fold in branch.folds]
 ea.legend(figure)
 ea.show_figure(
     figure,
     "Bifurcation diagram (our addition)",
     "Equilibria of each disease alone as the males' transmission rate varies, with our rates for females and "
-    f"otherwise Table 4.1. Folds: {', '.join(folds) or 'none'}.",
+    "otherwise Table 4.1. Where a curve bends back, infection can persist at reproduction numbers below 1: "
+    f"{', '.join(folds) or 'here in no panel'}.",
     alt="Infected people at equilibrium against the reproduction number, for each disease at two rates of reinfection.",
 )
 
 # %% [markdown]
 # The sign of $a$ is local, and does not rule out endemic states far from the threshold. For those, weight each class
-# that carries gonorrhoea by the infections that it has still to cause, and call the sum for one sex $L$. Suppose that
+# that carries gonorrhoea by the infections that it has still to cause, and call the sum for males $L_M$. Suppose that
 #
-# $$L_M' \le (B_M \lambda_{FG} - \lambda_{MG})\,N_M$$
+# $$L_M' \le (B_M \lambda_{FG} - \lambda_{MG})\,N_{HM}$$
 #
 # at every state, and likewise for females. At an equilibrium this gives $\lambda_{MG} \le R_{0G}^2\,\lambda_{MG}$, so
 # gonorrhoea is absent if $R_{0G} < 1$. The same step then removes chlamydia. We try to certify the four inequalities at
@@ -373,18 +483,40 @@ def bounded(disease, sex, other):
 
 certified = {}
 for d, (sex, other) in product("GC", ["MF", "FM"]):
-    certified[f"$L_{sex}$ of {d}"] = bounded(d, sex, other)
-ea.table([{"Inequality": "Certified"} | certified])
+    certified[d, sex] = bounded(d, sex, other)
+meaning = "So at Table 4.1 no transmission rates give an endemic state with $R_0 < 1$."
+if not all(certified.values()):
+    meaning = "So this argument does not rule out an endemic state with $R_0 < 1$."
+ea.note(f"We certify {sum(map(bool, certified.values()))} of the {len(certified)} inequalities. {meaning}")
 
 # %% [markdown]
 # ## The four treatment strategies
 #
-# The simulations take their demography and case counts from Ontario.
+# The simulations take their demography and case counts from Ontario. The thesis does not say how it turned those into
+# initial values, so we set the two side by side.
+
+# %% tags=["hide-input"]
+quoted = {
+    "Females": (4892258, "N_HF"),
+    "Males": (4986919, "N_HM"),
+    "Females with chlamydia": (26134, "E_FC + I_FAC + I_FSC + E_FCG + I_FACG + I_FSCG"),
+    "Males with chlamydia": (18433, "E_MC + I_MAC + I_MSC + E_MCG + I_MACG + I_MSCG"),
+    "Females with gonorrhoea": (2281, "I_FG + E_FCG + I_FACG + I_FSCG"),
+    "Males with gonorrhoea": (5534, "I_MG + E_MCG + I_MACG + I_MSCG"),
+}
+rows = [
+    [group, f"{count:,}", f"{int(model.expression(classes).xreplace(model.starts)):,}"]
+    for group, (count, classes) in quoted.items()
+]
+ea.table(rows, ["People", "Quoted for Ontario", "Sum of the initial values"])
+
+# %% [markdown]
+# The sums count the co-infected under both diseases. The quoted cases are those reported in a year, and a class holds
+# those infected at one time, so the columns need not agree. But we found no rule that leads from one to the other.
 
 # %%
 audit.show_lines("latency", "table-4-1")
-demography = ["death-rate", "recruitment-females", "recruitment-males"]
-audit.fold("The other values", *demography, "initial-conditions", "initial-region")
+audit.fold("The other values", "death-rate", "recruitment-females", "recruitment-males", "initial-conditions")
 
 # %% [markdown]
 # Each strategy treats chlamydia in one sex and gonorrhoea in one sex. The thesis reports the co-infected cases that
@@ -393,11 +525,11 @@ audit.fold("The other values", *demography, "initial-conditions", "initial-regio
 #
 # | Name | What treatment does |
 # | --- | --- |
-# | `recovery` | Adds $u$ to each of the model's own flows of recovery from that disease. |
-# | `infectious` | Cures it at rate $u$ in everyone who transmits it, the co-infected included. |
-# | `symptomatic` | Cures it at rate $u$ only in those with symptoms. |
-# | `single` | Cures it at rate $u$ only in those who transmit it and are not co-infected. |
-# | `transmission` | Cures nobody, but divides that sex's transmission rate by $1 + u$. |
+# | recovery | Adds $u$ to each of the model's own flows of recovery from that disease. |
+# | infectious | Cures it at rate $u$ in everyone who transmits it, the co-infected included. |
+# | symptomatic | Cures it at rate $u$ only in those with symptoms. |
+# | single | Cures it at rate $u$ only in those who transmit it and are not co-infected. |
+# | transmission | Cures nobody, but divides that sex's transmission rate by $1 + u$. |
 #
 # The first is our default, because it adds no arrow to the model that the thesis says it simulates.
 
@@ -470,22 +602,27 @@ for how, version in treated.items():
 untreated, runs = trials[reading]
 sexes = {"F": "females", "M": "males"}
 in_females, in_males = (averted(untreated, runs, co_infected[sex]) for sex in "FM")
-for number, (name, (c, g)) in enumerate(strategies.items()):
-    titles = [f"Figure 4.{2 * number + 1}", f"Figure 4.{2 * number + 2}"]
-    panels = {f"{title}: {sexes[sex]}": {"show": co_infected[sex]} for title, sex in zip(titles, "FM", strict=True)}
-    both = {"No treatment": untreated, f"Strategy {name}": runs[name]}
-    ea.show_figure(
-        ea.plot_panels(ea.plot_series, panels, runs=both, ylabel="Co-infected people", sharey=True),
-        f"{' and '.join(titles)} (reconstructed)",
-        f"Strategy {name} treats chlamydia in {sexes[c]} and gonorrhoea in {sexes[g]}. The thesis reports "
-        f"{reported[name][0]:,} female and {reported[name][1]:,} male cases averted. Our treatment ({reading}, "
-        f"{treatment_rate:g} per year) averts {in_females[name]:,} and {in_males[name]:,}.",
-        alt=f"Co-infected females and males against time in years, with and without strategy {name}.",
-    )
+panels = {f"Co-infected {sexes[sex]}": {"show": co_infected[sex]} for sex in "FM"}
+curves = {"No treatment": untreated} | {f"Strategy {name}": run for name, run in runs.items()}
+ea.show_figure(
+    ea.plot_panels(ea.plot_series, panels, runs=curves, ylabel="People", sharey=True),
+    "Figures 4.1-4.8 (our illustration)",
+    "The thesis draws one figure for each strategy and sex. We cannot reconstruct them, because the treatment is our "
+    f"invention: here it is of the kind {reading}, at {treatment_rate:g} per year. Where two curves nearly coincide, "
+    "the choice between those strategies hardly matters.",
+    alt="Co-infected females and males against time in years, without treatment and under each of the four strategies.",
+)
+rows = []
+for name, (c, g) in strategies.items():
+    counts = [*reported[name], in_females[name], in_males[name]]
+    rows.append([name, sexes[c], sexes[g], *(f"{count:,}" for count in counts)])
+averts = [f"{sex} averted, {source}" for source in ("thesis", "ours") for sex in ("Females", "Males")]
+ea.table(rows, ["Strategy", "Chlamydia treated in", "Gonorrhoea treated in", *averts])
 
 # %% [markdown]
-# The abstract's main finding is that strategy C does best. Here are the cases averted in both sexes under each of our
-# treatments, counted in two ways.
+# Our counts are not meant to match those of the thesis. What can be compared is the pattern: which strategy does best,
+# and in which sex. The abstract's main finding is that strategy C does best. Here are the cases averted in both sexes
+# under each of our treatments, counted in two ways.
 
 # %%
 with_both = " + ".join(co_infected.values())
@@ -500,11 +637,11 @@ for labels, cases in totals.items():
 ea.table(rows, ["Treatment", "Counting", *strategies, "Best"])
 
 # %% [markdown]
-# We repeat this for three rates and three time spans. The counts are on a grid of our choosing, and are not
-# probabilities.
+# If the last column changes from row to row, the advice depends on details that the thesis does not give. We repeat
+# this for three rates and three time spans. The counts are on a grid of our choosing, and are not probabilities.
 
 # %%
-wins, leads, falls, favours_males = Counter(), [], [], []
+wins, leads, falls, ratios = Counter(), [], [], []
 for version, rate in product(treated.values(), [0.25, 1, 4]):
     case = trial(version, rate, times=[2, 5, 10])
     for moment in range(3):
@@ -514,15 +651,16 @@ for version, rate in product(treated.values(), [0.25, 1, 4]):
             leads.append(cases["C"] / max(cases["A"], cases["B"], cases["D"]) - 1)
         in_females, in_males = (averted(*case, co_infected[sex], moment) for sex in "FM")
         falls.append(min(*in_females.values(), *in_males.values()) > 0)
-        favours_males.append(in_males["D"] > in_females["D"])
+        ratios.append(in_males["D"] / in_females["D"])
 
 # %% tags=["hide-input"]
 reported_lead = sum(reported["C"]) / max(sum(reported[name]) for name in "ABD") - 1
 ea.note(
     f"Of {len(leads)} scenarios, A is best or tied in {wins['A']}, B in {wins['B']}, C in {wins['C']} and D in "
     f"{wins['D']}. C never leads by more than {max(leads):.0%}, against {reported_lead:.0%} in the thesis. "
-    f"Counting the co-infected at the end, every strategy helps both sexes in {sum(falls)} of {len(falls)} scenarios, "
-    f"and D helps males more than females in {sum(favours_males)}."
+    f"Counting the co-infected at the end, every strategy helps both sexes in {sum(falls)} of {len(falls)} scenarios. "
+    f"Strategy D averts at most {max(ratios):.1f} male cases for each female one, against "
+    f"{reported['D'][1] / reported['D'][0]:.1f} in the thesis."
 )
 
 # %%
@@ -533,9 +671,10 @@ audit.fold("The reported counts", "cases-averted", *sums, "highest-total")
 # %% [markdown]
 # ## Global sensitivity (our addition)
 #
-# The thesis promises a global sensitivity analysis that our copy lacks, so we supply one for the two reproduction
-# numbers. The ranges are ours. Each parameter is uniform within half of its tabled value either way, or over the
-# interval where Table 4.1 gives one. The two shares that it omits run from 0 to 1.
+# The thesis lists a global sensitivity analysis among its aims, but has no section on it. We supply one for the two
+# reproduction numbers. It says what decides whether each disease can spread, and not how much co-infection there is.
+# The ranges are ours. Each parameter is uniform within half of its tabled value either way, or over the interval where
+# Table 4.1 gives one. The two shares that it omits run from 0 to 1.
 
 # %%
 ranges = {s.name: (value / 2, 3 * value / 2) for s, value in model.values.items()}
@@ -556,7 +695,8 @@ for name, (ranks, shares) in indices.items():
         ea.plot_sensitivity(ranks, shares, most=8),
         f"Sensitivity of {name} (our addition)",
         "Partial rank correlations with its reproduction number, and shares of that number's variance, over our "
-        f"ranges. More than a tenth of the variance involves each of {', '.join(large)}.",
+        f"ranges. More than a tenth of the variance involves each of {', '.join(large)}, so these are the "
+        "values that most need measuring.",
         alt=f"Two bar charts that rank the parameters by their effect on the reproduction number of {name}.",
     )
     display(ea.folded(f"The indices and the ranges for {name}", ea.sensitivity_table(ranks, shares)))
@@ -565,7 +705,9 @@ audit.show_lines("sensitivity-analysis")
 # %% [markdown]
 # ## Background results and minor slips
 #
-# Chapter 3 quotes standard results from the literature. We check those that a short calculation can settle.
+# Chapter 3 quotes standard results from the literature. We check those that a short calculation can settle. Each has
+# its own symbols: in Theorem 3.4, $b$ and $c$ are the two centre-manifold coefficients, and in Theorem 3.7, $f$ is the
+# remainder $\hat G$ and $\omega$ a left eigenvector of $V^{-1}F$.
 
 # %% tags=["hide-input"]
 x, level = sp.symbols("x x_star", positive=True)
@@ -602,7 +744,8 @@ audit.fact(
     r"If $f \ge 0$, $V^{-1} \ge 0$ and $R_0 \le 1$, then $Q = \omega^T V^{-1} x$ does not increase along solutions.",
     true=sp.expand(slope - (R0 - 1) * left * cases + left * V**-1 * f) == 0,
     evidence="argument",
-    note=r"We test that $Q' = (R_0 - 1)\,\omega^T x - \omega^T V^{-1} f$. The hypotheses let neither term be positive.",
+    note=r"We test that $Q' = (R_0 - 1)\,\omega^T x - \omega^T V^{-1} f$. The hypotheses let neither term be positive. "
+    "We do not test that $Q$ is positive definite.",
 )
 minima = []
 for term in [x - level - level * sp.log(x / level), (x - level) ** 2 / 2]:  # zero and flat at the level, and convex
@@ -614,7 +757,7 @@ audit.fact(
     true=minima,
     evidence="exact",
 )
-audit.fold("The other quoted results", "remainder", "theorem-3-7", "lyapunov-functions", "quoted-theorems")
+audit.fold("The other quoted results", "theorem-3-7", "lyapunov-functions")
 
 # %%
 audit.slips()
@@ -631,7 +774,7 @@ scenarios = {
     "Figures 4.1-4.8": captioned,
     "Short latency (ours)": captioned | {"rho_F": 26, "rho_M": 26},
 }
-groups = [" + ".join(chlamydia.infected), "I_MG + I_FG", with_both]
+groups = [" + ".join(chlamydia.infected), "I_MG + I_FG", with_both, "N_HM"]
 rows = []
 for label, values in scenarios.items():
     version = model.with_values(values)
@@ -639,41 +782,49 @@ for label, values in scenarios.items():
     numbers = [ea.value_at(R.formula, version.values) for R in (RC, RG)]
     people = [f"{round(run[group][-1] / 100) * 100:,}" for group in groups]
     rows.append([label, *numbers, *people])
-names = ["Chlamydia only", "Gonorrhoea only", "Both"]
+names = ["Chlamydia only", "Gonorrhoea only", "Both", "All males"]
 ea.table(rows, ["Values", "$R_{0C}$", "$R_{0G}$", *names], digits=3)
 
 # %% [markdown]
-# Where chlamydia dies out untreated, the four strategies compete only over a passing wave of co-infection.
+# Where chlamydia dies out untreated, the four strategies compete only over a passing wave of co-infection. The last
+# column shows the toll of the tabled death rate from gonorrhoea, on a male population that starts near five million. So
+# the corrected model keeps the thesis's threshold and its warning about reinfection, but would need other values before
+# its simulations could guide treatment.
 #
 # ### What we did not decide
 #
 # The comparison of strategies needs the thesis's treatment terms. Its keywords mention optimal control, but no such
 # problem is stated, and we solved none. We did not settle whether the disease-free state attracts *every* solution at
 # the tabled values with $R_0 < 1$: our argument covers equilibria only. Nor did we check the Ontario figures against
-# their sources.
+# their sources, or compare the general theorems that Chapter 3 quotes with the works that it cites.
+#
+# A few points of wording are not counted as claims. The text names $\chi_{MC}$ and $\chi_{FC}$ where the equations use
+# $\chi_{MG}$ for both sexes. Conditions (H1) and (H2) are introduced as giving local stability, where global is meant.
+# And axiom B1 has $\mathcal F^+$ for $\mathcal V^+$.
 
 # %% tags=["remove-cell"]
-persistence = "The thesis is right that infection can persist when $R_0 < 1$, but the proof is ours."
+persistence = (
+    "The thesis is right that infection can persist with a reproduction number below 1, but the proof is ours."
+)
 if all(needs_reinfection.values()) and all(certified.values()):
-    persistence += " At its own values, no transmission rates give such an equilibrium."
+    persistence += " At its own values, no transmission rates give such an endemic state."
 if not audit["backward-bifurcation"].proved_here:
-    persistence = "That infection can persist when $R_0 < 1$ is not established."
+    persistence = "That infection can persist with a reproduction number below 1 is not established."
 audit.conclude(
     audit.finding("backward-bifurcation", unproved=persistence),
     audit.finding(
-        "theorem-4-4",
         "theorem-4-5",
-        fails="Two conclusions need correcting. One is that both infections always die out when "
-        "$R_0 < 1$. The other, a test for backward bifurcation, raises false alarms.",
+        fails="Its formula for when this happens lacks terms, and predicts persistence where there is none.",
     ),
     audit.finding(
         "best-strategy",
-        undecidable="The advice to treat chlamydia in women and gonorrhoea in men cannot be checked, as the treatments "
-        f"are never defined. It is best or tied in {wins['C']} of {len(leads)} scenarios of ours.",
+        undecidable="Its advice, to treat chlamydia in women and gonorrhoea in men, cannot be checked: the treatments "
+        f"are never defined. In {len(leads)} scenarios of ours that is best or tied {wins['C']} times, and treating "
+        f"only women {wins['D']} times.",
     ),
     audit.finding("r0", holds="The reproduction numbers are right, once one death rate is restored."),
     audit.finding(
         "mass-balance",
-        fails="The main equations count some infections twice. We audit the model evidently intended.",
+        fails="The main equations count some infections twice. We check the rest with that corrected.",
     ),
 )

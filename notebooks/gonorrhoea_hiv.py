@@ -35,6 +35,7 @@ eta: float = 1.15  # relative HIV infectiousness with gonorrhoea
 # %% tags=["remove-input", "nbval-ignore-output"]
 import numpy as np
 import sympy as sp
+from IPython.display import display
 from matplotlib.colors import ListedColormap
 from sympy.polys.matrices import DomainMatrix
 
@@ -48,16 +49,18 @@ audit.verdict_first()
 # ## The model
 #
 # HIV progresses from infection ($I_H$) to AIDS ($A_H$) and on to antiretroviral therapy ($A_{HT}$). Gonorrhoea can be
-# caught and cured at every stage, which doubles the four classes to eight. Each disease makes the other easier to catch
-# and to pass on. The paper studies each disease alone, then both together, and asks what gonorrhoea does to HIV.
+# caught and cured at every stage, which doubles the four classes to eight. Each disease makes the other easier to
+# catch. People with both also pass each on more readily, until they start therapy: then they transmit both at a reduced
+# rate. The paper studies each disease alone, then both together, and asks what gonorrhoea does to HIV.
 
 # %% tags=["remove-input"]
 places = {"I_G": (0, 0), "I_GH": (1, 0), "A_GH": (2, 0), "A_GHT": (3, 0)}
 places |= {"S": (0, 1), "I_H": (1, 1), "A_H": (2, 1), "A_HT": (3, 1)}
 ea.show_figure(
-    ea.flow_diagram(model, positions=places, highlight=["alpha", "sigma"]),
+    ea.flow_diagram(model, positions=places, highlight=["alpha", "sigma"], highlight_label="second infection"),
     "Figure 1 (reconstruction)",
-    "The highlighted arrows are second infections, of people who already have the other disease.",
+    "The upper row is free of gonorrhoea, and the lower row has it. A second infection is one of somebody who already "
+    "has the other disease. The reproduction numbers do not see these arrows, on which our main findings turn.",
     alt="Two rows of four boxes. HIV progresses from left to right, and the lower row also has gonorrhoea.",
 )
 
@@ -72,6 +75,9 @@ ea.equations(model)
 systems = {"(33)": model, "(3)": model.variant("system_3")}
 last = [[name, system.equations["A_GHT"].expression] for name, system in systems.items()]
 ea.table(last, header=["System", "$A_{GHT}'$"])
+
+# %% [markdown]
+# System (3) has the AIDS death rate $\nu$ where the natural death rate $\mu$ belongs.
 
 # %% [markdown]
 # The paper's Table 1 lacks $\omega$, the rate of starting therapy, and $\tau$, the relative AIDS mortality under it. We
@@ -92,24 +98,23 @@ R = ea.reproduction_number(model)
 ea.derivation(R, step="disease_free")
 
 # %% [markdown]
-# Linearise the seven infected classes there, and split their rates into new infections, $F$, and transfers, $V$.
+# Linearise the infected classes there, and split their rates into new infections, $F$, and transfers, $V$. Near that
+# state nobody catches a second disease, so each disease can be taken alone. Gonorrhoea has one class, with
+# $F = \beta_G$ and $V = \mu + \phi_1$. Here are the matrices of HIV, for $I_H$, $A_H$ and $A_{HT}$.
 
 # %%
-ea.derivation(R, step="matrices")
+gonorrhoea, hiv = ea.restrict(model, ["S", "I_G"]), ea.restrict(model, ["S", "I_H", "A_H", "A_HT"])
+matrices = ea.next_generation(hiv)
+ea.formulas(F=matrices.F, V=matrices.V)
 
 # %% [markdown]
-# Near that state nobody catches a second disease, so new cases start in $I_G$ or in $I_H$. On those two classes the
-# next-generation matrix is diagonal.
-
-# %%
-ea.derivation(R, step="product")
-
-# %% [markdown]
-# Its entries are one number for each disease, $R_G$ and $R_H$. The paper calls the larger one $R_{GH}$.
+# Every new case starts in the first class, so the first entry of $FV^{-1}$ is the reproduction number. That gives one
+# number for each disease. The paper calls the larger one $R_{GH}$.
 
 # %%
 R_G, R_H = R.part("I_G").formula, R.part("I_H").formula
-ea.derivation(R, step="r0")
+assert ea.is_zero((matrices.F * matrices.V.inv())[0, 0] - R_H)  # the full model has the same number
+ea.formulas(R_G=R_G, R_H=R_H)
 
 # %%
 audit.show_lines("lemma-7", "r-h-20")
@@ -120,7 +125,8 @@ audit.fold("The other formulas", "disease-free", "r-g", "r-h-14", "r-gh-31", "r-
 
 # %%
 spans = {"tau": (0.001, 1), "omega": (0.01, 10), "beta_H": (0.011, 0.95)}
-ea.sliders(ours, {"Derived": R_H, "Printed in (20)": audit.quantity(audit["r-h-20"].printed)}, spans, log=True)
+compared = {"$R_H$, derived": R_H, "$R_H$, as (20) prints it": audit.quantity(audit["r-h-20"].printed)}
+ea.sliders(ours, compared, spans, log=True)
 
 # %% [markdown]
 # ### Does treatment lower them?
@@ -130,7 +136,7 @@ ea.sliders(ours, {"Derived": R_H, "Printed in (20)": audit.quantity(audit["r-h-2
 
 # %%
 cure, therapy = ea.elasticity(R_G, "phi1"), ea.elasticity(R_H, "omega")
-ea.formulas({r"\Upsilon^{R_G}_{\phi_1}": cure, r"\Upsilon^{R_H}_{\omega}": therapy})
+ea.formulas({r"\text{cure}": cure, r"\text{therapy}": therapy})
 
 # %% [markdown]
 # The second can have either sign: the treated are less infectious, but they live longer.
@@ -145,7 +151,8 @@ for label, values in curves.items():
 ea.show_figure(
     ea.plot_curves(model, curves, "phi1", (0, 1), log=True, ylabel="$R_G$"),
     "Figure 2 (reconstruction)",
-    r"The paper does not say which $\beta_G$ it drew, so we draw two that it uses.",
+    r"The paper does not say which $\beta_G$ it drew, so we draw two that it uses. Faster cure lowers $R_G$, as the "
+    r"paper describes, and takes it below 1 once $\phi_1$ exceeds $\beta_G - \mu$.",
     alt="The reproduction number of gonorrhoea against the cure rate, for two transmission rates.",
 )
 audit.show_lines("fig-2")
@@ -156,8 +163,7 @@ audit.show_lines("fig-2")
 # Without HIV, the model is the classical SIS model, and its endemic state has a closed form.
 
 # %%
-gonorrhoea = ea.restrict(model, ["S", "I_G"])
-ea.derivation(ea.endemic_formulas(gonorrhoea))
+ea.formulas({f"{state}^*": size for state, size in ea.endemic_formulas(gonorrhoea).state.items()})
 
 # %%
 audit.show_lines("lemma-2", "lemma-3")
@@ -165,29 +171,269 @@ setting = ["system-4", "region-gonorrhoea", "disease-free-gonorrhoea", "f-v-gono
 audit.fold("The steps for gonorrhoea", *setting, "bound-8-first", "limit-9", "limiting-10", "dulac-11")
 
 # %% [markdown]
-# Without gonorrhoea, HIV passes through three stages. Its endemic state has a closed form too.
+# Without gonorrhoea, HIV passes through three stages. The paper studies its endemic state on the centre manifold at
+# $R_H = 1$. There the size $z$ of the infection obeys $z' = az^2/2 + b\phi z$, where $\phi$ is the excess of $\beta_H$
+# over its critical value. If $a < 0 < b$, a stable endemic state appears as $R_H$ passes 1.
+#
+# Let $w$ and $v$ be the right and left null vectors of the Jacobian. The coefficient $a$ adds up the second
+# derivatives of the rates along $w$, weighted by $v$. Only infection is nonlinear, and $v$ is zero at $S$, so one
+# equation counts: that of $I_H$. We write $w_I$, $w_A$ and $w_T$ for the entries at $I_H$, $A_H$ and $A_{HT}$.
 
 # %%
-hiv = ea.restrict(model, ["S", "I_H", "A_H", "A_HT"])
-ea.derivation(ea.endemic_formulas(hiv), names=R)
+read = model.expression
+w = sp.Matrix(sp.symbols("w_S w_I w_A w_T"))
+empty = dict(zip(hiv.state_symbols, [read("Lambda/mu"), 0, 0, 0], strict=True))
+curvature = sp.hessian(hiv.rates["I_H"], hiv.state_symbols).subs(empty)
+mixed = sp.Matrix([hiv.rates["I_H"].diff(read("beta_H"))]).jacobian(hiv.state_symbols).subs(empty)
+v_I = sp.Symbol("v_I")
+ea.formulas(a=ea.factored(v_I * w.dot(curvature * w)), b=ea.factored(v_I * mixed.dot(w)))
 
 # %% [markdown]
-# The paper finds the stability of this state from the centre manifold at $R_H = 1$. There the infection obeys
-# $z' = az^2/2 + b\phi z$, where $\phi$ is the excess of $\beta_H$ over its critical value. If $a < 0 < b$, a stable
-# endemic state appears as $R_H$ passes 1.
+# The infected entries of both vectors are positive, so $a < 0 < b$. These are the paper's (27) and (29). That argument
+# covers only $R_H$ near 1, and starts near the equilibrium.
 
 # %%
-ea.derivation(ea.centre_manifold_formulas(hiv, "beta_H", normalise="I_H"), names=R)
-
-# %% [markdown]
-# That argument covers only $R_H$ near 1, and starts near the equilibrium. The paper goes on to claim local and global
-# stability for every $R_H > 1$. Each line opens to our proof, or to what we tried.
-
-# %%
-audit.show_lines("lemma-5", "critical-beta-21", "forward-hiv", "endemic-hiv-local", "lemma-6")
+audit.show_lines("lemma-5", "critical-beta-21", "forward-hiv", "endemic-hiv-local")
 setting = ["system-12", "region-hiv", "disease-free-hiv", "lemma-4", "g-hat-17", "jacobian-19", "theorem-2-range"]
 manifold = ["eigenvectors-24-25", "coefficient-a-27", "derivatives-28", "coefficient-b-29", "signs-hiv"]
 audit.fold("The steps for HIV", *setting, *manifold)
+
+# %% [markdown]
+# ## A proof of Lemma 6
+#
+# Lemma 6 says that for every $R_H > 1$ the endemic state of HIV alone attracts every solution, and the paper gives no
+# proof. Here is one, for solutions in which somebody can transmit at the start. Each identity is confirmed exactly by
+# the cell that follows it. The inequalities are **argued**: they are reasoning in words, which no program has checked.
+#
+# The usual Lyapunov function almost works. What spoils it is that AIDS deaths move the population $N$, which divides
+# the incidence. So we build a function in three parts, of which the second and third pay for that motion.
+#
+# ### Notation
+#
+# These names hold for this section only. A star marks a value at the endemic state.
+#
+# | Name | Meaning |
+# | --- | --- |
+# | $d_1, d_2, d_3$ | The rates of leaving the three stages: $\gamma + \mu$, $\omega + \mu + \nu$ and $\mu + \tau\nu$ |
+# | $h, d_4, f$ | $\tau(\omega + \nu)$, $\mu + h$ and $(1 - \tau)\omega/d_4$ |
+# | $m$ | $\nu\gamma d_4/(d_1d_2d_3)$, the chance that a new case dies of AIDS, so $m < 1$ |
+# | $s$ | $S^*/N^* = 1/R_H$, so $s < 1$ |
+# | $j$ | $\lambda_H S$, the incidence |
+# | $q$ | $N'/N$, the growth rate of the population |
+# | $g(x)$ | $x - 1 - \ln x$, which is positive unless $x = 1$ |
+# | $E[X]$ | $X^*g(X/X^*)$, a distance of any positive quantity $X$ from $X^*$ |
+#
+# In the cells, `rate(X)` is $X'$, `E(X, X_eq)` is $E[X]$, and `confirm` tests that two sides are identical.
+
+
+# %% tags=["hide-input"]
+def rate_of(quantity, system):
+    """Its derivative along solutions."""
+    return sum(quantity.diff(read(state)) * rate for state, rate in system.rates.items())
+
+
+names = {name: sp.Symbol(name) for name in [*hiv.states, *hiv.parameters]}
+names |= {"N": hiv.expression("N"), "lambda_H": hiv.expression("lambda_H"), "R_H": R_H}
+names |= {"S_endemic": ea.endemic_formulas(hiv).state["S"], "rate": lambda quantity: rate_of(quantity, hiv)}
+names |= {"g": lambda x: x - 1 - sp.log(x), "E": lambda x, star: x - star - star * sp.log(x / star)}
+confirmed = []
+
+
+def define(**formulas):
+    for name, text in formulas.items():
+        names[name] = sp.sympify(text, names)
+
+
+def confirm(*identities, **where):
+    """Test each identity exactly, after putting in the formulas `where`."""
+    results = []
+    for identity in identities:
+        left, right = (sp.sympify(side, names) for side in identity.split("="))
+        difference = (left - right).subs({name: sp.sympify(text, names) for name, text in where.items()})
+        difference = sp.expand_log(difference, force=True)
+        results.append(ea.is_zero(difference.xreplace({log: sp.Dummy() for log in difference.atoms(sp.log)})))
+    confirmed.extend(results)
+    return ea.note(f"Confirmed exactly: {sum(results)} of {len(results)}.")
+
+
+# %% [markdown]
+# First, the endemic state has $N^* = \Lambda(1 - m)/(\mu(1 - ms))$, $S^* = sN^*$ and $j^* = \Lambda - \mu S^*$. Also
+# $d_2d_3 - (\mu + \nu)d_4 = (1 - \tau)\omega\mu$, so that $d_2d_3/d_4 \ge \mu + \nu$.
+
+# %%
+define(d1="gamma + mu", d2="omega + mu + nu", d3="mu + tau*nu", h="tau*(omega + nu)", d4="mu + h")
+define(f="(1 - tau)*omega/d4", m="nu*gamma*d4/(d1*d2*d3)", j="lambda_H*S", q="rate(N)/N")
+define(N_eq="Lambda*(1 - m)/(mu*(1 - m*s))", S_eq="s*N_eq", j_eq="Lambda - mu*S_eq")
+confirm("S_eq = S_endemic", "d2*d3 - (mu + nu)*d4 = (1 - tau)*omega*mu", s="1/R_H")
+
+# %% [markdown]
+# ### Step 1: distance flows down a chain
+#
+# If $X' = p + rY - dX$ with constants $p, r \ge 0$, then
+#
+# $$E[X]' = rE[Y] - dE[X] - p\,g(X^*/X) - rY^*g\left(\frac{YX^*}{Y^*X}\right).$$
+
+# %%
+confirm(
+    "(1 - X_eq/X)*(p + r*Y - d*X) = r*E(Y, Y_eq) - d*E(X, X_eq) - p*g(X_eq/X) - r*Y_eq*g(Y*X_eq/(Y_eq*X))",
+    d="(p + r*Y_eq)/X_eq",
+)
+
+# %% [markdown]
+# *Argued.* As $g \ge 0$, this gives $E[X]' \le rE[Y] - dE[X]$. And as $g$ is convex, $E[X + Y] \le E[X] + E[Y]$.
+#
+# ### Step 2: the infected classes
+#
+# Take the weights $c_T = \beta_H s\vartheta/d_3$ and $c_A = (\beta_H s\theta_A + \omega c_T)/d_2$, which satisfy
+# $\beta_H s + \gamma c_A = d_1$. With $\zeta = sN/S$, the first part of our function is
+#
+# $$L_1 = E[I_H] + c_A E[A_H] + c_T E[A_{HT}] + sN g(1/\zeta).$$
+#
+# *Argued.* By Step 1, the rate of the first three terms is at most $E[j] - E[s\lambda_H N]$. Adding the rate of the
+# fourth gives an identity:
+#
+# $$E[j] - E[s\lambda_H N] + \big(sNg(1/\zeta)\big)' = -(S - sN)q - \mu E[S] + \mu sE[N] - B,$$
+#
+# where $B = \Lambda g(\zeta) - sN'g(1/\zeta)$.
+
+# %%
+define(c_T="beta_H*s*vartheta/d3", c_A="(beta_H*s*theta_A + omega*c_T)/d2", zeta="s*N/S")
+define(B="Lambda*g(zeta) - s*rate(N)*g(1/zeta)")
+display(confirm("beta_H*s + gamma*c_A = d1", s="1/R_H"))
+confirm("E(j, j_eq) - E(s*lambda_H*N, j_eq) + rate(s*N*g(1/zeta)) = -(S - s*N)*q - mu*E(S, S_eq) + mu*s*E(N, N_eq) - B")
+
+# %% [markdown]
+# *Argued.* We have $B \ge 0$, because $N' \le \Lambda$, $s \le \min(1, \zeta)$ and
+# $\min(1, \zeta)g(1/\zeta) \le g(\zeta)$. For the last of these, $g(\zeta) - g(1/\zeta)$ rises,
+# $g(\zeta) - \zeta g(1/\zeta)$ falls, and both vanish at 1. So
+#
+# $$L_1' \le -(S - sN)q - \mu E[S] + \mu sE[N].$$
+#
+# Two terms are in the way. Step 3 removes the last, and Step 5 the first.
+#
+# ### Step 3: a linear chain from $S$ to $N$
+#
+# Sums that hold both $S$ and $I_H$ do not feel the incidence. Let $k = (1 - \tau)\nu/(d_2 - d_3)$, which is below 1,
+# and $\ell = \tau\nu\omega/(d_2 - d_3)$. Then $U_1 = S + I_H$, $U_2 = U_1 + A_H$ and $U_3 = N - kU_2$ are positive, and
+#
+# $$U_1' = \Lambda + \gamma S - d_1U_1,$$
+#
+# $$U_2' = \Lambda + (d_2 - \mu)U_1 - d_2U_2,$$
+#
+# $$U_3' = (1 - k)\Lambda + \ell U_1 - d_3U_3,$$
+#
+# with $k(d_2 - \mu)/d_2 + \ell/d_3 = d_1m/\gamma$.
+
+# %%
+define(k="(1 - tau)*nu/(d2 - d3)", ell="tau*nu*omega/(d2 - d3)", U1="S + I_H", U2="U1 + A_H", U3="N - k*U2")
+confirm(
+    "rate(U1) = Lambda + gamma*S - d1*U1",
+    "rate(U2) = Lambda + (d2 - mu)*U1 - d2*U2",
+    "rate(U3) = (1 - k)*Lambda + ell*U1 - d3*U3",
+    "k*(d2 - mu)/d2 + ell/d3 = d1*m/gamma",
+)
+
+# %% [markdown]
+# *Argued.* The second part of our function is
+#
+# $$L_2 = \mu s\left(\frac{m}{\gamma}E[U_1] + \frac{k}{d_2}E[U_2] + \frac{1}{d_3}E[U_3]\right).$$
+#
+# Apply Step 1 to each term. Those in $E[U_1]$ cancel, and $N = U_3 + kU_2$, so $L_2' \le \mu s\,(mE[S] - E[N])$.
+#
+# ### Step 4: three bounds that hold in the end
+#
+# Let $y = \Lambda - \mu N - d_4\nu A_{HT}/\omega$, which vanishes at the endemic state. If $\tau > 0$, let
+# $Z = N - y/h$. Write $\tilde X$ for $X' + d_1X$. Then
+#
+# $$Z' = d_4(N - Z),$$
+#
+# $$\tilde U_2' + d_2\tilde U_2 = d_1\Lambda + (d_2 - \mu)(\Lambda + \gamma S),$$
+#
+# $$\tilde U_3' + d_3\tilde U_3 = d_1(1 - k)\Lambda + \ell(\Lambda + \gamma S).$$
+
+# %%
+define(y="Lambda - mu*N - d4*nu*A_HT/omega", Z="N - y/h", U2_tilde="rate(U2) + d1*U2", U3_tilde="rate(U3) + d1*U3")
+confirm(
+    "rate(Z) = d4*(N - Z)",
+    "rate(U2_tilde) + d2*U2_tilde = d1*Lambda + (d2 - mu)*(Lambda + gamma*S)",
+    "rate(U3_tilde) + d3*U3_tilde = d1*(1 - k)*Lambda + ell*(Lambda + gamma*S)",
+)
+
+# %% [markdown]
+# *Argued.* Since $N' \ge \Lambda - (\mu + \nu)N$, in the end $N > \Lambda/d_2$. The first identity then makes $Z > 0$
+# in the end. The other two have right sides above a positive constant, so in the end
+# $\tilde N = \tilde U_3 + k\tilde U_2 > 0$, that is, $q > -d_1$. All three bounds also hold near the equilibrium, and
+# we assume them from here on.
+#
+# ### Step 5: the motion of the population
+#
+# The third part of our function is
+#
+# $$L_3 = \left(\frac1m - s\right)E[N] + \frac{Nq^2/2 + fK}{\nu\gamma},$$
+#
+# for a term $K \ge 0$ that we have still to choose. Its rate is $L_3' = (S - sN)q - \Delta/(\nu\gamma)$, where
+#
+# $$\Delta = Nq^2\left(\frac q2 + d_1 + \frac{d_2d_3}{d_4}\right) + f\rho,$$
+#
+# $$\rho = hNq^2 + (d_1 - d_4)qy - K'.$$
+#
+# Both sides hold $K'$ in the same way, so we confirm this without it.
+
+# %%
+define(rho="h*N*q**2 + (d1 - d4)*q*y", Delta="N*q**2*(q/2 + d1 + d2*d3/d4) + f*rho")
+confirm("rate((1/m - s)*E(N, N_eq) + N*q**2/(2*nu*gamma)) = (S - s*N)*q - Delta/(nu*gamma)")
+
+# %% [markdown]
+# The choice of $K$ has three cases.
+#
+# | Case | $K$ | $\rho$ |
+# | --- | --- | --- |
+# | $d_1 < d_4$ | $\dfrac{(d_4 - d_1)y^2}{2hN}$ | $\dfrac{(hN' - (d_4 - d_1)y)^2 + (d_4 - d_1)(d_1 + q/2)y^2}{hN}$ |
+# | $d_1 \ge d_4$, $\tau > 0$ | $(d_1 - d_4)hZg(N/Z)$ | $hNq^2 + (d_1 - d_4)d_4\,y\ln(N/Z)$ |
+# | $\tau = 0$ | $\dfrac{f\gamma d_2y^2}{\mu\Lambda}$ | $\gamma qy + 2\mu K$ |
+
+# %%
+define(K1="(d4 - d1)*y**2/(2*h*N)", K2="(d1 - d4)*h*Z*g(N/Z)", K3="f*gamma*d2*y**2/(mu*Lambda)")
+display(
+    confirm(
+        "rho - rate(K1) = ((h*rate(N) - (d4 - d1)*y)**2 + (d4 - d1)*(d1 + q/2)*y**2)/(h*N)",
+        "rho - rate(K2) = h*N*q**2 + (d1 - d4)*d4*y*log(N/Z)",
+    )
+)
+confirm("rho - rate(K3) = gamma*q*y + 2*mu*K3", tau="0")
+
+# %% [markdown]
+# *Argued.* As $q > -(\mu + \nu) \ge -d_2d_3/d_4$, we have $\Delta \ge d_1Nq^2 + f\rho$. In the first case $\rho \ge 0$
+# because $q > -d_1$. In the second, $\rho \ge 0$ because $y$ has the sign of $N - Z$. In the third, $N > \Lambda/d_2$
+# gives
+#
+# $$\Delta \ge d_1Nq^2 + f\gamma qy + 2f^2\gamma y^2/N,$$
+#
+# a quadratic form whose discriminant $f^2\gamma(\gamma - 8d_1)$ is negative. So $\Delta \ge 0$ in each case, and
+# $L_3' \le (S - sN)q$.
+#
+# ### Step 6: add the three parts
+#
+# *Argued.* The sum $L = L_1 + L_2 + L_3$ is positive except at the endemic state, and
+#
+# $$L' \le -\mu(1 - ms)E[S] \le 0.$$
+#
+# So the endemic state is stable. Along any solution $L$ cannot fall for ever by a fixed amount, so $E[S]$ has a finite
+# integral. As $S$ and $S'$ are bounded, Barbalat's lemma gives $S \to S^*$. The chain of Step 3 then carries $U_1$,
+# $U_2$ and $U_3$ to their equilibrium values, and with them all four classes.
+
+# %% tags=["hide-input"]
+audit.theorem(
+    "lemma-6",
+    "Lemma 6",
+    "The endemic state of HIV alone is globally stable for every $R_H > 1$.",
+    evidence="argument",
+    our_proof=confirmed,
+    kind="overreach",
+    note="The analysis before the lemma covers only $R_H$ near 1. Our proof is in the chapter: its "
+    f"{len(confirmed)} identities are tested exactly, and its inequalities are argued. It leaves out starts at which "
+    "nobody can transmit.",
+)
 
 # %% [markdown]
 # ## Both together: is $R_{GH} < 1$ enough?
@@ -199,6 +445,9 @@ audit.fold("The steps for HIV", *setting, *manifold)
 # %%
 G = ea.castillo_chavez_conditions(model).g_hat
 ea.formulas({r"\hat G_{I_{GH}}": G["I_GH"], r"\hat G_{A_{GH}}": G["A_GH"], r"\hat G_{A_{GHT}}": G["A_GHT"]})
+
+# %% [markdown]
+# Each is negative: a second infection is a gain that the linearisation does not have.
 
 # %%
 audit.show_lines("identity", "inequality-32")
@@ -212,6 +461,9 @@ with_hiv, with_gonorrhoea = "100*(N - S - I_G)/N", "100*(I_G + I_GH + A_GH + A_G
 prevalences = {"With HIV (%)": with_hiv, "With gonorrhoea (%)": with_gonorrhoea}
 case = model.with_values(beta_G="0.22", beta_H="0.065")
 ea.equilibrium_table(case, ea.equilibria(case), prevalences)
+
+# %% [markdown]
+# Lemma 8 allows only the first column. Any other is a state in which the infections last for ever.
 
 # %%
 audit.show("lemma-8")
@@ -234,13 +486,23 @@ def seeded(values, share, until):
 runs = {"our start": seeded(mine, 1, 5000), "a fiftieth as many infected": seeded(mine, 0.02, 5000)}
 figure, (left, right) = ea.new_figure(2, titles=["Equilibria", "Two starts"])
 ea.plot_bifurcation(mine, branches, with_hiv, x=R_H, xlabel="$R_H$", ylabel="Living with HIV (%)", ax=left)
+for branch in branches:
+    sizes, end = branch.states, branch.states["I_H"].argmax()
+    if sizes["I_H"][end] > 0:
+        total = sum(size[end] for size in sizes.values())
+        place = branch.values[end] / critical, 100 * (1 - (sizes["S"][end] + sizes["I_G"][end]) / total)
+        label = "both diseases" if sizes["I_G"][end] > 0 else "HIV alone"
+        left.annotate(label, place, xytext=(-14, -2), textcoords="offset points", ha="right", fontsize="small")
 ea.plot_series(runs, with_hiv, ylabel="Living with HIV (%)", ax=right)
+large, small = (abs(run[with_hiv][-1]) for run in runs.values())
 ea.show_figure(
     figure,
     "Figure A (our addition)",
     rf"With $\alpha = {alpha:g}$, $\eta = {eta:g}$, $\beta_G = {beta_G:g}$, {assumed}, so that "
-    rf"$R_G$ = {ea.value_at(R_G, mine.values):.3f}. (a) Equilibria as $\beta_H$ varies. The branch that leaves the "
-    rf"axis at $R_H = 1$ has HIV alone. (b) Two runs at $R_H$ = {ea.value_at(R_H, mine.values):.3f}.",
+    rf"$R_G$ = {ea.value_at(R_G, mine.values):.3f}. (a) Equilibria as $\beta_H$ varies. Lemma 8 allows no curve "
+    "above the axis to the left of $R_H = 1$. (b) Two runs at "
+    f"$R_H$ = {ea.value_at(R_H, mine.values):.3f}. The large outbreak ends with {large:.1f}% living with HIV, and the "
+    f"small one with {small:.1f}%. Where these differ, the fate of the epidemic depends on its start.",
     alt="Left, HIV prevalence at each equilibrium against the reproduction number of HIV. Right, prevalence against "
     "time from a large and from a small outbreak.",
 )
@@ -264,7 +526,7 @@ ea.show_figure(
 # Solve them, and read off the reproduction numbers that sustain those forces, with $\omega$ and $\tau$ as symbols.
 
 # %%
-g, h, w, t = sp.symbols("lambda_G lambda_H omega tau")
+g, h, o, t = sp.symbols("lambda_G lambda_H omega tau")
 table_1 = {p: value for p, value in model.values.items() if p.name not in ("beta_G", "beta_H", "omega", "tau")}
 
 
@@ -288,99 +550,103 @@ def sustaining(system, force_G, force_H):
 # $\alpha = \eta = 5$ (ours, and within the paper's bounds), and ask for a proof that they do.
 
 # %%
-rows = []
+outcome = {True: "proved", False: "refuted", None: "undecided"}
+findings = []
 for name, system in systems.items():
     needed = sustaining(system.with_values(alpha=5, eta=5), sp.Rational(1, 50), sp.Rational(1, 100))
     proved = all(ea.sign_certificate(model, number - 1, "<").proved for number in needed)
-    rows.append({"System": name, r"Both proved below 1, for every $\omega$ and $\tau$": proved})
-ea.table(rows)
+    findings.append(f"{outcome[proved or None]} for system {name}")
+ea.note(rf"That these values contradict Lemma 8, whatever $\omega$ and $\tau$ are, is {' and '.join(findings)}.")
 
 # %% [markdown]
 # With Table 1's own interaction, here is the lowest $R_{GH}$ that sustains both diseases, over a grid of the two
-# forces. At 1.000 there is little or no room for a counterexample.
+# forces.
 
 # %%
-forces = np.meshgrid(np.geomspace(1e-6, 20, 300), np.geomspace(1e-6, 20, 300))
+forces = np.meshgrid(np.geomspace(1e-6, 20, 200), np.geomspace(1e-6, 20, 200))
 choices = [(1, 0.02), (0.5, 0.004), (10, 0.04), (1, 0.1), (0.4, 0.4), (5, 0.9)]
 needs, needs_at, rows = {}, {}, []
 for name, system in systems.items():
     needs[name] = sustaining(system, g, h)
-    needs_at[name] = sp.lambdify((g, h, w, t), needs[name], cse=True)
+    needs_at[name] = sp.lambdify((g, h, o, t), needs[name], cse=True)
     lowest = [np.maximum(*needs_at[name](*forces, *choice)).min() for choice in choices]
     rows.append([name, *(f"{number:.3f}" for number in lowest)])
 ea.table(rows, header=[r"$(\omega, \tau)$, ours", *map(str, choices)])
 
 # %% [markdown]
+# An entry below 1 is a counterexample to Lemma 8, and its distance from 1 shows how wide the window is. At 1.000 there
+# is little or no room for one. So with the paper's own interaction the lemma can fail only close to the threshold.
+#
 # ### A condition that is enough
 #
 # Give every HIV case the infectiousness that it would have with gonorrhoea, and every new host the susceptibility
-# $\alpha$. Let $u_i$ bound the infectiousness still to come at stage $i$. Then $R_H^+ = \alpha\beta_H u_1$ is a
-# worst-case $R_H$.
+# $\alpha$. Let $u_1$, $u_2$ and $u_3$ bound the infectiousness still to come at each of the three stages. Then
+# $R_H^+ = \alpha\beta_H u_1$ is a worst-case $R_H$.
 
 # %%
-read = model.expression
-u3 = read("varphi/(mu + tau*nu)")
-u2 = (read("theta_A*epsilon1") + w * u3) / read("mu + omega + nu")
-u1 = (read("eta") + read("kappa*gamma") * u2) / read("mu + gamma")
-R_plus = read("alpha*beta_H") * u1
-ea.formulas({"R_H^+": R_plus})
+u_1, u_2, u_3 = sp.symbols("u_1:4")
+to_come = {
+    u_1: (read("eta") + read("kappa*gamma") * u_2) / read("mu + gamma"),
+    u_2: (read("theta_A*epsilon1") + o * u_3) / read("mu + omega + nu"),
+    u_3: read("varphi/(mu + tau*nu)"),
+}
+future = u_1 * read("I_H + I_GH") + u_2 * read("A_H + A_GH") + u_3 * read("A_HT + A_GHT")
+present = read("eta*(I_H + I_GH) + theta_A*epsilon1*(A_H + A_GH) + varphi*(A_HT + A_GHT)")
+ea.formulas({weight.name: formula for weight, formula in to_come.items()} | {"P^+": future, "C^+": present})
 
 # %% [markdown]
-# Weigh the people with HIV by the infectiousness to come, $L$, and by their present infectiousness, $W$. If
-# $L' \le (R_H^+ - 1)W$, then HIV decays exponentially when $R_H^+ < 1$, whatever gonorrhoea does, since $W$ is at least
-# a positive multiple of $L$. If also $I_G' \le (\mu + \phi_1)(R_G - 1)I_G$ plus terms linear in the HIV classes, then
-# $R_G < 1$ removes gonorrhoea too. We certify both inequalities, for all states and all admissible parameters with
-# $\varphi > 0$. For system (3) we ask that $\nu \ge \mu$, as in Table 1.
-
+# Here $P^+$ weighs the people with HIV by the infectiousness to come, and $C^+$ by their current infectiousness. We
+# test two inequalities, for all states and all admissible parameters with $\varphi > 0$. For system (3) we ask that
+# $\nu \ge \mu$, as in Table 1.
+#
+# 1. $(P^+)' \le (R_H^+ - 1)C^+$. Then HIV decays exponentially if $R_H^+ < 1$, whatever gonorrhoea does.
+# 2. $I_G' \le (\mu + \phi_1)(R_G - 1)I_G$ plus terms linear in the HIV classes. Then $R_G < 1$ ends gonorrhoea too.
 
 # %%
-def rate_of(quantity, system):
-    """Its derivative along solutions."""
-    return sum(quantity.diff(read(state)) * rate for state, rate in system.rates.items())
-
-
-L = u1 * read("I_H + I_GH") + u2 * read("A_H + A_GH") + u3 * read("A_HT + A_GHT")
-W = read("eta*(I_H + I_GH) + theta_A*epsilon1*(A_H + A_GH) + varphi*(A_HT + A_GHT)")
+weights = list(to_come.items())
+future, R_plus = future.subs(weights), (read("alpha*beta_H") * u_1).subs(weights)
 bound = read("(beta_G - mu - phi1)*I_G + beta_G*(theta_GH*(I_GH + epsilon2*A_GH) + varphi*A_GHT)")
 sufficient = {}
 for name, given in [("(33)", []), ("(3)", ["mu <= nu"])]:
     system = systems[name]
-    hiv_decays = ea.sign_certificate(system, rate_of(L, system) - (R_plus - 1) * W, "<=", given=given)
+    hiv_decays = ea.sign_certificate(system, rate_of(future, system) - (R_plus - 1) * present, "<=", given=given)
     gonorrhoea_follows = ea.sign_certificate(system, system.rates["I_G"] - bound, "<=")
     sufficient[name] = hiv_decays.proved and gonorrhoea_follows.proved
-ea.table(list(sufficient.items()), header=["System", "Both inequalities proved"])
+findings = [f"{outcome[proved or None]} for system {name}" for name, proved in sufficient.items()]
+ea.note(f"That both diseases die out from every start if $R_G < 1$ and $R_H^+ < 1$ is {' and '.join(findings)}.")
 
 # %% [markdown]
 # ## Above the threshold
 #
-# The abstract says that infection persists above the threshold. For that we need lower bounds. Let $L_0$ and $W_0$ be
-# like $L$ and $W$, for people with HIV alone. We ask whether
+# The abstract says that infection persists above the threshold. For that we need lower bounds. For people with HIV
+# alone, let $C = I_H + \theta_A A_H + \vartheta A_{HT}$ be their current infectiousness, and $P$ that still to come,
+# which is the first entry of $FV^{-1}(I_H, A_H, A_{HT})^T/\beta_H$. We ask whether
 #
-# $$L_0' \ge \left(R_H\frac{S}{N} - 1\right)W_0 - \sigma\lambda_G L_0,$$
+# $$P' \ge \left(R_H\frac{S}{N} - 1\right)C - \sigma\lambda_G P,$$
 #
-# and likewise for $I_G$. If infection died out, $S/N$ would tend to 1 and both forces to 0, so a disease with $R > 1$
-# would grow again. As a control, we also try each bound with its $R$ raised by 1%.
+# and likewise for $I_G$. If infection died out, $S/N$ would tend to 1 and both forces to 0, so a disease whose
+# reproduction number exceeds 1 would grow again. As a control, we also try each bound with that number raised by 1%,
+# which should be refuted.
 
 # %%
-v3 = read("vartheta/(mu + tau*nu)")
-v2 = (read("theta_A") + w * v3) / read("mu + omega + nu")
-v1 = (1 + read("gamma") * v2) / read("mu + gamma")
-L_0 = v1 * read("I_H") + v2 * read("A_H") + v3 * read("A_HT")
-W_0 = read("I_H + theta_A*A_H + vartheta*A_HT")
+P = (matrices.F * matrices.V.inv() * sp.Matrix(hiv.state_symbols[1:]))[0] / read("beta_H")
+C = read("I_H + theta_A*A_H + vartheta*A_HT")
 
 
 def grows(factor):
-    """Certificates of the lower bounds for gonorrhoea and for HIV, with each R multiplied by `factor`."""
+    """Certificates of the lower bounds for gonorrhoea and for HIV, with each number multiplied by `factor`."""
     floor_G = (factor * R_G * read("S/N") - 1) * read("(mu + phi1)*I_G") - read("alpha*lambda_H*I_G")
-    floor_H = (factor * R_H * read("S/N") - 1) * W_0 - read("sigma*lambda_G") * L_0
-    surpluses = model.rates["I_G"] - floor_G, rate_of(L_0, model) - floor_H
+    floor_H = (factor * R_H * read("S/N") - 1) * C - read("sigma*lambda_G") * P
+    surpluses = model.rates["I_G"] - floor_G, rate_of(P, model) - floor_H
     return [ea.sign_certificate(model, surplus, ">=") for surplus in surpluses]
 
 
-outcome = {True: "proved", False: "refuted", None: "undecided"}
-floors = {"$R$": grows(1), "$1.01 R$": grows(sp.Rational(101, 100))}
+floors = {"As stated": grows(1), "The control": grows(sp.Rational(101, 100))}
 rows = [[name, *(outcome[each.holds] for each in pair)] for name, pair in floors.items()]
-ea.table(rows, header=["Bound with", "Gonorrhoea", "HIV"])
+ea.table(rows, header=["Lower bound", "Gonorrhoea", "HIV"])
+
+# %% [markdown]
+# The first row is our argument for persistence. It shows that some infection stays, and not that both do.
 
 # %% tags=["hide-input"]
 audit.theorem(
@@ -389,18 +655,16 @@ audit.theorem(
     "If a disease has a reproduction number above 1 and someone can pass it on, infection does not die out.",
     evidence="argument",
     steps=[audit[name] for name in ("lemma-3", "lemma-6", "lemma-7")],
-    our_proof=floors["$R$"],
+    our_proof=floors["As stated"],
     kind="overreach",
     note="Our argument rests on the two lower bounds in the chapter. It does not show that both diseases stay.",
 )
 audit.show_lines("persistence")
 
 # %% [markdown]
-# Section 5.2 repeats the centre-manifold analysis for all eight classes, at $R_G < R_H = 1$. It sees only the classes
-# that the right null vector $w$ fills.
-
-# %%
-ea.derivation(ea.centre_manifold_formulas(model, "beta_H", normalise="I_H"), names=R)
+# Section 5.2 repeats the centre-manifold analysis for all eight classes, at $R_G < R_H = 1$. There the right null
+# vector is zero in every class with gonorrhoea, so $a$ and $b$ are those of HIV alone. The test is sound, but it cannot
+# see an equilibrium with both diseases.
 
 # %% tags=["hide-input"]
 spectrum = ea.characteristic_polynomial(audit.quantity("jacobian", at="critical(beta_H)"))
@@ -432,16 +696,24 @@ audit.fold("The steps for both diseases", "simple-zero", "coefficient-a-full", "
 audit.show_lines("lemma-9", "lemma-9-exchanged", "endemic-full-local")
 
 # %% [markdown]
-# We test the last where the diseases interact far more strongly than in Table 1.
+# What happens if no endemic state is stable? We follow a solution at the values of that last counterexample. They are
+# ours, and the diseases interact far more strongly than in Table 1.
 
-# %%
-strong = ours.with_values(beta_H=0.21, beta_G=0.15, vartheta=0.02, kappa=5, sigma=6, eta=6, theta_GH=4.5)
-strong = strong.with_values(phi1=3, phi4=1.5, omega=2.5, tau=0.1)
+# %% tags=["hide-input"]
+changes = {"beta_H": 0.21, "beta_G": 0.15, "vartheta": 0.02, "kappa": 5, "sigma": 6, "eta": 6, "theta_GH": 4.5}
+changes |= {"phi1": 3, "phi4": 1.5, "omega": 2.5, "tau": 0.1}
+strong = ours.with_values(changes)
+waves = ea.simulate(strong, 1500, points=1501)
+late = waves[with_hiv][500:]
+peaks = np.flatnonzero((late[1:-1] > late[:-2]) & (late[1:-1] >= late[2:]))
+rhythm = f", with a peak about every {np.diff(peaks).mean():.0f} years" if len(peaks) > 1 else ""
+listed = ", ".join(f"`{name}` = {value:g}" for name, value in changes.items())
 ea.show_figure(
-    ea.plot_series(ea.simulate(strong, 1500, points=3000), prevalences, ylabel="Share of the population (%)"),
+    ea.plot_series(waves, prevalences, ylabel="Share of the population (%)"),
     "Figure B (our addition)",
-    "A run at those values, which are ours, with "
-    f"$R_G$ = {ea.value_at(R_G, strong.values):.2f} and $R_H$ = {ea.value_at(R_H, strong.values):.2f}.",
+    f"Table 1, but with {listed}. Then $R_G$ = {ea.value_at(R_G, strong.values):.2f} and "
+    f"$R_H$ = {ea.value_at(R_H, strong.values):.2f}. In the last thousand years HIV prevalence swings between "
+    f"{late.min():.0f}% and {late.max():.0f}%{rhythm}. The epidemics come in waves, and do not settle.",
     alt="The prevalence of HIV and of gonorrhoea over 1,500 years.",
 )
 
@@ -462,8 +734,12 @@ rewritten = R_H.subs(read("mu"), read("beta_G") / r - phi1)
 terms = {"Through $R_G$": rewritten.diff(r) * R_G.diff(phi1), "Directly": rewritten.diff(phi1)}
 ea.table([{name: ea.value_at(phi1 / R_H * term.subs(r, R_G), ours_5.values) for name, term in terms.items()}])
 
+# %% [markdown]
+# The two terms must cancel, since $R_H$ does not contain $\phi_1$. Equation (36) keeps the first alone. The rewritten
+# $R_H$ does rise with $R_G$, but only because a lower death rate raises both: neither disease acts on the other in it.
+
 # %%
-audit.show_lines("r-h-35", "slope-35", "elasticity-36")
+audit.show_lines("r-h-35", "slope-35-printed", "elasticity-36")
 
 # %% [markdown]
 # $R_H$ describes HIV in a population without gonorrhoea. The paper's question is better put to the prevalence of HIV in
@@ -477,7 +753,10 @@ for rate, run in zip(cure_rates, ea.sweep(ours_5, [{"phi1": rate} for rate in cu
     prevalence.append(run[with_hiv][-1])
 
 figure, (left, right) = ea.new_figure(2, titles=["Equation (35)", "The full model"])
-curves = {"as printed": audit.quantity("P1"), r"corrected ($\mu$ varies)": rewritten}
+printed_35 = model.formula(audit["r-h-35"].printed, ["R_G"]).expression.subs("R_G", r)
+roots = sp.solve(sp.denom(printed_35).subs(ours_5.values), r)
+poles = [f"{float(root):.2f}" for root in sorted(roots) if 0 < root < 2.45]
+curves = {"as printed": printed_35, r"corrected ($\mu$ varies)": rewritten}
 ea.plot_curves(
     ours_5, curves, "r", (0.01, 2.45), threshold=None, xlabel="$R_G$", ylabel="$R_H$", ylim=(-10, 10), ax=left
 )
@@ -486,9 +765,11 @@ right.set(xlabel=r"$R_G$, as $\phi_1$ varies", ylabel="Living with HIV (%)")
 ea.show_figure(
     figure,
     "Figure 3 (reconstruction)",
-    rf"The paper gives no single $\beta_H$ for this figure, so we use the rates of Figure 5, with {assumed}. (a) The "
-    r"printed curve, with $\vartheta$ for its undefined $\theta$, and the corrected one. (b) Our addition: HIV "
-    f"prevalence after 5,000 years goes from {prevalence[0]:.1f}% to {prevalence[-1]:.1f}% as cure gets faster.",
+    r"The paper says that it used Table 1, which gives no single $\beta_H$. The tabled $\beta_G$ would allow only "
+    rf"$R_G < \beta_G/\phi_1$, so we use both rates of Figure 5, with {assumed}. (a) The printed (35), with "
+    rf"$\vartheta$ for its undefined $\theta$, has poles at $R_G$ = {' and '.join(poles)} and takes negative values, "
+    "which no reproduction number can. (b) Our addition: HIV prevalence after 5,000 years goes from "
+    f"{prevalence[0]:.1f}% to {prevalence[-1]:.1f}% as cure gets faster. This is the effect that the paper is after.",
     alt="Left, two versions of the HIV reproduction number against that of gonorrhoea. Right, long-run HIV prevalence "
     "against the reproduction number of gonorrhoea.",
 )
@@ -504,10 +785,18 @@ audit.show_lines("gonorrhoea-fuels-hiv")
 (tau_needed,) = sp.solve(R_H.subs(table_1).subs(read("beta_H"), sp.S("15/100")) - sp.S("2285/1000"), t)
 on_curve, rows = [], []
 for rate in (0.5, 1, 2, 10):
-    point = model.with_values(omega=rate, tau=tau_needed.subs(w, sp.Rational(rate))).values
-    on_curve.append((point[w], point[t]))
+    point = model.with_values(omega=rate, tau=tau_needed.subs(o, sp.Rational(rate))).values
+    on_curve.append((point[o], point[t]))
     rows.append([rate, float(point[t]), ea.value_at(therapy, point)])
 ea.table(rows, header=[r"$\omega$ (ours)", r"$\tau$ needed", r"Elasticity of $R_H$ in $\omega$"])
+
+# %% tags=["hide-input"]
+(least_omega,) = sp.solve(tau_needed, o)
+ea.note(
+    rf"On this curve $\omega$ exceeds {float(least_omega):.3f}, and $\tau$ stays below "
+    f"{float(sp.limit(tau_needed, o, sp.oo)):.4f}. Compare the spare value in one row of Table 1, which is 0.4: to be "
+    "either missing parameter, it would have to meet one of these bounds."
+)
 
 # %%
 quoted = ["fig-4-r-g", "fig-4-r-g-text", "fig-4-r-h", "fig-5-r-h"]
@@ -525,21 +814,29 @@ def panels(values):
     figure, axes = ea.new_figure(2, 2, titles=[*classes, "The three together"])
     for ax, formula in zip(axes, classes.values(), strict=False):
         ea.plot_series(runs, formula, ylabel="People (thousands)", ax=ax)
-    for ax in axes[:2]:  # the legend of the third panel serves these too
-        ax.get_legend().remove()
-    ea.plot_series(runs["infected × 1"], classes, ylabel="People (thousands)", ax=axes[3])
-    return figure
+    run = runs["infected × 1"]
+    for (label, formula), style in zip(classes.items(), ["-", "--", ":"], strict=True):
+        axes[3].plot(run.t, run[formula], color="black", linestyle=style, label=f"{label}, in (d)")
+    axes[3].set(xlabel=axes[2].get_xlabel(), ylabel="People (thousands)")
+    ea.legend(figure)
+    alone, other, both = (f"{1000 * abs(run[formula][-1]):,.0f}" for formula in classes.values())
+    return (
+        figure,
+        f"After {years:g} years in (d), {alone} people have gonorrhoea only, {other} HIV only and {both} both.",
+    )
 
 
+figure, ending = panels(ours_4)
 ea.show_figure(
-    panels(ours_4),
+    figure,
     "Figure 4 (reconstruction)",
-    rf"The classes before AIDS, at the paper's $\beta_H = 0.015$ and $\beta_G = 0.051$, with {assumed}.",
+    rf"The classes before AIDS, at the paper's $\beta_H = 0.015$ and $\beta_G = 0.051$, with {assumed}. The paper "
+    f"describes all three as dying out. {ending}",
     alt="Four panels of people with gonorrhoea only, HIV only and both against time, at the low transmission rates.",
 )
 
 # %% tags=["hide-input"]
-at_4 = {p: value for p, value in model.with_values(fig_4).values.items() if p not in (w, t)}
+at_4 = {p: value for p, value in model.with_values(fig_4).values.items() if p not in (o, t)}
 necessary = ea.sign_certificate(model, R_G.subs(at_4) - 1, "<")
 enough = ea.sign_certificate(model, R_plus.subs(at_4) - 1, "<").proved and all(sufficient.values())
 audit.fact(
@@ -553,10 +850,12 @@ audit.fact(
 audit.show_lines("fig-4")
 
 # %% tags=["hide-input"]
+figure, ending = panels(ours_5)
 ea.show_figure(
-    panels(ours_5),
+    figure,
     "Figure 5 (reconstruction)",
-    rf"The classes before AIDS, at the paper's $\beta_H = 0.15$ and $\beta_G = 0.51$, with {assumed}.",
+    rf"The classes before AIDS, at the paper's $\beta_H = 0.15$ and $\beta_G = 0.51$, with {assumed}. The paper "
+    f"describes one steady state, with more people in the class of HIV only than in that of gonorrhoea only. {ending}",
     alt="Four panels of people with gonorrhoea only, HIV only and both against time, at the high transmission rates.",
 )
 audit.show_lines("fig-5")
@@ -576,12 +875,19 @@ for name, version in versions.items():
         survey.append([name, float(setting["omega"]), float(setting["tau"]), *end.values()])
         in_order.append(end["I_GH"] > end["I_H"] > end["I_G"])
 header = ["System", r"$\omega$ (ours)", r"$\tau$ (ours)", "`I_G`", "`I_H`", "`I_GH`"]
-ea.folded("The steady state of Figure 5 under each choice", ea.table(survey, header=header))
+display(ea.folded("The steady state of Figure 5 under each choice", ea.table(survey, header=header)))
+faster = ea.simulate(model.with_values(fig_5, beta_H="0.51"), 2000, points=2).final
+ea.note(
+    f"In these {len(survey)} runs, $I_H/I_G$ is at most {max(row[4] / row[3] for row in survey):.2f}, where the "
+    r"paper's order needs more than 1. With $\beta_H$ raised to the value of $\beta_G$, we get "
+    f"$I_{{GH}}$ = {faster['I_GH']:,.0f}, $I_H$ = {faster['I_H']:,.0f} and $I_G$ = {faster['I_G']:,.0f}. "
+    r"So another $\beta_H$ is one possible explanation, though we have no other evidence for it."
+)
 
 # %% tags=["hide-input"]
 paper_5 = model.with_values(fig_5)
 steady = ea.simulate(paper_5, 2000, points=2)
-shown = {"omega (ours)": paper_5.values[w], "tau (ours)": paper_5.values[t]}
+shown = {"omega (ours)": paper_5.values[o], "tau (ours)": paper_5.values[t]}
 shown |= {state: round(steady[state][-1]) for state in ("I_G", "I_H", "I_GH")}
 audit.fact(
     "ordering",
@@ -610,61 +916,63 @@ audit.show_lines("ordering")
 cured = model.with_values(beta_G="0.25", phi2="0.2", phi3="0.2", phi4="0.2")
 ea.equilibrium_table(cured, ea.equilibria(cured), prevalences)
 
+# %% [markdown]
+# Coexistence would need a column with both diseases. The *invasion number* of gonorrhoea explains the table: it is the
+# reproduction number of gonorrhoea in a population where HIV is endemic. Many hosts there are on therapy, and pass
+# gonorrhoea on at only $\varphi$ times the usual rate.
+
+# %%
+numbers = {}
+for share in (0.5, 0.7):
+    version = cured.with_values(varphi=share)
+    (resident,) = ea.equilibria(ea.restrict(version, hiv.states)).stable
+    numbers[share] = ea.invasion_number(version, "I_G", resident.state)
+ea.note(
+    rf"With Table 1's $\varphi = 0.5$ the invasion number is {numbers[0.5]:.3f}, and with $\varphi = 0.7$ it is "
+    f"{numbers[0.7]:.3f}. Gonorrhoea is kept out only while it is below 1."
+)
+
 # %%
 audit.show("no-exclusion")
 
 # %% [markdown]
-# A disease can invade the other's endemic state exactly when its reproduction number exceeds a barrier: the number that
-# would sustain a vanishing force of infection. So HIV can exclude gonorrhoea wherever $R_H$ and that barrier both
-# exceed 1. We ask whether they do with $\phi_2 = \phi_3 = \phi_4 = 0.4$ and $\lambda_H = 0.1$ (ours).
+# Does this hinge on our $\omega$ and $\tau$? Gonorrhoea can invade exactly when $R_G$ exceeds the value that would
+# sustain a vanishing force of infection $\lambda_G$. So HIV can exclude it wherever that value and $R_H$ both exceed 1.
+# We ask whether they do with $\phi_2 = \phi_3 = \phi_4 = 0.4$ and $\lambda_H = 0.1$ (ours).
 
 # %%
-rows = []
+findings = []
 for name, system in systems.items():
     needed = sustaining(system.with_values(phi2="0.4", phi3="0.4", phi4="0.4"), g, sp.Rational(1, 10))
     proved = all(ea.sign_certificate(model, number.subs(g, 0) - 1, ">").proved for number in needed)
-    rows.append({"System": name, r"Exclusion proved possible, for every $\omega$ and $\tau$": proved})
-ea.table(rows)
+    findings.append(f"{outcome[proved or None]} for system {name}")
+ea.note(rf"That exclusion is possible, whatever $\omega$ and $\tau$ are, is {' and '.join(findings)}.")
 
 # %% [markdown]
-# The abstract's version keeps to Table 1. It needs the barriers of both diseases to stay below 1 there.
+# The abstract reports only simulations at Table 1, which Figure 5 bears on. We can add a theorem of our own. If the
+# value that each disease needs in order to invade is below 1, then any reproduction number above 1 is enough.
 
 # %%
 stand_in = {g: read("beta_G"), h: read("beta_H")}  # any two positive symbols will do for the forces
-invades, rows = {}, []
+rows = []
 for name, (needed_G, needed_H) in needs.items():
-    barriers = [needed_G.subs(g, 0), needed_H.subs(h, 0)]
-    invades[name] = [ea.sign_certificate(model, each.xreplace(stand_in) - 1, "<") for each in barriers]
-    rows.append([name, *(outcome[each.holds] for each in invades[name])])
-ea.table(rows, header=[r"For every $\omega$ and $\tau$", "Gonorrhoea can invade", "HIV can invade"])
-
-# %% tags=["hide-input"]
-excluded = {}
-for certificate in invades["(33)"]:
-    if certificate.holds is False:
-        for symbol, value in certificate.witness.items():
-            excluded[str(symbol).replace("beta", "lambda")] = value
-audit.theorem(
-    "coexistence-both",
-    "Abstract",
-    "With the values of Table 1 and both reproduction numbers above 1, each disease can invade where the other is "
-    "endemic.",
-    evidence="exact",
-    our_proof=invades["(33)"],
-    counterexample=excluded,
-    kind="overreach",
-    note="The abstract reports coexistence from simulations, and we take that to mean mutual invasion. We test system "
-    r"(33), for all $\beta_G$, $\beta_H$, $\omega$ and $\tau$. For system (3), the statement is "
-    f"{outcome[invades['(3)'][0].holds]} for gonorrhoea and {outcome[invades['(3)'][1].holds]} for HIV.",
-)
-audit.show_lines("coexistence", "coexistence-both")
+    to_invade = [needed_G.subs(g, 0), needed_H.subs(h, 0)]
+    certificates = [ea.sign_certificate(model, each.xreplace(stand_in) - 1, "<") for each in to_invade]
+    rows.append([name, *(outcome[each.holds] for each in certificates)])
+ea.table(rows, header=[r"At Table 1, for every $\omega$ and $\tau$", "Gonorrhoea can invade", "HIV can invade"])
 
 # %% [markdown]
-# The abstract ends with an experiment that no section describes. We try three meanings of it, at the steady state of
-# Figure 5 with our $\omega$ and $\tau$.
+# Where a row is proved twice, neither disease can keep the other out at the paper's values, once both reproduction
+# numbers exceed 1. Where it is refuted, the needed value exceeds 1 for some $\omega$, $\tau$ and transmission rates.
+# Section 6 goes further, and asks only that one of the two numbers exceeds 1.
 
 # %%
-audit.show_lines("more-gonorrhoea")
+audit.show_lines("coexistence")
+
+# %% [markdown]
+# The abstract ends with an experiment that no section describes. It reports fewer people with gonorrhoea only, fewer
+# with both diseases, and more with HIV only. We try three meanings of it, at the steady state of Figure 5 with our
+# $\omega$ and $\tau$.
 
 # %%
 experiments = {
@@ -680,11 +988,26 @@ for name, run in zip(experiments, ea.sweep(paper_5, experiments.values(), 2000, 
     rows.append(row)
 ea.table(rows)
 
+# %% tags=["hide-input"]
+fitting = [
+    name.lower() for name, fewer, fewer_both, more in map(dict.values, rows) if max(fewer, fewer_both) < 0 < more
+]
+display(
+    ea.note(
+        f"The abstract's pattern appears with: {', '.join(fitting) or 'none of these'}. The paper's Section 7 draws a "
+        "lesson about treatment from it, so faster cure may be what was meant. "
+        "As our meanings disagree, we give no verdict."
+    )
+)
+audit.show_lines("more-gonorrhoea")
+
 # %% [markdown]
 # ## What the corrected model says
 #
-# Every pair of positive forces of infection gives a point of the orange region, where an equilibrium has both diseases.
-# The green region is our sufficient condition.
+# The two reproduction numbers decide the fate of a small outbreak, and of either disease alone. They do not decide that
+# of a large outbreak of both. To be sure of ending both, a control must bring $R_G$ and the worst-case $R_H^+$ below 1.
+# The figure shows how far apart the two conditions are. Every pair of positive forces of infection gives a point of the
+# orange region, where an equilibrium has both diseases.
 
 # %% tags=["hide-input"]
 across, up = needs_at["(33)"](*forces, omega, tau)
@@ -708,7 +1031,8 @@ ea.show_figure(
     "Figure C (our addition)",
     f"Table 1 with {assumed}, as the two transmission rates vary. Lemma 8 needs the dashed square to be clear of "
     f"orange, which reaches down to $R_{{GH}}$ = {np.maximum(across, up).min():.3f}. The green ends at "
-    f"$R_H$ = {ceiling:.3f}.",
+    f"$R_H$ = {ceiling:.3f}. Between the two regions we found no equilibrium with both diseases, and have no proof "
+    "that they die out.",
     alt="The plane of the two reproduction numbers, with the region where both diseases can be at equilibrium and the "
     "region where both are proved to die out, and an enlargement of the corner where both numbers are 1.",
 )
@@ -723,31 +1047,28 @@ audit.slips()
 # endemic state with both attracts every solution. We saw none of the paper's figures, and did not check the case counts
 # that its introduction cites.
 
-# %% tags=["remove-input"]
-still_open = [
-    audit[name].where for name in audit.ids if audit[name].verdict == "unproved" and not audit[name].proved_here
-]
-ea.note(f"Neither proved nor refuted, with our attempts under its line above: {'; '.join(still_open) or 'none'}.")
-
 # %% tags=["remove-cell"]
-overlap = np.maximum(*needs_at["(33)"](*forces, float(model.values[w]), float(model.values[t]))).min()
+overlap = np.maximum(*needs_at["(33)"](*forces, float(model.values[o]), float(model.values[t]))).min()
+lemma_6 = "The paper does not prove that HIV alone settles at its endemic level from every start."
+if audit["lemma-6"].proved_here:
+    lemma_6 += " We do."
 audit.conclude(
     audit.finding(
         "lemma-8",
-        fails="The paper says that both diseases die out if both reproduction numbers are below 1. They need not: each "
-        "can sustain the other. With its table of values, and ours for two that it omits, we find this only when the "
-        f"larger number exceeds {overlap:.3f}.",
+        fails="The paper says that both diseases die out if both reproduction numbers are below 1. But each can "
+        "sustain the other. With the paper's strength of interaction, we find this only when one number exceeds "
+        f"{overlap:.2f}.",
     ),
     audit.finding(
         *["no-exclusion", "lemma-9-exchanged", "endemic-full-local"],
-        fails="Above 1, the paper expects a single stable state with both diseases. At values that we chose within its "
-        "bounds, there can be two such states, or no stable one, or HIV can keep gonorrhoea out.",
+        fails="Above 1, the paper expects one stable state with both diseases. At other values than its table's there "
+        "can be two, or none that is stable, or HIV can keep gonorrhoea out.",
     ),
     audit.finding(
         *["r-g", "r-h-14", "r-gh-31", "lemma-2", "lemma-5", "lemma-7"],
-        holds="The main formulas for the reproduction numbers are right. Below 1, small outbreaks die out, and so "
-        "does either disease alone.",
+        holds="Its reproduction numbers are right. Below 1, small outbreaks die out, as does either disease alone.",
     ),
-    audit.finding("elasticity-36", fails="Curing gonorrhoea is said to lower HIV's reproduction number. It does not."),
+    audit.finding("lemma-6", unproved=lemma_6),
+    audit.finding("elasticity-36", fails="Curing gonorrhoea is wrongly said to lower HIV's reproduction number."),
     audit.finding("gonorrhoea-fuels-hiv", holds="In our simulation, cure does lower HIV prevalence."),
 )

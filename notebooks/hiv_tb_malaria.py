@@ -50,7 +50,8 @@ ea.show_figure(
     ea.flow_diagram(model, positions=places),
     "Figure A (our addition)",
     "HIV advances to the right, malaria is a diagonal step and tuberculosis a step down. The top row is the model of "
-    "HIV alone. In our notation $e_{x,y}$ scales the risk of disease $x$ in class $y$.",
+    "HIV alone, and the only part that the paper analyses. In our notation $e_{x,y}$ scales the risk of disease $x$ "
+    "in class $y$.",
     alt="Twelve human classes on a lattice of HIV stage, malaria and tuberculosis, with two mosquito classes below.",
 )
 
@@ -58,12 +59,12 @@ ea.show_figure(
 # The paper's Table 1 has values for HIV only, and the rest are ours. Changing them here moves figures, never a verdict.
 
 # %% tags=["parameters", "hide-input"]
-d_n: float = 0.016667  # natural death of humans (last digit fixed by the printed reproduction numbers)
+d_n: float = 0.016667  # natural death of humans (our copy shows the last digit as a T)
 d_a: float = 0.4  # death from AIDS
 p: float = 0.1  # progression to AIDS without treatment
 alpha: float = 0.6  # share on antiretrovirals, also used as the rate of return from AIDS
 beta_a: float = 0.019  # chance of passing on HIV in one contact
-c1: float = 9  # sexual contacts, as fixed by the printed reproduction numbers
+c1: float = 9  # sexual contacts, worked back from the printed reproduction numbers
 delta: float = 0  # effect of counselling (varied in the paper; this is the value of Fig. 2b)
 Lambda_H: float = 1.6e7  # human recruitment (Table 1, whose illegible power of ten we take as a million; ours)
 Lambda_V: float = 2.5e10  # mosquito recruitment (ours)
@@ -123,7 +124,7 @@ ea.folded("The values, and the origin of each", ea.parameter_table(ours))
 # - Where we supplied the formula, or used it to restore the model, agreement would compare us with ourselves. Such a
 #   claim is *undecidable*, and anyone with the typeset paper can hold it against the formula that we derive.
 #
-# These labels, and the sorting of the terms below, are model-labelled.
+# What is legible, and the sorting of the terms below, is a language model's judgement and not a computation.
 
 # %% tags=["hide-input"]
 sources = {"L": "Legible", "B": "From the matching flow or the total", "P": "From the prose", "X": "Supplied by us"}
@@ -154,14 +155,8 @@ mosquitoes = ea.mass_balance(model, ["S_V", "I_V"])
 ea.formulas({"N_H'": people.derivative, "N_V'": mosquitoes.derivative})
 
 # %%
-audit.show_lines("non-negativity", "lemma-3-1", "lemma-3-2", "no-trivial-equilibrium")
-audit.fold(
-    "The steps of these proofs",
-    "lemma-3-1-steps",
-    "mass-balance",
-    "vector-total",
-    "comparison-bounds",
-)
+audit.show_lines("non-negativity", "lemma-3-2", "no-trivial-equilibrium")
+audit.fold("The steps of these proofs", "lemma-3-1-steps", "mass-balance", "comparison-bounds")
 
 # %% [markdown]
 # ## The threshold of HIV alone
@@ -191,27 +186,30 @@ ea.derivation(R, step="matrices")
 # is the rate of transmission times the years spent infectious, counting every return from AIDS.
 
 # %%
-display(ea.derivation(R, step="product"))
-ea.derivation(R, step="r0")
+ea.formulas({"R_H": R.formula})
+
+# %% [markdown]
+# The paper calls the denominator $A_1$, and writes $\pi_1 = \alpha + d_a + d_n$ for the rate of leaving AIDS. Since
+# $A_1 = d_n\pi_1 + (1 - \alpha)p(d_a + d_n)$, it is positive. We use both names from here on.
+
+
+# %% tags=["hide-input"]
+def brief(formula):
+    """A formula in factors, with the paper's names for two of them."""
+    return ea.factored(formula).subs([(audit.quantity(name), sp.Symbol(name)) for name in ("A_1", "pi1")])
+
 
 # %%
 audit.show("r-h")
-audit.fold(
-    "The steps to (4.1.1)",
-    "hiv-only",
-    "hiv-region",
-    "disease-free",
-    "transfers",
-    "matrix-f",
-    "matrix-v",
-)
+steps = ["hiv-only", "hiv-region", "disease-free", "new-infections", "transfers", "matrix-f", "matrix-v"]
+audit.fold("The steps to (4.1.1)", *steps)
 
 # %% [markdown]
 # ### A lost contact rate
 #
-# In our copy of Table 1 the contact rate $c_1$ is illegible, and so is the last digit of $d_n = 0.01666\ldots$. But
-# $R_H$ is proportional to $c_1$, and the paper prints it to six digits. For each possible last digit we solve for
-# $c_1$, and look for a whole number.
+# In our copy of Table 1 the contact rate $c_1$ is illegible, and the last digit of $d_n = 0.01666\ldots$ appears as a
+# T, which is a common misreading of 7. But $R_H$ is proportional to $c_1$, and the paper prints it to six digits. For
+# each possible last digit we solve for $c_1$, and look for a whole number.
 
 
 # %%
@@ -225,12 +223,14 @@ for digit in "0123456789":
 ea.table([{"Last digit": "$c_1$"} | contacts])
 
 # %% [markdown]
-# We use the pair that gives one. The paper's other two values of $R_H$ are simple fractions of the first, so they add
-# little. For Figure 6a it does not say what was changed, and we solve for the counselling that would give its number.
+# We use the pair that gives a whole number. That it matches all six printed digits is more than chance would allow, so
+# we count the printed value as confirmed after repair. For Figure 6a the paper does not say what was changed, but
+# Table 1 leaves only the counselling $\delta$ variable. We solve for it in the same way, and look for a round value.
 
 # %%
-delta_6a = round(1 - 1.03447 / r_h(delta=0), 4)
-ea.formulas({r"\delta": delta_6a})
+solved = 1 - 1.03447 / r_h(delta=0)
+delta_6a = round(solved, 1)
+ea.note(rf"The printed number needs $\delta = {solved:.6f}$, and we take {delta_6a}.")
 
 # %%
 audit.show_lines("r-h-no-counselling", "r-h-counselling", "r-h-near-threshold")
@@ -250,17 +250,18 @@ remainder = (R.matrices.F - R.matrices.V) * Z - rates
 ea.formulas({r"\hat G": remainder.applyfunc(ea.factored)})
 
 # %% [markdown]
-# At $R_H = 1$ the linearisation says nothing. So we weight the two classes, as $W = \pi_1 I_H + \alpha I_A$, and follow
-# $W$ with $\beta_a$ at its critical value. Where $W$ falls while anybody is infectious, HIV still dies out.
+# Neither entry can be negative, as the theorem needs. At $R_H = 1$ the linearisation says nothing. So we weight the two
+# classes, as $W = \pi_1 I_H + \alpha I_A$. We follow $W$ with $\beta_a$ at its critical value. Where $W$ falls while
+# anybody is infectious, HIV still dies out.
 
 # %%
 critical = audit.quantity("critical(beta_a)", only=hiv.states)
 fall = audit.quantity("rate(pi1*I_H + alpha*I_A)", only=hiv.states)
-ea.formulas({"W'": ea.factored(fall.subs("beta_a", critical))})
+ea.formulas({"W'": brief(fall.subs("beta_a", critical))})
 
 # %%
 audit.show("theorem-5-1")
-audit.show_lines("lemma-4-1-stable", "invasion", "lemma-4-1", "conclusion-inequality")
+audit.show_lines("lemma-4-1-stable", "invasion", "lemma-4-1")
 audit.fold("The steps of Theorem 5.1", "matrix-p", "g-hat", "h1", "h2")
 
 # %% [markdown]
@@ -277,18 +278,21 @@ def from_four_starts(scenario, until):
     size, runs = S_H + I_H + I_A, {}
     for share in [0.01, 0.1, 0.25, 0.5]:
         start = scenario.with_values(S_H=(1 - share) * size, I_H=share * size, I_A=0)
-        runs[f"{share:.0%} infected at first"] = ea.simulate(start, until, points=1500)
+        runs[f"{share:.0%} infected at first"] = ea.simulate(start, until, points=500)
     return runs
 
 
 dying, growing = ea.simulate(counselled, years, points=600), ea.simulate(uncounselled, years, points=600)
 
 # %% tags=["hide-input"]
-panels = {"Figure 1": {"runs": {"Our start": dying}}, "Figure 5": {"runs": from_four_starts(counselled, years)}}
+from_several = from_four_starts(counselled, years)
+left = max(run["I_H + I_A"][-1] / run["I_H + I_A"][0] for run in [dying, *from_several.values()])
+panels = {"Figure 1": {"runs": {"Our start": dying}}, "Figure 5": {"runs": from_several}}
 ea.show_figure(
     ea.plot_panels(ea.plot_series, panels, **infectives),
     "Figures 1 and 5 (reconstruction)",
-    r"The paper illustrates extinction below the threshold. Figure 1 has $\delta = 0.9$, which we take for both.",
+    r"The paper describes HIV as dying out from any start below the threshold. Figure 1 has $\delta = 0.9$, which we "
+    f"take for both. After {years:g} years, no run has more than {left:.1%} of the infectives that it started with.",
     alt="People with HIV or AIDS against time in years under counselling, from one start and from four.",
 )
 panels = {r"Figure 2b: $\delta = 0$": {"runs": growing}, r"Figure 2c: $\delta = 0.9$": {"runs": dying}}
@@ -296,7 +300,9 @@ classes = {"HIV, $I_H$": "I_H/1e6", "AIDS, $I_A$": "I_A/1e6"}
 ea.show_figure(
     ea.plot_panels(ea.plot_series, panels, show=classes, ylabel="People (millions)"),
     "Figures 2b and 2c (reconstruction)",
-    r"Without counselling and with it. The scale on the left follows from our choice of $\Lambda_H$.",
+    f"Without counselling, {growing['(I_H + I_A)/N_H'][-1]:.0%} of people end up infected, and with it "
+    f"{dying['(I_H + I_A)/N_H'][-1]:.0%}. The counts are no forecast. Table 1's recruitment, as we read it, would "
+    f"sustain {Lambda_H / d_n / 1e6:,.0f} million people, and we start from {(S_H + I_H + I_A) / 1e6:.0f} million.",
     alt="HIV and AIDS cases against time in years, in two panels: without counselling and with it.",
 )
 audit.show_lines("figure-1", "figure-6b")
@@ -309,14 +315,16 @@ audit.show_lines("figure-1", "figure-6b")
 
 # %%
 to_counselling, to_treatment = ea.elasticity(hiv, "delta"), ea.elasticity(hiv, "alpha")
-ea.formulas({r"\text{counselling}": to_counselling, r"\text{treatment}": to_treatment})
+ea.formulas({r"\text{counselling}": to_counselling, r"\text{treatment}": brief(to_treatment)})
 
 # %% tags=["hide-input"]
 curve = {"Sensitivity index of $R_H$": to_treatment}
 ea.show_figure(
     ea.plot_curves(drawn, curve, "alpha", (0, 1), threshold=None, xlabel=r"Share treated, $\alpha$"),
     "Figure 4 (reconstruction)",
-    "The index of treatment, which depends only on Table 1's $p$, $d_a$ and $d_n$.",
+    "The index of treatment, which depends only on Table 1's $p$, $d_a$ and $d_n$. Where it is positive, treating "
+    f"more people raises $R_H$. It ends at {ea.value_at(to_treatment.subs('alpha', 1), drawn.values):.2f}; the ticks "
+    "that survive in our copy of the paper's figure seem to read 0.5, 1.0 and 1.5.",
     alt="The sensitivity index of the reproduction number to treatment, against the share treated from 0 to 1.",
 )
 audit.show_lines("index-counselling-sign", "index-treatment-sign", "counselling-incidence", "treatment-incidence")
@@ -329,9 +337,9 @@ audit.fold("The printed indices", "index-counselling", "index-treatment", "index
 
 # %%
 curves = {
-    "As set": R.formula,
-    "Nobody treated": R.formula.subs("alpha", 0),
-    "All treated": R.formula.subs("alpha", 1),
+    r"$R_H$ with the share $\alpha$ treated": R.formula,
+    "$R_H$ with nobody treated": R.formula.subs("alpha", 0),
+    "$R_H$ with everybody treated": R.formula.subs("alpha", 1),
 }
 ea.sliders(drawn, curves, {"delta": (0, 1), "alpha": (0, 1), "c1": (1, 15)})
 
@@ -339,11 +347,13 @@ ea.sliders(drawn, curves, {"delta": (0, 1), "alpha": (0, 1), "c1": (1, 15)})
 by_contacts = {"model": drawn, "parameter": "c1", "span": (0, 10), "xlabel": "Contacts a year, $c_1$"}
 treated = {r"Treated, $\delta = 0$": uncounselled, r"Treated, $\delta = 0.9$": counselled}
 neither = {r"Untreated, $\delta = 0$": uncounselled.with_values(alpha=0)}
-panels = {"Figure 2a": {"curves": treated}, "Figure 3a": {"curves": treated | neither}}
+crossings = [1 / ea.value_at(R.formula.subs("c1", 1), each.values) for each in (uncounselled, counselled)]
 ea.show_figure(
-    ea.plot_panels(ea.plot_curves, panels, ylabel="$R_H$", **by_contacts),
+    ea.plot_curves(curves=treated | neither, ylabel="$R_H$", **by_contacts),
     "Figures 2a and 3a (reconstruction)",
-    "The effect of counselling, and that of treatment. The line for no treatment is our choice of comparison.",
+    "The two lines with treatment are those of Figure 2a. Figure 3a compares treatment too, and the line without it "
+    f"is our choice. With treatment, $R_H$ passes 1 at {crossings[0]:.1f} contacts a year without counselling and at "
+    f"{crossings[1]:.1f} with it. So counselling can make up for what treatment adds, as the paper says.",
     alt="The reproduction number against the contact rate, with treatment alone, with counselling too, and neither.",
 )
 audit.show_lines("full-counselling", "counselling-eliminates", "treatment-alone", "treatment-with-counselling")
@@ -367,10 +377,14 @@ ea.table(rows, header=["Treated", *columns])
 # %%
 critical_share = audit.quantity("critical(alpha)", only=hiv.states)
 most_treated = float(critical_share.subs(hiv.with_values(delta=0.9).values))
-ea.note(rf"With $\delta = 0.9$, $R_H$ reaches 1 when {most_treated:.1%} are treated.")
+needed = 1 - 1 / r_h(alpha=1, delta=0)
+ea.note(
+    rf"So the paper's $\delta = 0.9$ is enough until {most_treated:.1%} are treated. With everybody treated, "
+    rf"counselling must cut contacts by {needed:.2%}."
+)
 
 # %% [markdown]
-# Does this hang on the values that we recovered? The contact rate cancels from a ratio of two values of $R_H$. So we
+# Does this hang on the values that we worked back? The contact rate cancels from a ratio of two values of $R_H$. So we
 # can rescale the number that the paper prints for $\alpha = 0.6$ and $\delta = 0.9$, with each last digit of $d_n$.
 
 # %%
@@ -380,7 +394,7 @@ for digit in "0123456789":
     rescaled.append(0.517234 * r_h(alpha=0.99, d_n=death) / r_h(alpha=0.6, d_n=death))
 span = f"between {min(rescaled):.4f} and {max(rescaled):.4f}"
 display(ea.note(f"With 99% treated, $R_H$ is {span}, whatever $c_1$ was."))
-audit.show("counselling-maintains")
+audit.show_lines("counselling-maintains")
 
 # %% tags=["hide-input"]
 panels = {}
@@ -390,7 +404,9 @@ for level in [0, 0.9]:
 ea.show_figure(
     ea.plot_panels(ea.plot_curves, panels, ylabel="$R_H$", **by_contacts),
     "Figure 3b (reconstruction)",
-    "More treatment, without counselling and with it. The shares treated are ours, and the two scales differ.",
+    "More treatment, without counselling and with it. The shares treated are ours, and the two scales differ. "
+    "Counselling scales every line down by the same factor, and leaves their order as it is. Our copy keeps one tick "
+    "of the paper's figure, which may read 15 or 1.5, so its axes may reach further than ours.",
     alt="The reproduction number against the contact rate for three shares treated, without and with counselling.",
 )
 audit.show_lines("figure-3b", "counselling-threshold")
@@ -406,7 +422,7 @@ force = sp.Symbol("lambda*")
 susceptible = hiv.expression("Lambda_H") / (force + hiv.expression("d_n"))
 infections = sp.Matrix([force * susceptible, 0])
 with_hiv, with_aids = (R.matrices.V.inv() * infections).applyfunc(ea.factored)
-ea.formulas({"S_H^*": susceptible, "I_H^*": with_hiv, "I_A^*": with_aids})
+ea.formulas({"S_H^*": susceptible, "I_H^*": brief(with_hiv), "I_A^*": brief(with_aids)})
 
 # %% [markdown]
 # Putting these back into the definition of the force must return $\lambda^*$. The paper writes that condition as
@@ -416,99 +432,129 @@ ea.formulas({"S_H^*": susceptible, "I_H^*": with_hiv, "I_A^*": with_aids})
 # %%
 classes = {"S_H": susceptible, "I_H": with_hiv, "I_A": with_aids}
 returned = hiv.expression("lambda_ah").subs(classes)
-display(ea.formulas({"a_{11}": ea.factored(R.formula / returned - 1 / force)}))
-endemic = ea.endemic_formulas(hiv, "lambda_ah")
-ea.folded("The endemic state in the parameters alone", ea.derivation(endemic, names=R))
+ea.formulas({"a_{11}": brief(R.formula / returned - 1 / force)})
 
 # %%
 audit.show("lemma-6-1")
-audit.fold(
-    "By shares",
-    "proportions",
-    "aids-proportion",
-    "steady-total",
-    "hiv-proportion",
-    "positivity-condition",
-)
-audit.fold(
-    "By the force of infection",
-    "endemic-force",
-    "endemic-classes",
-    "a11",
-    "linear-equation",
-)
+audit.fold("By shares", "proportions", "aids-proportion", "steady-total", "hiv-proportion", "positivity-condition")
+audit.fold("By the force of infection", "endemic-force", "endemic-classes", "a11", "linear-equation")
 
 # %% [markdown]
 # ### Is it stable?
 #
 # Section 6 announces local stability for every $R_H > 1$, by a theorem of Castillo-Chavez and Song. Here are the two
-# coefficients of their centre-manifold theorem. If $a < 0 < b$, a stable endemic state appears as $R_H$ rises through
-# 1.
+# coefficients of their centre-manifold theorem, as $\beta_a$ varies and with both null vectors scaled to 1 at $I_H$. If
+# $a < 0 < b$, a stable endemic state appears as $R_H$ rises through 1.
 
 # %%
-ea.derivation(ea.centre_manifold_formulas(hiv, "beta_a", normalise="I_H"), names=R)
+centre = ea.centre_manifold_formulas(hiv, "beta_a", normalise="I_H")
+ea.formulas(a=brief(centre.a), b=brief(centre.b))
 
 # %% [markdown]
-# That theorem speaks only of $R_H$ near 1. For every $R_H > 1$ we turn to the Routh-Hurwitz conditions.
+# That theorem speaks only of $R_H$ near 1. For every $R_H > 1$ we need the Jacobian at the endemic state. Write
+# $B = \beta_a c_1(1 - \delta)$ for transmission and $q = (1 - \alpha)p$ for progression, and take the population $N_H$
+# as a variable in place of $S_H$.
 
 # %%
-audit.show_lines("no-backward-bifurcation")
-audit.show("endemic-stability")
+short = ea.from_yaml("""
+equations:
+  I_H: B*I_H*(N_H - I_H - I_A)/N_H - (d_n + q)*I_H + alpha*I_A
+  I_A: q*I_H - pi1*I_A
+  N_H: Lambda_H - d_n*N_H - d_a*I_A
+""")
+names = {"B": "beta_a*c1*(1 - delta)", "q": "(1 - alpha)*p", "pi1": "alpha + d_a + d_n", "N_H": "N_H"}
+meanings = {sp.Symbol(name): hiv.expression(text) for name, text in names.items()}
+for state, rate in short.rates.items():
+    assert ea.is_zero(rate.xreplace(meanings) - audit.quantity(f"rate({state})", only=hiv.states))
+
+# %% [markdown]
+# At the endemic state the share of people infected is $u = 1 - 1/R_H$, and the force of infection is
+# $\lambda^* = BI_H^*/N_H^*$. We put these into the Jacobian $J$, and take the coefficients of its characteristic
+# polynomial, $z^3 + h_1z^2 + h_2z + h_3$.
+
+# %%
+B, q, u, pi1, share, natural, aids = sp.symbols("B q u pi1 alpha d_n d_a")
+ill, late, everyone = short.state_symbols
+at_rest = [(late, u * everyone - ill), (ill, force * everyone / B), (B, (natural + q - share * q / pi1) / (1 - u))]
+J = ea.jacobian(short).subs(at_rest).applyfunc(lambda entry: sp.expand(sp.cancel(entry)))
+_, h1, h2, h3 = map(sp.expand, J.charpoly().all_coeffs())
+ea.formulas(J=J, h_1=h1, h_2=h2, h_3=h3)
+
+# %% [markdown]
+# By the Routh-Hurwitz criterion, the state is stable if the three coefficients are positive and $h_1h_2 > h_3$. We pick
+# out any term of $h_1h_2 - h_3$ that has a minus sign.
+
+# %%
+terms = sp.Add.make_args(sp.expand(h1 * h2 - h3))
+ea.formulas({r"\text{negative terms}": sum(term for term in terms if term.could_extract_minus_sign())})
+
+# %% [markdown]
+# The product $h_1h_2$ also holds the term $\pi_1\lambda^*q$. That outweighs it, because $\pi_1 > d_a$ and $u < 1$.
+
+# %%
+audit.show_lines("no-backward-bifurcation", "endemic-stability", "persistence")
 
 # %% [markdown]
 # The captions of Figures 6a and 6b go further and speak of global stability, which simulations can illustrate but not
 # prove.
 
+
 # %% tags=["hide-input"]
+def spread(runs):
+    ends = [run["I_H + I_A"][-1] for run in runs.values()]
+    return 1 - min(ends) / max(ends)
+
+
 near = from_four_starts(drawn.with_values(delta=delta_6a), years_near_threshold)
 far = from_four_starts(uncounselled, years)
 panels = {rf"Figure 6a: $\delta = {delta_6a}$": {"runs": near}, r"Figure 6b: $\delta = 0$": {"runs": far}}
 ea.show_figure(
     ea.plot_panels(ea.plot_series, panels, **infectives),
     "Figures 6a and 6b (reconstruction)",
-    r"Just above the threshold and far above it. The starts are ours, and so is the $\delta$ of Figure 6a.",
+    r"Just above the threshold and far above it. The starts are ours, and we worked back the $\delta$ of Figure 6a. "
+    f"The four runs end within {spread(near):.1%} of each other in (a), and within {spread(far):.1%} in (b). The "
+    "approach is slow near the threshold, so the two time axes differ.",
     alt="Infectives against time in years from four starting points, near the threshold and far above it.",
 )
 
 # %% [markdown]
-# We try a Lyapunov function of our own. Write $B = \beta_a c_1(1 - \delta)$ for transmission, $q = (1 - \alpha)p$ for
-# progression and $u = 1 - 1/R_H$. With $g(y) = y - y^* - y^*\ln(y/y^*)$, let
+# We try a Lyapunov function of our own. For a class $X$, let $g(X) = X - X^* - X^*\ln(X/X^*)$, which is positive unless
+# $X$ is at its equilibrium value. With two positive weights $\kappa$ and $m$, let
 #
-# $$L = g(I_H) + \frac{\alpha}{\pi_1}g(I_A) + k\,g(N_H) + m\frac{(I_A - I_A^*)^2}{2N_H}.$$
+# $$L = g(I_H) + \frac{\alpha}{\pi_1}g(I_A) + \kappa\,g(N_H) + m\frac{(I_A - I_A^*)^2}{2N_H}.$$
 #
 # For $0 < \alpha < 1$ it grows without bound as $I_H$, $I_A$ or $N_H$ tends to zero or infinity. So if it falls
-# everywhere but at the equilibrium, every solution with some infection converges.
+# everywhere but at the equilibrium, every solution with some infection converges. Let $x$ be the departure of
+# $(I_H, I_A, N_H)$ from equilibrium. We claim that
+#
+# $$L' = -\frac{x^T Q x}{N_H} - \frac{\alpha (I_H I_A^* - I_H^* I_A)^2}{I_H I_A I_H^*}
+# {} - \frac{m\,(\Lambda_H + d_a(S_H + I_H))\,(I_A - I_A^*)^2}{2N_H^2}.$$
+#
+# The last two terms can only help, and the matrix $Q$ is this.
 
 # %%
-B, q, u, k, m = sp.symbols("B q u k m")
-share, natural, aids, pi1 = map(audit.quantity, ["alpha", "d_n", "d_a", "pi1"])
-meanings = {
-    B: hiv.expression("beta_a*c1*(1 - delta)"),
-    q: hiv.expression("(1 - alpha)*p"),
-    u: 1 - 1 / R.formula,
-}
+kappa, m = sp.symbols("kappa m")
+Q = sp.Matrix([
+    [B, (B - m * q) / 2, -B * u / 2],
+    [(B - m * q) / 2, m * (pi1 + share) / 2, kappa * aids / 2],
+    [-B * u / 2, kappa * aids / 2, kappa * natural],
+])  # fmt: skip
+ea.formulas(Q=Q)
 
+# %% [markdown]
+# Any positive state is the equilibrium for one choice of $p$, $\beta_a$ and $\Lambda_H$. So we solve for those three,
+# and test the identity exactly.
+
+# %% tags=["hide-input"]
+meanings[u] = 1 - 1 / R.formula
 equilibrium = dict(zip(hiv.state_symbols, sp.symbols("S I A"), strict=True))
 now = sp.Matrix([hiv.expression(name) for name in ["I_H", "I_A", "N_H"]])
 star = now.subs(equilibrium)
 x = now - star
 g = [x[i] - star[i] * sp.log(now[i] / star[i]) for i in range(3)]
-L = g[0] + share / pi1 * g[1] + k * g[2] + m * x[1] ** 2 / (2 * now[2])
-
-# %% [markdown]
-# Here $x$ is the departure of $(I_H, I_A, N_H)$ from equilibrium. We want $L'$ to be $-x^TQx/N_H$, less two terms that
-# cannot be negative. Any positive state is the equilibrium for one choice of $p$, $\beta_a$ and $\Lambda_H$, so we
-# solve for those three and test the identity exactly.
-
-# %%
-Q = sp.Matrix([
-    [B, (B - m * q) / 2, -B * u / 2],
-    [(B - m * q) / 2, m * (pi1 + share) / 2, k * aids / 2],
-    [-B * u / 2, k * aids / 2, k * natural],
-])  # fmt: skip
-y, z = now[0] / star[0], now[1] / star[1]
-spare = share * star[1] * (y - z) ** 2 / (y * z)
-spare += m * hiv.expression("Lambda_H + d_a*(S_H + I_H)") * x[1] ** 2 / (2 * now[2] ** 2)
+L = g[0] + share / pi1 * g[1] + kappa * g[2] + m * x[1] ** 2 / (2 * now[2])
+helping = share * (now[0] * star[1] - star[0] * now[1]) ** 2 / (now[0] * now[1] * star[0])
+helping += m * hiv.expression("Lambda_H + d_a*(S_H + I_H)") * x[1] ** 2 / (2 * now[2] ** 2)
 
 fitted = {}
 for state, name in [("I_A", "p"), ("I_H", "beta_a"), ("S_H", "Lambda_H")]:
@@ -517,21 +563,29 @@ for state, name in [("I_A", "p"), ("I_H", "beta_a"), ("S_H", "Lambda_H")]:
     fitted[unknown] = ea.factored(-balance.subs(unknown, 0) / balance.diff(unknown))
 
 slope = sum(L.diff(state) * hiv.rates[state.name] for state in hiv.state_symbols)
-difference = slope + (x.T * Q * x)[0] / now[2] + spare
+difference = slope + (x.T * Q * x)[0] / now[2] + helping
 identity = ea.is_zero(difference.xreplace(meanings).xreplace(fitted))
+ea.note(f"The identity for $L'$ is {'confirmed' if identity else 'not confirmed'}.")
 
 # %% [markdown]
-# It remains to choose $k$ and $m$ so that $Q$ is positive definite, which by Sylvester's criterion takes three positive
-# minors. We certify the first two, and that the determinant has the sign of $4d_n(\pi_1 + \alpha) - uqd_a$. As $u < 1$,
-# it is enough that the margin below is positive, whatever the contact rate and the counselling.
+# It remains to make $Q$ positive definite, which by Sylvester's criterion takes three positive leading minors. We
+# choose $m = B(2\pi_1 + 2\alpha + q)/q^2$ and $\kappa = uqm/(2d_a)$.
 
 # %%
-Q = Q.subs(k, u * q * m / (2 * aids)).subs(m, B * (2 * pi1 + 2 * share + q) / q**2)
+weighted = Q.subs(kappa, u * q * m / (2 * aids)).subs(m, B * (2 * pi1 + 2 * share + q) / q**2)
+minors = [ea.factored(weighted[:size, :size].det(method="laplace")) for size in (1, 2, 3)]
+ea.formulas(dict(zip([r"\text{first}", r"\text{second}", r"\text{third}"], minors, strict=True)))
+
+# %% [markdown]
+# Only one factor can be negative, $4d_n(\pi_1 + \alpha) - uqd_a$ in the third. As $u < 1$, it is enough that this
+# factor is positive at $u = 1$. That condition holds neither the contact rate nor the counselling.
+
+# %%
 margin = 4 * natural * (pi1 + share) - u * q * aids
-minors = [Q[0, 0], Q[:2, :2].det(method="laplace"), Q.det(method="laplace") / margin]
-signs = [ea.sign_certificate(hiv, ea.factored(minor), ">") for minor in minors]
+signs = [ea.sign_certificate(hiv, ea.factored(minor), ">") for minor in [*minors[:2], minors[2] / margin]]
 least_margin = margin.subs(u, 1).subs(meanings).subs(hiv.values)
-ea.formulas({r"4d_n(\pi_1 + \alpha) - qd_a": float(least_margin)})
+outcome = "so $L$ falls, and the endemic state attracts every start" if least_margin > 0 else "so the argument fails"
+ea.note(rf"At Table 1, $4d_n(\pi_1 + \alpha) - qd_a = {float(least_margin):.3g}$, {outcome}.")
 
 # %% tags=["hide-input"]
 audit.theorem(
@@ -541,18 +595,20 @@ audit.theorem(
     evidence="exact",
     our_proof=[identity, *signs, bool(least_margin > 0)],
     kind="overreach",
-    note="Only the captions say this, of two simulations. Our proof uses the last digit of $d_n$ that we recovered.",
+    note="Only the captions say this, of two simulations. Our proof is the Lyapunov function above.",
 )
 
 # %% [markdown]
 # ## What the full model adds
 #
 # The paper gives no threshold for the full model, so we derive it. Near the disease-free state nobody has two
-# infections, and each disease has a number of its own. All the values for malaria and tuberculosis are ours, so what
-# follows is an illustration and no test of the paper.
+# infections, and each disease has a number of its own: $R_H$ as before, $R_M$ for malaria and $R_T$ for tuberculosis.
+# The threshold is the largest of the three. All the values for malaria and tuberculosis are ours, so what follows is an
+# illustration and no test of the paper.
 
 # %%
-ea.derivation(ea.reproduction_number(ours), step="r0")
+whole = ea.reproduction_number(ours)
+ea.formulas({"R_M": whole.part("I_M").formula, "R_T": whole.part("I_T").formula})
 
 # %% [markdown]
 # Where another disease is already endemic, what matters is the invasion number of HIV at that equilibrium. In these
@@ -570,34 +626,48 @@ for resident in ea.equilibria(without_hiv):
 header = ["Endemic before HIV arrives", "Invasion number of HIV, at our values"]
 ea.table(sorted(rows), header=header, digits=3)
 
+# %% [markdown]
+# The row with neither disease is $R_H$ itself. A smaller number in another row means that the resident disease hinders
+# HIV in these equations, and HIV can invade wherever the number exceeds 1.
+
 # %% tags=["hide-input"]
 diseases = {
     "HIV or AIDS": "100*(I_H + I_A + I_HM + I_AM + I_HT + I_AT + I_HMT + I_AMT)/N_H",
     "Malaria": "100*(I_M + I_HM + I_AM + I_MT + I_HMT + I_AMT)/N_H",
     "Tuberculosis": "100*(I_T + I_MT + I_HT + I_AT + I_HMT + I_AMT)/N_H",
 }
-together = ea.simulate(ours, years, points=1500)
+together = ea.simulate(ours, years, points=1000)
 at_end = ", ".join(f"{name} {abs(together[formula][-1]):.1f}%" for name, formula in diseases.items())
 ea.show_figure(
     ea.plot_series(together, diseases, ylabel="Prevalence (% of people)"),
-    "Figure B (our addition)",
-    rf"The full model, with $\delta = {delta:g}$ and our values where Table 1 has none. At the end: {at_end}.",
+    "Figure B (our illustration)",
+    rf"The full model, with $\delta = {delta:g}$ and our values where Table 1 has none. At the end: {at_end}. "
+    f"The number $R_M = {whole.part('I_M').value:.2f}$ describes malaria in the disease-free population. We start with "
+    f"{together['N_H'][0] * d_n / Lambda_H:.0%} of that population, and so with many more mosquitoes per person, which "
+    "is why malaria can spread much faster at first than $R_M$ suggests.",
     alt="The prevalence of HIV or AIDS, of malaria and of tuberculosis against time in years.",
 )
+
+# %% [markdown]
+# ### Minor slips
+#
+# The table gathers the remaining failures. None changes a result, and each may be damage in our copy.
+
+# %% tags=["remove-input"]
+audit.slips()
 
 # %% [markdown]
 # ### What we did not decide
 #
 # The formulas that we could not read need a clean copy. Section 4 mentions the two models of HIV with one other
 # disease, but the paper analyses neither, and we did not study the global behaviour of the full model. Our Lyapunov
-# function says nothing where its margin is negative. Nor did we check the statistics of the introduction, its claim to
-# be the first such model, or Table 1 against its sources.
+# function says nothing where its third minor is negative. Nor did we check the statistics of the introduction, its
+# claim to be the first such model, or Table 1 against its sources.
 
 # %% tags=["remove-cell"]
-needed = 1 - 1 / r_h(alpha=1, delta=0)
-stability = "The stability of the endemic state is stated without proof."
+stability = "The paper says that the endemic state is stable, but prints no proof."
 if audit["endemic-stability"].proved_here and audit["endemic-global-stability"].proved_here:
-    stability += " We prove it locally for all values, and globally for the paper's."
+    stability += " We prove it: locally for all parameter values, and globally for the paper's."
 audit.conclude(
     audit.finding(
         "theorem-5-1",
@@ -608,16 +678,13 @@ audit.conclude(
     audit.finding(
         "index-treatment-sign",
         "index-counselling-sign",
-        holds="In this model counselling lowers that number and treatment raises it, as the paper says.",
-    ),
-    audit.finding(
-        "counselling-maintains",
-        fails="That counselling keeps the number below 1 as treatment spreads goes slightly too far. The paper's 90% "
-        f"cut in sexual contacts suffices until {most_treated:.1%} are treated; treating all needs over {needed:.2%}.",
+        holds="As the paper says, counselling lowers that number and treatment raises it. The reason is that treated "
+        "people in this model live longer and stay just as infectious.",
     ),
     audit.finding("endemic-stability", "endemic-global-stability", unproved=stability),
     audit.finding(
         "index-counselling",
-        undecidable="Our copy is damaged: formulas that we supplied get no verdict.",
+        undecidable="Many formulas are illegible in our copy of the paper. We derive them ourselves, but cannot say "
+        "whether the paper printed them rightly.",
     ),
 )

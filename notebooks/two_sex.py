@@ -33,15 +33,18 @@ audit.verdict_first()
 # sex infects the other, and immunity wanes.
 #
 # In the code, `ea` is the epiaudit package and `sp` is SymPy. `model` holds the paper's equations, and `audit` the
-# list of what it claims. `audit.show` has the package decide a claim, and prints the verdict. A
-# failure comes with a *witness*: values at which you can see it for yourself.
+# list of what it claims. `audit.show` has the package decide a claim, and prints the verdict. A claim that fails comes
+# with a *witness*: values at which you can see the failure for yourself.
 
 # %% tags=["hide-input"]
 places = {"x1": (0, 1.5), "x3": (1.4, 1.5), "x5": (2.8, 1.5), "x2": (0, 0), "x4": (1.4, 0), "x6": (2.8, 0)}
+classes = [f"{state} {sex}" for state in ("susceptible", "infected", "recovered") for sex in ("females", "males")]
+meanings = dict(zip(model.states, classes, strict=True))
 ea.show_figure(
-    ea.flow_diagram(model, positions=places, highlight=["tau1", "tau2"]),
+    ea.flow_diagram(model, places, highlight=["tau1", "tau2"], highlight_label="natural recovery", meanings=meanings),
     "Figure A (our addition)",
-    r"The flows of the paper's equations (1)-(6), drawn from their terms. Natural recovery, $\tau_i$, is highlighted.",
+    "The flows of the paper's equations (1)-(6), with females above and males below. Natural recovery shares an arrow "
+    "with death, because in the equations it leads to no class.",
     alt="Two rows of three boxes, one for each sex: susceptible, infected and recovered, with a return to susceptible.",
 )
 
@@ -54,7 +57,7 @@ ea.equations(model)
 # efficacy of condoms $\eta_i$, the compliance with them $\theta_i$, the number of partners $c_i$ and a coefficient
 # $\beta_i$. To keep formulas short, we write
 #
-# $$b_i = \eta_i\theta_i c_i\beta_i, \qquad d_i = \mu + \sigma_i + \tau_i.$$
+# $$k_i = \eta_i\theta_i c_i\beta_i, \qquad d_i = \mu + \sigma_i + \tau_i.$$
 #
 # The paper has no parameter values and no figures, so **every value and figure in this chapter is ours**. The values
 # only illustrate: the claims are tested for all positive parameters. `ours` is the model at these values.
@@ -93,6 +96,9 @@ ea.folded("Parameters and initial values, all assumed by us", ea.parameter_table
 # %%
 left_over = audit.quantity("rate(N) - (xi1 + xi2 - mu*N)")
 ea.formulas({r"N' - (\xi_1 + \xi_2 - \mu N)": ea.factored(left_over)})
+
+# %% [markdown]
+# What is left is natural recovery. Those people leave the infected class, and arrive nowhere.
 
 # %%
 audit.show("mass-balance")
@@ -143,7 +149,7 @@ audit.show_lines("new-infections", "transfers")
 # %% tags=["hide-input"]
 R = audit.quantity("R")
 ranges = {"mu": (0.005, 2), "beta1": (0.0005, 0.5), "sigma1": (0.1, 20)}
-ea.sliders(ours, {"Printed R": R, "Derived R₀": R0.formula}, ranges, log=True)
+ea.sliders(ours, {"$R$, as printed": R, "$R_0$, derived": R0.formula}, ranges, log=True)
 
 # %% [markdown]
 # ### Which way do the controls act?
@@ -172,14 +178,15 @@ audit.show_lines("treatment")
 # %%
 run = ea.simulate(ours, years, points=800)
 infected = run["x3 + x4"]
-header = ["Infected at the start", "At the peak", "At the end"]
-ea.table([[infected[0], infected.max(), infected[-1]]], header=header)
 
 # %% tags=["hide-input"]
+ending = "persists" if R0.value > 1 else "dies out"
 ea.show_figure(
     ea.plot_series(run, {"infected females": "x3", "infected males": "x4"}, ylabel="People"),
-    "Figure B (our addition)",
-    f"The model at our values, where the printed $R$ is {ea.value_at(R, ours.values):.3g} and $R_0$ is {R0.value:.3g}.",
+    "Figure B (our illustration)",
+    f"At our values the printed $R$ is {ea.value_at(R, ours.values):.3g} and the derived $R_0$ is {R0.value:.3g}. "
+    f"From {infected[0]:.0f} cases, the number infected peaks at {infected.max():.0f} and is {infected[-1]:.0f} after "
+    f"{years:g} years. The infection {ending}, as $R_0$ predicts.",
     alt="Infected females and males against time in years.",
 )
 
@@ -188,12 +195,12 @@ audit.show("theorem-1")
 
 # %% [markdown]
 # Now for the paper's proof. A state is stable if every eigenvalue of its Jacobian has a negative real part. We first
-# rewrite the parameters, so that formulas come out in $b_i$ and $d_i$.
+# rewrite the parameters, so that formulas come out in $k_i$ and $d_i$.
 
 # %%
 short = {}
 for i in (1, 2):
-    short[f"beta{i}"] = f"b{i}/(eta{i}*theta{i}*c{i})"
+    short[f"beta{i}"] = f"k{i}/(eta{i}*theta{i}*c{i})"
     short[f"tau{i}"] = f"d{i} - mu - sigma{i}"
 
 J = ea.jacobian(model).subs(R0.matrices.disease_free.state).subs(short)
@@ -284,6 +291,10 @@ ea.formulas(u=u.applyfunc(ea.factored), v=v)
 # %%
 ea.formulas(a=ea.factored(centre.a.subs(short).subs(lost)), b=centre.b.subs(short))
 
+# %% [markdown]
+# Every symbol in these formulas is positive, so their signs can be read off. The paper varies $R_0 - 1$ where we vary
+# $\beta_1$, which multiplies $b$ by a positive factor.
+
 # %%
 audit.show_lines("sign-a", "sign-b")
 audit.show("forward-bifurcation")
@@ -303,18 +314,37 @@ slope = 2 * threshold * tangent.slope  # against R0, which grows as sqrt(beta1)
 # %% tags=["hide-input"]
 ea.show_figure(
     ea.plot_bifurcation(ours, branches, "x3 + x4", x="R0", tangent=(1, slope), ylabel="Infected people"),
-    "Figure C (our addition)",
-    rf"Equilibria at our values as $\beta_1$ varies. The tangent comes from $a$ and $b$, and not from the curve. "
-    f"Its slope is {slope:.4g} people for each unit of $R_0$.",
+    "Figure C (our illustration)",
+    r"Equilibria at our values as $\beta_1$ varies. The tangent comes from $a$ and $b$, and not from the curve. "
+    f"Its slope is {slope:.4g} people for each unit of $R_0$. A positive slope means that the endemic level grows from "
+    "zero above the threshold, with no jump and no endemic state below it.",
     alt="Infected people at equilibrium against the derived reproduction number, with the tangent at the threshold.",
 )
 
 # %% [markdown]
 # ### Far above the threshold
 #
-# That argument is local, but the paper's abstract and conclusion speak of every value above 1. For all values at once,
-# the package takes the Jacobian at the endemic state and tries to prove the Routh-Hurwitz conditions. They are
-# inequalities in its entries that make every eigenvalue's real part negative.
+# That argument is local, but the paper's abstract and conclusion speak of every value above 1. So we take the Jacobian
+# $J^*$ at the endemic state itself. Its eigenvalues $\lambda$ can be found one sex at a time. For females, let
+#
+# $$P_1 = \lambda + d_1 + k_1 x_4\left(1 + \frac{\tau_1}{\lambda + \mu}
+# {} + \frac{\sigma_1}{\lambda + \mu + \gamma_1}\right),$$
+#
+# and let $P_2$ be the same for males, with $x_3$ in the place of $x_4$. We divide the characteristic polynomial by
+# $P_1 P_2 - k_1 k_2 x_1 x_2$.
+
+# %%
+P1 = audit.quantity("lambda + d1 + k1*x4*(1 + tau1/(lambda + mu) + sigma1/(lambda + mu + gamma1))")
+P2 = audit.quantity("lambda + d2 + k2*x3*(1 + tau2/(lambda + mu) + sigma2/(lambda + mu + gamma2))")
+polynomial = audit.quantity("determinant(lambda*identity(6) - jacobian)")
+quotient = ea.factored(polynomial / (P1 * P2 - audit.quantity("k1*k2*x1*x2")))
+ea.formulas({r"\dfrac{\det(\lambda - J^*)}{P_1 P_2 - k_1 k_2 x_1 x_2}": quotient})
+
+# %% [markdown]
+# The quotient has only negative roots. At the endemic state, the two infected equations give
+# $k_1 k_2 x_1 x_2 = d_1 d_2$, so any other eigenvalue solves $P_1 P_2 = d_1 d_2$. Suppose that $\lambda$ had a real
+# part of zero or more. Then each fraction in $P_i$ would have a positive real part, so that $|P_i| > d_i$, and the
+# product would be too large. The package reaches its own verdict by another route, the Routh-Hurwitz conditions.
 
 # %%
 audit.show("endemic-stability")
@@ -351,15 +381,18 @@ for name, version in versions.items():
 ea.table(rows, header=["Equations", "$R_0$", "Infected at equilibrium", "Population"])
 
 # %% [markdown]
-# Where the recovered go cannot change $R_0$, which counts only the first infections, but it bears on how many are
-# infected in the end. The second change bears on the advice that the model gives about condoms.
+# Where the recovered go cannot change $R_0$, which counts only the first infections. It does bear on the size of the
+# population, since the printed equations lose people at each natural recovery, and so on how many are infected in the
+# end. The second change bears on the advice that the model gives about condoms.
 
 # %% tags=["hide-input"]
 compared = {"As printed": ours, "Protective condoms (our change)": versions["Protective condoms"]}
 ea.show_figure(
     ea.plot_curves(ours, compared, "theta1", (0, 1), ylabel="$R_0$"),
-    "Figure D (our addition)",
-    "The reproduction number against the condom compliance of females, at our values.",
+    "Figure D (our illustration)",
+    "The reproduction number against the condom compliance of females, at our values. As printed it is proportional "
+    r"to $\sqrt{\theta_1}$, so the way to end the epidemic would be to give up condoms. With our change it falls as "
+    "compliance rises.",
     alt="The reproduction number against condom compliance, for the printed model and for the repaired one.",
 )
 
@@ -371,24 +404,23 @@ ea.show_figure(
 # that its introduction takes from other sources.
 
 # %% tags=["remove-cell"]
-far_above = "The paper calls that level stable for every number above 1, but its argument works only near 1."
-if audit["endemic-stability"].proved_here:
-    far_above += " We prove the rest."
+far_above = "The paper calls that level stable for every number above 1, but argues this only near 1."
+if audit["endemic-stability"].proved_here and audit["elimination"].proved_here:
+    far_above += " We prove the rest, and that below 1 even a large outbreak ends."
 audit.conclude(
     audit.finding(
         "r",
         "theorem-1",
-        fails="The paper's formula for the reproduction number lacks a division by the death rate. So gonorrhoea can "
-        "spread while that formula is far below 1, where the paper says that it dies out.",
+        fails="The paper says that gonorrhoea dies out if its formula for the reproduction number is below 1. That "
+        "formula lacks a division by the death rate, so the infection can spread while it is far below 1.",
     ),
     audit.finding(
         "theorem-1-derived-r",
-        "elimination",
         "forward-bifurcation",
-        holds="With the formula corrected, the paper's picture is right: the infection dies out when the number is "
-        "below 1, and has a stable endemic level when it is just above.",
+        holds="With the formula corrected, the paper's picture is right: small outbreaks die out below 1, and just "
+        "above 1 the infection settles at a stable level.",
     ),
-    audit.finding("endemic-stability", unproved=far_above),
+    audit.finding("endemic-stability", "elimination", unproved=far_above),
     audit.finding("condoms", fails="In the equations, using more condoms raises transmission instead of lowering it."),
     audit.finding("mass-balance", fails="People who recover without treatment vanish from the model's population."),
 )

@@ -115,6 +115,7 @@
   if_fails: >-
     Only a subscript differs in each. The words have $\eta_{MC}\lambda_{FC}$ for $\eta_{MC}\lambda_{FG}$ in the first,
     and $\chi_{MG}\lambda_{FG}$ in the others, where $\chi_{MG}$ should multiply a force of chlamydia.
+  copy_damage: true
 
 - id: words-females
   where: Section 3.3.2, before (3.21)
@@ -126,6 +127,7 @@
   weight: slip
   kind: transcription
   if_fails: The sentence repeats the males' rates. The formulas that follow it have the right names.
+  copy_damage: true
 
 - id: latent-infectious
   where: Section 3.3.2 and (3.19)-(3.22)
@@ -138,10 +140,17 @@
 
 - id: no-immunity
   where: Section 3.3.1
-  says: Recovery from either disease gives no permanent immunity to it.
-  then: derivative(rate(E_MC), R_MC) > 0 and derivative(rate(E_FC), R_FC) > 0
-    and derivative(rate(I_MG), R_MG) > 0 and derivative(rate(I_FG), R_FG) > 0
-  note: The recovered are infected again from their own classes, and do not return to $S$.
+  says: People who recover become susceptible again, since recovery gives no permanent immunity.
+  then: >-
+    derivative(rate(I_FG), R_FC) > 0 and derivative(rate(I_MG), R_MC) > 0 and derivative(rate(E_MC), R_MC) > 0 and
+    derivative(rate(E_FC), R_FC) > 0 and derivative(rate(I_MG), R_MG) > 0 and derivative(rate(I_FG), R_FG) > 0
+  try: {R_MC: 1000, R_FC: 1000, R_MG: 1000, R_FG: 1000}
+  note: >-
+    We put that into symbols: the recovered should be able to catch either disease. Nobody returns to the susceptible
+    class, and the partial protection $1 - r$ against the same disease never wanes.
+  weight: slip
+  kind: description
+  if_fails: Females who have recovered from chlamydia cannot catch gonorrhoea in the equations, although such males can.
 
 - id: symptomatic-recovery
   where: Section 3.3.2 and Table 3.2
@@ -212,8 +221,8 @@
 - id: comparison
   where: Section 4.1.2, comparison
   says: The printed bound on the size $N(t)$ of each sex solves $N' = \Pi - \mu N$.
-  of: ["derivative(bound_F, t)", "derivative(bound_M, t)"]
-  printed: [Pi_F - mu*bound_F, Pi_M - mu*bound_M]
+  of: ["derivative(U_F, t)", "derivative(U_M, t)"]
+  printed: [Pi_F - mu*U_F, Pi_M - mu*U_M]
 
 - id: lemma-4-2
   where: Lemma 4.2
@@ -325,7 +334,7 @@
   corrected: mu + phi_FG1 + delta_FG1
   weight: slip
   kind: transcription
-  if_fails: The same list has the right rate, as $M_2$. We weigh the omission once, where it changes $R_{0G}$.
+  if_fails: The same list has the right rate, as $M_2$. The omission matters only where it changes $R_{0G}$.
 
 - id: g-9
   where: Section 4.1.3, constants
@@ -335,6 +344,7 @@
   weight: slip
   kind: transcription
   note: It does not enter $R_0$.
+  copy_damage: true
 
 - id: constants
   where: Section 4.1.3, constants
@@ -351,20 +361,23 @@
 
 - id: r0-g
   where: Section 4.1.3, gonorrhoea
-  says: The reproduction number of gonorrhoea is $\sqrt{\beta_{FG}\beta_{MG}/(K_7 K_8)}$, with $K_8 = \mu + \phi_{FG1}$.
-  of: R0(I_MG)
+  says: >-
+    The reproduction number of gonorrhoea is $R_{0G} = \sqrt{\beta_{FG}\beta_{MG}/(K_7 K_8)}$, where males leave the
+    infected class at the rate $K_7 = \mu + \phi_{MG1} + \delta_{MG1}$ and females at $K_8 = \mu + \phi_{FG1}$.
+  of: R_0G
   printed: sqrt(beta_FG*beta_MG/(K_7*K_8))
-  corrected: sqrt(beta_FG*beta_MG/(K_7*M_2))
+  corrected: sqrt(beta_FG*beta_MG/(K_7*(K_8 + delta_FG1)))
   weight: result
   kind: transcription
   if_fails: >-
-    The form is right, but $K_8$ lacks the females' death rate from gonorrhoea, which $M_2$ has. The printed number
-    errs on the safe side, and no conclusion changes.
+    The form is right, but $K_8$ lacks the females' death rate from gonorrhoea, $\delta_{FG1}$. The printed number errs
+    on the safe side, and no conclusion changes.
+  try: {beta_FG: 0.06, beta_MG: 0.06}
 
 - id: r0-c
   where: Section 4.1.3, chlamydia
   says: The printed formula for $R_{0C}$ is the reproduction number of chlamydia.
-  of: R0(E_MC)
+  of: R_0C
   printed: sqrt(beta_FC*beta_MC*rho_F*rho_M*(Q_1 + eta_F1*(kappa_F*K_5 + gamma_F1*(1 - kappa_F)*(1 - phi_FC)))
     *(Q_2 + eta_M1*(kappa_M*K_2 + gamma_M1*(1 - kappa_M)*(1 - phi_MC)))/(K_1*K_2*K_3*K_4*K_5*K_6))
   note: The short names $\gamma_m, \phi_m, \gamma_f, \phi_f$ stand for $\gamma_{M1}, \phi_{MC}, \gamma_{F1}, \phi_{FC}$.
@@ -385,7 +398,9 @@
   then: (R0 >= 1 or locally_stable(disease_free)) and (R0 <= 1 or unstable(disease_free))
   steps: [disease-free, new-infections, transfers, matrix-f, matrix-v, k-8, g-9, constants, r0-c, r0]
   reading: repaired
-  note: We put $M_2$ for $K_8$ in $R_0$. With the printed $K_8$, a stable state can have $R_0 > 1$.
+  note: >-
+    We restore the death rate that $K_8$ lacks, from the thesis's own $M_2$. Without that repair, a stable state can
+    have a printed $R_0$ above 1.
 
 # Global stability
 
@@ -423,8 +438,8 @@
 
 - id: product-ai
   where: Section 4.1.4, AI
-  says: The printed vector $AI$ is the printed matrix $A$ times the vector of infected classes.
-  of: product(A_printed, I)
+  says: The printed vector $AI$ is the linear part of the infected equations.
+  of: product(A, I)
   printed:
     - -K_1*E_MC + beta_FC*s_M*I_FAC + beta_FC*eta_F1*s_M*I_FSC + G_1*E_MCG + H_4*s_M*I_FACG + H_4*eta_F1*s_M*I_FSCG
     - G_2*E_MC - K_2*I_MAC
@@ -440,6 +455,10 @@
     - -K_12*E_FCG
     - G_14*E_FCG - K_13*I_FACG
     - G_15*E_FCG + G_16*I_FACG - K_14*I_FSCG
+  try: {R_MC: 0, R_FC: 0, R_MG: 0, R_FG: 0}
+  weight: slip
+  kind: transcription
+  if_fails: The product agrees with the printed matrix $A$, and inherits its three slips.
 
 - id: g-hat-entries
   where: Section 4.1.4, the remainder
@@ -483,7 +502,7 @@
   if_fails: A second infection is a gain that the linear part lacks. The printed $\hat G$ has negative rows too.
 
 - id: theorem-4-4
-  where: Theorem 4.4, as applied in Section 4.1.4
+  where: Section 4.1.4, after Theorem 4.4
   says: >-
     Both infections die out from any start if $R_0 \le 1$ and the reproduction number of each disease in each sex is
     at most 1.
@@ -492,17 +511,15 @@
   try: {beta_FC: 3, beta_MC: 8, beta_FG: 0.02, beta_MG: 0.05, r_FC: 3, r_MC: 3}
   steps: [infected-list, uninfected-system, matrix-a, product-ai, g-hat-entries, g-hat]
   note: >-
-    The theorem itself is conditional on (H1) and (H2). We judge the end of the section, which asserts its conclusion
-    for this model if $R_{MC}, R_{FC}, R_{MG}, R_{FG} \le 1$. Elsewhere those name classes; here we take each for the
-    people $B$ whom one case infects.
-  weight: conclusion
+    Theorem 4.4 itself is conditional on (H1) and (H2). We judge the closing remark of its section, which asks that four
+    numbers $R_{MC}, R_{FC}, R_{MG}, R_{FG}$ be at most 1. The thesis does not define them. We take each for the number
+    $B$ of people whom one case infects, and the chapter also tries the reinfection factors $r$.
+  weight: result
   kind: unchecked hypothesis
   if_fails: >-
-    The witness's transmission and reinfection rates are ours, and far from the tabled ones. Section 5.3, which denies
-    global stability, is the statement to keep.
-  headline: >-
-    One section argues that both infections die out whenever $R_0 \le 1$, but with strong reinfection (our values)
-    chlamydia persists there; the thesis's own conclusion rightly denies global stability.
+    The transmission and reinfection rates of the example are ours, and far from the tabled ones. The thesis's own
+    conclusion, in Section 5.3, rightly denies global stability.
+  reading: repaired
 
 - id: no-global-stability
   where: Section 5.3
@@ -531,8 +548,8 @@
 
 - id: right-equations
   where: Section 4.1.5, equations for w
-  says: The twenty equations for the right null vector are the rows of the printed Jacobian times that vector.
-  of: product(J_printed, y)
+  says: The twenty equations for the right null vector are the rows of the Jacobian times that vector.
+  of: product(jacobian, y)
   printed:
     - -mu*y_1 - beta_FC*s_M*y_8 - beta_FC*eta_F1*s_M*y_9 - beta_FG*s_M*y_13 - beta_FG*s_M*y_18 - (H_4 + H_3)*s_M*y_19
       - (H_4 + H_3)*eta_F2*s_M*y_20
@@ -559,12 +576,15 @@
   note: We write $y$ for the unknown vector.
   weight: slip
   kind: transcription
-  if_fails: The two wrong signs multiply entries that are zero.
+  if_fails: >-
+    Besides the slips of the printed Jacobian, two signs are wrong. All multiply entries of the null vector that are
+    zero.
+  at: disease_free
 
 - id: left-equations
   where: Section 4.1.5, equations for v
-  says: The twenty equations for the left null vector are that vector times the columns of the printed Jacobian.
-  of: product(transpose(J_printed), y)
+  says: The twenty equations for the left null vector are that vector times the columns of the Jacobian.
+  of: product(transpose(jacobian), y)
   printed:
     - -mu*y_1
     - -K_1*y_2 + G_2*y_3 + G_3*y_4
@@ -587,6 +607,10 @@
     - -(H_4 + H_3)*s_M*y_1 + H_4*s_M*y_2 + H_3*s_M*y_11 - K_13*y_19 + G_16*y_20
     - -(H_4 + H_3)*eta_F2*s_M*y_1 + H_4*eta_F2*s_M*y_2 + H_3*eta_F2*s_M*y_11 - K_14*y_20
   note: We write $y$ for the unknown vector.
+  at: disease_free
+  weight: slip
+  kind: transcription
+  if_fails: The equations agree with the printed Jacobian, and inherit its two slips.
 
 - id: right-null-vector
   where: Section 4.1.5, w
@@ -627,7 +651,9 @@
 
 - id: simple-zero
   where: Section 4.1.5 and Theorem 3.4
-  says: At $R_0 = 1$ the printed right eigenvector has a simple zero eigenvalue, as the centre-manifold theorem needs.
+  says: >-
+    Wherever $R_0 = 1$, the printed right eigenvector is a null vector of the Jacobian, as the centre-manifold theorem
+    needs.
   values: {beta_FC: 5, beta_FG: 0.05, beta_MG: 0.05}
   of: product(jacobian, omega)
   printed: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]
@@ -642,16 +668,17 @@
 - id: coefficient-a
   where: (4.6)
   says: Formula (4.6) gives the coefficient $a$, whose sign decides the direction of the bifurcation.
-  if: R0(I_MG) < 1
-  then: a_null == coefficient_a
+  if: R_0G < 1
+  then: a_printed == coefficient_a
   at: critical(beta_MC)
-  try: {beta_FC: 5, beta_FG: 0.05, beta_MG: 0.05}
+  try: {beta_FG: 0.05, beta_MG: 0.05}
   note: >-
-    We evaluate (4.6) on the true null vectors at the threshold of chlamydia ($a_{null}$), so that only its own terms
-    are judged. The witness scales them so that $w_2 = v_2 = 1$.
+    We evaluate (4.6) on the true null vectors $w$ and $v$ at the threshold of chlamydia, so that only its own terms are
+    judged.
   weight: result
   kind: algebra
-  if_fails: Single misread glyphs could explain some of its extra terms, but not the missing ones.
+  if_fails: >-
+    The chapter sets the two formulas side by side. For infections of females, (4.6) keeps one term and lacks six.
 
 - id: coefficient-b
   where: Section 4.1.5, b
@@ -670,24 +697,28 @@
 - id: theorem-4-5
   where: Theorem 4.5
   says: The bifurcation at $R_0 = 1$ is backward whenever formula (4.6) for the coefficient $a$ is positive.
-  if: R0(I_MG) < 1 and omega_2 == 1 and nu_7 == 1 and a_own > 0 and a_null > 0
+  if: R_0G < 1 and omega_2 == 1 and nu_7 == 1 and a_thesis > 0 and a_printed > 0
   then: backward(beta_MC)
   at: critical(beta_MC)
-  try: {beta_FG: 0.05, beta_MG: 0.05, beta_FC: 5}
+  try: {beta_FG: 0.05, beta_MG: 0.05}
   steps: [jacobian, right-equations, left-equations, right-null-vector, left-null-vector, left-null-vector-co-infected,
     simple-zero, coefficient-a, coefficient-b, sign-b]
   note: >-
-    We ask that (4.6) be positive both on the thesis's own vectors with their free entries at 1 ($a_{own}$), and on the
-    true null vectors with $w_2 = v_2 = 1$ ($a_{null}$). The witness's true $a$ has another positive scale.
+    In the thesis's favour, we ask that (4.6) be positive twice over: on the thesis's own eigenvectors, where we call it
+    $a_{thesis}$, and on the true null vectors, where we call it $a_{printed}$.
   weight: conclusion
   kind: algebra
-  if_fails: The method is the right one, and the fault lies in (4.6). The witness's transmission rates are ours.
-  headline: The printed test signals a backward bifurcation at the thesis's own reinfection rates, where it is forward.
+  if_fails: >-
+    The method is the right one, and the fault lies in (4.6). The example has transmission rates of ours that put
+    chlamydia at its threshold and gonorrhoea below it.
+  headline: >-
+    The thesis's formula for the direction of the bifurcation lacks terms, and so predicts persistence below the
+    threshold at reinfection rates where there is none.
 
 - id: backward-bifurcation
   where: Abstract, Sections 5.2 and 5.3
   says: The model can bifurcate backward, so that infection persists although $R_0 < 1$.
-  if: R0(I_MG) < 1
+  if: R_0G < 1
   then: possible(backward(beta_MC))
   try: {beta_FC: 3, beta_FG: 0.02, beta_MG: 0.05, r_FC: 3, r_MC: 3}
   steps: [jacobian, right-equations, left-equations, right-null-vector, left-null-vector, left-null-vector-co-infected,
@@ -720,12 +751,8 @@
 - id: initial-conditions
   where: Section 4.1.6, initial conditions
   says: The initial conditions follow from Ontario's population and its reported cases.
-  missing: the rule that turns a year's reported cases into the sizes of the classes.
-
-- id: initial-region
-  where: Sections 4.1.2 and 4.1.6
-  says: The simulations start in the invariant region.
-  missing: a statement to judge. The thesis does not say so, and for females the answer turns on how $\mu$ is rounded.
+  missing: >-
+    the rule that turns a year's reported cases into the sizes of the classes. The chapter sets the two side by side.
 
 - id: latency
   where: Section 3.3.2 and Table 4.1
@@ -772,7 +799,9 @@
 - id: sensitivity-analysis
   where: Section 1.3, objective iii
   says: The study includes a global sensitivity analysis of the model.
-  missing: the analysis. Our copy has no method, range or result for it.
+  missing: >-
+    the analysis. It is listed as an aim, but the table of contents has no section for it, and the text no method or
+    result.
 
 # The treatment strategies
 
@@ -853,13 +882,6 @@
   copy_damage: true
   if_fails: Theorem 3.7, just below, has the right condition, $V^{-1} \ge 0$.
 
-- id: remainder
-  where: (3.10) and (3.11)
-  says: With $f = (F - V)x - \mathcal F + \mathcal V$, the infected equations are $x' = (F - V)x - f$.
-  of: rate
-  printed: product(A, I) - (product(A, I) - new_infections + transfers)
-  note: We test the rearrangement on the thesis's own model.
-
 - id: composite-volterra
   where: (3.14)
   says: The composite Volterra function $W_3$ is non-negative, as a Lyapunov function must be.
@@ -870,11 +892,3 @@
   kind: transcription
   copy_damage: true
   if_fails: Each logarithm needs its equilibrium value as a weight. The thesis does not use the function.
-
-- id: quoted-theorems
-  where: Theorems 3.1 and 3.3-3.6, Lemma 3.2, Corollary 3.1
-  says: The general theorems on linearisation, thresholds, roots and invariance hold as Chapter 3 quotes them.
-  missing: >-
-    their proofs, which the thesis reasonably leaves to the works that it cites. We did not compare the statements with
-    those works.
-  note: The analysis uses Theorem 3.3 with Lemma 3.2, and Theorem 3.4. We test their hypotheses where they are used.

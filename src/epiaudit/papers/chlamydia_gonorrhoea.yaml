@@ -181,6 +181,9 @@ variants:
 claims: chlamydia_gonorrhoea.claims.yaml
 
 notation:
+  R_0G: R0(I_MG)
+  R_0C: R0(E_MC)
+
   # The right-hand sides of (4.1).
   growth_F: Pi_F - mu*N_HF - (delta_FC*I_FAC + delta_FC*I_FSC + delta_FG1*I_FG + delta_FG2*E_FCG + (delta_FC2
     + delta_FG2)*I_FACG + (delta_FC2 + delta_FG2)*I_FSCG)
@@ -235,7 +238,8 @@ notation:
   s_M: x_1/N_F
   s_F: x_6/N_M
 
-  # The people whom one case infects, by its sex and disease: our meaning for the four numbers that end section 4.1.4.
+  # The people whom one case infects where the sexes are equally numerous, by its sex and disease. This is our meaning
+  # for the four numbers that end section 4.1.4.
   B_MC: beta_MC*rho_M*(Q_2 + eta_M1*(kappa_M*K_2 + gamma_M1*(1 - kappa_M)*(1 - phi_MC)))/(K_1*K_2*K_3)
   B_FC: beta_FC*rho_F*(Q_1 + eta_F1*(kappa_F*K_5 + gamma_F1*(1 - kappa_F)*(1 - phi_FC)))/(K_4*K_5*K_6)
   B_MG: beta_MG/M_1
@@ -324,7 +328,7 @@ notation:
   nu_20: (H_2*nu_4 + H_3*nu_11)*eta_F2*x_1/(K_14*N_F)
   nu: [0, nu_2, nu_3, nu_4, 0, 0, nu_7, nu_8, nu_9, 0, nu_11, 0, nu_13, 0, nu_15, nu_16, nu_17, nu_18, nu_19, nu_20]
   nu_J: product(transpose(jacobian), nu)
-  a_own: 2*beta_FC*nu_2/N_F*(omega_1*omega_8 + omega_1*omega_9*eta_F1 + omega_5*omega_8*r_MC
+  a_thesis: 2*beta_FC*nu_2/N_F*(omega_1*omega_8 + omega_1*omega_9*eta_F1 + omega_5*omega_8*r_MC
     + omega_5*omega_9*r_MC*eta_F1 + omega_8*omega_12 + omega_9*omega_12*eta_F1)
     - 2*beta_FC*nu_2*x_1*omega_8/N_F^2*(omega_6 + omega_7 + omega_8 + omega_9 + omega_10 + omega_13 + omega_14)
     - 2*beta_FC*nu_2*eta_F1*x_1*omega_9/N_F^2*(omega_6 + omega_7 + omega_8 + omega_9 + omega_10 + omega_13 + omega_14)
@@ -368,7 +372,7 @@ notation:
   v_18: left_null(E_FCG)
   v_19: left_null(I_FACG)
   v_20: left_null(I_FSCG)
-  a_null: 2*beta_FC*v_2/N_F*(w_1*w_8 + w_1*w_9*eta_F1 + w_5*w_8*r_MC + w_5*w_9*r_MC*eta_F1 + w_8*w_12 + w_9*w_12*eta_F1)
+  a_printed: 2*beta_FC*v_2/N_F*(w_1*w_8 + w_1*w_9*eta_F1 + w_5*w_8*r_MC + w_5*w_9*r_MC*eta_F1 + w_8*w_12 + w_9*w_12*eta_F1)
     - 2*beta_FC*v_2*x_1*w_8/N_F^2*(w_6 + w_7 + w_8 + w_9 + w_10 + w_13 + w_14) - 2*beta_FC*v_2*eta_F1*x_1*w_9/N_F^2*(w_6
     + w_7 + w_8 + w_9 + w_10 + w_13 + w_14) - 2*beta_FC*chi_MG*v_11*w_8*w_11/N_F + 2*beta_FC*chi_MG*v_15*w_11/N_F*(w_8
     + w_9*eta_F1) - 2*beta_MG*w_11/N_M*(v_2*w_2 + v_7*w_7 + v_8*w_8*eta_FC + v_9*w_9*eta_FC)
@@ -408,8 +412,8 @@ notation:
   U: positive
   S_t: X_0/W + Pi_M*U/W
   # The bounds of section 4.1.2.
-  bound_F: X_0*exp(-mu*t) + Pi_F/mu*(1 - exp(-mu*t))
-  bound_M: X_0*exp(-mu*t) + Pi_M/mu*(1 - exp(-mu*t))
+  U_F: X_0*exp(-mu*t) + Pi_F/mu*(1 - exp(-mu*t))
+  U_M: X_0*exp(-mu*t) + Pi_M/mu*(1 - exp(-mu*t))
 
   # Chapter 3: two sizes, their values at an equilibrium, and the coefficients of Theorem 3.4.
   z_1: positive

@@ -1,5 +1,5 @@
-# What Mushayabasa, Tchuenche, Bhunu and Ngarakana-Gwasira (2011) print, in the paper's order. The labels are
-# model-labelled. The values of omega and tau, and the initial values, are ours.
+# What Mushayabasa, Tchuenche, Bhunu and Ngarakana-Gwasira (2011) print, in the paper's order. Weights and readings
+# are a language model's. The values of omega and tau, and the initial values, are ours.
 
 # Section 2: the model
 
@@ -52,7 +52,7 @@
 - id: r-g
   where: (6)
   says: The reproduction number of gonorrhoea is $R_G = \beta_G/(\mu + \phi_1)$.
-  of: R0(I_G)
+  of: R_G
   printed: beta_G/(mu + phi1)
 
 - id: elasticity-7
@@ -78,7 +78,7 @@
   where: Lemma 1
   says: With gonorrhoea alone, the disease-free state is locally stable if $R_G < 1$ and unstable if $R_G > 1$.
   only: [S, I_G]
-  then: (R0 >= 1 or locally_stable(disease_free)) and (R0 <= 1 or unstable(disease_free))
+  then: (R_G >= 1 or locally_stable(disease_free)) and (R_G <= 1 or unstable(disease_free))
   steps: [disease-free-gonorrhoea, f-v-gonorrhoea, r-g]
 
 - id: bound-8-first
@@ -91,8 +91,8 @@
   where: (8), last line
   says: With gonorrhoea alone and $R_G < 1$, $I_G' \le (R_G - 1) I_G$.
   only: [S, I_G]
-  if: R0 < 1
-  then: rate(I_G) <= (R0 - 1)*I_G
+  if: R_G < 1
+  then: rate(I_G) <= (R_G - 1)*I_G
   weight: slip
   kind: algebra
   if_fails: The right side lacks the positive factor $\mu + \phi_1$. The proof uses only its sign.
@@ -109,7 +109,7 @@
   where: Lemma 2
   says: Gonorrhoea alone dies out from every start if $R_G < 1$.
   only: [S, I_G]
-  if: R0 < 1
+  if: R_G < 1
   then: globally_stable(disease_free)
   steps: [bound-8-first, bound-8, limit-9]
 
@@ -135,7 +135,7 @@
   where: Lemma 3
   says: Gonorrhoea alone has one endemic state if $R_G > 1$, and it is globally stable.
   only: [S, I_G]
-  if: R0 > 1
+  if: R_G > 1
   then: unique(endemic) and globally_stable(endemic)
   steps: [region-gonorrhoea, limiting-10, dulac-11]
   note: We take it, as usual, that someone is infected at the start.
@@ -180,7 +180,7 @@
 - id: r-h-14
   where: (14)
   says: Equation (14) gives the reproduction number of HIV, $R_H$.
-  of: R0(I_H)
+  of: R_H
   printed: beta_H*(gamma*vartheta*omega + (mu + tau*nu)*(gamma*theta_A + omega + mu + nu))/((mu + gamma)*(mu + tau*nu)*(mu + omega + nu))
 
 - id: elasticity-15
@@ -192,8 +192,9 @@
   weight: result
   kind: algebra
   if_fails: >-
-    It has $\eta$ for $\theta_A$, as has the next sentence, and a misplaced bracket, which may be damage in our copy. The
-    message survives: therapy helps only if it cuts infectiousness enough.
+    It has $\eta$ for $\theta_A$, as has the next sentence, and a misplaced bracket. The message survives: therapy helps
+    only if it cuts infectiousness enough.
+  copy_damage: true
 
 - id: therapy-condition
   where: After (15)
@@ -211,7 +212,7 @@
   where: Lemma 4
   says: With HIV alone, the disease-free state is locally stable if $R_H < 1$ and unstable if $R_H > 1$.
   only: [S, I_H, A_H, A_HT]
-  then: (R0 >= 1 or locally_stable(disease_free)) and (R0 <= 1 or unstable(disease_free))
+  then: (R_H >= 1 or locally_stable(disease_free)) and (R_H <= 1 or unstable(disease_free))
   steps: [disease-free-hiv, r-h-14]
 
 - id: g-hat-17
@@ -225,9 +226,12 @@
   where: Theorem 1 and Lemma 5
   says: HIV alone dies out from every start if $R_H < 1$.
   only: [S, I_H, A_H, A_HT]
-  if: R0 < 1
+  if: R_H < 1
   then: globally_stable(disease_free)
   steps: [region-hiv, r-h-14, g-hat-17]
+  note: >-
+    The lemma also says that the disease-free state is unstable if $R_H > 1$. That repeats Lemma 4, and is checked
+    there.
 
 - id: jacobian-19
   where: (19)
@@ -244,14 +248,15 @@
 - id: r-h-20
   where: (20)
   says: Equation (20) gives the reproduction number of HIV a second time, from the Jacobian.
-  of: R0(I_H)
+  of: R_H
   printed: beta_H*(vartheta*gamma*omega + (mu + tau*nu)*(theta_A*gamma + omega + mu + nu))/((mu + gamma)*(mu + nu)*(mu + omega + nu))
   corrected: beta_H*(vartheta*gamma*omega + (mu + tau*nu)*(theta_A*gamma + omega + mu + nu))/((mu + gamma)*(mu + tau*nu)*(mu + omega + nu))
   reading: repaired
-  weight: result
+  weight: slip
   kind: transcription
   note: We put $\theta_A$ for the undefined $\theta$.
-  if_fails: One factor of the denominator has lost its $\tau$. Use (14).
+  if_fails: Equations (14) and (31) have the factor right, and nothing later depends on its value.
+  copy_damage: true
 
 - id: critical-beta-21
   where: (21)
@@ -261,10 +266,11 @@
   printed: (mu + gamma)*(mu + nu)*(mu + omega + nu)/(vartheta*gamma*omega + (mu + tau*nu)*(theta_A*gamma + omega + mu + nu))
   corrected: (mu + gamma)*(mu + tau*nu)*(mu + omega + nu)/(vartheta*gamma*omega + (mu + tau*nu)*(theta_A*gamma + omega + mu + nu))
   reading: repaired
-  weight: result
+  weight: slip
   kind: transcription
   note: We put $\theta_A$ for the undefined $\theta$.
   if_fails: It inherits the factor of (20). The direction of the bifurcation does not depend on it.
+  copy_damage: true
 
 - id: theorem-2-cases
   where: Theorem 2, case (ii)
@@ -280,7 +286,9 @@
 - id: theorem-2-range
   where: Theorem 2, the range
   says: The cases of the centre-manifold theorem hold for $0 < \phi < 1$.
-  missing: the original sign. Our copy has $\phi < 1$, where the usual statement has $\phi \ll 1$.
+  missing: >-
+    a legible sign. Our copy has $\phi < 1$ where the usual statement has $\phi \ll 1$, and extraction often confuses
+    the two.
   copy_damage: true
 
 - id: eigenvectors-24-25
@@ -369,29 +377,18 @@
   only: [S, I_H, A_H, A_HT]
   then: forward(beta_H)
   steps: [jacobian-19, r-h-20, critical-beta-21, eigenvectors-24-25, derivatives-26, coefficient-a-27, derivatives-28, coefficient-b-29, signs-hiv]
-  kind: transcription
-  if_unproved: The argument is made at the $\beta_H$ of (21). With (14) in place of (20), it goes through unchanged.
+  reading: repaired
+  note: We restore the $\tau$ that (20) and (21) lack, from (14). The argument then goes through unchanged.
 
 - id: endemic-hiv-local
   where: Section 7
   says: The endemic state of HIV alone is locally stable for every $R_H > 1$.
   only: [S, I_H, A_H, A_HT]
-  if: R0 > 1
+  if: R_H > 1
   then: locally_stable(endemic)
   steps: none
   kind: overreach
   note: The paper appeals to the centre manifold, which speaks only of $R_H$ near 1.
-
-- id: lemma-6
-  where: Lemma 6
-  says: The endemic state of HIV alone is globally stable for every $R_H > 1$.
-  only: [S, I_H, A_H, A_HT]
-  if: R0 > 1
-  then: globally_stable(endemic)
-  steps: none
-  kind: overreach
-  note: The analysis before the lemma covers only $R_H$ near 1, and starts near the equilibrium.
-  if_unproved: The lemma may well be true.
 
 # Section 5: both diseases
 
@@ -404,20 +401,20 @@
 - id: r-gh-31
   where: (31)
   says: The reproduction number of the full model, $R_{GH}$, is the larger of $R_G$ and $R_H$.
-  of: R0
+  of: R_GH
   printed: max(beta_G/(mu + phi1), beta_H*(gamma*vartheta*omega + (mu + tau*nu)*(gamma*theta_A + omega + mu + nu))/((mu + gamma)*(mu + tau*nu)*(mu + omega + nu)))
 
 - id: r-gh-system-3
   where: (31)
   says: $R_{GH}$ is also the larger of $R_G$ and $R_H$ in system (3), whose last equation differs from that of (33).
   variant: system_3
-  of: R0
+  of: R_GH
   printed: max(beta_G/(mu + phi1), beta_H*(gamma*vartheta*omega + (mu + tau*nu)*(gamma*theta_A + omega + mu + nu))/((mu + gamma)*(mu + tau*nu)*(mu + omega + nu)))
 
 - id: lemma-7
   where: Lemma 7
   says: The disease-free state of the full model is locally stable if $R_{GH} < 1$ and unstable if $R_{GH} > 1$.
-  then: (R0 >= 1 or locally_stable(disease_free)) and (R0 <= 1 or unstable(disease_free))
+  then: (R_GH >= 1 or locally_stable(disease_free)) and (R_GH <= 1 or unstable(disease_free))
   steps: [disease-free, r-gh-31]
 
 - id: matrix-f
@@ -435,6 +432,7 @@
   weight: slip
   kind: transcription
   if_fails: The undefined $\beta_{GH}$ stands for $\beta_G$.
+  copy_damage: true
 
 - id: matrix-v
   where: Section 5.1, V
@@ -484,13 +482,15 @@
   steps: [matrix-f, matrix-v, identity, inequality-32]
   weight: conclusion
   kind: unchecked hypothesis
-  note: We test system (33). For system (3), the chapter tries a stronger interaction than that of Table 1.
+  note: >-
+    We test system (33), with transmission rates of ours. The lemma names system (3), for which the chapter needs a
+    stronger interaction than that of Table 1. Its second half, on $R_{GH} > 1$, repeats Lemma 7.
   if_fails: >-
     Neither disease can persist alone, but each sustains the other. Small outbreaks do die out (Lemma 7), and the chapter
     gives a stronger condition for large ones.
   headline: >-
-    Gonorrhoea and HIV can persist together though both reproduction numbers are below 1 (at admissible values that we
-    chose), so the global stability of Lemma 8 is false.
+    Gonorrhoea and HIV can persist together though both reproduction numbers are below 1, so Lemma 8 is false. The
+    example has transmission rates of ours that put both numbers just below 1.
 
 - id: jacobian-34
   where: (34)
@@ -519,9 +519,10 @@
   of: critical(beta_H)
   printed: (mu + gamma)*(mu + tau*nu)*(mu + omega + nu)/(gamma*vartheta*omega + (mu + tau*nu)*(gamma*eta + omega + mu + nu))
   corrected: (mu + gamma)*(mu + tau*nu)*(mu + omega + nu)/(gamma*vartheta*omega + (mu + tau*nu)*(gamma*theta_A + omega + mu + nu))
-  weight: result
+  weight: slip
   kind: transcription
-  if_fails: It has $\eta$ for $\theta_A$. The two are close in Table 1, so the number changes little.
+  if_fails: It has $\eta$ for the $\theta_A$ of (14) and (31). The argument does not depend on the value.
+  copy_damage: true
 
 - id: right-vector
   where: Section 5.2, w
@@ -597,19 +598,21 @@
 - id: lemma-9
   where: Lemma 9, stability
   says: The endemic state of the full model is locally stable if $R_{GH} < 1$ and unstable if $R_{GH} > 1$.
-  if: R0 > 1
+  if: R_GH > 1
   then: unstable(endemic)
   try: {beta_G: 0.51, beta_H: 0.15}
   steps: [jacobian-34, critical-beta-full, right-vector, left-vector, coefficient-a-full, coefficient-b-full, signs-full]
-  weight: result
+  weight: slip
   kind: transcription
   note: We test the second half.
-  if_fails: The inequalities are those of Lemma 7. Sections 6 and 7 have them the other way round.
+  if_fails: >-
+    The two inequalities have changed places. Sections 6 and 7 have them the other way round, and we judge that
+    statement separately.
 
 - id: lemma-9-exchanged
   where: Lemma 9, uniqueness
   says: The model with both diseases has only one endemic state.
-  if: R0 > 1
+  if: R_GH > 1
   then: unique(endemic)
   try: {beta_G: 0.22, beta_H: 0.066}
   steps: none
@@ -620,14 +623,15 @@
 - id: endemic-full-local
   where: Section 7
   says: If $R_{GH} > 1$, the full model has a locally stable endemic state.
-  if: R0 > 1
+  if: R_GH > 1
   then: exists(stable_endemic)
   try: {beta_H: 0.21, beta_G: 0.15, vartheta: 0.02, kappa: 5, sigma: 6, eta: 6, theta_GH: 4.5, phi1: 3, phi4: 1.5, omega: 2.5, tau: 0.1}
   steps: none
   weight: result
   kind: overreach
   note: The paper appeals to the centre manifold, which covers only $R_G < 1$ with $R_H$ just above 1.
-  if_fails: The witness keeps to every bound in the paper, but its diseases interact far more strongly than those of Table 1.
+  if_fails: >-
+    The example keeps to every bound in the paper, but its diseases interact far more strongly than those of Table 1.
 
 - id: r-h-35
   where: (35)
@@ -643,27 +647,10 @@
 
 - id: slope-35-printed
   where: Before (36)
-  says: The formula (35) for $R_H$ rises with $R_G$.
-  if: r == R_G and P1 > 0 and P2 > 0
-  then: derivative(P1, r) > 0 or derivative(P2, r) > 0
-  try: {beta_H: 0.015, r: 2/9}
-  reading: repaired
-  weight: slip
-  kind: algebra
-  note: >-
-    $P_1$ and $P_2$ are (35) with $\vartheta$ and with $\theta_A$ for the undefined $\theta$, and with $\phi_1$ for $\phi$.
-    A rise of either would do.
-  if_fails: >-
-    The paper infers the sign from Figure 3, which may well rise at the values, not all given, that it was drawn with. The
-    corrected formula does rise.
-
-- id: slope-35
-  where: Before (36)
-  says: Written in terms of $R_G$, by eliminating the death rate $\mu$, $R_H$ rises with $R_G$.
-  then: derivative(R_H, mu)/derivative(R_G, mu) > 0
-  reading: repaired
-  note: We test the corrected (35).
-  if_holds: Both numbers rise because people live longer, and not because either disease acts on the other.
+  says: As Figure 3 draws it, formula (35) for $R_H$ rises with $R_G$.
+  missing: >-
+    the figure, with its range of $R_G$ and its values of $\beta_H$, $\omega$ and $\tau$. The printed formula has poles,
+    so its slope depends on them.
 
 - id: elasticity-36
   where: (36)
@@ -704,14 +691,14 @@
   where: Figure 4, caption
   says: At the values of Figure 4, $R_G$ is 0.22.
   values: {beta_G: 0.051, beta_H: 0.015}
-  of: R0(I_G)
+  of: R_G
   value: "0.22"
 
 - id: fig-4-r-g-text
   where: Section 6
   says: At the values of Figure 4, $R_G$ is 0.23.
   values: {beta_G: 0.051, beta_H: 0.015}
-  of: R0(I_G)
+  of: R_G
   value: "0.23"
 
 - id: fig-4-r-h
@@ -723,7 +710,7 @@
   where: Figure 5 and Section 6
   says: At the values of Figure 5, $R_G$ is 2.285.
   values: {beta_G: 0.51, beta_H: 0.15}
-  of: R0(I_G)
+  of: R_G
   value: "2.285"
   weight: slip
   kind: arithmetic
@@ -743,10 +730,11 @@
   weight: slip
   kind: transcription
   if_fails: The rest of the paragraph has the inequality the right way round.
+  copy_damage: true
 
 - id: fig-5
-  where: Section 6 and Figure 5
-  says: At the values of Figure 5, the solution settles at an endemic state with both diseases.
+  where: Abstract, Section 6 and Figure 5
+  says: At the values of Figure 5, where both reproduction numbers exceed 1, the two diseases settle down together.
   values: {beta_G: 0.51, beta_H: 0.15}
   then: limit(I_G) > 1 and limit(I_H) > 1 and limit(I_GH) > 1
   note: We follow one start of ours, with our $\omega$ and $\tau$, and ask that more than one person stays in each class.
@@ -754,7 +742,7 @@
 - id: coexistence
   where: Section 6
   says: Whenever $R_{GH} > 1$ the two diseases coexist, whichever reproduction number is the larger.
-  if: R0 > 1
+  if: R_GH > 1
   then: exists(coexistence)
   try: {beta_G: 0.51, beta_H: 0.015}
   steps: none
@@ -775,13 +763,16 @@
   kind: overreach
   note: Section 7 sets no limit on the parameters. We add that both numbers exceed 1, as the abstract does.
   if_fails: >-
-    In Table 1, gonorrhoea is cured far more slowly in people with HIV. If all are cured at the same rate, HIV can exclude
-    gonorrhoea.
+    In Table 1, gonorrhoea is cured far more slowly in people with HIV. The example cures everyone at one rate. It also
+    needs Table 1's $\varphi = 0.5$, by which people on therapy pass gonorrhoea on at half the usual rate.
   headline: >-
-    HIV can keep gonorrhoea out though both reproduction numbers exceed 1, so the conclusion that there is no competitive
-    exclusion is not true in general. The witness cures gonorrhoea faster in people with HIV than the paper's table does.
+    HIV can keep gonorrhoea out though both reproduction numbers exceed 1, so the conclusion that neither disease
+    excludes the other is not true in general. The example cures gonorrhoea faster in people with HIV than the paper's
+    table does.
 
 - id: more-gonorrhoea
   where: Abstract and Section 7
   says: More gonorrhoea cases under treatment give fewer cases of gonorrhoea alone and of both diseases, and more of HIV alone.
-  missing: the experiment, which no section describes.
+  missing: >-
+    the experiment, which no section describes. The chapter tries three meanings of it, and says which of them gives
+    this pattern.

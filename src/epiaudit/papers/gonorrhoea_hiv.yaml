@@ -65,6 +65,7 @@ assume: [vartheta <= varphi]  # Section 2
 notation:
   R_G: R0(I_G)
   R_H: R0(I_H)
+  R_GH: R0
   # After (34).
   k1: theta_A*beta_H*epsilon1 - theta_GH*beta_G*epsilon2
   k2: varphi*(beta_H + beta_G)
@@ -100,12 +101,5 @@ notation:
   a: real
   b: real
   phi: real
-  # Equation (35) as printed, as a function of r, which stands for R_G. Its theta is read as vartheta and as theta_A.
-  r: positive
-  B1: r*(gamma - phi1) + beta_H
-  B2: r*(tau*nu - phi1) + beta_H
-  B3: r*(nu - phi1 + omega) + beta_H
-  P1: beta_H*(B2*B3 + eta*gamma*(r*(tau*nu - phi1 + vartheta*omega) + beta_H))/(B1*B2*B3)
-  P2: beta_H*(B2*B3 + eta*gamma*(r*(tau*nu - phi1 + theta_A*omega) + beta_H))/(B1*B2*B3)
 
 claims: gonorrhoea_hiv.claims.yaml

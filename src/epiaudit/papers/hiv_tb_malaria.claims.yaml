@@ -1,4 +1,4 @@
-# What the paper prints, as far as our damaged copy shows it. The readings are model-labelled, by this rule:
+# What the paper prints, as far as our damaged copy shows it. The readings are a language model's, by this rule:
 #   as printed     the statement can be made out where it stands.
 #   repaired       its terms and signs can, and we restored a symbol, a subscript or a value from elsewhere in the paper.
 #   reconstructed  we supplied the formula, or restored the model from it, so that it could not disagree. It cannot hold.
@@ -9,7 +9,7 @@
   where: Section 2.2, AIDS with malaria
   says: People with HIV and malaria who progress to AIDS all arrive in the class with AIDS and malaria.
   missing: a legible first term. Our copy shows the factor $\theta_2$ in the outflow, and no trace of it in the inflow.
-  note: We supply the factor. The variant without_theta2 leaves it out.
+  note: We supply the factor, so that nobody is lost between the two classes.
   copy_damage: true
 
 - id: vector-force
@@ -44,12 +44,20 @@
 
 - id: lemma-3-1
   where: Lemma 3.1
-  says: From the starting values that Lemma 3.1 allows, all fourteen classes are positive at every later time.
-  missing: >-
-    a legible condition on the infected classes at the start. The sentence before the lemma has them positive. If they
-    may be empty, "positive" has to mean "non-negative", since a population without HIV stays without it.
-  note: Nothing later needs more than non-negativity, which is checked on its own.
+  says: >-
+    If there are susceptible people and mosquitoes at the start, all fourteen classes are positive at every later time.
+  only: [S_H, I_H, I_A]
+  at: {I_H: 0, I_A: 0}
+  then: rate(I_H) > 0 or rate(I_A) > 0
+  note: >-
+    Our copy asks only $S_H$ and $S_V$ to start positive. We start without HIV, and ask whether either class with HIV
+    grows.
+  weight: slip
+  kind: overreach
   copy_damage: true
+  if_fails: >-
+    A population without HIV stays without it. The sentence before the lemma rightly has every class start positive, and
+    nothing later needs more than that no class turns negative.
 
 - id: mass-balance
   where: Lemma 3.2, human total
@@ -64,22 +72,25 @@
 
 - id: vector-total
   where: Lemma 3.2, mosquito total
-  says: The two mosquito equations add up to recruitment less deaths.
-  missing: >-
-    a clean copy of the line. Ours seems to have a minus sign between $S_V$ and $I_V$. The next sentence uses their
-    sum, and the bound is drawn from that.
+  says: The number of mosquitoes changes at the rate $\Lambda_V - (S_V - I_V)d_v$.
+  of: rate(N_V)
+  printed: Lambda_V - (S_V - I_V)*d_v
+  corrected: Lambda_V - (S_V + I_V)*d_v
+  weight: slip
+  kind: transcription
   copy_damage: true
+  if_fails: The next sentence uses the sum $S_V + I_V$, and the bound is drawn from that.
 
 - id: comparison-bounds
   where: Lemma 3.2, bounds
   says: Humans and mosquitoes each obey $N' \le \Lambda - dN$, and so number at most $N(0)e^{-dt} + (\Lambda/d)(1 - e^{-dt})$.
   then: >-
-    rate(N_H) <= Lambda_H - d_n*N_H and derivative(bound_H, t) == Lambda_H - d_n*bound_H
-    and rate(N_V) == Lambda_V - d_v*N_V and derivative(bound_V, t) == Lambda_V - d_v*bound_V
+    rate(N_H) <= Lambda_H - d_n*N_H and derivative(U_H, t) == Lambda_H - d_n*U_H
+    and rate(N_V) == Lambda_V - d_v*N_V and derivative(U_V, t) == Lambda_V - d_v*U_V
   reading: repaired
   note: >-
-    Our copy shows no $t$ in the exponents, and we supply it. The equations have the subscripts that we restored.
-    For mosquitoes we test equality, which implies the printed bound.
+    We write $U_H$ and $U_V$ for the two printed bounds. Our copy shows no $t$ in their exponents, and we supply it. For
+    mosquitoes we test equality, which implies the printed bound.
 
 - id: lemma-3-2
   where: Lemma 3.2
@@ -132,6 +143,12 @@
   note: The numerator is lost in our copy.
   copy_damage: true
 
+- id: new-infections
+  where: Section 4.1.1, new infections
+  says: The vector of new infections has the one entry $\lambda_{ah} S_H$.
+  missing: its entries, which are illegible in our copy. Its derivative $F$ is legible, and is checked.
+  copy_damage: true
+
 - id: transfers
   where: Section 4.1.1, transfers
   says: The vector of transfers holds every term of the two infected equations but the new infections.
@@ -166,7 +183,7 @@
   where: (4.1.1)
   says: Formula (4.1.1) gives the reproduction number $R_H$ of HIV.
   only: [S_H, I_H, I_A]
-  of: R0
+  of: R_H
   printed: c1*(1 - delta)*(alpha + d_a + d_n)*beta_a/(alpha*d_n + d_a*d_n + d_n^2 + d_a*p - alpha*d_a*p + d_n*p - alpha*d_n*p)
   reading: repaired
   note: >-
@@ -184,41 +201,49 @@
 - id: table-1-contact-rate
   where: Table 1
   says: The contact rate $c_1$ in Table 1 is the one behind the printed values of $R_H$.
-  missing: a legible entry. We recover $c_1$ from the $R_H$ of Fig. 2b, so that comparison is counted there and not again here.
+  missing: a legible entry. We work $c_1$ back from the $R_H$ of Fig. 2b, so that comparison is counted there and not again here.
   copy_damage: true
 
 - id: r-h-no-counselling
   where: Section 5, Figs 2b and 6b
   says: Without counselling, $R_H = 5.17234$.
   only: [S_H, I_H, I_A]
-  of: R0
+  of: R_H
   values: {delta: 0}
   value: "5.17234"
   reading: repaired
   note: >-
-    Our copy of Table 1 loses $c_1$ and the last digit of $d_n$, and we recovered both from this number. What is tested
-    is that a whole number of contacts and one digit can match all six of its digits.
+    Our copy of Table 1 loses $c_1$, and shows the last digit of $d_n$ as a T, a common misreading of 7. We worked $c_1$
+    back from this number. What is tested is that a whole number of contacts then matches all six digits.
 
 - id: r-h-counselling
   where: Section 5, Figs 1 and 2c
   says: With counselling of $\delta = 0.9$, $R_H = 0.517234$.
   only: [S_H, I_H, I_A]
-  of: R0
+  of: R_H
   values: {delta: 0.9}
   value: "0.517234"
   reading: repaired
-  note: It uses the $c_1$ and $d_n$ that we recovered from the value without counselling, and so tests only the factor $1 - \delta$.
+  note: >-
+    It uses the $c_1$ that we worked back from the value without counselling, and so tests only the factor $1 - \delta$.
 
 - id: r-h-near-threshold
   where: Section 6, Fig. 6a
   says: At the values of Fig. 6a, $R_H = 1.03447$.
-  missing: the values. The text does not say what was changed, and the $\delta$ of our figure is solved from this very number.
+  only: [S_H, I_H, I_A]
+  of: R_H
+  values: {delta: 0.8}
+  value: "1.03447"
+  reading: repaired
+  note: >-
+    Table 1 leaves only the counselling $\delta$ variable, and we worked it back from this number. What is tested is
+    that a value of one digit then matches all six.
 
 - id: lemma-4-1-stable
   where: Lemma 4.1, first half
   says: If $R_H < 1$, the disease-free state is locally asymptotically stable.
   only: [S_H, I_H, I_A]
-  if: R0 < 1
+  if: R_H < 1
   then: locally_stable(disease_free)
   steps: [disease-free, transfers, matrix-f, matrix-v, r-h]
 
@@ -226,15 +251,26 @@
   where: Section 4.1
   says: If $R_H > 1$, HIV invades a population that is free of it.
   only: [S_H, I_H, I_A]
-  if: R0 > 1
+  if: R_H > 1
   then: unstable(disease_free)
   steps: [disease-free, transfers, matrix-f, matrix-v, r-h]
+
+- id: persistence
+  where: Section 4.1
+  says: If $R_H > 1$, HIV persists in the population.
+  only: [S_H, I_H, I_A]
+  if: R_H > 1
+  then: unstable(disease_free) and exists(stable_endemic)
+  steps: [invasion, lemma-6-1, endemic-stability]
+  kind: overreach
+  note: >-
+    We put that into symbols: the disease-free state is unstable, and there is a stable endemic one.
 
 - id: lemma-4-1
   where: Lemma 4.1
   says: The disease-free state is locally asymptotically stable if $R_H < 1$, and unstable otherwise.
   only: [S_H, I_H, I_A]
-  then: (R0 >= 1 or locally_stable(disease_free)) and (R0 < 1 or unstable(disease_free))
+  then: (R_H >= 1 or locally_stable(disease_free)) and (R_H < 1 or unstable(disease_free))
   try: {d_n: 0.02, d_a: 0.38, beta_a: 0.02, delta: 0.8}
   steps: [disease-free, transfers, matrix-f, matrix-v, r-h]
   weight: slip
@@ -279,7 +315,7 @@
   where: Theorem 5.1
   says: If $R_H < 1$, the disease-free state is globally asymptotically stable, so HIV dies out from any start.
   only: [S_H, I_H, I_A]
-  if: R0 < 1
+  if: R_H < 1
   then: globally_stable(disease_free)
   steps: [hiv-region, r-h, matrix-p, g-hat, h1, h2]
 
@@ -290,13 +326,13 @@
   values: {delta: 0.9}
   then: limit(I_H + I_A) == 0
   reading: repaired
-  note: The curves are lost in our copy, so we test what the text says of them, from our start and with the $c_1$ that we recovered.
+  note: The curves are lost in our copy, so we test what the text says of them, from our start and with the $c_1$ that we worked back.
 
 - id: conclusion-inequality
   where: Section 7, first sentence
   says: The disease-free state is globally asymptotically stable whenever $R_H > 1$.
   only: [S_H, I_H, I_A]
-  if: R0 > 1
+  if: R_H > 1
   then: globally_stable(disease_free)
   weight: slip
   kind: transcription
@@ -309,7 +345,7 @@
   where: (5.1)
   says: Formula (5.1) gives the sensitivity index of $R_H$ to counselling.
   only: [S_H, I_H, I_A]
-  of: elasticity(R0, delta)
+  of: elasticity(R_H, delta)
   printed: -delta/(1 - delta)
   reading: reconstructed
   note: Our copy keeps only the minus sign.
@@ -320,7 +356,7 @@
   says: The sensitivity index of $R_H$ to counselling is negative.
   only: [S_H, I_H, I_A]
   if: 0 < delta < 1
-  then: elasticity(R0, delta) < 0
+  then: elasticity(R_H, delta) < 0
   note: The range of $\delta$ is that of Section 2.1.
 
 - id: index-treatment
@@ -331,22 +367,28 @@
 
 - id: index-treatment-parts
   where: (5.2), abbreviations
-  says: The sums $A_1$, $A_2$ and $A_3$ are those that the sensitivity index to treatment needs.
-  missing: the fraction in which they stand. Without it they are definitions, and assert nothing.
-  copy_damage: true
+  says: The sums $A_1$, $A_2$ and $A_3$ are the parts from which the sensitivity index to treatment is built.
+  only: [S_H, I_H, I_A]
+  of: [R_H, "derivative(A_1, alpha)"]
+  printed: [beta_a*c1*(1 - delta)*A_2/A_1, A_3]
+  reading: repaired
+  note: >-
+    The index needs the denominator of $R_H$, the factor of its numerator that holds $\alpha$, and the denominator's
+    derivative in $\alpha$. We test that the three sums are these. Our copy blurs $d_a$ and $d_n$, which we assign as in
+    (4.1.1).
 
 - id: index-treatment-sign
   where: Section 5, after (5.2)
   says: The sensitivity index of $R_H$ to treatment is positive.
   only: [S_H, I_H, I_A]
-  then: elasticity(R0, alpha) > 0
+  then: elasticity(R_H, alpha) > 0
   if_holds: The paper finds this numerically, and it is true for all parameter values at which anybody is treated.
 
 - id: counselling-incidence
   where: Section 5, after (5.1)
   says: Where HIV is endemic, more counselling means fewer new infections a year at equilibrium.
   only: [S_H, I_H, I_A]
-  if: R0 > 1
+  if: R_H > 1
   then: derivative(endemic(lambda_ah*S_H), delta) < 0
   note: The text names no time, and we count new infections at the endemic state.
 
@@ -354,7 +396,7 @@
   where: Section 5, after (5.2)
   says: Where HIV is endemic, more treatment means more new infections a year at equilibrium.
   only: [S_H, I_H, I_A]
-  if: R0 > 1
+  if: R_H > 1
   then: derivative(endemic(lambda_ah*S_H), alpha) > 0
   note: The text names no time, and we count new infections at the endemic state.
 
@@ -363,7 +405,7 @@
   says: Perfect counselling, $\delta = 1$, takes $R_H$ to zero.
   only: [S_H, I_H, I_A]
   at: {delta: 1}
-  then: R0 == 0
+  then: R_H == 0
 
 - id: counselling-eliminates
   where: Abstract, Section 7 and Fig. 2a
@@ -372,7 +414,7 @@
   values: {delta: 0.9}
   vary: [c1, d_n]
   if: c1 <= 10 and 0.01666 <= d_n < 0.01667
-  then: R0 < 1
+  then: R_H < 1
   note: The last tick on the axis of the figure is 10. We allow any last digit of $d_n$, since our copy loses it.
 
 - id: treatment-alone
@@ -381,9 +423,9 @@
   only: [S_H, I_H, I_A]
   values: {delta: 0}
   vary: [alpha]
-  then: derivative(R0, alpha) > 0 and R0 > 1
+  then: derivative(R_H, alpha) > 0 and R_H > 1
   reading: repaired
-  note: The contact rate is the one that we recovered.
+  note: The contact rate is the one that we worked back from the printed $R_H$.
   if_holds: Treatment does not cause the crossing, since $R_H$ is above 1 however few are treated.
 
 - id: treatment-with-counselling
@@ -391,9 +433,9 @@
   says: At the values of Table 1, treatment with counselling ($\alpha = 0.6$, $\delta = 0.9$) takes $R_H$ below 1 and eliminates HIV.
   only: [S_H, I_H, I_A]
   values: {alpha: 0.6, delta: 0.9}
-  then: R0 < 1 and globally_stable(disease_free)
+  then: R_H < 1 and globally_stable(disease_free)
   reading: repaired
-  note: The contact rate is the one that we recovered.
+  note: The contact rate is the one that we worked back from the printed $R_H$.
 
 - id: counselling-threshold
   where: Section 5, Fig. 3a
@@ -408,14 +450,14 @@
   only: [S_H, I_H, I_A]
   values: {delta: 0.9}
   vary: [alpha]
-  then: R0 < 1
+  then: R_H < 1
   try: {alpha: 0.99}
   reading: repaired
-  weight: result
+  weight: slip
   kind: overreach
   note: >-
     Neither place limits the share treated. We take $\delta$ from Section 5, which twice calls 0.9 effective. The
-    values $c_1$ and $d_n$ are those that we recovered, but rescaling the printed $R_H = 0.517234$ needs no $c_1$.
+    contact rate is the one that we worked back, but the chapter shows that it does not matter.
   if_fails: >-
     It takes almost complete treatment, which Fig. 3b may not have drawn. Slightly more counselling mends it, and
     Section 5 once calls $\delta = 1$ effective too. The paper's advice stands.
@@ -423,7 +465,7 @@
 - id: figure-3b
   where: Section 5, Fig. 3b
   says: The curves of $R_H$ with counselling in Fig. 3b stay below 1.
-  missing: the legend, with the shares treated, and the range of $c_1$.
+  missing: the legend, with the shares treated, and the range of $c_1$. One tick survives, and may read 15 or 1.5.
   copy_damage: true
 
 # The endemic state
@@ -475,9 +517,9 @@
 
 - id: positivity-condition
   where: Section 6, after (6.3)
-  says: There is exactly one endemic state if the numerator of (6.3) is positive, and none if it is negative.
+  says: There is exactly one endemic state if the numerator $\Delta$ of (6.3) is positive, and none if it is negative.
   only: [S_H, I_H, I_A]
-  then: (excess <= 0 or unique(endemic)) and (excess >= 0 or not exists(endemic))
+  then: (Delta <= 0 or unique(endemic)) and (Delta >= 0 or not exists(endemic))
   steps: [proportions, aids-proportion, steady-total, hiv-proportion]
   reading: repaired
   note: We read $\beta_1$ as $\beta_a$.
@@ -517,7 +559,7 @@
   where: (6.6)
   says: The endemic force of infection solves $a_{11}\lambda_{ah} = R_H - 1$ with a positive $a_{11}$.
   only: [S_H, I_H, I_A]
-  then: (R0 - 1)/endemic(lambda_ah) > 0
+  then: (R_H - 1)/endemic(lambda_ah) > 0
   reading: reconstructed
   note: The formula of $a_{11}$ is lost in our copy, and we take the one that makes the equation true.
   copy_damage: true
@@ -526,7 +568,7 @@
   where: Lemma 6.1 and Section 7
   says: There is exactly one endemic state if $R_H > 1$, and none otherwise.
   only: [S_H, I_H, I_A]
-  then: (R0 <= 1 or unique(endemic)) and (R0 > 1 or not exists(endemic))
+  then: (R_H <= 1 or unique(endemic)) and (R_H > 1 or not exists(endemic))
   steps: [hiv-proportion, positivity-condition, endemic-force, endemic-classes, a11, linear-equation]
 
 - id: no-backward-bifurcation
@@ -542,7 +584,7 @@
   where: Section 6
   says: The endemic state is locally asymptotically stable whenever $R_H > 1$.
   only: [S_H, I_H, I_A]
-  if: R0 > 1
+  if: R_H > 1
   then: locally_stable(endemic)
   steps: none
   kind: overreach
@@ -557,4 +599,4 @@
   reading: repaired
   note: >-
     The curves are lost in our copy, so we test what the text says of them, to one part in a thousand, from our start
-    and with the $c_1$ that we recovered.
+    and with the $c_1$ that we worked back.

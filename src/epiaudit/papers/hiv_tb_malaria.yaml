@@ -54,12 +54,12 @@ infected: [I_M, I_H, I_A, I_T, I_HM, I_AM, I_MT, I_HT, I_AT, I_HMT, I_AMT, I_V]
 parameters:
   # Table 1.
   Lambda_H: {value: 1.6e7, meaning: "human recruitment (Table 1, whose illegible power of ten we take as a million)", origin: assumed, unit: people per year}
-  d_n: {value: 0.016667, meaning: natural death of humans (last digit fixed by the printed reproduction numbers), origin: recovered, unit: per year}
+  d_n: {value: 0.016667, meaning: natural death of humans (our copy shows the last digit as a T), origin: recovered, unit: per year}
   d_a: {value: 0.4, meaning: death from AIDS, origin: paper, unit: per year}
   p: {value: 0.1, meaning: progression to AIDS without treatment, origin: paper, unit: per year}
   alpha: {value: 0.6, meaning: "share on antiretrovirals, also used as the rate of return from AIDS", origin: paper, range: [0, 1]}
   beta_a: {value: 0.019, meaning: chance of passing on HIV in one contact, origin: paper, range: [0, 1]}
-  c1: {value: 9, meaning: "sexual contacts, as fixed by the printed reproduction numbers", origin: recovered, unit: per year}
+  c1: {value: 9, meaning: "sexual contacts, worked back from the printed reproduction numbers", origin: recovered, unit: per year}
   delta: {value: 0, meaning: "effect of counselling (varied in the paper; this is the value of Fig. 2b)", origin: paper, range: [0, 1]}
   # The paper gives no value for any of the rest.
   Lambda_V: {value: 2.5e10, meaning: mosquito recruitment, origin: assumed, unit: mosquitoes per year}
@@ -111,16 +111,20 @@ variants:
 
 notation:
   # The paper's own.
+  R_H: R0  # every claim on it is about HIV alone
   N_V: S_V + I_V
   pi1: alpha + d_a + d_n
   s_H: S_H/N_H
   i_H: I_H/N_H
   i_A: I_A/N_H
   P: transmission_matrix - transition_matrix
+  A_1: alpha*d_n + d_a*d_n + d_n^2 + d_a*p - alpha*d_a*p + d_n*p - alpha*d_n*p
+  A_2: pi1  # printed as alpha + d_a + d_n
+  A_3: d_n - d_a*p - d_n*p
   # Our names for formulas that it prints: the bounds of Lemma 3.2 from a start N_0, and the numerator of (6.3).
   N_0: positive
-  bound_H: N_0*exp(-d_n*t) + Lambda_H/d_n*(1 - exp(-d_n*t))
-  bound_V: N_0*exp(-d_v*t) + Lambda_V/d_v*(1 - exp(-d_v*t))
-  excess: (beta_a*(1 - delta)*c1*pi1 + alpha*(1 - alpha)*p) - (d_n*pi1 + p*pi1*(1 - alpha))
+  U_H: N_0*exp(-d_n*t) + Lambda_H/d_n*(1 - exp(-d_n*t))
+  U_V: N_0*exp(-d_v*t) + Lambda_V/d_v*(1 - exp(-d_v*t))
+  Delta: (beta_a*(1 - delta)*c1*pi1 + alpha*(1 - alpha)*p) - (d_n*pi1 + p*pi1*(1 - alpha))
 
 claims: hiv_tb_malaria.claims.yaml

@@ -1,6 +1,6 @@
 # What the paper prints. See notation in the model's file. System (2.1), without control, is the case k1 = k2 = 0.
-# The printed model has no reproduction number, so claims on one name the variant without the direct flow from S to I.
-# That flow has no derivative in L, I or T, and so leaves the paper's F and V as they are.
+# The printed model has no reproduction number, so R_basic and R_e are the paper's formulas. Claims on F and V name
+# the variant without the direct flow from S to I: that flow has no derivative in L, I or T, and leaves both as they are.
 
 # Positivity and the feasible region
 
@@ -17,9 +17,11 @@
     rate(Q - f*sigma/(mu + nu)) == -(mu + nu)*(Q - f*sigma/(mu + nu))
   values: file
   note: We compare the initial slope of each class less its level with that of the printed exponential.
-  weight: slip
+  weight: result
   kind: algebra
-  if_fails: Each equation is solved as if the other classes were constant, which is right only for $Q$.
+  if_fails: >-
+    Each equation is solved as if the other classes were constant, which is right only for $Q$. These solutions are the
+    whole of the lemma's proof.
 
 - id: lemma-3-1
   where: Lemma 3.1 and conclusion
@@ -54,19 +56,20 @@
   says: The region $N \le \sigma/\mu$ is positively invariant.
   then: invariant(N <= sigma/mu)
   steps: [lemma-3-1, total, total-bound, total-limit]
+  kind: algebra
 
 # The equilibria
 
 - id: disease-free
-  where: Lemma 3.3
+  where: Lemma 3.3 and abstract
   says: The model has a disease-free equilibrium.
   then: exists(disease_free)
   steps: none
   weight: conclusion
   kind: unchecked hypothesis
   if_fails: >-
-    The inflow to $I$ vanishes only if $S = 0$, and then recruitment makes $S$ grow. So there is no such equilibrium
-    unless $k_2 = 1$ or $\theta = 0$. The term is not damage in our copy: it is in both systems, in the list of
+    The flow $\theta(1 - k_2)S$ makes people infectious without any contact, so infection appears even where there is
+    none. Only $k_2 = 1$ or $\theta = 0$ stops it. The flow is deliberate: it is in both systems, in the list of
     parameters and in the next-generation vectors.
   headline: >-
     Susceptible people become infectious without meeting anyone infectious, so the model has no disease-free state
@@ -84,7 +87,8 @@
   if: k1 == 0 and k2 == 0
   of: endemic
   printed:
-    S: (n1 + n2 + n3)/d
+    S: ((mu + delta)*(mu + omega)*f*sigma + (mu + nu)*(mu + delta)*(mu + omega)*sigma*(1 - f)
+      + (mu + nu)*delta*omega*(alpha + eta))/((mu + nu)*(mu + delta)*(mu + omega))
     T: (alpha + eta)/(mu + omega)
     R: omega*(alpha + eta)/((mu + delta)*(mu + omega))
   note: The formulas contain neither control, so we test them on the system without control.
@@ -98,8 +102,12 @@
   if: k1 == 0 and k2 == 0
   of: endemic
   printed:
-    L: (theta*endemic(I)*n1 + n2 + n3)/(mu1*d)
-    I: (n1 + n2 + n3*(beta*theta*endemic(I) + mu1*theta))/(mu0*mu1*d)
+    L: (theta*endemic(I)*(mu + delta)*(mu + omega)*f*sigma
+      + (mu + nu)*(mu + delta)*(mu + omega)*sigma*(1 - f)
+      + (mu + nu)*delta*omega*(alpha + eta))/(mu1*(mu + nu)*(mu + delta)*(mu + omega))
+    I: ((mu + delta)*(mu + omega)*f*sigma + (mu + nu)*(mu + delta)*(mu + omega)*sigma*(1 - f)
+      + (mu + nu)*delta*omega*(alpha + eta)*(beta*theta*endemic(I) + mu1*theta))
+      /(mu0*mu1*(mu + nu)*(mu + delta)*(mu + omega))
   note: We take $\lambda = \theta I$ from the caption of Figure 7, and the system without control.
   weight: result
   kind: algebra
@@ -109,19 +117,18 @@
 
 - id: endemic-existence
   where: Lemma 3.3
-  says: The model has an endemic equilibrium, unless control is complete.
-  if: k2 < 1
+  says: The model has an endemic equilibrium.
   then: exists(endemic)
   steps: [endemic-q, endemic-formulas, endemic-l-i]
-  note: The exception is ours. Complete control, $k_2 = 1$, stops the direct flow.
+  note: We take the control to be partial, $0 < k_2 < 1$, as it is in Table 1 and in Figure 6.
   kind: algebra
 
 # The reproduction numbers
 
 - id: threshold
-  where: Before Theorem 3.4, and conclusion
+  where: Before Theorem 3.4
   says: The reproduction number is a threshold, below which the infection dies out.
-  if: R_b < 1 and R_e < 1
+  if: R_basic < 1 and R_e < 1
   then: not exists(endemic)
   weight: result
   kind: unchecked hypothesis
@@ -196,6 +203,7 @@
   weight: slip
   kind: algebra
   if_fails: Only signs differ, and the formula for $R_e$ is unaffected.
+  copy_damage: true
 
 - id: inverse
   where: Theorem 3.4, inverse
@@ -222,16 +230,16 @@
 
 - id: re-formula
   where: (3.2)
-  says: With control, the reproduction number is $R_e = \beta\theta S/(a_1 a_2)$, where $a_1$ and $a_2$ are the rates of
-    leaving $L$ and $I$.
+  says: >-
+    With control, the eigenvalues of $FV^{-1}$ are 0, 0 and $R_e = \beta\theta S/(a_1 a_2)$, where $a_1$ and $a_2$ are
+    the rates of leaving $L$ and $I$.
   variant: no_direct_infection
-  of: R0
-  printed: beta*theta*S/(a1*a2)
-  reading: repaired
-  note: >-
-    We delete the direct flow from $S$ to $I$, so that the model has a reproduction number. The paper does not say
-    which $S$ it means, but its longer formula for $R_0$ and its Table 2 use the disease-free value.
-  if_holds: It counts the cases that one case causes, and leaves out those that arise with no source.
+  at: disease_free
+  of: eigenvalues(product(transmission_matrix, inverse(transition_matrix)))
+  printed: [0, 0, beta*theta*S/(a1*a2)]
+  if_holds: >-
+    The number counts the cases that one case causes by contact. It leaves out those that arise without contact, and so
+    is no threshold of the printed model.
 
 - id: r0-formula
   where: (3.1), first form
@@ -245,57 +253,53 @@
 - id: r0-second-form
   where: (3.1), second form
   says: With $S$ written out, $R_0$ has the numerator $\sigma\beta\theta(\mu + \nu) - \mu f$.
-  variant: no_direct_infection
-  if: k1 == 0 and k2 == 0
-  of: R0
+  of: R_basic
   printed: (sigma*beta*theta*(mu + nu) - mu*f)/(mu*mu0*mu1*(mu + nu))
   corrected: sigma*beta*theta*((mu + nu) - mu*f)/(mu*mu0*mu1*(mu + nu))
   weight: slip
   kind: transcription
   copy_damage: true
   if_fails: A pair of brackets is missing. The last display of the proof has them.
+  note: We compare it with the first form of (3.1), at the disease-free value of $S$.
 
 - id: r0-value
   where: Theorem 3.4, proof
   says: At the values of Table 1, the reproduction number without control is 0.1566070960.
-  variant: no_direct_infection
-  values: {k1: 0, k2: 0}
-  of: R0
+  of: R_basic
   value: "0.1566070960"
   weight: result
   kind: arithmetic
+  reading: repaired
+  note: >-
+    We use the second form of (3.1), with its brackets restored. The chapter also tries the first form with Table 1's $S
+    = 2000$.
 
 - id: re-value
   where: Theorem 3.4, proof
   says: At the values of Table 1, the reproduction number with control is 0.09700176367.
-  variant: no_direct_infection
-  of: R0
+  of: R_e
   value: "0.09700176367"
   weight: result
   kind: arithmetic
-
-- id: s-value
-  where: Theorem 3.4, proof
-  says: The value of $S$ behind the two printed reproduction numbers comes from Table 1.
-  missing: the working. The chapter finds the value that the printed digits imply.
+  reading: repaired
+  note: We use (3.2) with the disease-free value of $S$, as Table 2 does. The chapter also tries Table 1's $S = 2000$.
 
 - id: control-lowers
   where: After (3.2), and conclusion
   says: Control lowers the reproduction number, so that $R_e < R_0$.
   if: k1 > 0 and k2 > 0
-  then: R_e < R_b
+  then: R_e < R_basic
   note: We test the displayed inequality. The text also calls the gap large, and gives no measure of that.
 
 - id: re-chain-formula
   where: Theorem 3.4, last display
   says: With $S$ written out, $R_e$ is a formula that contains neither control.
-  variant: no_direct_infection
-  of: R0
+  of: R_e
   printed: sigma*beta*theta*((mu + nu) - mu*f)/(mu*mu0*mu1*(mu + nu))
   corrected: sigma*beta*theta*((mu + nu) - mu*f)/(mu*a2*a1*(mu + nu))
   weight: slip
   kind: transcription
-  if_fails: The formula is that of $R_0$.
+  if_fails: The printed formula is that of $R_0$, the number without control. Equation (3.2) has $R_e$ right.
 
 - id: re-chain-inequality
   where: Theorem 3.4, last display
@@ -316,23 +320,29 @@
 - id: theorem-3-4
   where: Theorem 3.4, as stated
   says: The reproduction number $R_0$ is below 1, with no condition on the parameters.
-  then: 0 < R_b < 1
+  then: 0 < R_basic < 1
   try: {sigma: 10}
   steps: [r0-formula, r0-second-form, r0-value]
-  weight: slip
+  weight: result
   kind: overreach
-  if_fails: The proof suggests that only the values of Table 1 are meant.
+  if_fails: >-
+    The proof suggests that only the values of Table 1 are meant. The proof of Theorem 3.7 takes $R_0 < 1$ from here.
+  reading: repaired
+  note: We use the second form of (3.1), with its brackets restored.
 
 - id: theorem-3-4-table-1
   where: Theorem 3.4 and conclusion
   says: At the values of Table 1, the reproduction numbers $R_0$ and $R_e$ lie between 0 and 1.
   values: file
-  then: 0 < R_b < 1 and 0 < R_e < 1
+  then: 0 < R_basic < 1 and 0 < R_e < 1
   steps: [split, split-control, matrix-f, matrices, matrices-control, cofactors, cofactors-control, inverse,
     next-generation, r0-formula, r0-second-form, re-formula, r0-value, re-value, re-chain-formula, re-chain-inequality,
     re-chain-value]
-  note: We take $S$ at its disease-free value.
+  note: >-
+    We take $S$ at its disease-free value, as the second form of (3.1) does once its brackets are restored. The
+    chapter's table shows what Table 1's own $S = 2000$ would give.
   kind: arithmetic
+  reading: repaired
 
 # Stability. Theorems 3.5 and 3.7 name no equilibrium, and both proofs work at the disease-free one.
 
@@ -393,19 +403,13 @@
   then: locally_stable(disease_free)
   steps: [disease-free, right-hand-sides, characteristic-factor, eigenvalues]
   note: The theorem names no equilibrium. Its proof works at this one, and the conclusion adds the condition.
-  weight: result
+  weight: conclusion
   kind: unchecked hypothesis
 
 - id: almost-wiped-out
   where: After Theorem 3.5
   says: The controls almost wipe out the infection in a limited time.
   missing: a measure of how near is meant. The chapter gives the infected share with and without control.
-
-- id: theorem-3-6
-  where: Theorem 3.6
-  says: Lyapunov's theorem holds for a function $V$ with values in $\mathbb{R}^6$.
-  missing: the source that is quoted. With real values, which the inequalities require, it is the standard theorem.
-  copy_damage: true
 
 - id: lyapunov-weight
   where: Theorem 3.7, proof
@@ -424,16 +428,22 @@
 
 - id: lyapunov-definite
   where: Theorem 3.7, proof
-  says: For small $\varepsilon$, the function $V(L, I) = L + (\mu_1/\beta - \varepsilon)I$ is positive definite.
-  if: epsilon < 1
-  then: L + (mu1/beta - epsilon)*I > 0
+  says: The Lyapunov function $L + wI$ is positive definite, that is, positive at every state but the equilibrium.
+  at: {L: 0, I: 0}
+  if: S < S0
+  then: L + w*I > 0
   note: >-
-    We read it as the paper writes it, as a function of $L$ and $I$ alone. Theorem 3.6 asks for definiteness in all six
-    states, so the other classes need a further step, such as LaSalle's principle.
+    Theorem 3.6, which the proof applies, asks for this in all six classes. We try a state with nobody latent or
+    infectious, and fewer susceptible people than at the disease-free state.
+  weight: slip
+  kind: unchecked hypothesis
+  if_fails: >-
+    The function is positive definite in $L$ and $I$ alone. LaSalle's principle is the usual way to cover the other
+    classes.
 
 - id: lyapunov-derivative
   where: Theorem 3.7, proof
-  says: Without control, $V = L + wI$ changes at the rate $\theta IS - \mu_1 L + w\beta L - w\mu_0 I$.
+  says: Without control, the Lyapunov function $L + wI$ changes at the rate $\theta IS - \mu_1 L + w\beta L - w\mu_0 I$.
   if: k1 == 0 and k2 == 0
   of: rate(L + w*I)
   printed: theta*I*S - mu1*L + w*beta*L - w*mu0*I
@@ -441,12 +451,14 @@
   try: {w: 30}
   weight: result
   kind: algebra
-  if_fails: The missing term is the direct flow. It makes $V$ grow wherever $L$ and $I$ are small, for every weight.
+  if_fails: >-
+    The missing term is the direct flow. For every weight $w$, it makes the function grow wherever $L$ and $I$ are
+    small.
 
 - id: lyapunov-coefficients
   where: Theorem 3.7, proof
   says: >-
-    With the weight $\mu_1/\beta - \varepsilon$, the coefficients of $L$ and $I$ in the rate of $V$ are
+    With the weight $w = \mu_1/\beta - \varepsilon$, the coefficients of $L$ and $I$ in the rate of $L + wI$ are
     $-\varepsilon\beta$ and $\mu_0\mu_1(R_0 - 1)/\beta + \varepsilon\mu_0$.
   if: k1 == 0 and k2 == 0
   of:
@@ -457,12 +469,25 @@
     - mu0*mu1*(beta*theta*S/(mu0*mu1) - 1)/beta + epsilon*mu0
   note: Here $R_0$ is the paper's formula at the current $S$.
 
+- id: lyapunov-sign
+  where: Theorem 3.7, proof
+  says: If $R_0 < 1$, the coefficient of $I$ in the rate of the Lyapunov function is negative for small $\varepsilon$.
+  if: R_basic < 1 and N <= sigma/mu
+  then: theta*S - mu0*mu1/beta < 0
+  try: {sigma: 6, S: 29, Q: 0.1, L: 0.1, I: 0.1, T: 0.1, R: 0.1}
+  note: We test the limit $\varepsilon \to 0$, within the paper's region $N \le \sigma/\mu$.
+  weight: slip
+  kind: unchecked hypothesis
+  if_fails: >-
+    The step needs $S$ to be at most its disease-free value. That is true only in the long run, which is enough to mend
+    it.
+
 - id: theorem-3-7
   where: Theorem 3.7, abstract and conclusion
   says: When $R_e < 1$, the disease-free state is globally asymptotically stable, so no infection remains.
-  if: R_b < 1 and R_e < 1
+  if: R_basic < 1 and R_e < 1
   then: not exists(endemic) and globally_stable(disease_free)
-  steps: [disease-free, theorem-3-6, lyapunov-definite, lyapunov-derivative, lyapunov-coefficients]
+  steps: [disease-free, lyapunov-definite, lyapunov-derivative, lyapunov-coefficients, lyapunov-sign]
   note: The theorem names no equilibrium. Its proof works at this one, and assumes $R_0 < 1$.
   weight: conclusion
   kind: unchecked hypothesis
@@ -496,12 +521,16 @@
 
 - id: elimination
   where: Conclusion
-  says: Some choice of the controls eliminates the infection.
-  values: {k2: 1}
-  then: globally_stable(disease_free)
+  says: With the paper's controls, the infection can be eliminated completely.
+  values: {k1: 0.7, k2: 0.9}
+  then: not exists(endemic) and globally_stable(disease_free)
   steps: [theorem-3-7, waning]
-  note: The paper names no such choice. Ours is complete control, $k_2 = 1$, with the other values of Table 1.
+  note: We take the strongest controls that the paper considers, those of its Figure 6.
+  weight: conclusion
   kind: overreach
+  if_fails: >-
+    No partial control will do. The chapter shows that complete control, $k_2 = 1$, which the paper does not consider,
+    would end the infection.
 
 # Sensitivity. The paper works in ten-digit arithmetic, so we allow 1e-9 in every entry of ten digits.
 # The indices are those of its own formula for R_e, and need no repair of the model.
@@ -640,6 +669,17 @@
   kind: arithmetic
   if_fails: The chapter compares the entry with the index of $(1 - k_2)R_e$, which may have been differentiated instead.
 
+- id: theorem-3-8
+  where: Theorem 3.8 and abstract
+  says: The dynamics depend on the waning rate, the controls and the interaction rate.
+  values: file
+  then: >-
+    elasticity(R_e, nu) != 0 and elasticity(R_e, k1) != 0 and elasticity(R_e, k2) != 0 and elasticity(R_e, theta) != 0
+  steps: [table-2-nu, table-2-k1, table-2-theta]
+  note: >-
+    The paper argues from the sensitivity indices of $R_e$, and needs only that these four are not zero. So the size of
+    the entry for $k_2$ in Table 2 does not matter here.
+
 - id: most-sensitive
   where: Conclusion
   says: >-
@@ -669,9 +709,9 @@
   where: After Figure 7
   says: With no interaction, $\theta = 0$, the reproduction number is zero and the infection dies out.
   values: {theta: 0}
-  then: R0 == 0 and globally_stable(disease_free)
+  then: R_basic == 0 and globally_stable(disease_free)
 
-# What the text says of the figures. The paper never says where they start, so no verdict rests on one start.
+# What the text says of the figures, whose images we have not seen. The solutions start from the states of Table 1.
 
 - id: figures-3-4-decay
   where: Figures 3 and 4, and conclusion
@@ -691,82 +731,129 @@
 
 - id: figures-3-4-susceptible
   where: Figures 3 and 4, abstract and conclusion
-  says: The susceptible class first rises to a turning point, and faster at a higher waning rate.
-  missing: the initial state, on which the early course depends.
+  says: From the states of Table 1, the susceptible class first rises to a turning point, and then falls.
+  values: {nu: 0.2}
+  then: at_time(rate(S), 0) > 0
+  note: >-
+    The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
+    those. We test the first slope in Figure 3, and the chapter draws both figures.
+  weight: result
+  kind: description
+  if_fails: The figures may have been drawn from another start, or from other equations than those printed.
 
 - id: figure-3-time
   where: Figure 3
-  says: At the lower waning rate, the susceptible class turns after about fifteen months.
-  missing: the initial state, and the unit of time of the rates.
-
-- id: figures-3-4-later
-  where: Figure 3
-  says: At the lower waning rate, $\nu = 0.2$, the susceptible class falls in the end.
+  says: From the states of Table 1 and with slow waning, the susceptible class peaks after about fifteen months.
   values: {nu: 0.2}
-  then: limit(S) < 1
+  then: 12 <= 12*peak_time(S, 0, 10) <= 18
   note: >-
-    The paper gives no start. The chapter tests whether the limit depends on it; if not, a limit below one person is a
-    fall from any real population.
-
-- id: figure-4-later
-  where: Figure 4
-  says: At the higher waning rate, $\nu = 0.6$, the susceptible class falls in the end.
-  values: {nu: 0.6}
-  then: limit(S) < 1
-  note: >-
-    The paper gives no start. The chapter tests whether the limit depends on it; if not, a limit below one person is a
-    fall from any real population.
+    The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
+    those. We take its rates to be per year, and allow three months either way.
+  weight: slip
+  kind: description
+  if_fails: >-
+    The class collapses within days. It later recovers a little, but too little to see on the scale of its start.
 
 - id: figure-5-susceptible
   where: Figure 5
-  says: Without control, the susceptible class first increases after 45 days, and then falls.
-  missing: the initial state, the unit of time of the rates, and whether the rise starts or ends then.
+  says: From the states of Table 1 and without control, the susceptible class has grown after 45 days, and later falls.
+  values: {k1: 0, k2: 0}
+  then: highest(S, 1/365, 10) > at_time(S, 0)
+  note: >-
+    The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
+    those. The text does not say whether the rise starts or ends at 45 days, so we accept any level above the start from
+    the first day to the tenth year.
+  weight: slip
+  kind: description
+  if_fails: >-
+    The class collapses within days. It later recovers a little, but too little to see on the scale of its start.
 
 - id: figure-5-infected
   where: Figure 5
-  says: Without control, the latent and the infectious classes grow exponentially.
-  missing: the initial state and the span of time, on which any growth depends.
+  says: From the states of Table 1 and without control, the latent and the infectious classes grow exponentially.
+  values: {k1: 0, k2: 0}
+  then: highest(rate(L), 1/12, 10) > 0 and highest(rate(I), 1/12, 10) > 0
+  note: >-
+    The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
+    those. We ask only that each class rises at some time between the first month and the tenth year.
+  weight: slip
+  kind: description
+  if_fails: The latent class does rise in the first days, until the susceptible class is used up.
 
 - id: figure-5-treated
   where: Figure 5
-  says: Without control, the treated and the recovered classes fall in the end.
-  values: {k1: 0, k2: 0}
-  then: limit(T) < 1 and limit(R) < 1
-  note: >-
-    The paper gives no start. The chapter tests whether the limits depend on it; if not, a limit below one person is a
-    fall from any real population. The text also calls the fall drastic and exponential, which we do not test.
+  says: For lack of control, the treated and the recovered classes decay steeply.
+  missing: >-
+    the span of time. The chapter compares these classes with and without control, at ten years and in the long run.
 
 - id: figure-6-susceptible
   where: Figure 6
-  says: With strong control, the susceptible class grows exponentially.
-  missing: the initial state and the span of time, on which any growth depends.
+  says: From the states of Table 1 and with strong control, the susceptible class grows exponentially.
+  values: {k1: 0.7, k2: 0.9}
+  then: highest(S, 1/365, 10) > at_time(S, 0)
+  note: >-
+    The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
+    those. We accept any level above the start from the first day to the tenth year.
+  weight: slip
+  kind: description
+  if_fails: >-
+    The class collapses within days. It later recovers a little, but too little to see on the scale of its start.
 
 - id: figure-6-recovered
   where: Figure 6
-  says: With strong control, the recovered class first rises and then decays.
-  missing: the initial state, on which the rise depends.
+  says: From the states of Table 1 and with strong control, the recovered class first rises and then decays.
+  values: {k1: 0.7, k2: 0.9}
+  then: at_time(rate(R), 0) > 0 and highest(rate(R), 2, 10) < 0
+  note: >-
+    The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
+    those.
 
 - id: figure-6-time
   where: Figure 6
-  says: With strong control, the recovered class rises for about seven months.
-  missing: the initial state, and the unit of time of the rates.
+  says: From the states of Table 1 and with strong control, the recovered class rises for about seven months.
+  values: {k1: 0.7, k2: 0.9}
+  then: 5 <= 12*peak_time(R, 0, 10) <= 9
+  note: >-
+    The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
+    those. We take its rates to be per year, and allow two months either way.
+  weight: slip
+  kind: description
 
 - id: figure-6-infected
   where: Figure 6
   says: With strong control, $k_1 = 0.7$ and $k_2 = 0.9$, the latent and the infectious classes fall to zero.
   values: {k1: 0.7, k2: 0.9}
   then: limit(L + I) == 0 or limit((L + I)/N) == 0
-  note: We accept zero as a number or as a share. The start is ours, and the chapter tests whether limits depend on it.
-  weight: result
+  note: >-
+    We accept zero as a number or as a share. We start from the states of Table 1, and the chapter tests whether the
+    limit depends on the start.
+  weight: slip
   kind: description
-  if_fails: The curves can reach the axis of a plot because the whole population shrinks, and not by elimination.
+  if_fails: >-
+    The curves can reach the axis of a plot because the whole population shrinks. The infected share does not vanish.
+
+- id: figure-7-decay
+  where: Figure 7
+  says: >-
+    From the states of Table 1 and with $\theta = 0.3$, the latent and the infectious classes decrease exponentially.
+  values: {theta: 0.3}
+  then: at_time(rate(L), 0) < 0 and at_time(rate(I), 0) < 0
+  note: >-
+    The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
+    those. We ask only that both fall at first.
+  weight: slip
+  kind: description
+  if_fails: They fall once the susceptible class is used up.
 
 - id: figure-7
   where: Figure 7
   says: At a low interaction rate, $\theta = 0.3$, the latent and the infectious classes vanish in the long run.
   values: {theta: 0.3}
   then: limit(L + I) == 0 or limit((L + I)/N) == 0
-  note: We accept zero as a number or as a share. The start is ours, and the chapter tests whether limits depend on it.
-  weight: result
+  note: >-
+    We accept zero as a number or as a share. We start from the states of Table 1, and the chapter tests whether the
+    limit depends on the start.
+  weight: slip
   kind: description
-  if_fails: The curves can reach the axis of a plot because the whole population shrinks, and not by elimination.
+  if_fails: >-
+    The curves can reach the axis of a plot because the whole population shrinks. The infected share does not vanish.

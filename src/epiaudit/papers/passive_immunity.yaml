@@ -31,15 +31,20 @@ parameters:
   k2: {value: 0.8, meaning: control effort on infectious cases, origin: paper, range: [0, 1]}
   f: {value: 0.91, meaning: share of recruits with passive immunity, origin: paper, range: [0, 1]}
 
-# Table 1 lists these values of the states. The paper does not call them initial: to start from them is our choice.
+# Table 1 lists these values of the states, and the paper gives no others. We read them as the initial values.
 initial: {Q: 1000, S: 2000, L: 1000, I: 500, T: 1000, R: 500}
 
 variants:
   no_direct_infection:
-    name: Our repair of (2.2), without the flow from S to I that needs no infectious contact
+    name: Our change to (2.2), without the flow from S to I that needs no infectious contact
     equations:
       S: nu*Q + (1 - f)*sigma + delta*R - mu*S - theta*S*I
       I: beta*L - ((mu + gamma) + alpha*(1 + k2))*I
+  standard_incidence:
+    name: Our change to (2.2), with infection by contact divided by the population
+    equations:
+      S: nu*Q + (1 - f)*sigma - theta*S*(1 - k2) + delta*R - mu*S - theta*S*I/(Q + S + L + I + T + R)
+      L: theta*S*I/(Q + S + L + I + T + R) - beta*L - mu*L - eta*(1 + k1)*L
 
 # The paper's own names are mu0, mu1, N, lambda, epsilon and R_e. The others are ours, for what it writes out.
 notation:
@@ -53,13 +58,8 @@ notation:
   N: Q + S + L + I + T + R
   Q0: f*sigma/(mu + nu)
   S0: (nu*Q0 + (1 - f)*sigma)/mu
-  R_b: beta*theta*S0/(mu1*mu0)  # the basic number R_0 of (3.1), with S0 for S
+  R_basic: beta*theta*S0/(mu1*mu0)  # the paper's R_0, of (3.1), with S0 for S
   R_e: beta*theta*S0/(a1*a2)  # (3.2), likewise
-  # The three terms of the numerators in Lemma 3.3, and their common denominator.
-  n1: (mu + delta)*(mu + omega)*f*sigma
-  n2: (mu + nu)*(mu + delta)*(mu + omega)*sigma*(1 - f)
-  n3: (mu + nu)*delta*omega*(alpha + eta)
-  d: (mu + nu)*(mu + delta)*(mu + omega)
   lambda: positive  # the contact rate
   w: positive  # the weight of the Lyapunov function, which the paper calls sigma
   epsilon: positive

@@ -5,35 +5,36 @@
 
 - id: mass-balance
   where: Section 2.1 and (1)-(6)
-  says: >-
-    The rates $\tau_1$ and $\tau_2$ are those of natural recovery, so the population changes only by recruitment and
-    natural death.
+  says: People who recover naturally, at the rates $\tau_1$ and $\tau_2$, stay in the population.
   then: rate(N) == xi1 + xi2 - mu*N
   weight: result
   kind: bookkeeping
   note: >-
-    The paper defines the two rates in words, and prints no total. The equation for the sum $N$ of the classes is ours,
-    and is what its definitions imply.
+    The paper defines the two rates in words, and prints no total. We put that into symbols: the sum $N$ of the six
+    classes should change only by recruitment and natural death.
   if_fails: >-
     In the equations $\tau_i$ acts as a death rate. Adding $\tau_1 x_3$ to (5) and $\tau_2 x_4$ to (6) is one repair,
     and leaves the reproduction number as it is.
 
 - id: condoms
-  where: Abstract and (1)-(4)
-  says: Condom use is a control, so better or more widely used condoms lower the reproduction number.
+  where: Title, abstract and (1)-(4)
+  says: In the model, condom use is a measure that controls gonorrhoea.
   then: elasticity(R0, eta1) < 0 and elasticity(R0, theta1) < 0 and elasticity(R0, eta2) < 0 and elasticity(R0, theta2) < 0
   weight: result
   kind: bookkeeping
-  note: The paper calls condom use a control measure. We take that to mean that it lowers $R_0$.
+  note: >-
+    We put that into symbols: better or more widely used condoms should lower the reproduction number $R_0$.
   if_fails: >-
     Transmission is multiplied by $\eta_i\theta_i$, the share of contacts that is protected, so without condoms nobody
     is infected. The share $1 - \eta_i\theta_i$ was presumably meant. The paper's theorems do not depend on the choice.
+  headline: Condoms act the wrong way round in the equations, so that using more of them raises transmission.
 
 - id: treatment
-  where: Abstract and Section 5
-  says: Treatment is a control, so treating either sex faster lowers the reproduction number.
+  where: Title, abstract and Section 5
+  says: In the model, treatment is a measure that controls gonorrhoea.
   then: elasticity(R0, sigma1) < 0 and elasticity(R0, sigma2) < 0
-  note: The paper calls treatment a control measure. We take that to mean that it lowers $R_0$.
+  note: >-
+    We put that into symbols: treating either sex faster should lower the reproduction number $R_0$.
 
 # The reproduction number
 
@@ -50,7 +51,7 @@
   where: Section 3.2, F
   says: The paper's vector $F(x)$ lists the new infections of males and of females.
   of: new_infections
-  printed: {x4: b2*x2*x3, x3: b1*x1*x4}
+  printed: {x4: k2*x2*x3, x3: k1*x1*x4}
 
 - id: transfers
   where: Section 3.2, V
@@ -62,14 +63,15 @@
   where: Section 3.2
   says: The formula for $R$ gives the effective reproduction number of the two-sex model.
   of: R0
-  printed: sqrt((b1*xi1/d1)*(b2*xi2/d2))
-  corrected: sqrt((b1*xi1/(mu*d1))*(b2*xi2/(mu*d2)))
-  weight: conclusion
+  printed: sqrt((k1*xi1/d1)*(k2*xi2/d2))
+  corrected: sqrt((k1*xi1/(mu*d1))*(k2*xi2/(mu*d2)))
+  weight: result
   kind: algebra
   headline: The printed $R$ lacks a division by the death rate $\mu$, so it can be far below 1 during an epidemic.
   if_fails: >-
-    Each fraction has the recruitment $\xi_i$ where the population $\xi_i/\mu$ belongs. Section 3.3 goes on to use the
-    right expression, so the authors very likely had it in mind.
+    Each fraction has the recruitment $\xi_i$ where the disease-free population $\bar x_i = \xi_i/\mu$ belongs. Section
+    3.3 goes on to use $\bar x_i$, so the right formula was very likely meant.
+  copy_damage: true
 
 # Stability of the disease-free state
 
@@ -79,37 +81,36 @@
   of: jacobian
   at: disease_free
   printed:
-    - [-mu, 0, 0, -b1*x1, gamma1, 0]
-    - [0, -mu, -b2*x2, 0, 0, gamma2]
-    - [0, 0, -d1, b1*x1, 0, 0]
-    - [0, 0, b2*x2, -d2, 0, 0]
+    - [-mu, 0, 0, -k1*x1, gamma1, 0]
+    - [0, -mu, -k2*x2, 0, 0, gamma2]
+    - [0, 0, -d1, k1*x1, 0, 0]
+    - [0, 0, k2*x2, -d2, 0, 0]
     - [0, 0, sigma1, 0, -(mu + gamma1), 0]
     - [0, 0, 0, sigma2, 0, -(mu + gamma2)]
 
 - id: characteristic-matrix
   where: Section 3.3, characteristic equation
-  says: The matrix in the characteristic equation is the disease-free Jacobian with $z$ taken off its diagonal.
-  of: jacobian - z*identity(6)
+  says: The matrix in the characteristic equation is the disease-free Jacobian with $\lambda$ taken off its diagonal.
+  of: jacobian - lambda*identity(6)
   at: disease_free
   printed:
-    - [-(mu + z), 0, 0, -b1*x1, gamma1, 0]
-    - [0, -(mu + z), -b2*x2, 0, 0, gamma2]
-    - [0, 0, -(d1 + z), b1*x1, 0, 0]
-    - [0, 0, b2*x2, -(mu + sigma2 + z), 0, 0]
-    - [0, 0, sigma1, 0, -(mu + gamma1 + tau2 + z), 0]
-    - [0, 0, 0, sigma2, 0, -(mu + gamma2 + z)]
+    - [-(mu + lambda), 0, 0, -k1*x1, gamma1, 0]
+    - [0, -(mu + lambda), -k2*x2, 0, 0, gamma2]
+    - [0, 0, -(d1 + lambda), k1*x1, 0, 0]
+    - [0, 0, k2*x2, -(mu + sigma2 + lambda), 0, 0]
+    - [0, 0, sigma1, 0, -(mu + gamma1 + tau2 + lambda), 0]
+    - [0, 0, 0, sigma2, 0, -(mu + gamma2 + lambda)]
   weight: slip
   kind: transcription
-  note: We write $z$ for the paper's $\lambda$.
   if_fails: The rate $\tau_2$ has moved down one row. The block $A$ that the proof uses has it back in place.
 
 - id: characteristic-factors
   where: Section 3.3, factored equation
   says: The characteristic polynomial at the disease-free state splits into four linear factors and the stated quadratic.
-  of: characteristic_polynomial(jacobian, z)
+  of: characteristic_polynomial(jacobian, lambda)
   at: disease_free
-  printed: (mu + z)^2*(mu + gamma1 + z)*(mu + gamma2 + z)*((d1 + z)*(mu + sigma2 + z) - b1*x1*b2*x2)
-  corrected: (mu + z)^2*(mu + gamma1 + z)*(mu + gamma2 + z)*((d1 + z)*(d2 + z) - b1*x1*b2*x2)
+  printed: (mu + lambda)^2*(mu + gamma1 + lambda)*(mu + gamma2 + lambda)*((d1 + lambda)*(mu + sigma2 + lambda) - k1*x1*k2*x2)
+  corrected: (mu + lambda)^2*(mu + gamma1 + lambda)*(mu + gamma2 + lambda)*((d1 + lambda)*(d2 + lambda) - k1*x1*k2*x2)
   weight: slip
   kind: transcription
   if_fails: The quadratic lacks $\tau_2$.
@@ -129,8 +130,8 @@
     - ['entry(jacobian, 4, 3)', 'entry(jacobian, 4, 4)']
   at: disease_free
   printed:
-    - [-d1, b1*x1]
-    - [b2*x2, -d2]
+    - [-d1, k1*x1]
+    - [k2*x2, -d2]
 
 - id: trace
   where: Section 3.3, trace
@@ -143,7 +144,7 @@
   says: The first two expressions for the determinant of the infected block $A$ equal that determinant.
   of: [determinant(A), determinant(A)]
   at: disease_free
-  printed: [d1*d2 - b1*x1*b2*x2, d1*d2*(1 - b1*x1*b2*x2/(d1*d2))]
+  printed: [d1*d2 - k1*x1*k2*x2, d1*d2*(1 - k1*x1*k2*x2/(d1*d2))]
 
 - id: determinant-in-r
   where: Section 3.3, determinant
@@ -164,10 +165,12 @@
   then: locally_stable(disease_free)
   steps: [r, disease-free, jacobian, characteristic-matrix, characteristic-factors, four-eigenvalues, block-a, trace,
     determinant, determinant-in-r]
-  weight: result
+  weight: conclusion
   kind: algebra
   if_fails: >-
-    The theorem goes wrong whenever $R$ lies between $\mu$ and 1. That follows from the error in $R$, and is not a second one.
+    The theorem goes wrong whenever the printed $R$ lies between $\mu$ and 1. With $R$ corrected, it is true and its
+    proof is sound.
+  copy_damage: true
 
 - id: theorem-1-derived-r
   where: Theorem 1, with the derived R
@@ -184,12 +187,12 @@
   says: If the derived $R_0$ is below 1, gonorrhoea can be eliminated from the population.
   if: R0 < 1
   then: globally_stable(disease_free)
-  steps: [theorem-1-derived-r]
+  steps: none
   reading: repaired
   kind: overreach
   note: >-
-    We put the derived $R_0$ for the printed $R$. The paper names no start, and its argument covers a small outbreak.
-    We test an outbreak of any size.
+    We put the derived $R_0$ for the printed $R$. The paper draws this from Theorem 1, which covers only a small
+    outbreak. Elimination needs an argument for an outbreak of any size.
 
 # The endemic state
 
@@ -199,12 +202,13 @@
   of: coefficient_a
   at: critical(beta1)
   if: u3 == 1 and v3 == 1
-  printed: (v3 - v1)*b1*(u1*v4 + u4*v1) + (v4 - v2)*b2*(u2*v3 + u3*v2)
-  corrected: 2*(v3*u1*u4*b1 + v4*u2*u3*b2)
+  printed: (v3 - v1)*k1*(u1*v4 + u4*v1) + (v4 - v2)*k2*(u2*v3 + u3*v2)
+  corrected: 2*(v3*u1*u4*k1 + v4*u2*u3*k2)
   weight: slip
   kind: transcription
   note: We write the general sum out for this model. Here $u$ and $v$ are the right and left null vectors.
   if_fails: The last factor must be $u_j$.
+  copy_damage: true
 
 - id: theorem-2-cases
   where: Theorem 2, the four cases
@@ -222,7 +226,9 @@
 - id: theorem-2-range
   where: Theorem 2, the range
   says: The cases of the centre-manifold theorem hold for $|\phi|$ up to the stated bound.
-  missing: the original sign. Our copy has $|\phi| < 1$, where the usual statement has $|\phi| \ll 1$.
+  missing: >-
+    a legible sign. Our copy has $|\phi| < 1$ where the usual statement has $|\phi| \ll 1$, and extraction often
+    confuses the two.
   copy_damage: true
 
 - id: eigenvectors
@@ -230,7 +236,7 @@
   says: At the threshold, the Jacobian's left and right null vectors $v$ and $u$ have the entries that the paper gives.
   of: {v1: v1, v2: v2, v4: v4/v3, v5: v5, v6: v6, u4: u4/u3, u5: u5/u3}
   at: critical(beta1)
-  printed: {v1: 0, v2: 0, v4: (mu + sigma1)/(b2*x2), v5: 0, v6: 0, u4: (mu + sigma2)/(b2*x2), u5: sigma1/d1}
+  printed: {v1: 0, v2: 0, v4: (mu + sigma1)/(k2*x2), v5: 0, v6: 0, u4: (mu + sigma2)/(k2*x2), u5: sigma1/d1}
   weight: slip
   kind: algebra
   note: The paper scales the vectors so that $u_3$ and $v_3$ are 1.
@@ -258,7 +264,7 @@
     - derivative(rate(x3), x4, beta1)
     - derivative(rate(x4), x3, beta2)
   at: disease_free
-  printed: [b1, b2, eta1*theta1*c1*x1, eta2*theta2*c2*x2]
+  printed: [k1, k2, eta1*theta1*c1*x1, eta2*theta2*c2*x2]
 
 - id: coefficient-a
   where: Section 3.4, a
@@ -266,8 +272,8 @@
   of: coefficient_a
   at: critical(beta1)
   if: u3 == 1 and v3 == 1
-  printed: v3*u1*v4*b1 + v3*u2*v4*b2
-  corrected: 2*(v3*u1*u4*b1 + v4*u2*u3*b2)
+  printed: v3*u1*v4*k1 + v3*u2*v4*k2
+  corrected: 2*(v3*u1*u4*k1 + v4*u2*u3*k2)
   weight: slip
   kind: algebra
   if_fails: The difference follows from the $v_j$ in the sum of Theorem 2. Both terms have the right sign.
@@ -279,7 +285,7 @@
   at: critical(beta1)
   if: u3 == 1 and v3 == 1
   printed: v3*u4*eta1*theta1*c1*x1 + v4*u3*eta2*theta2*c2*x2
-  corrected: v3*u4*b1*x1 + v4*u3*b2*x2
+  corrected: v3*u4*k1*x1 + v4*u3*k2*x2
   weight: slip
   kind: algebra
   if_fails: >-
@@ -299,7 +305,7 @@
   at: critical(beta1)
   then: coefficient_b > 0
   steps: [eigenvectors, second-derivatives, coefficient-b]
-  note: We vary $\beta_1$. The paper's parameter $R_0 - 1$ rises with it, and so gives the same sign.
+  note: We vary $\beta_1$. The paper varies $R_0 - 1$, which rises with $\beta_1$ and so gives the same sign.
 
 - id: forward-bifurcation
   where: Section 3.4
@@ -319,8 +325,8 @@
   reading: repaired
   kind: overreach
   note: >-
-    We put the derived $R_0$ for the printed $R$. Section 3.4 does give an argument, but for values just above 1 only,
-    as it says itself.
+    We put the derived $R_0$ for the printed $R$. The paper's one argument, in Section 3.4, covers only values just
+    above 1, as that section says.
 
 - id: persistence
   where: Abstract and Section 4

@@ -36,29 +36,29 @@ initial:
   x4: {value: 10, origin: assumed}
 variants:
   protective_condoms:
-    name: Condoms prevent the fraction eta theta of infections (our repair)
+    name: Condoms prevent the fraction eta theta of infections (our change)
     equations:
       x1: xi1 - (1 - eta1*theta1)*c1*beta1*x1*x4 - mu*x1 + gamma1*x5
       x2: xi2 - (1 - eta2*theta2)*c2*beta2*x2*x3 - mu*x2 + gamma2*x6
       x3: (1 - eta1*theta1)*c1*beta1*x1*x4 - (mu + sigma1 + tau1)*x3
       x4: (1 - eta2*theta2)*c2*beta2*x2*x3 - (mu + sigma2 + tau2)*x4
   recovery_conserved:
-    name: Those who recover naturally join the recovered (our repair)
+    name: Those who recover naturally join the recovered (our change)
     equations:
       x5: (sigma1 + tau1)*x3 - (mu + gamma1)*x5
       x6: (sigma2 + tau2)*x4 - (mu + gamma2)*x6
 notation:
   # The paper's reproduction number, as Section 3.2 prints it. R0 is the one that follows from the equations.
-  R: sqrt((b1*xi1/d1)*(b2*xi2/d2))
+  R: sqrt((k1*xi1/d1)*(k2*xi2/d2))
   # Our abbreviations: transmission, the rate of leaving infection, and the whole population.
-  b1: eta1*theta1*c1*beta1
-  b2: eta2*theta2*c2*beta2
+  k1: eta1*theta1*c1*beta1
+  k2: eta2*theta2*c2*beta2
   d1: mu + sigma1 + tau1
   d2: mu + sigma2 + tau2
   N: x1 + x2 + x3 + x4 + x5 + x6
-  # Section 3.3: the infected block of the Jacobian, and z for the paper's lambda.
+  # Section 3.3: the infected block of the Jacobian, and an eigenvalue.
   A: transmission_matrix - transition_matrix
-  z: real
+  lambda: real
   # Section 3.4: the null vectors, and the variables of the general Theorem 2.
   u1: right_null(x1)
   u2: right_null(x2)

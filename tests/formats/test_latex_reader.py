@@ -212,6 +212,7 @@ def table(*rows, heading="Parameter & Value"):
     "text",
     [
         table(r"$\mu^{-1}$ & 70"),
+        table(r"$\mu$ & \makecell{a\\b} & 1/70", heading=r"& \begin{tabular}{c}a\\b\end{tabular} & Value"),
         table(r"$k$ & 2 \\[2pt] $\mu$ & 1/70", heading="Fitted parameter & Value"),
         table(r"$1/\mu$ & 70 years"),
         table(r"$\frac{1}{\mu}$ & $70$ \citep{x}"),

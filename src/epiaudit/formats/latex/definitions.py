@@ -52,7 +52,8 @@ class Definitions:
             if self._counts(name, given, is_divisor):
                 ranked[not self._varies(given), self.distance(given.passage)].append(given)
         if not ranked:
-            self._require_constant(name)
+            if not self.vocabulary.exported:
+                self._require_constant(name)
             return None
         first, *others = ranked[min(ranked)]
         text = self._text(name, first)

@@ -6,7 +6,17 @@ from dataclasses import dataclass, replace
 
 from epiaudit.errors import InputError
 from epiaudit.formats.latex.statements import Statement, statements_in
-from epiaudit.formats.latex.tokens import PARAGRAPH, Token, Tokens, argument, bare, commands, text_of, token_at
+from epiaudit.formats.latex.tokens import (
+    PARAGRAPH,
+    Token,
+    Tokens,
+    argument,
+    bare,
+    commands,
+    enclosed,
+    text_of,
+    token_at,
+)
 
 _DISPLAY = re.compile(
     r"\\begin\{((equation|align|alignat|xalignat|flalign|eqnarray|gather|multline|displaymath|math|dmath|empheq"
@@ -99,9 +109,10 @@ def _context_after(tokens: Tokens, position: int, context: Context) -> Context:
 
 def _environment(tokens: Tokens, start: int) -> Tokens:
     r"""Take what lies between a \begin and its \end. Nothing does if the token at `start` is itself the \end."""
-    closing = tokens[start].replace(r"\begin", r"\end")
-    ends = (position for position in range(start, len(tokens)) if tokens[position] == closing)
-    return tokens[start + 1 : next(ends, len(tokens))]
+    with suppress(InputError):
+        if tokens[start].startswith(r"\begin"):
+            return enclosed(tokens, start, tokens[start].replace(r"\begin", r"\end"))[0]
+    return []
 
 
 def _arguments_of(command: str, tokens: Tokens) -> tuple[str, ...]:

@@ -161,17 +161,18 @@ def _model(equations: dict[str, str], definitions: Definitions, is_t_a_rate: boo
     waiting = WORD.findall(" ".join([*equations.values(), *(sorted(vocabulary.declared) * vocabulary.exported)]))
     defined: dict[str, str] = {}
     parameters = {}
+    divisors = set(_DIVISOR.findall(" ".join(equations.values())))
     seen = {*equations, "", "" if is_t_a_rate else "t"}
     for name in waiting:  # the list grows as definitions bring in names
         if name in seen or is_function(name):
             continue
         seen.add(name)
-        is_divisor = name in _DIVISOR.findall(" ".join([*equations.values(), *defined.values()]))
         is_given = name in definitions.tabulated or any(not each.is_sum for each in definitions.givens.get(name, []))
-        if text := definitions.of(name, is_divisor):
+        if text := definitions.of(name, name in divisors):
             defined[name] = text
             waiting += WORD.findall(text)
-        elif is_given or not is_divisor or vocabulary.exported:  # any other may be a total, as in a model file
+            divisors.update(_DIVISOR.findall(text))
+        elif is_given or name not in divisors or vocabulary.exported:  # any other may be a total, as in a model file
             parameters[name] = ""
     with at(place):
         model = from_mapping({"equations": equations, "definitions": defined, "parameters": parameters})

@@ -120,13 +120,13 @@ def _is_prose(token: Token) -> bool:
 
 
 def _relations_in(tokens: Tokens) -> list[int]:
-    nested = _nested(tokens)
-    return [position for position, token in enumerate(tokens) if token in _RELATIONS and not nested[position]]
+    is_nested = nested(tokens)
+    return [position for position, token in enumerate(tokens) if token in _RELATIONS and not is_nested[position]]
 
 
-def _nested(tokens: Tokens) -> list[bool]:
-    """For each token, whether it lies in braces, in an environment or in the brackets of piecewise()."""
-    nested = []
+def nested(tokens: Tokens) -> list[bool]:
+    """Tell of each token whether it lies in braces, in an environment or in the brackets of piecewise()."""
+    marks = []
     groups = brackets = 0
     previous = ""
     for token in tokens:
@@ -136,9 +136,9 @@ def _nested(tokens: Tokens) -> list[bool]:
             groups -= 1
         elif token in ("(", ")") and (brackets or previous == "piecewise"):
             brackets += _DEPTH_CHANGE[token]
-        nested.append(groups > 0 or brackets > 0)
+        marks.append(groups > 0 or brackets > 0)
         previous = token
-    return nested
+    return marks
 
 
 def _unwrapped(tokens: Tokens) -> Tokens:
@@ -179,7 +179,7 @@ def _pieces(tokens: Tokens) -> list[Tokens]:
     """Give the tokens cut at rows, columns, wide spaces, punctuation and words."""
     pieces: list[Tokens] = [[]]
     brackets = 0
-    for position, is_nested in enumerate(_nested(tokens)):
+    for position, is_nested in enumerate(nested(tokens)):
         token = tokens[position]
         brackets += _DEPTH_CHANGE.get(token, 0)
         if token in _RELATIONS and not is_nested:

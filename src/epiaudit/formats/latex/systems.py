@@ -197,7 +197,7 @@ def _fault_of(statement: Statement, left: Tokens, system: System) -> str:
     if derivative:
         return f"'{shown}' is not followed by =."
     return unknown_command([token for token in left if token.font == "unexpanded"]) or (
-        f"'{shown}' is not the first derivative of one state. Only ordinary equations of first order are supported."
+        f"'{shown}' is not the first derivative of one state. Vectors and other orders are not supported."
     )
 
 

@@ -8,6 +8,7 @@ from epiaudit.errors import InputError
 from epiaudit.formats.latex.meaning import Vocabulary
 from epiaudit.formats.latex.names import Symbol, names_in, symbol_of
 from epiaudit.formats.latex.rewriter import plain_from_tokens
+from epiaudit.formats.latex.statements import nested
 from epiaudit.formats.latex.tokens import Token, Tokens, after_option, bare, commands, text_of, without_spaces
 from epiaudit.formats.latex.values import Stated
 
@@ -33,10 +34,10 @@ def stated_in(table: Tokens, caption: str, vocabulary: Vocabulary) -> Iterator[t
 
 def _rows(table: Tokens) -> list[list[Tokens]]:
     rows: list[list[Tokens]] = [[[]]]
-    for token in table:
-        if token in (r"\\", r"\tabularnewline"):
+    for token, is_nested in zip(table, nested(table), strict=True):  # a cell may hold a small table of its own
+        if token in (r"\\", r"\tabularnewline") and not is_nested:
             rows.append([[]])
-        elif token == "&":
+        elif token == "&" and not is_nested:
             rows[-1].append([])
         else:
             rows[-1][-1].append(token)

@@ -52,7 +52,8 @@ ea.derivation(R0, fold=False)
 
 # %% [markdown]
 # The split into $F$ and $V$ is a choice, and another valid split gives another formula with the same threshold. So a
-# printed $R_0$ is not faulted for being the square of ours, or for coming from another split.
+# printed $R_0$ holds if it is the spectral radius for any valid split, as the square of a two-step cycle is, and the
+# verdict names that split. A formula that only shares the threshold is no reproduction number, and fails.
 #
 # With seasons, $R_0$ is the number by which $F(t)$ must be divided so that $x' = (F(t)/R_0 - V(t))\,x$ neither grows
 # nor decays over a period {cite:p}`bacaer2006,wang2008`. We compute it on a grid that is halved until two results
@@ -201,15 +202,18 @@ ea.Chapter(seir, "method_global").show(*ea.check_claims(seir))
 # | argument | Reasoning in words, which no program has checked. |
 #
 # A printed number holds if the derived value rounds to its digits, or truncates to two or more; any wider allowance is
-# stated. A simulation can refute a claim made for all parameters, and can never make it hold.
+# stated. A solver's number decides only where the margin exceeds its estimated error. [](claims.md) has all the rules.
 #
 # A failure also has a weight. The weight is model-labelled: it is a language model's judgement, not a computation.
 #
 # | Weight | Meaning |
 # | --- | --- |
-# | conclusion | A finding of the paper falls. |
-# | result | A formula or a number changes. |
-# | slip | Nothing rests on it. |
+# | conclusion | A main finding of the abstract or the closing section falls, or the theorem offered for it. |
+# | result | The only statement of a result is wrong, or the whole of a proof. |
+# | slip | A reader loses nothing. |
+#
+# ```{include} verdict_rules.md
+# ```
 #
 # ### An example
 #
@@ -254,24 +258,19 @@ settings = {"low": malaria, "high": malaria.variant("high_transmission")}
 indices = {name: ea.elasticities(setting) for name, setting in settings.items()}
 
 # %% tags=["hide-input"]
-control = ea.Chapter(malaria, "method_control")
-control.notation(
-    H="(psi_h - mu_1h + sqrt((psi_h - mu_1h)^2 + 4*mu_2h*Lambda_h))/(2*mu_2h)",
-    M="(psi_v - mu_1v)/mu_2v",
-    m_h="mu_1h + mu_2h*H",
-    m_v="mu_1v + mu_2v*M",
-    bites="sigma_v*sigma_h/(sigma_v*M + sigma_h*H)",
-    K_hv="nu_v/(nu_v + m_v)*bites*H*beta_hv/m_v",
-    K_vh="nu_h/(nu_h + m_h)*bites*M/(gamma_h + delta_h + m_h)*(beta_vh + beta_vr*gamma_h/(rho_h + m_h))",
-)
-control.formula(
-    "populations",
-    "(4)",
-    "Equation (4) gives the two populations without disease.",
-    printed={"S_h": "H", "S_v": "M"},
-    derived=ea.disease_free_state(malaria).formulas,
-)
-control.r0("r0", "(5) and (6)", "The printed formula gives $R_0$.", printed="sqrt(K_vh*K_hv)")
+notation = {
+    "H": "(psi_h - mu_1h + sqrt((psi_h - mu_1h)^2 + 4*mu_2h*Lambda_h))/(2*mu_2h)",
+    "M": "(psi_v - mu_1v)/mu_2v",
+    "m_h": "mu_1h + mu_2h*H",
+    "m_v": "mu_1v + mu_2v*M",
+    "bites": "sigma_v*sigma_h/(sigma_v*M + sigma_h*H)",
+    "K_hv": "nu_v/(nu_v + m_v)*bites*H*beta_hv/m_v",
+    "K_vh": "nu_h/(nu_h + m_h)*bites*M/(gamma_h + delta_h + m_h)*(beta_vh + beta_vr*gamma_h/(rho_h + m_h))",
+}
+formulas = [
+    {"id": "populations", "where": "(4)", "of": "disease_free", "printed": {"S_h": "H", "S_v": "M"}},
+    {"id": "r0", "where": "(5) and (6)", "of": "R0", "printed": "sqrt(K_vh*K_hv)"},
+]
 
 # Each pair is as printed for low and for high transmission.
 printed_r0 = ("1.1", "4.4")
@@ -303,19 +302,22 @@ printed_indices = {
     "delta_h": ("-0.0025", "-0.012"),
     "nu_h": ("0.00063", "0.00086"),
 }
-for column, (name, setting) in enumerate(settings.items()):
-    (endemic,) = ea.equilibria(setting).stable
-    at_rest = {symbol: endemic.state[symbol.name] for symbol in setting.state_symbols}
-    numbers = [("Section 3", "$R_0$", printed_r0, ea.reproduction_number(setting).value)]
-    numbers += [
-        (f"({7 + column})", f"`{quantity}` at the endemic state", pair, setting.expression(quantity).subs(at_rest))
-        for quantity, pair in printed_state.items()
-    ]
-    numbers += [("Table 4", f"The index of `{p}`", pair, indices[name][p]) for p, pair in printed_indices.items()]
-    for row, (where, what, pair, value) in enumerate(numbers, start=1):
-        statement = f"{what} is ${pair[column]}$ for {name} transmission."
-        control.number(f"{name}-{row}", where, statement, printed=pair[column], derived=value)
-control.fold("The positive control")
+numbers = []
+for column, (name, variant) in enumerate([("low", {}), ("high", {"variant": "high_transmission"})]):
+    rows = [("Section 3", "R0", printed_r0)]
+    rows += [(f"({7 + column})", f"endemic({quantity})", pair) for quantity, pair in printed_state.items()]
+    rows += [("Table 4", f"elasticity(R0, {parameter})", pair) for parameter, pair in printed_indices.items()]
+    for row, (where, quantity, pair) in enumerate(rows, start=1):
+        numbers.append({"id": f"{name}-{row}", "where": where, "of": quantity, "value": pair[column], **variant})
+
+
+def with_claims(claims):
+    text = Path("malaria.yaml").read_text(encoding="utf-8")
+    return ea.from_yaml(f"{text}notation: {json.dumps(notation)}\nclaims: {json.dumps(claims)}\n")
+
+
+control = ea.Chapter(with_claims(formulas + numbers), "method_control")
+control.fold("The positive control", *control.ids)
 
 # %% tags=["remove-input"]
 figure, panels = ea.new_figure(2, titles=["Low transmission", "High transmission"], height=4.6)
@@ -345,10 +347,10 @@ def spoilt(number):
     return str(digits + Decimal(1).scaleb(digits.as_tuple().exponent).copy_sign(digits))
 
 
-numeric = [check for check in control.comparisons.values() if isinstance(check.printed, str)]
-accepted = sum(check.recheck(check.printed).holds for check in numeric)
-fooled = sum(check.recheck(spoilt(check.printed)).holds for check in numeric)
-ea.note(f"Of the {len(numeric)} numbers, the check accepts {accepted} as printed and {fooled} once they are spoilt.")
+accepted = sum(control[claim["id"]].holds for claim in numbers)
+spoilt_numbers = [claim | {"value": spoilt(claim["value"])} for claim in numbers]
+fooled = sum(claim.holds for claim in ea.check_claims(with_claims(formulas + spoilt_numbers))[len(formulas) :])
+ea.note(f"Of the {len(numbers)} numbers, the check accepts {accepted} as printed and {fooled} once they are spoilt.")
 
 # %% [markdown]
 # The tests in `tests/trust` press the five chapters and the package in the same way. One exception to any statement
@@ -363,6 +365,11 @@ ea.note(f"Of the {len(numeric)} numbers, the check accepts {accepted} as printed
 # : On a model whose every quantity is known by hand, a statement and its negation never both hold, no sampled point
 #   contradicts a proof, and every witness meets the hypothesis and breaks the conclusion. Nothing that is proved
 #   globally stable, on random models, has an unstable or a second endemic state, or a simulation that ends elsewhere.
+#
+# Ways of writing
+# : On generated models and claims, a verdict survives renaming, reordering the equations, a change of units and an
+#   equivalent hypothesis. What holds for all values holds at each sampled point when it is asked there, and a claim on a
+#   solution agrees with an integration in logarithms.
 #
 # Wrong signs
 # : Flipping the sign of any one term of a paper's model must upset its bookkeeping.

@@ -59,11 +59,9 @@ from .analysis.simulation.trajectories import simulate as simulate
 from .analysis.simulation.trajectories import sweep as sweep
 from .claims.audit import Audit as Audit
 from .claims.checking import check_claims as check_claims
+from .claims.checking import check_r0 as check_r0
 from .claims.claim import Claim as Claim
-from .claims.formulas import compare_formulas as compare_formulas
 from .claims.labels import Labels as Labels
-from .claims.numbers import compare_numbers as compare_numbers
-from .claims.threshold import check_r0 as check_r0
 from .display.chapter import Chapter as Chapter
 from .display.chapter import show_figure as show_figure
 from .display.derivation import derivation as derivation

@@ -16,9 +16,8 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 
 import epiaudit
 from epiaudit import Claim, limits
-from epiaudit.claims.entry import KEYS
-from epiaudit.claims.quantities import QUANTITIES
-from epiaudit.claims.statements import SUBJECTS
+from epiaudit.claims.syntax.entry import KEYS
+from epiaudit.claims.syntax.vocabulary import PROPERTIES, QUANTITIES
 from epiaudit.cli.main import main
 from epiaudit.cli.runner.ledger import collect_claims
 from epiaudit.formats.keys import CONTROL_KEYS, FILE_KEYS, PARAMETER_KEYS
@@ -79,7 +78,7 @@ def test_every_public_name_is_on_the_api_page():
 def test_the_whole_language_of_claims_is_described():
     assert first_column(section("claims.md", "The keys of a claim")) == set(KEYS)
     described = set(re.findall(r"`(\w+)", section("claims.md", "Quantities") + section("claims.md", "Statements")))
-    assert {*QUANTITIES, *SUBJECTS} <= described
+    assert {*QUANTITIES, *PROPERTIES} <= described
 
 
 def test_every_limit_is_in_the_table():

@@ -20,6 +20,9 @@ RANGED = PLAIN.replace("q: 0.5", "q: {value: 0.5, range: [0, 1]}")
         (ASSUMED, "then: q > 0.1", {"q": "0.1"}),
         (ASSUMED, "then: p*q < 1", {"p": "1", "q": "1"}),
         (ASSUMED, "then: R0 > 0", {"p": "1"}),
+        (ASSUMED, "then: b > 0", {"b": "0"}),
+        (PLAIN, "if: 1 - p >= 0, then: R0 > 0", {"p": "1"}),
+        (PLAIN, "if: 0 <= b and g > m, then: R0 > 0", {"b": "0"}),
         (RANGED, "if: q <= 1, then: q^2 < q", {"q": "1"}),
         (PLAIN, "if: q <= 1, then: q^2 < q", {"q": "1"}),
     ],
@@ -39,23 +42,21 @@ def test_a_corner_of_a_hypothesis_is_not_overlooked():
     [
         (ASSUMED, "then: p*q <= 1"),
         (ASSUMED, "then: R0 >= 0"),
-        (ASSUMED, "then: b > 0"),
+        (ASSUMED, "if: R0 > 1, then: exists(endemic)"),
         (ASSUMED, "then: possible(p >= 1)"),
         (PLAIN + "assume: [q <= 1, q < 1]\n", "then: q < 1"),
         (RANGED, "then: q^2 < q"),
     ],
 )
 def test_a_statement_holds_if_no_included_end_is_against_it(model, claim):
-    held = decided(model, claim)
-    assert held.holds
-    assert "leaves out" not in " ".join(held.notices)
+    assert decided(model, claim).holds
 
 
 def test_a_share_that_we_assume_has_no_end():
     assert decided(PLAIN, "then: R0 > 0").holds
 
 
-def test_an_end_that_the_proof_leaves_out_is_named():
+def test_undecided_at_an_end_is_undecided():
     claim = decided(ASSUMED, "then: 1/(1 - p) > 0")
-    assert claim.holds
-    assert claim.notices == ("The proof leaves out the case `p = 1`.",)
+    assert claim.outcome == "undecided by us"
+    assert "`p = 1`" in claim.detail

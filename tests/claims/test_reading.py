@@ -31,7 +31,7 @@ FIRST_LINE = SIR.count("\n") + 2
         ("then: backward(beta)", "unknown name 'beta'"),
         ("then: invariant(N)", "is not a statement"),
         ("then: R0 => 1", "may mean 'implies'"),
-        ("then: R0 < ", "empty"),
+        ("then: R0 < ", "lacks one of its sides"),
         ("then: limit(I) == 0", "Add values: file"),
         ("then: non_negative, values: {beta: 2}", "unknown parameter or state 'beta'"),
         ("then: non_negative, only: [X]", "unknown state 'X'"),

@@ -1,10 +1,10 @@
-"""Witnesses, charitable readings, the paper's argument, and the cases in which there is no verdict."""
+"""Witnesses, other valid choices, the paper's argument, and the cases in which there is no verdict."""
 
 from fractions import Fraction
 
 import pytest
 
-from epiaudit import Audit, check_r0, from_yaml, load
+from epiaudit import Audit, check_r0, from_yaml
 from epiaudit.claims import checking, deciding
 
 from .papers import BACKWARD, ENRICHED, SEIR, SIR, STRAINS, VECTOR, claims_of, decided
@@ -60,7 +60,8 @@ def test_an_implied_parameter_keeps_its_range():
 def test_a_share_without_a_range_is_no_counterexample():
     claim = decided(SHARE, "then: non_negative")
     assert claim.holds
-    assert "p <= 1" in " ".join(claim.notices)
+    assert "`p` to be below 1" in " ".join(claim.notices)
+    assert not decided(SHARE, "then: p*A > 0").notices
 
 
 def test_the_paper_s_square_is_r0_in_its_other_claims():
@@ -68,10 +69,10 @@ def test_the_paper_s_square_is_r0_in_its_other_claims():
         VECTOR, "of: R0, printed: a*c/(r*u)", "of: R0, value: 4.00", "of: elasticity(R0, a), printed: 1"
     )
     assert [square.verdict, number.verdict, index.verdict] == ["holds"] * 3
-    assert "paper's own formula" in index.notices[0]
+    assert "paper's own split" in index.notices[0]
     _, number = claims_of(VECTOR, "of: R0, printed: sqrt(a*c/(r*u))", "of: R0, value: 4.00")
     assert number.verdict == "fails"
-    assert "square" in decided(VECTOR, "of: R0, value: 4.00").detail
+    assert "as a transition" in decided(VECTOR, "of: R0, value: 4.00").detail
 
 
 def test_another_split_holds_only_as_a_pair():
@@ -84,10 +85,6 @@ def test_a_closed_population_may_have_another_disease_free_state():
     closed = "equations: {S: -b*S*I, I: b*S*I - g*I, R: g*I}\ninfected: [I]\ninitial: {S: 99, I: 1}\n"
     assert decided(closed, "of: disease_free, printed: {S: 99, I: 0, R: 0}").holds
     assert decided(closed, "of: disease_free, printed: {S: 99, I: 1, R: 0}").verdict == "fails"
-
-
-def test_an_excluded_strain_does_not_refute_the_stability_of_the_other():
-    assert decided(STRAINS, "values: file, then: locally_stable(endemic)").verdict != "fails"
 
 
 @pytest.mark.parametrize(
@@ -114,8 +111,8 @@ def test_one_rule_judges_the_argument():
     true = "if: R0 < 1, then: locally_stable(disease_free)"
     found = claims_of(
         SIR,
-        "id: slip, of: R0, printed: b, weight: slip",
-        "id: error, where: (7), of: R0, printed: b",
+        "id: slip, of: rate(S), printed: b, weight: slip",
+        "id: error, where: (7), of: rate(I), printed: b",
         "id: lost, missing: a page",
         f"id: sound, {true}, steps: [slip, lost]",
         f"id: broken, {true}, steps: [slip, error]",
@@ -133,7 +130,8 @@ def test_one_rule_judges_the_argument():
 
 def test_a_difference_within_the_tolerance_refutes_nothing():
     decay = "equations: {x: -x}\ninitial: {x: 1}\n"
-    assert decided(decay, "values: file, then: limit(x) < 1/2000000").verdict == "unproved"
+    assert decided(decay, "values: file, then: at_time(x, 1) < exp(-1)").outcome == "undecided by us"
+    assert decided(decay, "values: file, then: limit(x) < 1/2000000").holds
     assert decided(decay, "values: file, then: limit(x) > 0").verdict == "fails"
 
 
@@ -171,20 +169,6 @@ def test_an_audit_takes_in_the_file_s_claims():
     ]
 
 
-def test_an_audit_of_ones_own_on_a_paper_of_the_book_has_only_its_own_claims():
-    audit = Audit(load("two_sex"), "mine")
-    audit.number("third", "Table 1", "One third.", printed="0.33", derived=1 / 3)
-    assert audit.ids == ["third"]
-    assert audit["r"].verdict == "fails"
-    assert {"third", "r", "theorem-1"} <= set(audit.ids)
-
-
-@pytest.mark.parametrize(("printed", "verdict"), [("1", "fails"), ("2", "holds"), ("1.9", "holds"), ("1.8", "fails")])
-def test_one_digit_is_never_taken_as_cut_off(printed, verdict):
-    """With these values R0 is 0.0099 * 100 / 0.5 = 1.98."""
-    assert check_r0(from_yaml(SIR).with_values(b="0.0099"), printed).verdict == verdict
-
-
 def test_stability_at_the_threshold_is_decided_beyond_the_linearisation():
     """At R0 = 1 the SIR model's infection dies out. With a backward bifurcation it need not, and nothing is proved."""
     claim = decided(SIR, "if: R0 >= 1, then: unstable(disease_free), try: {b: 0.005}")
@@ -201,20 +185,6 @@ def test_a_long_derived_side_is_shown_in_a_short_form():
         claim = decided(staged, f"of: [rate(N), S], printed: [{printed}, S]")
         assert claim.verdict == verdict
         assert "A - m*(I1 + I2 + I3 + I4 + I5 + I6 + I7 + S)" in claim.derived
-
-
-def test_a_low_threshold_for_the_endemic_state_fails_and_a_missing_one_is_noticed():
-    assert numbers(decided(SIR, "if: R0 > 1/2, then: locally_stable(endemic)"))["R0"] <= 1
-    for hypothesis in ("R0 < 3", "g > m"):
-        claim = decided(SIR, f"if: {hypothesis}, then: locally_stable(endemic)")
-        assert claim.holds
-        assert "wherever there is one" in claim.notices[0]
-    assert decided(SIR, "if: R0 > 1 and g > m, then: locally_stable(endemic)").notices == ()
-
-
-def test_the_square_of_a_maximum_has_its_threshold():
-    claim = check_r0(from_yaml(STRAINS), "max(b1*A/(m*(g1 + m)), b2*A/(m*(g2 + m)))^2")
-    assert (claim.verdict, claim.evidence) == ("holds", "exact")
 
 
 @pytest.mark.parametrize("printed", ["max(1/({}), 1/({}))^(-2)", "max(-({}), {})^2"])

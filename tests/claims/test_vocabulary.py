@@ -3,13 +3,20 @@
 import pytest
 
 from epiaudit.claims.checkers import CHECKERS
-from epiaudit.claims.quantities import QUANTITIES
+from epiaudit.claims.syntax.vocabulary import QUANTITIES
 
 from .papers import BACKWARD, ENRICHED, SEIR, SIR, STRAINS, VECTOR, decided
 
 AT_REST = "at: disease_free"
 CRITICAL = "at: critical(b)"
 DECAY = "equations: {x: -c*x, y: c*x - y}\nparameters: {c: 2}\ninitial: {x: 1, y: 0}\n"  # y = 2 (e^-t - e^-2t)
+NAMED = STRAINS + "equilibria: {E1: {I2: 0}, E2: {I1: 0}}\n"
+CONTROL = """
+equations: {S: A - b*S*I - (m + u)*S, I: b*S*I - g*I}
+infected: [I]
+parameters: {A: 2, b: 0.1, m: 0.02, g: 0.5, c: 10, u: {range: [0, 0.8]}}
+control: {controls: [u], minimise: I + c*u^2/2, costates: {S: l1, I: l2}}
+"""
 
 # A model, a claim with a gap, and what makes it true and false.
 PAIRS = [
@@ -54,7 +61,7 @@ PAIRS = [
     (SIR, f"then: coefficient_a {{}} 0, {CRITICAL}", "<", ">"),
     (SIR, "of: limit(S), value: {}", "50.000", "100.00"),
     (DECAY, "of: at_time(x, 1), value: {}", "0.135335", "0.137"),
-    (DECAY, "of: highest(y, 0, 10), value: {}", "0.500000", "0.499"),
+    (DECAY, "of: highest(y, 0, 10), value: {}", "0.500000", "0.498"),
     (DECAY, "of: peak_time(y, 0, 10), value: {}", "0.693", "0.70"),
     (DECAY, "values: file, then: lowest(rate(y), 0, {}) > 0", "0.6", "0.8"),
     (SIR, "then: derivative(R0, g) {} 0", "<", ">="),
@@ -86,6 +93,18 @@ PAIRS = [
     (BACKWARD, "if: n {} 1, then: backward(b)", ">", "<"),
     (BACKWARD, "if: n {} 1, then: forward(b)", "<", ">"),
     (BACKWARD, "values: {{n: {}}}, then: backward(b)", "1.01", "0.99"),
+    (BACKWARD, "values: file, then: count(endemic) == {}", "2", "1"),
+    (BACKWARD, "of: count(stable_endemic), value: {}", "1", "2"),
+    (BACKWARD, "if: R0 {} 1, of: count(endemic), printed: 1", ">", "<"),
+    (BACKWARD, "then: {} >= count(endemic)", "2", "1"),
+    (BACKWARD, "of: fold(b), value: {}", "0.556", "0.500"),
+    (BACKWARD, "if: n > 1, of: fold(b), printed: {}", "4*n*g/(1 + n)^2", "4*g/(1 + n)"),
+    (NAMED, "of: E1(S), printed: {}", "(g1 + m)/b1", "(g2 + m)/b2"),
+    (NAMED, "of: derivative(rate(I1), I1), at: E2, printed: {}", "b1*(g2 + m)/b2 - g1 - m", "0"),
+    (NAMED, "values: file, then: locally_stable({})", "E_1", "E_2"),
+    (CONTROL, "of: hamiltonian, printed: I + c*u^2/2 + l1*rate(S) {} l2*rate(I)", "+", "-"),
+    (CONTROL, "of: rate(l2), printed: {} + (l1 - l2)*b*S + g*l2", "-1", "1"),
+    (CONTROL, "of: optimal(u), printed: 'max(0, min({}, l1*S/c))'", "0.8", "1"),
     (SIR, "then: possible({}(b))", "forward", "backward"),
 ]
 

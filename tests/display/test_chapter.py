@@ -15,8 +15,8 @@ def shown(monkeypatch):
 @pytest.fixture
 def chapter():
     made = Chapter(from_yaml("equations: {x: -mu*x}"), "paper")
-    made.formula("right", "(1)", "It is <b>.", printed="mu", derived=sp.Symbol("mu"))
-    made.formula("wrong", "(2)", "It is too.", printed="2*mu", derived=sp.Symbol("mu"))
+    made.fact("right", "(1)", "It is <b>.", true=True, evidence="exact", printed="mu", derived=sp.Symbol("mu"))
+    made.fact("wrong", "(2)", "It is too.", true=False, evidence="exact", printed="2*mu", derived=sp.Symbol("mu"))
     return made
 
 
@@ -52,7 +52,7 @@ def test_a_claim_that_no_cell_shows_is_in_the_ledger_and_can_be_linked_to(chapte
 
 def test_the_table_of_slips_holds_the_slips_not_yet_shown(chapter, shown):
     for name in ("early", "late"):
-        chapter.formula(name, "(3)", "A slip.", printed="-mu", derived=sp.Symbol("mu"), weight="slip")
+        chapter.fact(name, "(3)", "A slip.", true=False, evidence="exact", weight="slip")
     chapter.show("early")
     chapter.slips()
     assert ledger(shown[1:]) == ["paper/late"]

@@ -6,7 +6,6 @@ import operator
 import random
 from dataclasses import replace
 from decimal import Decimal
-from functools import partial
 from itertools import islice
 
 import pytest
@@ -15,11 +14,9 @@ import sympy as sp
 import epiaudit as ea
 from epiaudit.algebra.bounded import within_limits
 from epiaudit.claims.checking import ClaimFile
-from epiaudit.claims.contexts import setting_of
-from epiaudit.claims.forms import meaning_of
-from epiaudit.claims.quantities.shapes import entries, is_scalar
-from epiaudit.claims.statements import Comparison, Joined, conjuncts, negation
-from epiaudit.claims.terms import Term
+from epiaudit.claims.compiling import compiled
+from epiaudit.claims.syntax.statements import Comparison, Joined, conjuncts, negation
+from epiaudit.claims.syntax.terms import Term
 from epiaudit.papers import PAPERS
 
 from .effort import count
@@ -101,18 +98,21 @@ def as_term(expression):
 
 def changed_identities(file, entry, claim):
     """The entry with one slip in its printed side."""
-    setting = setting_of(file.model, entry, partial(file._papers_r0, entry))
-    printed = meaning_of(setting, replace(entry, of=entry.printed))
-    symbols = set(map(sp.Symbol, setting.model.parameters)) - {*setting.fixed, *setting.tied} or {sp.S.One}
-    if is_scalar(printed):
-        return [replace(entry, printed=as_term(slip)) for slip in slips_of(printed, claim, symbols)]
+    problem = compiled(entry, file._meanings(entry)[0])
+    printed = {name: problem.solved(formula) for name, formula in problem.identity.printed.items()}
+    states = {symbol: state for symbol, (_, state) in problem.at_rest.items()}
+    printed = {name: formula.xreplace(states) for name, formula in printed.items()}
+    symbols = problem.parameters - {*problem.fixed, *problem.tied} or {sp.S.One}
+    if "" in printed:
+        return [replace(entry, printed=as_term(slip)) for slip in slips_of(printed[""], claim, symbols)]
+    columns = len([name for name in printed if name.startswith("(1, ")]) or 1
     changed = []
-    for slip in slips_of(entries(printed), claim, symbols):
+    for slip in slips_of(printed, claim, symbols):
         terms = list(map(as_term, slip.values()))
-        if isinstance(printed, dict):
+        if isinstance(entry.printed, dict):
             changed.append(dict(zip(slip, terms, strict=True)))
         else:
-            changed.append([terms[start : start + printed.cols] for start in range(0, len(terms), printed.cols)])
+            changed.append([terms[start : start + columns] for start in range(0, len(terms), columns)])
     return [replace(entry, printed=table) for table in changed]
 
 
@@ -123,8 +123,8 @@ def changed_statements(entry):
     changed = [negation(entry.conclusion)]
     parts = conjuncts(entry.conclusion)
     for part in parts:
-        if isinstance(part, Comparison) and part.relation in REVERSED:
-            reversed_part = replace(part, relation=REVERSED[part.relation])
+        if isinstance(part, Comparison) and part.sign in REVERSED:
+            reversed_part = replace(part, sign=REVERSED[part.sign])
             changed.append(Joined("and", tuple(reversed_part if other is part else other for other in parts)))
     return [replace(entry, conclusion=conclusion) for conclusion in changed]
 
@@ -147,5 +147,5 @@ def test_no_pass_in_a_file_survives_a_change(paper, tally):
         assert changed, name
         tally[f"holding {kind} that are lost once changed"] += 1
         tally[f"holding {kind}: changes made"] += len(changed)
-        unmoved += [name for each in changed if file._attempt(each).holds]
+        unmoved += [name for each in changed if file._with_papers_r0(each).claim.holds]
     assert unmoved == []

@@ -1,140 +1,293 @@
 """The claims that a model file lists, each read at once and decided when it is asked for."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-import sympy as sp
-
-from epiaudit.algebra.rational import TooLarge
+from epiaudit.algebra.rational import TooLarge, tidy
 from epiaudit.algebra.work import OutOfWork, budget
+from epiaudit.analysis.equilibria.steady import tally_hint
 from epiaudit.claims import wording
 from epiaudit.claims.argument import judged
-from epiaudit.claims.claim import Claim
-from epiaudit.claims.contexts import notation_of, setting_of
-from epiaudit.claims.entry import Entry, read_entry
+from epiaudit.claims.claim import Claim, noticed, undecidable, undecided
+from epiaudit.claims.compiling import Meanings, compiled, meaning_of
 from epiaudit.claims.finding import described
-from epiaudit.claims.forms import assumptions_of, is_r0_formula, meaning_of, outcome_of, shared_threshold
 from epiaudit.claims.labels import labelled
-from epiaudit.claims.quantities.shapes import Meaning
-from epiaudit.claims.setting import Setting
-from epiaudit.errors import InputError, at, require_known, unknown
+from epiaudit.claims.papers_r0 import formulas_before, is_r0_formula, papers_formulas
+from epiaudit.claims.parallel import side_by_side
+from epiaudit.claims.problem import Problem
+from epiaudit.claims.quantities.shapes import Meaning, each_entry
+from epiaudit.claims.readings import Decided, decide_entry, is_partner
+from epiaudit.claims.syntax.entry import Entry, read_entry
+from epiaudit.claims.syntax.notation import abbreviations, assumptions, free_variables
+from epiaudit.claims.syntax.numbers import is_number
+from epiaudit.claims.syntax.statements import Property, atoms
+from epiaudit.errors import InputError, at, require_known
 from epiaudit.model.model import Model
+from epiaudit.model.printing import latex_name
 
 WORK = 1_500_000  # for deriving and comparing one claim. Its proof and its search have their own.
 
 
-def check_claims(model: Model) -> list[Claim]:
-    """The verdict on each claim of a model file, in the file's order.
+def check_claims(model: Model, processes: int = 1) -> list[Claim]:
+    """Decide each claim of a model file.
 
+    Parameters
+    ----------
+    model : Model
+        A model whose file has the key `claims`.
+    processes : int, default 1
+        How many claims to decide side by side. More than one needs Linux, and a program without threads.
+
+    Returns
+    -------
+    list of Claim
+        The verdicts, in the file's order.
+
+    Notes
+    -----
+    A claim that cannot be read raises `InputError` before any work. One that cannot be decided says why, and stops no
+    other.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> paper = from_yaml('''
     ... equations: {S: mu - beta*S*I - mu*S, I: beta*S*I - (gamma + mu)*I}
     ... infected: [I]
     ... claims:
-    ...   - {id: r0, of: R0, printed: beta/gamma}
+    ...   - {id: r0, of: R0, printed: beta/(gamma + 2*mu)}
     ...   - {id: theorem, if: R0 < 1, then: globally_stable(disease_free)}
     ... ''')
-    >>> [claim.verdict for claim in check_claims(paper)]
-    ['fails', 'holds']
+    >>> [(claim.verdict, claim.cause) for claim in check_claims(paper)]
+    [('fails', None), ('fails', 'model/r0')]
     """
-    return list(ClaimFile(model))
+    return list(ClaimFile(model).each_claim(processes=processes))
+
+
+def check_r0(model: Model, printed: str, part: str | None = None) -> Claim:
+    """Decide whether a formula or a number is the model's reproduction number.
+
+    Parameters
+    ----------
+    model : Model
+        The model, with its infected states.
+    printed : str
+        A formula, which may use the file's notation and a state for its disease-free value. A plain number is compared
+        with its printed digits, at the model's values. Either may follow `R_0 =`.
+    part : str, optional
+        An infected state, to check the reproduction number of that disease alone.
+
+    Returns
+    -------
+    Claim
+        The verdict on the claim `{of: R0, printed: ...}`, as if it were the only one in the file.
+
+    Notes
+    -----
+    It holds if it is the spectral radius for some valid split between F and V. A shared threshold is not enough.
+
+    Examples
+    --------
+    >>> from epiaudit import load
+    >>> check_r0(load("gonorrhoea_hiv"), "beta_G/(mu + phi1)", part="I_G").verdict
+    'holds'
+    """
+    text, quantity = str(printed), "R0" if "R0" not in model.names else "reproduction_number"
+    name, equals, rest = text.partition("=")
+    if equals and not rest.startswith("=") and re.fullmatch(r"[^-+*/(<>!]*", name):  # as in R_0 = ...
+        text = rest.strip()
+    content = {"id": "r0", "of": f"{quantity}({part})" if part else quantity}
+    return ClaimFile(model, contents=[content | {"value" if is_number(text) else "printed": text}]).claim("r0")
 
 
 class ClaimFile:
-    """The claims of a model under the name of their `paper`. One that cannot be read is refused before any work."""
+    """The claims of a model, or the given `contents`, under the name of their `paper`."""
 
-    def __init__(self, model: Model, paper: str | None = None) -> None:
+    def __init__(self, model: Model, paper: str | None = None, contents: Iterable[Any] | None = None) -> None:
         self.model, self.paper = model, paper or model.paper or model.name
-        self.entries = _entries(model)
-        self._outcomes: dict[str, Claim] = {}
-        self._started: set[str] = set()
+        written = [(each.content, each.place) for each in model.claims] if contents is None else []
+        self.entries = _entries(model, written or [(content, "") for content in contents or ()])
+        self._decided: dict[str, Decided] = {}
+        self._claims: dict[str, Claim] = {}
 
-    def __iter__(self) -> Iterator[Claim]:
-        return map(self.claim, self.entries)
+    def each_claim(self, names: Iterable[str] | None = None, processes: int = 1) -> Iterator[Claim]:
+        """Yield the claims with these ids, or all, each as soon as it is decided."""
+        chosen = list(self.entries if names is None else names)
+        needed = [name for name in self.behind(chosen) if name not in self._decided]
+        if processes > 1:
+            for entry in filter(is_r0_formula, map(self.entries.__getitem__, needed)):
+                self._decision(entry)  # many claims need these, and each process inherits them
+        waiting = [name for name in needed if name not in self._decided]
+        with side_by_side(lambda name: self._decision(self.entries[name]), waiting, processes) as outcomes:
+            for name in chosen:
+                for earlier in self.behind([name]):
+                    if earlier in outcomes and earlier not in self._decided:
+                        self._decided[earlier] = outcomes[earlier]()
+                yield self.claim(name)
 
     def claim(self, name: str) -> Claim:
-        if name not in self.entries:
-            raise unknown("claim", name, self.entries)
+        """Decide one claim, judge its argument, and put it into words."""
+        if name in self._claims:
+            return self._claims[name]
+        require_known("claim", [name], self.entries)
         entry = self.entries[name]
-        outcome = self._outcome(entry)
+        claim = self._decision(entry).claim
         if entry.steps is not None:
-            outcome = judged(outcome, [self.claim(step) for step in entry.steps])
+            claim = judged(claim, [self.claim(step) for step in entry.steps])
+        if entry.cause and claim.verdict == "fails":
+            claim = caused(claim, self.claim(entry.cause))
         claim = replace(
-            labelled(outcome, entry.labels),
+            labelled(claim, entry.labels),
             id=f"{self.paper}/{name}",
             paper=self.paper,
             where=entry.where,
             statement=entry.says or wording.sentence(entry),
+            paraphrased=bool(entry.says),
+            subject=None if entry.of is None else wording.table_text(entry.of),
             formal=wording.formal(entry),
             formal_latex=wording.formal_latex(entry),
-            paraphrased=bool(entry.says),
+            labels=wording.labels(entry, claim.witness or ()),
         )
-        notation = {name: wording.table_latex(table) for name, table in notation_of(self.model).items()}
-        return described(claim, self.model, notation)
+        self._claims[name] = described(claim, entry.model, self._notation)
+        return self._claims[name]
+
+    def behind(self, names: Iterable[str]) -> list[str]:
+        """List these claims and all on which their verdicts may rest, in the file's order. This decides nothing."""
+        found, waiting, entries = set(), list(names), list(self.entries.values())
+        require_known("claim", waiting, self.entries)
+        while waiting:
+            entry = self.entries[waiting.pop()]
+            if entry.id not in found:
+                found.add(entry.id)
+                others = [*formulas_before(entry, entries), *(other for other in entries if is_partner(other, entry))]
+                waiting += [*_premises(entry), *(other.id for other in others)]
+        return [name for name in self.entries if name in found]
 
     def meaning(self, text: str, keys: Mapping[str, Any]) -> Meaning:
-        """What a formula means under the keys of a claim, such as `at`, `only` or `values`."""
-        content = {"id": "quantity", "of": text, "printed": "0", **_as_text(keys)}
-        entry = read_entry(content, 0, "", self.model, notation_of(self.model))
-        return meaning_of(self._setting(entry), entry)
+        """Derive a formula under the keys of a claim, such as `at`, `only` or `values`."""
+        entry = read_entry({"id": "quantity", "of": text, "printed": "0", **_as_text(keys)}, 0, "", self.model)
+        meanings, _ = self._meanings(entry)
+        problem = compiled(replace(entry, printed=None), meanings)
+        return each_entry(meaning_of(entry, meanings), lambda formula: tidy(problem.solved(formula), problem.domain))
 
-    def _setting(self, entry: Entry, on_trust: bool = False) -> Setting:
-        return setting_of(self.model, entry, partial(self._papers_r0, entry, on_trust=on_trust))
+    @cached_property
+    def _notation(self) -> dict[str, str]:
+        typeset = {name: wording.table_latex(table) for name, table in abbreviations(self.model).items()}
+        return typeset | {name: latex_name(name) for name in free_variables(self.model)}
 
-    def _outcome(self, entry: Entry) -> Claim:
-        if entry.id not in self._outcomes:
-            self._started.add(entry.id)
-            outcome = self._attempt(entry)
-            if outcome.verdict == "fails" and self._is_excused_by_undecided_r0(entry):
-                detail = "This fails with our R0, but not with the paper's formula, which we could not decide."
-                outcome = replace(outcome, verdict="unproved", gap="ours", witness=None, detail=detail)
-            self._outcomes[entry.id] = outcome
-        return self._outcomes[entry.id]
+    def _decision(self, entry: Entry) -> Decided:
+        if entry.id not in self._decided:
+            self._decided[entry.id] = self._with_papers_r0(entry)
+        return self._decided[entry.id]
 
-    def _is_excused_by_undecided_r0(self, entry: Entry) -> bool:
-        """Whether a failure goes away if R0 means a formula of the paper's that may share our threshold."""
-        undecided = [self.entries[name] for name, outcome in self._outcomes.items() if outcome.gap == "ours"]
-        if not any(is_r0_formula(other, other.argument) for other in undecided):
-            return False
-        return self._attempt(entry, on_trust=True).verdict != "fails"
+    def _meanings(self, entry: Entry) -> tuple[Meanings, dict[str | None, Entry]]:
+        """Find the splits that the paper's formulas for R0 fix, and those of its formulas that do not hold."""
+        formulas = papers_formulas(entry, list(self.entries.values()))
+        decided = {key: self._decision(formula) for key, formula in formulas.items()}
+        splits = {key: each.moved for key, each in decided.items() if each.claim.holds}
+        if None not in formulas and any(splits.values()):
+            splits[None] = tuple(dict.fromkeys(gain for moved in splits.values() for gain in moved))
+        if is_r0_formula(entry):  # which may choose a split of its own
+            splits = {key: moved for key, moved in splits.items() if key != entry.argument}
+        return Meanings(splits), {key: formulas[key] for key, each in decided.items() if not each.claim.holds}
 
-    def _attempt(self, entry: Entry, on_trust: bool = False) -> Claim:
-        """A claim that cannot be decided says why, and stops no other."""
+    def _with_papers_r0(self, entry: Entry) -> Decided:
+        """Decide a claim with the derived R0 and, if the paper's formula does not hold, with that too."""
         if entry.missing:
-            return Claim(verdict="undecidable", evidence="argument", detail=f"Missing: {entry.missing}")
+            return Decided(undecidable(f"Missing: {entry.missing}"))
+        meanings, doubtful = self._meanings(entry)
+        ours = self._attempt(entry, meanings)
+        stated, derived = (
+            [doubtful[call.argument] for call in calls if call.name == "R0" and call.argument in doubtful]
+            for calls in (entry.stated_calls, entry.derived_calls)
+        )
+        if entry.labels.get("reading") == "repaired":
+            stated = []
+        if not (stated or derived) or (ours.claim.verdict == "undecidable" and not stated):
+            return ours
+        formula = (stated or derived)[0]
+        cause = f"{self.paper}/{formula.id}" if self._decision(formula).claim.verdict == "fails" else None
+        printed = {key: each.printed for key, each in doubtful.items() if each.printed is not None}
+        meanings = replace(meanings, formulas=printed)
+        may_follow = derived and cause and ours.claim.verdict == "fails"
+        if may_follow and self._attempt(entry, replace(meanings, throughout=True)).claim.holds:
+            remark = "It follows from the paper's formula for R0, which fails."
+            return ours._replace(claim=noticed(replace(ours.claim, cause=cause), remark))
+        if not stated:
+            return ours
+        theirs = self._attempt(entry, meanings)
+        return theirs._replace(claim=_under_both(theirs.claim, ours.claim, cause), moved=ours.moved)
+
+    def _attempt(self, entry: Entry, meanings: Meanings) -> Decided:
+        """Decide a claim with one meaning of R0. One that cannot be decided says why, and stops no other."""
         try:
             with budget(WORK):
-                return outcome_of(self._setting(entry, on_trust), entry, list(self.entries.values()))
+                claim, problem, moved = decide_entry(entry, meanings, list(self.entries.values()))
         except InputError as error:
-            return Claim(verdict="undecidable", evidence="argument", detail=f"No verdict: {error}")
+            return Decided(noticed(undecidable(f"No verdict: {error}"), _tallies(entry)))
         except (OutOfWork, TooLarge, RecursionError):
-            detail = "We could not decide this: its formulas outgrew the budget of work for one claim."
-            return Claim(verdict="unproved", evidence="argument", gap="ours", detail=detail)
+            return Decided(undecided("Its formulas outgrew the budget of work for one claim."))
+        assert problem is not None
+        splits = [
+            meanings.splits.get(call.argument) for call in entry.stated_calls + entry.derived_calls if call.name == "R0"
+        ]
+        notices = [f"R0 is in the paper's own split. {wording.split_in_words(each)}" for each in splits if each]
+        notices += [*problem.notices, _our_values(entry, problem, claim), "" if claim.holds else _tallies(entry)]
+        return Decided(noticed(claim, *notices), None, moved)
 
-    def _papers_r0(self, asking: Entry, state: str | None, on_trust: bool = False) -> sp.Expr | None:
-        """The formula of the first R0 claim on this model and disease, if that only shares our threshold.
 
-        One that we could not decide is taken only `on_trust`.
-        """
-        for entry in self.entries.values():
-            if entry.is_on_model_of(asking) and is_r0_formula(entry, state):
-                is_pending = entry.id in self._started and entry.id not in self._outcomes
-                if is_pending:
-                    return None
-                outcome = self._outcome(entry)
-                if not (outcome.holds or (on_trust and outcome.gap == "ours")):
-                    return None
-                return shared_threshold(setting_of(self.model, entry, lambda state: None), entry)
-        return None
+def caused(claim: Claim, cause: Claim) -> Claim:
+    """Name the failure that explains this one, provided that it is a failure."""
+    if cause.verdict == "fails":
+        return replace(claim, cause=cause.id)
+    return noticed(claim, f"Its cause is given as {cause.id}, but that claim does not fail.")
+
+
+def _under_both(theirs: Claim, ours: Claim, cause: str | None) -> Claim:
+    """Join the verdicts with the paper's formula for R0 and with the derived one. A claim must hold with both."""
+    if theirs.verdict == "fails" and ours.holds:
+        detail = f"{theirs.detail} It is true once R0 is corrected.".strip()
+        hint = "R0 is the paper's own formula here. For the derived one alone, add reading: repaired."
+        return noticed(replace(theirs, cause=cause, detail=detail), hint)
+    if theirs.verdict == "fails":
+        remark = "It fails with the derived R0 too." if ours.verdict == "fails" else ""
+        return noticed(theirs, "R0 is the paper's own formula here.", remark)
+    if not ours.holds:
+        return noticed(ours, "R0 is the derived one here, since the paper's formula does not hold.")
+    if theirs.holds:
+        return noticed(ours, "It is true both with the paper's formula for R0 and with the derived one.")
+    return noticed(theirs, "R0 is the paper's own formula here. With the derived one it holds: add reading: repaired.")
+
+
+def _tallies(entry: Entry) -> str:
+    """Name the key `tallies`, if the claim speaks of an endemic state that a state which only accumulates rules out."""
+    statements = [statement for statement in (entry.hypothesis, entry.conclusion) if statement is not None]
+    names = {atom.subject for each in statements for atom in atoms(each) if isinstance(atom, Property)}
+    names |= {call.name for call in [*entry.stated_calls, *entry.derived_calls]}
+    kinds = {"endemic", "stable_endemic", "coexistence", "count", "fold", *entry.model.equilibria}
+    return tally_hint(entry.model) if names & kinds else ""
+
+
+def _our_values(entry: Entry, problem: Problem, claim: Claim) -> str:
+    """Say which of the values that the verdict rests on are ours."""
+    used = {name for name in claim.witness or () if name not in claim.changed}
+    if entry.is_at_values:
+        used |= {symbol.name for symbol in problem.symbols & problem.fixed.keys()}
+    used = used & problem.model.parameters.keys() - (entry.values or {}).keys()
+    ours = sorted(
+        name for name in used if name in entry.model.parameters and entry.model.parameters[name].origin == "assumed"
+    )
+    if len(ours) == len(used) > 3:
+        return "All of the model's values that this uses are ours, not the paper's."
+    return f"The model's values of `{'`, `'.join(ours)}` are ours, not the paper's." if ours else ""
 
 
 def _as_text(data: Any) -> Any:
-    """Python's data as a file would give it."""
+    """Write Python's data as a file would give it."""
     if isinstance(data, Mapping):
         return {str(key): _as_text(entry) for key, entry in data.items()}
     if isinstance(data, list | tuple):
@@ -142,23 +295,26 @@ def _as_text(data: Any) -> Any:
     return str(data)
 
 
-def _entries(model: Model) -> dict[str, Entry]:
-    notation = notation_of(model)
-    assumptions_of(model)  # so that one that cannot be read is refused now
+def _premises(entry: Entry) -> list[str]:
+    return [*(entry.steps or ()), *([entry.cause] if entry.cause else [])]
+
+
+def _entries(model: Model, written: list[tuple[Any, str]]) -> dict[str, Entry]:
+    """Read the notation, the assumptions and every claim, so that a mistake in any is refused before the work."""
+    abbreviations(model)
+    assumptions(model)
     entries: dict[str, Entry] = {}
-    for number, written in enumerate(model.claims, start=1):
-        entry = read_entry(written.content, number, written.place, model, notation)
+    for number, (content, place) in enumerate(written, start=1):
+        entry = read_entry(content, number, place, model)
         if entry.id in entries:
-            raise InputError(f"{entry.place}: this id is used twice. Give each claim its own.")
+            raise InputError("this id is used twice. Give each claim its own.", entry.place)
         entries[entry.id] = entry
     for entry in entries.values():
-        with at(f"{entry.place}: steps"):
-            require_known("claim", entry.steps or (), entries)
+        with at(entry.place):
+            require_known("claim", _premises(entry), entries)
     try:
-        TopologicalSorter({name: entry.steps or () for name, entry in entries.items()}).prepare()
+        TopologicalSorter({name: _premises(entry) for name, entry in entries.items()}).prepare()
     except CycleError as error:
         circle = error.args[1][::-1]
-        raise InputError(
-            f"{entries[circle[0]].place}: steps: {' rests on '.join(circle)}, which is circular."
-        ) from None
+        raise InputError(f"{' rests on '.join(circle)}, which is circular.", entries[circle[0]].place) from None
     return entries

@@ -109,24 +109,41 @@ class Claim:
     @classmethod
     def from_json(cls, record: Mapping[str, Any]) -> "Claim":
         """Read an entry of `claims.json`. The keys that an older file lacks take their defaults."""
-        known: dict[str, Any] = {key: value for key, value in record.items() if key in cls.__dataclass_fields__}
-        return cls(**known | {key: tuple(value) for key, value in known.items() if isinstance(value, list)})
+        known: dict[str, Any] = {}
+        for key in record.keys() & cls.__dataclass_fields__.keys():
+            known[key] = tuple(record[key]) if isinstance(record[key], list) else record[key]
+        return cls(**known)
 
 
 def prefaced(claim: Claim, sentence: str) -> Claim:
-    """The claim with a sentence put before its detail."""
+    """Put a sentence before the claim's detail."""
     return replace(claim, detail=f"{sentence} {claim.detail}".strip())
 
 
+def noticed(claim: Claim, *notices: str) -> Claim:
+    """Add notices to a claim, each once."""
+    return replace(claim, notices=tuple(dict.fromkeys(filter(None, [*claim.notices, *notices]))))
+
+
+def undecided(detail: str) -> Claim:
+    """Make the verdict on a claim that we can neither prove nor refute."""
+    return Claim(verdict="unproved", evidence="argument", gap="ours", detail=detail)
+
+
+def undecidable(detail: str) -> Claim:
+    """Make the verdict on a claim that lacks something, or to which no method applies."""
+    return Claim(verdict="undecidable", evidence="argument", detail=detail)
+
+
 def witness_of(values: Mapping[Any, Any] | None) -> dict[str, str] | None:
-    """Values by name as text: exact ones exactly, and floats to six digits so that they agree between machines."""
+    """Write values as text: exact ones exactly, and floats to six digits so that they agree between machines."""
     if not values:
         return None
     return {str(name): side_of(value) for name, value in values.items()}
 
 
 def side_of(value: Any) -> str:
-    """A formula, a number or a sentence as text."""
+    """Write a formula, a number or a sentence as text."""
     if isinstance(value, sp.Rational) and _is_short_decimal(value):
         return rounded(value, 15)
     if isinstance(value, sp.Basic | sp.MatrixBase):

@@ -1,174 +1,242 @@
 """The verdict on a statement: it is first attacked, and then proved."""
 
-from __future__ import annotations
-
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.algebra.work import OutOfWork, budget
-from epiaudit.claims.checkers import examine, prove, symbols_of
-from epiaudit.claims.claim import Claim, prefaced, witness_of
-from epiaudit.claims.ends import faces
-from epiaudit.claims.question import Question
-from epiaudit.claims.search import Counterexample, Search
-from epiaudit.claims.setting import TOLERANCE
-from epiaudit.claims.space import Space
-from epiaudit.claims.statements import Property, Statement, negation
+from epiaudit.claims.checkers import examine, prove
+from epiaudit.claims.checkers.branches import cases_of
+from epiaudit.claims.checkers.comparison import completions
+from epiaudit.claims.claim import Claim, undecided, witness_of
+from epiaudit.claims.problem import OF_STATES, EmptySet, Observation, Problem
+from epiaudit.claims.quantities.scope import TOLERANCE
+from epiaudit.claims.syntax.statements import Property, Relation, Statement, atoms, negation
+from epiaudit.claims.witness.search import Counterexample, Search
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.printing import rounded
 from epiaudit.proofs.proof import Proof
 
 PROOF_WORK = 1_000_000
-MOST_FACES = 15  # that are decided: all those of four ranges that each include one end
+MOST_FACES = 31  # that are decided: all those of five ranges that each include one end
+AGREEMENTS = 12  # points at which the sides of an identity that we cannot prove must be seen to agree
+AMBIGUOUS = (
+    "the endemic states differ in which states vanish, and the answer depends on which is meant. "
+    "Name them under the key equilibria, as in E1: {z: 0}, and write that name for endemic."
+)
 
 
-def decide(question: Question, statement: Statement) -> Claim:
-    """It holds if it is proved, fails on a certified counterexample, and is otherwise unproved."""
-    space = Space(question, symbols_of(question, statement))
-    inside = _decide_inside(space, statement)
-    return inside if inside.verdict == "fails" else _with_ends(space, statement, inside)
+def decide_with_ends(problem_on: Callable[[Point], Problem], possible: bool) -> Claim:
+    """Decide a statement inside the ranges, and on each face of them that a condition includes.
 
+    One that is only claimed to be `possible` holds if its negation fails.
+    """
 
-def _with_ends(space: Space, statement: Statement, inside: Claim) -> Claim:
-    """The verdict inside the ranges, unless the statement is false at an end that `if` or `assume` includes."""
-    left_out: list[Point] = []
-    waiting = faces(space.question.setting.ends, space.moving)
-    for face in islice(waiting, MOST_FACES):
-        if any(other.items() <= face.items() for other in left_out):
+    def decide_on(problem: Problem) -> Claim:
+        assert problem.statement is not None
+        return decide(problem, negation(problem.statement) if possible else problem.statement)
+
+    problem = problem_on({})
+    claim = inside = decide_on(problem)
+    for number, face in enumerate(_faces(problem) if inside.verdict != "fails" else ()):
+        place = " with ".join(f"`{symbol} = {rounded(end, 15)}`" for symbol, end in face.items())
+        if number == MOST_FACES:
+            there = undecided(f"We do not try more than {MOST_FACES} such cases.")
+        elif replace(problem, fixed={**problem.fixed, **face}).is_empty:
             continue
-        there = _decide_on_face(space.question, statement, face)
-        if there and there.verdict == "fails":
-            elsewhere = " Inside the ranges it is proved." if inside.holds else ""
-            return prefaced(there, f"The conditions allow {_place(face)}, and it is false there.{elsewhere}")
-        if not (there and there.holds):
-            left_out.append(face)
-    cases = [f"the case {_place(face)}" for face in left_out]
-    if any(waiting):
-        cases.append("some cases with parameters at the ends of their ranges")
-    if not (inside.holds and cases):
-        return inside
-    notice = f"The proof leaves out {', and '.join(cases)}."
-    return replace(inside, notices=(*inside.notices, notice))
+        else:
+            there = _on_face(problem_on, face, decide_on)
+        proved = " It is proved inside the ranges." if inside.holds else ""
+        if there.verdict == "fails":
+            notice = f"The conditions include {place}.{proved} To leave that out, make the inequality strict."
+            claim = replace(there, notices=(*there.notices, notice))
+            break
+        if claim.holds and not there.holds:
+            claim = undecided(f"The conditions include {place}, where we cannot decide it.{proved} {there.detail}")
+        if number == MOST_FACES:
+            break
+    return _as_possibility(problem, claim) if possible else claim
 
 
-def _place(face: Point) -> str:
-    return " with ".join(f"`{symbol} = {rounded(end, 15)}`" for symbol, end in face.items())
+def decide(problem: Problem, statement: Statement, by_agreement: bool = False) -> Claim:
+    """Prove the statement, or refute it at a certified point, or say what was tried.
 
-
-def _decide_on_face(question: Question, statement: Statement, face: Point) -> Claim | None:
-    """None if the claim makes no sense there, or its hypothesis was not met."""
-    setting = replace(question.setting, fixed={**question.setting.fixed, **face})
-    pinned = Question(setting, question.hypothesis)
-    try:
-        return _decide_inside(Space(pinned, symbols_of(pinned, statement)), statement)
-    except InputError:
-        return None
-
-
-def _decide_inside(space: Space, statement: Statement) -> Claim:
-    question = space.question
-    if not space.moving:
-        return _at_one_point(space, statement)
-    is_denial = isinstance(statement, Property) and statement.negated
-    if is_denial and set(space.moving) <= set(question.setting.model.state_symbols):
-        return decide_possible(question, statement)  # at these values, one state is enough to deny it
-    search = Search(space, statement)
-    if counterexample := search.first():
-        return refuted(space, counterexample)
-    proof = _attempt_proof(question, statement)
-    if proof.proved and search.tested:
-        return _proved(proof)
-    if counterexample := search.thorough():  # also where it is proved, but no point has met the hypothesis yet
-        return refuted(space, counterexample)
+    With `by_agreement`, a smooth equation also holds if its sides agree at many points, on numerical evidence.
+    """
+    if problem.is_empty and problem.parameters - problem.fixed.keys():
+        raise EmptySet("no admissible values meet the hypothesis.")
+    search = Search(problem, statement)
+    if not search.space.moving:
+        return _at_one_point(search, by_agreement)
+    is_denial = isinstance(statement, Property) and statement.negated and statement.name in OF_STATES
+    if is_denial and set(search.space.moving) <= set(problem.model.state_symbols):
+        return _as_possibility(problem, decide(problem, negation(statement)))  # one state is enough to deny it
+    if found := search.first():
+        return refuted(found)
+    proof = Proof(False) if search.tie else _attempt_proof(problem, statement)
+    if not (proof.proved and search.tested):
+        found = None if proof.proved else _on_branches(problem, statement)
+        if found := found or search.thorough(until_tested=proof.proved) or search.tie:
+            return refuted(found)
     if not search.tested:
-        raise NotApplicable("no admissible values were found that meet the hypothesis.")
+        lacking = ", and at which that equilibrium exists" if search.marks["absent"] else ""
+        raise EmptySet(f"no admissible values were found that meet the hypothesis{lacking}.")
     if proof.proved:
-        return _proved(proof)
-    return _undecided(proof, f"We found neither a proof nor, at {search.tested} points, a counterexample.")
+        return _proved(search, proof)
+    if search.marks["ambiguous"]:
+        raise NotApplicable(AMBIGUOUS)
+    if by_agreement and search.marks["close"] >= AGREEMENTS:
+        return _agreed(search.marks["close"])
+    if by_agreement and search.marks["unreal"] == search.tested:
+        return _unreal(search)
+    return _unsettled(proof, f"We could neither prove it nor settle it at any of {search.tested} points.")
 
 
-def decide_possible(question: Question, statement: Statement) -> Claim:
-    """That the statement is true at some admissible point. A counterexample to its negation shows so."""
-    never = decide(question, negation(statement))
-    if never.verdict == "fails":
-        example = ", ".join(f"{name} = {value}" for name, value in (never.witness or {}).items())
-        return replace(never, verdict="holds", witness=None, proof=(f"An example: {example}.", never.detail), detail="")
-    if never.holds:
-        space = Space(question, symbols_of(question, statement))
-        anywhere = Search(space, statement).first()
-        witness = refuted(space, anywhere).witness if anywhere else {"every admissible point": "false"}
-        return replace(never, verdict="fails", witness=witness, detail="It is false at every admissible point.")
-    return replace(
-        never, detail=never.detail.replace("a counterexample", "an example").replace("a proof", "a disproof")
-    )
-
-
-def refuted(space: Space, counterexample: Counterexample) -> Claim:
-    """The failing claim, whose witness shows the point, the hypothesis there, and both sides."""
-    question, point = space.question, counterexample.point
-    model, values = question.setting.model, question.setting.whole.values
-    named = sorted(space.named, key=lambda symbol: (symbol.name in model.states, symbol.name))
-    shown: dict[Any, Any] = {symbol.name: _number(point[symbol]) for symbol in named}
-    for relation in question.stated:
-        shown = examine(question, relation, point, certain=True).shown | shown
-    changed = [f"`{symbol}`" for symbol in named if symbol in values and point[symbol] != values[symbol]]
-    is_pinned = not question.setting.fixed.items() <= set(question.setting.ends)
-    place = ""
-    if changed:
-        whose = "claim's" if is_pinned else "model's"
-        place = f"The witness differs from the {whose} values in {', '.join(changed)}."
-    elif values.keys() & set(named) and not is_pinned:
-        place = "The witness has the model's own values."
+def refuted(counterexample: Counterexample) -> Claim:
+    """Build the failing claim, whose witness shows the point, the hypothesis there, and what contradicts the claim."""
+    space, point, found = counterexample
+    problem, values = space.problem, space.problem.model.values
+    named = sorted(space.named, key=lambda symbol: (symbol.name in problem.model.states, symbol.name))
+    shown: dict[str, Any] = {s.name: point[s] if point[s].is_Rational else rounded(point[s], 9) for s in named}
+    for relation in problem.stated:
+        shown = dict(examine(problem, relation, point, certain=True).shown) | shown
+    if found.reason and problem.r0 is not None and "R0" not in {*shown, *problem.model.names}:
+        with suppress(InputError, KeyError):
+            shown |= examine(problem, Relation(problem.r0, ">", names=("R0", "")), point, certain=True).shown
+    notices = list(found.remarks)
+    if found.mark == "absent" and space.moving:
+        notices.append("If the claim is meant only wherever that equilibrium exists, add exists(endemic) under if.")
     return Claim(
         verdict="fails",
-        witness=witness_of(shown | counterexample.finding.shown),
-        detail=f"{counterexample.finding.reason} {place}".strip(),
-        **_evidence(question),
+        witness=witness_of({**shown, **found.shown} or {"values": "any"}),
+        sides=found.sides,
+        changed=tuple(symbol.name for symbol in named if symbol in values and point[symbol] != values[symbol]),
+        detail=found.reason,
+        notices=tuple(notices),
+        **_evidence(found),
     )
 
 
-def _at_one_point(space: Space, statement: Statement) -> Claim:
-    question, point = space.question, space.admitted({})
+def _faces(problem: Problem) -> Iterator[Point]:
+    """Yield each way to put some symbols at an included end, the fewest first."""
+    for count in range(1, len(dict(problem.ends)) + 1):
+        for chosen in combinations(problem.ends, count):
+            if len(dict(chosen)) == count:  # or else it holds both ends of one range
+                yield dict(chosen)
+
+
+def _on_face(problem_on: Callable[[Point], Problem], face: Point, decide_on: Callable[[Problem], Claim]) -> Claim:
+    try:
+        there = decide_on(problem_on(face))
+    except EmptySet:
+        return Claim(verdict="holds", evidence="exact")
+    except InputError as error:
+        return undecided(f"There, {error}")
+    return replace(there, changed=tuple(dict.fromkeys([*map(str, face), *there.changed])))
+
+
+def _as_possibility(problem: Problem, never: Claim) -> Claim:
+    """Turn the verdict on "it is nowhere true" into that on "it is true somewhere"."""
+    if never.verdict == "fails":
+        example = ", ".join(f"{name} = {value}" for name, value in (never.witness or {}).items())
+        proof = tuple(filter(None, [f"An example: {example}.", never.detail]))
+        return Claim(verdict="holds", evidence=never.evidence, tolerance=never.tolerance, proof=proof)
+    if not never.holds:
+        return never
+    assert problem.statement is not None
+    search = Search(problem, problem.statement)
+    anywhere = search.first() or search.tie
+    witness = refuted(anywhere).witness if anywhere else {"every admissible point": "false"}
+    return replace(never, verdict="fails", witness=witness, detail="It is false at every admissible point.")
+
+
+def _at_one_point(search: Search, by_agreement: bool) -> Claim:
+    problem, statement, point = search.problem, search.statement, search.space.admitted({})
     if point is None:
-        raise NotApplicable("the hypothesis is not true at these values, so the claim says nothing of them.")
-    finding = examine(question, statement, point, certain=True)
-    if finding.true is False:
-        return refuted(space, Counterexample(point, finding))
-    if finding.true:
-        return Claim(verdict="holds", detail=finding.reason, **_evidence(question))
-    proof = _attempt_proof(question, statement)
+        raise EmptySet("the hypothesis is not true at these values, so the claim says nothing of them.")
+    for symbol in problem.computed.keys() & set().union(*(getattr(atom, "symbols", ()) for atom in atoms(statement))):
+        next(completions(problem, {symbol}, point, {}), None)  # a solver that gives up says why, and that ends it
+    found = examine(problem, statement, point, certain=True)
+    if found.true is False:
+        return refuted(Counterexample(search.space, point, found))
+    if found.true and found.mark == "absent":
+        raise EmptySet("that equilibrium does not exist at these values.")
+    if found.true:
+        sides = " and ".join(f"`{name}` is {found.shown[name]}" for name in found.sides if " side" not in name)
+        reason = " ".join(filter(None, [found.reason, sides and f"At these values {sides}."]))
+        return Claim(verdict="holds", detail=reason, **_evidence(found))
+    proof = _attempt_proof(problem, statement)
     if proof.proved:
-        return _proved(proof)
-    return _undecided(proof, f"We could neither prove nor refute it at these values. {finding.reason}".strip())
+        return _proved(search, proof)
+    if found.mark == "ambiguous":
+        raise NotApplicable(AMBIGUOUS)
+    if by_agreement and found.mark == "close":
+        return _agreed(1)
+    return _unsettled(proof, f"We could neither prove nor refute it at these values. {found.reason}".strip())
 
 
-def _attempt_proof(question: Question, statement: Statement) -> Proof:
+def _on_branches(problem: Problem, statement: Statement) -> Counterexample | None:
+    """Search each branch of each comparison on its own, since samples of the whole may all miss a narrow one."""
+    with suppress(OutOfWork, TooLarge), budget(PROOF_WORK):
+        for atom in atoms(statement):
+            for branch in cases_of(problem, problem.pinned(atom.gap)) if isinstance(atom, Relation) else ():
+                search = Search(branch, statement)
+                if found := search.first() or search.by_construction():
+                    return found
+    return None
+
+
+def _attempt_proof(problem: Problem, statement: Statement) -> Proof:
     try:
         with budget(PROOF_WORK):
-            return prove(question, statement)
+            return prove(problem, statement)
     except (OutOfWork, TooLarge):
         return Proof(False, tried=("The search for a proof ran out of its budget of work.",))
 
 
-def _proved(proof: Proof) -> Claim:
-    return Claim(verdict="holds", evidence="exact", proof=proof.steps)
+def _proved(search: Search, proof: Proof) -> Claim:
+    """Build the claim that holds. It names the bounds that we inferred, unless it is an equation, which needs none."""
+    is_equation = all(isinstance(atom, Relation) and atom.sign == "==" for atom in atoms(search.statement))
+    inferred = [name for name in search.problem.model.inferred if sp.Symbol(name) in search.space.moving]
+    notices = [f"We take `{name}` to be below 1, since the equations use `1 - {name}`." for name in inferred]
+    if is_equation or (inferred and _is_proved_without(search, inferred)):
+        notices = []
+    return Claim(verdict="holds", evidence="exact", proof=proof.steps, lyapunov=proof.lyapunov, notices=tuple(notices))
 
 
-def _undecided(proof: Proof, summary: str) -> Claim:
-    tried = f" What we tried: {' '.join(proof.tried)}" if proof.tried else ""
-    return Claim(verdict="unproved", evidence="argument", gap="ours", detail=summary + tried)
+def _is_proved_without(search: Search, inferred: list[str]) -> bool:
+    """Try a comparison again without the inferred bounds. A theorem on solutions needs them for its rates."""
+    problem = search.problem
+    if not all(isinstance(atom, Relation) and problem.is_formula(atom.symbols) for atom in atoms(search.statement)):
+        return False
+    bounds = {symbol: ends for symbol, ends in problem.domain.bounds.items() if symbol.name not in inferred}
+    wider = replace(problem, ranges=Assumptions(replace(problem.domain, bounds=bounds)))
+    return _attempt_proof(wider, search.statement).proved
 
 
-def _evidence(question: Question) -> dict[str, Any]:
-    if question.setting.is_approximate:
-        return {"evidence": "numerical", "tolerance": TOLERANCE}
-    return {"evidence": "exact"}
+def _agreed(points: int) -> Claim:
+    detail = f"No proof was found, but the two sides agree at {points} point{'s' * (points > 1)}."
+    return Claim(verdict="holds", evidence="numerical", tolerance=TOLERANCE, detail=detail)
 
 
-def _number(value: sp.Expr) -> Any:
-    return value if value.is_Rational else rounded(value, 9)
+def _unreal(search: Search) -> Claim:
+    point = search.space.point({}) or {}
+    found = Observation(False, {"printed": "not a real number"}, "The printed formula has no real value.")
+    return refuted(Counterexample(search.space, {**search.space.centre, **point}, found))
+
+
+def _unsettled(proof: Proof, summary: str) -> Claim:
+    return undecided(f"{summary} What we tried: {' '.join(proof.tried)}" if proof.tried else summary)
+
+
+def _evidence(found: Observation) -> dict[str, Any]:
+    if found.error is None:
+        return {"evidence": "exact"}
+    return {"evidence": "numerical", "tolerance": float(f"{found.error:.0e}")}

@@ -3,31 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import sympy as sp
 
-from epiaudit.claims.checkers import CHECKERS
-from epiaudit.claims.entry import Entry
-from epiaudit.claims.quantities import QUANTITIES
-from epiaudit.claims.statements import Comparison, Joined, Property, Statement
-from epiaudit.claims.terms import Call, Table, Term, call_of, rows_of
+from epiaudit.analysis.reproduction.splits import Gain
+from epiaudit.claims.syntax.entry import Entry
+from epiaudit.claims.syntax.statements import Comparison, Joined, Property, Statement
+from epiaudit.claims.syntax.terms import Call, Table, Term, call_of, rows_of
+from epiaudit.claims.syntax.vocabulary import EQUILIBRIA, PROPERTIES
 from epiaudit.model.constants import constant
-from epiaudit.model.printing import as_latex, latex_digits, latex_name
+from epiaudit.model.printing import as_latex, as_text, latex_digits, latex_name
 
 _RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "=", "!=": r"\ne"}
-_DENIALS = {" is ": " is not ", " exists": " does not exist", " stay ": " do not all stay "}
-_EQUILIBRIA = {
-    "disease_free": "the disease-free state",
-    "endemic": "the endemic state",
-    "stable_endemic": "a stable endemic state",
-    "coexistence": "an equilibrium with every infection present",
-}
 
 
 def formal(entry: Entry) -> str | None:
-    """The claim in the syntax of a model file."""
+    """Write the claim in the syntax of a model file."""
     if entry.conclusion is not None:
         text = _text(entry.conclusion)
         text = f"possible({text})" if entry.possible else text
@@ -42,7 +35,7 @@ def formal(entry: Entry) -> str | None:
 
 
 def formal_latex(entry: Entry) -> str | None:
-    """The same typeset, in lines short enough for a phone."""
+    """Typeset it, in lines short enough for a phone."""
     if entry.conclusion is not None:
         lines = [_as_maths(part) for part in _sentence_parts(entry)]
     elif entry.of is None or entry.missing:
@@ -57,7 +50,7 @@ def formal_latex(entry: Entry) -> str | None:
 
 
 def sentence(entry: Entry) -> str:
-    """The claim in words, with its formulas between dollar signs."""
+    """Put the claim in words, with its formulas between dollar signs."""
     subject = _quantity_words(entry.of) if entry.of is not None else ""
     if entry.conclusion is not None:
         text = " ".join(_sentence_parts(entry))
@@ -74,6 +67,28 @@ def sentence(entry: Entry) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
+def labels(entry: Entry, witness: Collection[str]) -> dict[str, str]:
+    """Typeset the quantity under `of`, and each key of a witness that is a side of one of the claim's comparisons."""
+    sides = [side for comparison in entry.comparisons for side in (comparison.left, comparison.right)]
+    typeset = {side.text: table_latex(side) for side in sides if side.text in witness}
+    for state in entry.model.states:
+        own = {f"{state}*": "{#}^*", f"{state}^0": "{#}^0", f"rate({state})": r"\frac{d}{dt} #"}
+        own |= {f"{name}({state})": rf"\left. # \right|_{{{latex_name(name)}}}" for name in entry.model.equilibria}
+        typeset |= {key: latex.replace("#", latex_name(state)) for key, latex in own.items() if key in witness}
+    return typeset | ({table_text(entry.of): table_latex(entry.of)} if entry.of is not None else {})
+
+
+def split_in_words(moved: Sequence[Gain]) -> str:
+    """Name a split between F and V by how it differs from ours."""
+    changes = []
+    for is_new, role in ((False, "a new infection"), (True, "a transition")):
+        terms = [
+            f"`{as_text(gain.term)}` in the equation of `{gain.target}`" for gain in moved if gain.is_new == is_new
+        ]
+        changes += [f"{' and '.join(dict.fromkeys(terms))} as {role}"] if terms else []
+    return f"This is the split between F and V that counts {', and '.join(changes)}."
+
+
 def table_text(table: Table) -> str:
     if isinstance(table, dict):
         return "{" + ", ".join(f"{name}: {table_text(entry)}" for name, entry in table.items()) + "}"
@@ -83,7 +98,7 @@ def table_text(table: Table) -> str:
 
 
 def table_latex(table: Table) -> str:
-    """A formula in the order and with the brackets in which it was written, or a table of such formulas."""
+    """Typeset a formula in the order and with the brackets in which it was written, or a table of such."""
     if isinstance(table, dict):
         lines = (f"{latex_name(name)} &: {table_latex(entry)}" for name, entry in table.items())
         return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
@@ -92,8 +107,7 @@ def table_latex(table: Table) -> str:
         return r"\begin{pmatrix}" + r" \\ ".join(rows) + r"\end{pmatrix}"
     latex = as_latex(table.formula)
     for placeholder, call in table.calls.items():
-        quantity = QUANTITIES[call.name]
-        template = quantity.latex[len(call.arguments) - quantity.needs]
+        template = call.quantity.latex[len(call.arguments) - call.quantity.needs]
         latex = latex.replace(as_latex(placeholder), _filled(template, call))
     return latex
 
@@ -117,7 +131,7 @@ _TYPESET = _Style(
 
 
 def _equations(entry: Entry, of: Table) -> list[str]:
-    """Each derived side beside its printed one, where the two are tables of one shape."""
+    """Put each derived side beside its printed one, where the two are tables of one shape."""
     printed = entry.printed
     pairs = []
     if isinstance(of, dict) and isinstance(printed, dict) and printed.keys() <= of.keys():
@@ -135,6 +149,8 @@ def _equations(entry: Entry, of: Table) -> list[str]:
 def _filled(template: str, call: Call) -> str:
     def argument(mark: re.Match[str]) -> str:
         term = call.arguments[int(mark[1]) - 1]
+        if isinstance(term, str):
+            return rf"\text{{{term.replace('_', ' ')}}}" if term in EQUILIBRIA else latex_name(term)
         is_atom = isinstance(term.formula.expression, sp.Symbol | sp.Rational)
         return table_latex(term) if is_atom else rf"\left({table_latex(term)}\right)"
 
@@ -143,8 +159,8 @@ def _filled(template: str, call: Call) -> str:
 
 def _quantity_words(of: Table) -> str:
     call = call_of(of)
-    if call and QUANTITIES[call.name].words and len(call.arguments) == QUANTITIES[call.name].needs:
-        return _filled(QUANTITIES[call.name].words, call)
+    if call and call.quantity.words and len(call.arguments) == call.quantity.needs:
+        return _filled(call.quantity.words, call)
     return f"${table_latex(of)}$"
 
 
@@ -164,15 +180,16 @@ def _words(statement: Statement) -> str:
     if isinstance(statement, Joined):
         return _joined(statement, _words)
     if isinstance(statement, Comparison):
-        return f"${table_latex(statement.left)} {_RELATIONS[statement.relation]} {table_latex(statement.right)}$"
-    subject = _EQUILIBRIA.get(statement.subject) or f"${latex_name(statement.subject or 'x')}$"
+        return f"${table_latex(statement.left)} {_RELATIONS[statement.sign]} {table_latex(statement.right)}$"
+    assert isinstance(statement, Property)
+    predicate, subject = PROPERTIES[statement.name], _subject(statement.subject or "x", _TYPESET)
     if statement.region:
         subject = "the region " + ", ".join(map(_words, statement.region))
-    words = CHECKERS[statement.name].words
-    if statement.negated:
-        for verb, denied in _DENIALS.items():
-            words = words.replace(verb, denied)
-    return words.replace("#", subject)
+    return (predicate.denial if statement.negated else predicate.words).replace("#", subject)
+
+
+def _subject(name: str, style: _Style) -> str:
+    return EQUILIBRIA.get(name) or f"${style.name(name)}$"
 
 
 def _text(statement: Statement) -> str:
@@ -182,7 +199,8 @@ def _text(statement: Statement) -> str:
         subject = statement.subject or " and ".join(map(_text, statement.region))
         text = f"{statement.name}({subject})" if subject else statement.name
         return f"not {text}" if statement.negated else text
-    return f"{statement.left.text} {statement.relation} {statement.right.text}"
+    assert isinstance(statement, Comparison)
+    return f"{statement.left.text} {statement.sign} {statement.right.text}"
 
 
 def _joined(statement: Joined, write: Callable[[Statement], str]) -> str:
@@ -194,7 +212,7 @@ def _joined(statement: Joined, write: Callable[[Statement], str]) -> str:
 
 
 def _context(entry: Entry, style: _Style) -> Sequence[str]:
-    """Where the claim is made: in which model, at which state and at which values."""
+    """Say where the claim is made: in which model, at which state and at which values."""
     parts = []
     if entry.variant:
         parts.append(f"in the variant {re.sub('[^A-Za-z0-9]', ' ', entry.variant)}")
@@ -204,7 +222,7 @@ def _context(entry: Entry, style: _Style) -> Sequence[str]:
         changes = ", ".join(f"{style.name(name)} = {style.table(to)}" for name, to in entry.at.items())
         parts.append(f"with ${changes}$")
     elif call := call_of(entry.at):
-        place = _EQUILIBRIA.get(call.name) or f"the critical value of ${style.name(call.texts[0])}$"
+        place = f"the critical value of ${style.name(call.argument)}$" if call.argument else _subject(call.name, style)
         parts.append(f"at {place}")
     if entry.values is not None:
         changes = ", ".join(f"{style.name(name)} = {style.value(to)}" for name, to in entry.values.items())
@@ -222,7 +240,7 @@ def _digits(entry: Entry, style: _Style) -> str:
 
 
 def _as_maths(words: str) -> str:
-    """A sentence with formulas between dollar signs, as one formula."""
+    """Write a sentence with formulas between dollar signs as one formula."""
     maths = ""
     for position, piece in enumerate(words.split("$")):
         is_prose = position % 2 == 0

@@ -25,7 +25,7 @@ class Chapter(Audit):
 
     >>> from epiaudit import load
     >>> chapter = Chapter(load("two_sex"), "example")
-    >>> claim = chapter.number("third", "Table 1", "This is one third.", printed="0.33", derived=1 / 3)
+    >>> claim = chapter.fact("third", "Table 1", "A third is below a half.", true=1 / 3 < 1 / 2, evidence="exact")
     >>> chapter.finding("third", holds="The table is right.")[0]
     'The table is right.'
     """

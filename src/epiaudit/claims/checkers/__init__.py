@@ -1,194 +1,154 @@
 """The checker of each kind of statement, in one table, and how `and`, `or` and `not` combine them.
 
 A checker has two functions. `test` says whether the statement is true at one point: quickly in floating point, or
-for `certain`. `prove` tries to prove it, or its negation, for all points that meet the hypothesis.
+for `certain`. `prove` tries to prove it for all points that meet the hypothesis.
 """
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
-from epiaudit.claims.checkers import comparison, direction, existence, regions, stability
-from epiaudit.claims.quantities.threshold import our_r0
-from epiaudit.claims.question import Finding, Question
-from epiaudit.claims.statements import Joined, Property, Statement, atoms, negation
+from epiaudit.claims.checkers import algebraic, comparison, direction, existence, regions, stability
+from epiaudit.claims.problem import OF_STABILITY, Observation, Problem
+from epiaudit.claims.syntax.statements import Joined, Property, Relation, Statement, atoms, conjuncts, negation
 from epiaudit.errors import InputError
 from epiaudit.proofs.proof import Proof
 
 
 @dataclass(frozen=True)
 class Checker:
-    """`words` state the property, with # for its subject. `cost` is the work of one quick test."""
+    """`cost` is the work of one quick test."""
 
-    test: Callable[[Question, Any, Point, bool], Finding]
-    prove: Callable[[Question, Any], Proof]
-    words: str = ""
-    cost: int = 1
+    test: Callable[[Problem, Any, Point, bool], Observation]
+    prove: Callable[[Problem, Any], Proof]
+    cost: int
 
 
 CHECKERS = {
-    "comparison": Checker(comparison.test, comparison.prove),
-    "non_negative": Checker(regions.test_non_negative, regions.prove_non_negative, "solutions stay non-negative", 4),
-    "invariant": Checker(regions.test_invariant, regions.prove_invariant, "# is positively invariant", 8),
-    "attracting": Checker(regions.test_attracting, regions.prove_attracting, "# is attracting", 20),
-    "locally_stable": Checker(stability.test_local, stability.prove_local, "# is locally asymptotically stable", 6),
-    "unstable": Checker(stability.test_unstable, stability.prove_instability, "# is unstable", 6),
-    "globally_stable": Checker(stability.test_global, stability.prove_global, "# is globally asymptotically stable", 6),
-    "exists": Checker(existence.test_exists, existence.prove_exists, "# exists", 6),
-    "unique": Checker(existence.test_unique, existence.prove_unique, "there is exactly one endemic state", 6),
-    "forward": Checker(direction.test, direction.prove, "the bifurcation in # at $R_0 = 1$ is forward", 12),
-    "backward": Checker(direction.test, direction.prove, "the bifurcation in # at $R_0 = 1$ is backward", 12),
+    "comparison": Checker(comparison.test, algebraic.prove, 3),
+    "non_negative": Checker(regions.test_non_negative, regions.prove_invariant, 4),
+    "invariant": Checker(regions.test_invariant, regions.prove_invariant, 8),
+    "attracting": Checker(regions.test_attracting, regions.prove_attracting, 20),
+    **dict.fromkeys(OF_STABILITY, Checker(stability.test, stability.prove, 6)),
+    **dict.fromkeys(("exists", "unique", "count"), Checker(existence.test, existence.prove, 6)),
+    **dict.fromkeys(("forward", "backward"), Checker(direction.test, direction.prove, 12)),
 }
-_OF_STATES = ("non_negative", "invariant")
+_ONLY_PROVED = ("globally_stable", "attracting")  # no test at a point can show that these are true
 
 
-def examine(question: Question, statement: Statement, point: Point, certain: bool) -> Finding:
-    """Whether the statement is true at the point. Only what is `certain` may enter a verdict."""
+def examine(problem: Problem, statement: Statement, point: Point, certain: bool) -> Observation:
+    """Tell whether the statement is true at the point. Only what is `certain` may enter a verdict."""
     if isinstance(statement, Joined):
-        return _examine_joined(question, statement, point, certain)
+        return _examine_joined(problem, statement, point, certain)
     try:
-        finding = _checker(statement).test(question, statement, point, certain)
+        found = _checker(statement).test(problem, statement, point, certain)
     except InputError as error:  # as where the values leave the model without an equilibrium of that kind
-        return Finding(None, reason=f"A test does not apply: {error}")
+        return Observation(None, reason=f"A test does not apply: {error}")
     if not (isinstance(statement, Property) and statement.negated):
-        return finding
-    if finding.true is None and statement.name == "globally_stable":  # no test can show that, but a proof can
+        return found
+    if found.true is None and not found.mark and statement.name in _ONLY_PROVED:
         if not certain:
-            return Finding(False)
-        proof = _checker(statement).prove(question.at(point), negation(statement))
-        return Finding(False, reason=" ".join(proof.steps)) if proof.proved else finding
-    return finding.negated()
+            return Observation(False)
+        proof = _checker(statement).prove(problem.at(point), replace(statement, negated=False, if_absent=False))
+        return Observation(False, reason=" ".join(proof.steps)) if proof.proved else found
+    # The checker of stability negates for itself, since it must do so for each equilibrium that may be meant.
+    return found if statement.name in OF_STABILITY else found.negated()
 
 
-def prove(question: Question, statement: Statement) -> Proof:
-    """A proof for all admissible parameters and positive states that meet the hypothesis, or what was tried."""
+def prove(problem: Problem, statement: Statement) -> Proof:
+    """Prove a statement for all admissible parameters and positive states that meet the hypothesis."""
     if isinstance(statement, Joined):
-        prove_joined = _prove_all if statement.word == "and" else _prove_any
-        return prove_joined(question, statement.parts)
-    proof = _checker(statement).prove(question, statement)
+        if statement.word == "or":
+            return _prove_any(problem, statement.parts)
+        return _all_of(prove(problem, part) for part in statement.parts)
+    if isinstance(statement, Relation) and not statement.if_absent and (kinds := problem.kinds_in(statement)):
+        existing = (Property("exists", kind) for kind in kinds)
+        return prove(problem, Joined("and", (replace(statement, if_absent=True), *existing)))
+    proof = _checker(statement).prove(problem, statement)
     if proof.proved:
         return proof
-    if existence.only_where_endemic(question, statement):
-        return _prove_above_threshold(question, statement) or proof
-    return _prove_contrapositive(question, statement) or proof
+    return next((other for other in _indirect_proofs(problem, statement) if other.proved), proof)
 
 
-def symbols_of(question: Question, statement: Statement) -> set[sp.Symbol]:
-    """The parameters, states and free variables on which the truth of a statement depends."""
-    setting = question.setting
-    symbols: set[sp.Symbol] = set()
+def cost_of(problem: Problem, statement: Statement) -> int:
+    """Estimate the work of one quick test, which grows with the size of the model."""
+    cost = 0
     for atom in atoms(statement):
-        if isinstance(atom, Property):
-            symbols.update(setting.parameter_symbols)
-            if atom.name in _OF_STATES:
-                symbols.update(setting.model.state_symbols)
-            continue
-        assert isinstance(atom, sp.Rel)
-        derived = atom.free_symbols & {*setting.numerical, *setting.endemic_symbols.values()}
-        symbols |= atom.free_symbols - derived
-        if derived:
-            symbols.update(setting.parameter_symbols)
-    return symbols
-
-
-def cost_of(question: Question, statement: Statement) -> int:
-    """The work of one quick test, which grows with the size of the model."""
-    setting, cost = question.setting, 0
-    for atom in atoms(statement):
-        if isinstance(atom, Property):
-            cost += _checker(atom).cost * (1 + len(setting.model.states) // 6)
-        elif isinstance(atom, sp.Rel):
-            cost += 3
-            if setting.mentions_endemic([atom]):
-                cost += 2
-            if atom.has(*setting.numerical):
-                cost += 20
+        if isinstance(atom, Relation):
+            cost += _checker(atom).cost + 2 * len(problem.kinds_in(atom))
+            cost += 20 if atom.symbols & problem.computed.keys() else 0
+        else:
+            cost += _checker(atom).cost * (1 + len(problem.model.states) // 6)
     return cost
-
-
-def speaks_of_equilibria(question: Question, statement: Statement) -> bool:
-    for atom in atoms(statement):
-        if isinstance(atom, Property):
-            if atom.name not in _OF_STATES:
-                return True
-        elif question.setting.mentions_endemic([atom]):
-            return True
-    return False
 
 
 def _checker(statement: Statement) -> Checker:
     return CHECKERS[statement.name if isinstance(statement, Property) else "comparison"]
 
 
-def _examine_joined(question: Question, statement: Joined, point: Point, certain: bool) -> Finding:
+def _examine_joined(problem: Problem, statement: Joined, point: Point, certain: bool) -> Observation:
     settles = statement.word == "or"  # the value of one part that settles the whole
-    findings = []
+    parts = []
     for part in statement.parts:
-        findings.append(examine(question, part, point, certain))
-        if findings[-1].true is settles:
-            return findings[-1]
-    is_known = all(finding.true is not None for finding in findings)
-    shown: dict[str, Any] = {}
-    for finding in findings:
-        shown |= finding.shown
-    reason = " ".join(dict.fromkeys(finding.reason for finding in findings if finding.reason))
-    leans = [finding.lean for finding in findings]
-    lean = min(leans) if settles else max(leans)
-    return Finding(not settles if is_known else None, shown, reason, lean)
+        parts.append(examine(problem, part, point, certain))
+        if parts[-1].true is settles and parts[-1].mark != "tie":
+            return parts[-1]
+    for found in parts:
+        if found.true is settles:
+            return found
+    marks = {found.mark for found in parts}
+    strains = [found.strain for found in parts]
+    return Observation(
+        None if any(found.true is None for found in parts) else not settles,
+        {name: value for found in parts for name, value in found.shown.items()},
+        " ".join(dict.fromkeys(found.reason for found in parts if found.reason)),
+        min(strains) if settles else max(strains),
+        sides=tuple(dict.fromkeys(name for found in parts for name in found.sides)),
+        mark=next((mark for mark in ("ambiguous", "absent", "tie") if mark in marks), ""),
+        error=max((found.error for found in parts if found.error is not None), default=None),
+    )
 
 
-def _prove_all(question: Question, parts: Sequence[Statement]) -> Proof:
-    steps: list[str] = []
-    for part in parts:
-        proof = prove(question, part)
+def _all_of(proofs: Iterable[Proof], *opening: str) -> Proof:
+    """Join proofs into one, or stop at the first that fails."""
+    steps, lyapunov = list(opening), None
+    for proof in proofs:
         if not proof.proved:
             return proof
         steps += proof.steps
-    return Proof(True, tuple(dict.fromkeys(steps)))
+        lyapunov = proof.lyapunov or lyapunov
+    return Proof(True, tuple(dict.fromkeys(steps)), lyapunov=lyapunov)
 
 
-def _prove_any(question: Question, parts: Sequence[Statement]) -> Proof:
-    """A proof of one part, which may suppose that the comparisons among the others are false."""
+def _prove_any(problem: Problem, parts: Sequence[Statement]) -> Proof:
+    """Prove one part, supposing that the others are false."""
     tried: list[str] = []
-    for part in parts:
-        others = [negation(other) for other in parts if other is not part and isinstance(other, sp.Rel)]
-        proof = prove(question.also(*others), part)
+    for part in sorted(parts, key=lambda part: isinstance(part, Relation)):
+        proof = prove(problem.also(*(negation(other) for other in parts if other is not part)), part)
         if proof.proved:
             return proof
         tried += proof.tried
     return Proof(False, tried=tuple(dict.fromkeys(tried)))
 
 
-def _prove_above_threshold(question: Question, statement: Statement) -> Proof | None:
-    """What is said of the endemic state, wherever there is one: show that this is only where R0 > 1."""
-    try:
-        r0 = our_r0(question.setting)
-    except InputError:
-        return None
-    below = question.also(sp.Le(r0, 1, evaluate=False))
-    none_below = existence.prove_exists(below, Property("exists", "endemic", negated=True))
-    if not none_below.proved:
-        return None
-    above = _checker(statement).prove(question.also(sp.Gt(r0, 1, evaluate=False)), statement)
-    if not above.proved:
-        return above
-    reading = "We read this as a statement on the endemic state wherever there is one, which is only where $R_0 > 1$."
-    question.setting.notices.append(reading)
-    return Proof(True, ("Suppose first that $R_0 \\le 1$.", *none_below.steps, "Now let $R_0 > 1$.", *above.steps))
-
-
-def _prove_contrapositive(question: Question, statement: Statement) -> Proof | None:
-    """For a hypothesis such as exists(endemic): show that it is false wherever the conclusion is."""
-    if not isinstance(statement, sp.Rel):
-        return None
-    for premise in question.hypothesis:
-        if isinstance(premise, Property):
-            proof = _checker(premise).prove(question.also(negation(statement)), negation(premise))
-            if proof.proved:
-                return replace(proof, steps=("Suppose that the conclusion is false.", *proof.steps))
-    return None
+def _indirect_proofs(problem: Problem, statement: Statement) -> Iterator[Proof]:
+    """Try the cases of an `or` in the hypothesis, the contrapositive, and each side of the threshold."""
+    for premise in problem.hypothesis:
+        others = replace(problem, hypothesis=tuple(part for part in problem.hypothesis if part is not premise))
+        if isinstance(premise, Joined):
+            cases = (others.also(*conjuncts(case)) for case in premise.parts)
+            proofs = (prove(case, statement) for case in cases if not case.is_empty)
+            yield _all_of(proofs, "Take each case of the hypothesis in turn.")
+        elif isinstance(premise, Property) and isinstance(statement, Relation) and not problem.kinds_in(statement):
+            denial = _checker(premise).prove(others.also(negation(statement)), negation(premise))
+            yield _all_of([denial], "Suppose that the conclusion is false.")
+    is_wherever = isinstance(statement, Relation | Property) and statement.if_absent
+    if is_wherever and problem.kinds_in(statement) == ["endemic"] and problem.r0 is not None:
+        below, above = (problem.also(Relation(problem.r0, sign, sp.S.One)) for sign in ("<=", ">"))
+        none_below = existence.prove(below, Property("exists", "endemic", negated=True))
+        if none_below.proved:
+            first = _all_of([none_below], r"Suppose first that $R_0 \le 1$.")
+            yield _all_of([first, _all_of([_checker(statement).prove(above, statement)], "Now let $R_0 > 1$.")])

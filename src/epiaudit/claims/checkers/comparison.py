@@ -1,167 +1,108 @@
-"""Inequalities and equations between quantities."""
+"""Inequalities and equations between quantities, at one point."""
 
 import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
 import sympy as sp
 
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
-from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.expressions import is_square_root, operands
-from epiaudit.algebra.rational import factored
 from epiaudit.algebra.signs import RELATIONS, sign_at
-from epiaudit.claims.endemic import closed_form, endemic_at, vanishes_at_endemic
-from epiaudit.claims.formulas import compare_formulas, told_apart
-from epiaudit.claims.question import Finding, Question
-from epiaudit.model.printing import as_text
-from epiaudit.proofs.proof import Proof
-from epiaudit.proofs.stability.printed_derivative import prove_sign_at_endemic
-
-LONGEST_NAME = 40  # characters of a side, beyond which a witness calls it the left or the right side
-LONGEST_SHOWN = 200
-SIDES = ("the left side", "the right side")
+from epiaudit.analysis.equilibria.enclosure import FoundState
+from epiaudit.claims.checkers.equilibria import absent, on_every_face, states_meant
+from epiaudit.claims.problem import Observation, Problem
+from epiaudit.claims.syntax.statements import Relation
+from epiaudit.model.printing import rounded
 
 
-def test(question: Question, relation: sp.Rel, point: Point, certain: bool) -> Finding:
-    """Where there are several endemic states, a comparison is true or false only if it is so at each."""
-    setting = question.setting
-    numerical = relation.free_symbols & setting.numerical.keys()
-    setting.is_approximate |= certain and bool(numerical)
-    point = {**point, **{symbol: setting.numerical[symbol](point) for symbol in numerical}}
-    if not setting.mentions_endemic([relation]):
-        return _at(question, relation, point, certain, is_exact=not numerical)
-    states = endemic_at(setting, point, certain).fullest
-    if not states:
-        return Finding(None, reason="No endemic state was found at these values.")
-    if relation.free_symbols & (set(setting.endemic_symbols.values()) - states[0].sizes.keys()):
-        return Finding(None, reason="A state that no equation reads has no value at an equilibrium.")
-    findings = []
-    for state in states:
-        finding = _at(question, relation, {**point, **state.sizes}, certain, is_exact=False)
-        used = {str(symbol): float(size) for symbol, size in state.sizes.items() if relation.has(symbol)}
-        findings.append(replace(finding, shown=used | finding.shown))
-    agree = all(finding.true == findings[0].true for finding in findings)
-    return findings[0] if agree else Finding(None)
+def test(problem: Problem, relation: Relation, point: Point, certain: bool) -> Observation:
+    """Compare the sides. Where a quantity has several values, an inequality must fare alike for each of them.
+
+    An equation is false only if it is so for each, since one formula gives one root.
+    """
+    if problem.is_formula(relation.symbols):
+        return _at(problem, relation, point, certain)
+    equilibria = {}
+    for kind in problem.kinds_in(relation):
+        listing = states_meant(problem, kind, point, certain)
+        if not listing.states:
+            return absent(relation, kind, listing)
+        equilibria[kind] = listing.states
+
+    def judge(endemic: list[FoundState]) -> Observation:
+        cases = completions(
+            problem, relation.symbols, point, equilibria | {"endemic": endemic} if endemic else equilibria
+        )
+        observations = [_at(problem, relation, case, certain) for case in cases]
+        if not observations:
+            return Observation(None, reason="A quantity in it has no value there.")
+        if len({observation.true for observation in observations}) == 1:
+            return observations[0]
+        return Observation(None, mark="close" if any(each.mark == "close" for each in observations) else "")
+
+    if "endemic" not in equilibria:
+        return judge([])
+    return on_every_face(problem, "endemic", equilibria["endemic"], judge, relation.if_absent)
 
 
-def prove(question: Question, relation: sp.Rel) -> Proof:
-    setting = question.setting
-    if relation.has(*setting.numerical):
-        return Proof(False, tried=("A quantity in it has no formula.",))
-    left, right, sign = setting.pinned(relation.lhs), setting.pinned(relation.rhs), relation.rel_op
-    if not setting.mentions_endemic([relation]):
-        return _prove_formulas(question, left, right, sign)
-    if question.side in ("<", "<=", "==") and not question.setting.saw_endemic:
-        return Proof(False, tried=("No endemic state was found where the hypothesis is true.",))
-    if sign == "==" and vanishes_at_endemic(question.model, left - right):
-        return Proof(True, ("The difference of the two sides vanishes wherever the equilibrium equations hold.",))
-    is_volterra = relation.has(*setting.model.state_symbols) and relation.has(sp.log)
-    state = None if is_volterra else closed_form(question.model)
-    if state is not None and not relation.has(*setting.model.state_symbols):
-        proof = _prove_formulas(question, substituted(left, state), substituted(right, state), sign)
-        if proof.proved:
-            return Proof(True, ("Put in the formula for the endemic state.", *proof.steps))
-    if sign == "!=":
-        return Proof(False)
-    return prove_sign_at_endemic(question.model, left - right, sign, question.given)
+def completions(
+    problem: Problem, symbols: set[sp.Symbol], point: Point, equilibria: Mapping[str, Sequence[FoundState]]
+) -> Iterator[Point]:
+    """Add to a point the intervals for the symbols that stand for quantities, in each way that they can be chosen."""
+    computed = sorted(symbols & problem.computed.keys(), key=str)
+    at_rest = {symbol: problem.at_rest[symbol] for symbol in symbols & problem.at_rest.keys()}
+    for values in product(*(problem.computed[symbol].enclosures(point) for symbol in computed)):
+        for states in product(*equilibria.values()):
+            chosen = dict(zip(equilibria, states, strict=True))
+            sizes = {symbol: chosen[kind].enclosure[state] for symbol, (kind, state) in at_rest.items()}
+            yield {**point, **dict(zip(computed, values, strict=True)), **sizes}
 
 
-def _at(question: Question, relation: sp.Rel, point: Point, certain: bool, is_exact: bool) -> Finding:
-    evaluator, difference = Evaluator(point), relation.lhs - relation.rhs
-    sign = sign_at(difference, point, evaluator) if is_exact else evaluator.sign(difference)
-    gap = evaluator.ball(difference)
-    # Sides that merely overlap may differ by as much as the tolerance, which is no ground to call them equal.
-    coincide = relation.has(*question.setting.numerical) and abs(gap.mid()) <= gap.rad() / 10
-    within_tolerance = coincide or (relation.is_Equality and not certain)
-    if sign is None or (sign == 0 and not is_exact and not within_tolerance):
-        return Finding(None, reason="The two sides cannot be told apart at these values.")
-    shown = {}
-    if certain:
-        left, right = evaluator.value(relation.lhs), evaluator.value(relation.rhs)
-        shown = _sides(question, relation, left, right if sign else left)
-    return Finding(sign in RELATIONS[relation.rel_op], shown, _in_words(shown), _lean(evaluator, relation))
+def told_apart(one: float, other: float) -> tuple[str, str]:
+    """Write two numbers to six digits, or to as many more as show that they differ."""
+    for digits in (6, 9, 12, 17):
+        if rounded(one, digits) != rounded(other, digits):
+            return rounded(one, digits), rounded(other, digits)
+    return rounded(one, 6), rounded(other, 6)
 
 
-def _lean(evaluator: Evaluator, relation: sp.Rel) -> float:
-    """By how much the relation is false, as a share of the size of its terms."""
-    terms = [*sp.Add.make_args(relation.lhs), *sp.Add.make_args(relation.rhs)]
+def _at(problem: Problem, relation: Relation, point: Point, certain: bool) -> Observation:
+    evaluator = Evaluator(point)
+    gap = evaluator.ball(relation.gap)
+    if problem.is_formula(relation.symbols):
+        sign = sign_at(relation.gap, point, evaluator)
+    else:  # an interval decides only if it excludes zero, or is zero itself
+        sign = evaluator.sign(relation.gap) or (0 if gap.is_zero() else None)
+    if sign is None:
+        if not gap.is_finite():
+            return _undefined(relation, evaluator)
+        return Observation(None, reason="The two sides differ by less than their error.", mark="close")
+    true = sign in RELATIONS[relation.sign]
+    found = Observation(true, strain=_strain(evaluator, relation))
+    if sign == 0:
+        found = replace(found, mark="tie" if relation.sign in ("<", ">") else "close")
+    if not certain:
+        return found
+    left, right = evaluator.value(relation.left), evaluator.value(relation.right)
+    values = zip(relation.names, told_apart(left, right if sign else left), strict=True)
+    sides = {name: value for name, value in values if name}
+    sizes = {str(symbol): float(point[symbol]) for symbol in sorted(relation.symbols & problem.at_rest.keys(), key=str)}
+    error = float(gap.rad()) if relation.symbols & problem.computed.keys() else None
+    return replace(found, shown=sizes | sides, sides=tuple(sides), error=error)
+
+
+def _undefined(relation: Relation, evaluator: Evaluator) -> Observation:
+    is_derived_alone = relation.sign == "==" and evaluator.sign(relation.right) is not None
+    return Observation(None, reason="A side has no real value there.", mark="unreal" if is_derived_alone else "")
+
+
+def _strain(evaluator: Evaluator, relation: Relation) -> float:
+    """Measure by how much the relation is false, as a share of the size of its terms."""
+    terms = [*sp.Add.make_args(relation.left), *sp.Add.make_args(relation.right)]
     size = sum(abs(evaluator.value(term)) for term in terms)
-    excess = (evaluator.value(relation.lhs) - evaluator.value(relation.rhs)) / (size or 1)
+    excess = evaluator.value(relation.gap) / (size or 1)
     if not math.isfinite(excess):
         return -math.inf
-    return -excess if ">" in relation.rel_op else excess
-
-
-def _in_words(sides: dict[str, str]) -> str:
-    """A witness shows the same, but a claim that holds has none."""
-    clauses = []
-    for name, value in sides.items():
-        clauses.append(f"{name} is {value}" if name in SIDES else f"`{name}` is {value}")
-    return f"At these values {' and '.join(clauses)}." if clauses else ""
-
-
-def _sides(question: Question, relation: sp.Rel, left: float, right: float) -> dict[str, str]:
-    """The value of each side that is not a plain number, under the name that the claim gives it."""
-    written = question.setting.written.get(relation)
-    names = list(SIDES)
-    if written is not None:
-        for position, side in enumerate((written.left, written.right)):
-            if side.formula.expression.is_Rational:
-                names[position] = ""
-            elif len(side.text) <= LONGEST_NAME:
-                names[position] = side.text
-    return {name: value for name, value in zip(names, told_apart(left, right), strict=True) if name}
-
-
-def _prove_formulas(question: Question, left: sp.Expr, right: sp.Expr, sign: str) -> Proof:
-    if sign == "==":
-        same = compare_formulas(question.solved(left), question.solved(right), question.setting.domain)
-        if same.holds and same.evidence == "exact":
-            return Proof(True, ("The difference of the two sides cancels.",))
-        return Proof(False, tried=("The difference of the two sides does not cancel.",))
-    if sign == "!=":
-        below = _prove_formulas(question, left, right, "<")
-        return below if below.proved else _prove_formulas(question, left, right, ">")
-    small, large = (left, right) if "<" in sign else (right, left)
-    gap_sign = ">=" if "=" in sign else ">"
-    steps = []
-    for lower, upper in product(operands(small, sp.Max), operands(large, sp.Min)):
-        step = _prove_gap(question, lower, upper, gap_sign)
-        if step is None:
-            return Proof(False, tried=("A certificate for the sign of the difference of the two sides.",))
-        steps.append(step)
-    return Proof(True, tuple(dict.fromkeys(steps)))
-
-
-def _prove_gap(question: Question, small: sp.Expr, large: sp.Expr, sign: str) -> str | None:
-    """A sentence on why large - small has the sign, if it is proved to."""
-    for lower, upper in product(operands(small, sp.Min), operands(large, sp.Max)):
-        gap = upper - lower
-        has_root = any(is_square_root(power) for power in gap.atoms(sp.Pow))
-        method = question.proves(gap, sign)
-        if not method and has_root and question.proves(upper, ">"):
-            gap = upper**2 - lower**2
-            method = question.proves(gap, sign)
-        if not method and sign == ">=":
-            method = _in_two_parts(question, gap)
-        if method:
-            subject = f"`{as_text(gap)}`" if len(as_text(gap)) <= LONGEST_SHOWN else "The difference of the sides"
-            predicate = "positive" if sign == ">" else "never negative"
-            return f"{subject} is {predicate}: {method}."
-    return None
-
-
-def _in_two_parts(question: Question, gap: sp.Expr) -> str | None:
-    """As for a Lyapunov function of the disease-free state: a square without infection, and a part with it."""
-    infected = list(map(sp.Symbol, question.setting.model.infected))
-    if not gap.has(*infected):
-        return None
-    uninfected = Expansion(dict.fromkeys(infected, sp.S.Zero)).value(gap)
-    if uninfected in (0, sp.nan) or not question.proves(uninfected, ">="):
-        return None
-    if not question.proves(factored(gap - uninfected), ">="):
-        return None
-    return "so are its part without infection and the rest"
+    return -excess if ">" in relation.sign else excess

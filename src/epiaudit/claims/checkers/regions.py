@@ -1,150 +1,180 @@
 """Whether solutions stay non-negative, stay in a region, or are drawn to one."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import is_zero
-from epiaudit.algebra.signs import sign_at
+from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.analysis.bookkeeping.invariance import invariant_region
+from epiaudit.claims.checkers.equilibria import shown, states_at
+from epiaudit.claims.problem import Observation, Problem
 from epiaudit.claims.quantities.calculus import along_solutions
-from epiaudit.claims.question import Finding, Question
-from epiaudit.claims.statements import Property
+from epiaudit.claims.syntax.statements import Property, Relation, Statement
 from epiaudit.model.printing import as_text
-from epiaudit.proofs.proof import Proof
+from epiaudit.proofs.proof import Proof, relation
+
+_ONLY_AT_VALUES = Proof(False, tried=("The opposite of this is decided only at given values.",))
 
 
-def test_non_negative(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
-    for state, rate in question.setting.model.rates.items():
+def test_non_negative(problem: Problem, statement: Property, point: Point, certain: bool) -> Observation:
+    for state, rate in problem.model.rates.items():
         emptied = {**point, sp.Symbol(state): sp.S.Zero}
-        if sign_at(rate, emptied) == -1:
-            shown = {state: 0, f"rate({state})": Evaluator(emptied).value(rate)}
-            return Finding(False, shown, f"`{state}` is zero and still falling, so it turns negative.")
-    return Finding(None)
+        if sign_at(rate, emptied) == -1 and _meets(problem.region, emptied):
+            values = {state: 0, f"rate({state})": Evaluator(emptied).value(rate)}
+            return Observation(False, values, f"`{state}` is zero and still falling, so it turns negative.")
+    return Observation(None)
 
 
-def prove_non_negative(question: Question, statement: Property) -> Proof:
-    if statement.negated:
-        return Proof(False, tried=("The opposite of this is decided only at given values.",))
-    if question.model.events:
-        return Proof(False, tried=("Events may move the states, and are not examined.",))
-    for state, rate in question.model.rates.items():
-        when_empty = Expansion({sp.Symbol(state): sp.S.Zero}).value(rate)
-        if when_empty is sp.nan or not question.on_parameters.proves(question.setting.pinned(when_empty), ">="):
-            return Proof(False, tried=(f"The sign of the rate of `{state}` where that state is zero.",))
-    return Proof(True, ("Where a state is zero and no other is negative, its rate of change is not negative.",))
-
-
-def test_invariant(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
+def test_invariant(problem: Problem, statement: Property, point: Point, certain: bool) -> Observation:
     """Scale the point's states onto each face of the region, and look for a solution that leaves there."""
-    excesses = _excesses(statement)
+    model, excesses = problem.model, _excesses(statement.region)
     for excess in excesses:
-        face = _on_face(question, excess, point)
+        face = _on_face(problem, excess, point)
         if face is None or any(sign_at(other, face) not in (0, -1) for other in excesses):
             continue
-        outwards = along_solutions(question.setting, excess)
-        if sign_at(outwards, face) == 1:
-            shown = {state.name: face[state] for state in question.setting.model.state_symbols}
-            shown["speed outwards"] = Evaluator(face).value(outwards)
-            return Finding(False, shown, "This state lies on the boundary of the region, and its solution leaves it.")
-    return Finding(None)
+        outwards = along_solutions(model, excess, model.rates)
+        if sign_at(outwards, face) == 1 and _meets(problem.region, face):
+            values = {state.name: face[state] for state in model.state_symbols}
+            values["speed outwards"] = Evaluator(face).value(outwards)
+            return Observation(
+                False, values, "This state lies on the boundary of the region, and its solution leaves it."
+            )
+    return Observation(None)
 
 
-def prove_invariant(question: Question, statement: Property) -> Proof:
-    """On each face, solutions point inwards (Nagumo). A curved face must not be left from outside either."""
-    positive = prove_non_negative(question, statement)
-    if not positive.proved:
-        return positive
-    setting, steps = question.setting, list(positive.steps)
-    excesses = [excess for excess in map(setting.pinned, _excesses(statement)) if not _is_orthant(question, excess)]
-    for excess in excesses:
-        outwards = setting.pinned(along_solutions(setting, excess))
-        choices = [[sp.Ge(excess, 0, evaluate=False)]]
-        if _is_flat(question, excess):
-            face = sp.Eq(excess, 0, evaluate=False)
-            others = [each for each in excesses if each not in (excess, -excess)]
-            choices = [[face], [face, *(sp.Le(other, 0, evaluate=False) for other in others)]]
-        is_inward = any(question.on_parameters.proves(outwards, "<=", conditions) for conditions in choices)
-        if not is_inward and not _is_within_bound(question, excess, alone=True):
-            return Proof(False, tried=(f"The sign of the rate of `{as_text(excess)}` on the boundary.",))
-        steps.append(f"Where `{as_text(excess)}` is zero, its rate of change is not positive.")
-    return Proof(True, tuple(steps))
+def test_attracting(problem: Problem, statement: Property, point: Point, certain: bool) -> Observation:
+    """Look for an equilibrium outside the region."""
+    excesses = _excesses(statement.region)
+    free = problem.analysis.matrices.disease_free if problem.analysis else None
+    is_known = free and free.at_rest and None not in free.formulas.values()
+    if free and is_known and any(sign_at(free.at(excess), point) == 1 for excess in excesses):
+        values = {f"{name}^0": Evaluator(point).value(size) for name, size in free.formulas.items() if size != 0}
+        return Observation(False, values, "The disease-free state lies outside the region, and stays there.")
+    if problem.model.tallies or not certain:
+        return Observation(None)
+    for state in states_at(problem, "endemic", point, certain).states:
+        if any(Evaluator({**point, **state.enclosure}).sign(excess) == 1 for excess in excesses):
+            return Observation(False, shown([state]), "An endemic state lies outside the region, and stays there.")
+    return Observation(None)
 
 
-def test_attracting(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
-    """An equilibrium outside the region refutes this."""
-    free = question.setting.r0.matrices.disease_free
-    if not free.at_rest or None in free.formulas.values():
-        return Finding(None)
-    for excess in _excesses(statement):
-        if sign_at(free.at(excess), point) == 1:
-            shown = {f"{name}^0": Evaluator(point).value(size) for name, size in free.formulas.items() if size != 0}
-            return Finding(False, shown, "The disease-free state lies outside the region, and stays there.")
-    return Finding(None)
+def prove_invariant(problem: Problem, statement: Property) -> Proof:
+    """Prove that no solution leaves the non-negative states of the region, together with the model's own if need be."""
+    if statement.negated:
+        return _ONLY_AT_VALUES
+    proof = _prove_kept(problem, statement.region)
+    if proof.proved or not problem.region:
+        return proof
+    return _prove_kept(problem, (*statement.region, *problem.region))
 
 
-def prove_attracting(question: Question, statement: Property) -> Proof:
-    positive = prove_non_negative(question, statement)
+def prove_attracting(problem: Problem, statement: Property) -> Proof:
+    positive = prove_invariant(problem, Property("non_negative", negated=statement.negated))
     if not positive.proved:
         return positive
     steps = list(positive.steps)
-    for excess in map(question.setting.pinned, _excesses(statement)):
-        if _is_orthant(question, excess):
+    for excess in map(problem.pinned, _excesses(statement.region)):
+        if _on_parameters(problem).proves(excess, "<="):
             continue
-        if not _is_within_bound(question, excess, alone=False):
+        if not _is_within_bound(problem, excess, alone=False):
             return Proof(False, tried=(f"A comparison that brings `{as_text(excess)}` down to zero.",))
         steps.append(f"By comparison with an equation for its total alone, `{as_text(excess)}` tends to zero or less.")
     return Proof(True, tuple(steps))
 
 
-def _excesses(statement: Property) -> list[sp.Expr]:
-    """The expressions that are at most zero in the region."""
+def _prove_kept(problem: Problem, region: Sequence[Statement]) -> Proof:
+    """Show that solutions point inwards on each face, within the other bounds (Nagumo's theorem).
+
+    A curved face must not be left from outside either.
+    """
+    model, known = problem.fixed_model, _on_parameters(problem)
+    if model.events:
+        return Proof(False, tried=("Events may move the states, and are not examined.",))
+    excesses = [excess for excess in map(problem.pinned, _excesses(region)) if not known.proves(excess, "<=")]
+    excesses = list(dict.fromkeys(excesses))
+    flat = [excess for excess in excesses if _is_flat(problem, excess)]
+    for state, rate in model.rates.items():
+        emptied = Expansion({sp.Symbol(state): sp.S.Zero})
+        when_empty = problem.pinned(emptied.value(rate))
+        if not _has_sign(known, when_empty, ">=", _within(list(map(emptied.value, flat)))):
+            return Proof(False, tried=(f"The sign of the rate of `{state}` where that state is zero.",))
+    steps = ["Where a state is zero and no other is negative, its rate of change is not negative."]
+    for excess in excesses:
+        outwards = problem.pinned(along_solutions(model, excess, model.rates))
+        face = known.also(relation(excess, "==" if excess in flat else ">="))
+        others = _within([other for other in flat if excess in flat and other not in (excess, -excess)])
+        if not _has_sign(face, outwards, "<=", others) and not _is_within_bound(problem, excess, alone=True):
+            return Proof(False, tried=(f"The sign of the rate of `{as_text(excess)}` on the boundary.",))
+        steps.append(f"Where `{as_text(excess)}` is zero, its rate of change is not positive.")
+    return Proof(True, tuple(steps))
+
+
+def _has_sign(known: Assumptions, expression: sp.Expr, sign: str, bounds: list[sp.Rel]) -> bool:
+    return known.proves(expression, sign) or known.also(*bounds).proves(expression, sign)
+
+
+def _within(excesses: list[sp.Expr]) -> list[sp.Rel]:
+    """Write the conditions that no excess is positive. Two opposite ones are an equation."""
+    conditions = []
+    for position, excess in enumerate(excesses):
+        if excess.free_symbols and -excess not in excesses[:position]:
+            conditions.append(relation(excess, "==" if -excess in excesses else "<="))
+    return conditions
+
+
+def _on_parameters(problem: Problem) -> Assumptions:
+    """Leave out what the hypothesis says of the states, for a property of all solutions."""
+    return problem.ranges.also(*(each for each in problem.conditions if not each.has(*problem.model.state_symbols)))
+
+
+def _excesses(region: Sequence[Statement]) -> list[sp.Expr]:
+    """List the expressions that are at most zero in the region."""
     excesses = []
-    for side in statement.region:
-        assert isinstance(side, sp.Rel)
-        if ">" not in side.rel_op:
-            excesses.append(side.lhs - side.rhs)
-        if "<" not in side.rel_op:
-            excesses.append(side.rhs - side.lhs)
+    for side in region:
+        assert isinstance(side, Relation)
+        excesses += [side.gap] if ">" not in side.sign and side.sign != "!=" else []
+        excesses += [-side.gap] if "<" not in side.sign and side.sign != "!=" else []
     return excesses
 
 
-def _is_flat(question: Question, excess: sp.Expr) -> bool:
-    states = question.setting.model.state_symbols
+def _meets(region: Sequence[Relation], point: Point) -> bool:
+    return all(sign_at(condition.gap, point) in RELATIONS[condition.sign] for condition in region)
+
+
+def _is_flat(problem: Problem, excess: sp.Expr) -> bool:
+    states = problem.model.state_symbols
     return not any(slope.has(*states) for slope in Expansion({}, states).gradient(excess).values())
 
 
-def _is_orthant(question: Question, excess: sp.Expr) -> bool:
-    """Whether a face only says that states are not negative."""
-    return question.on_parameters.proves(excess, "<=") is not None
-
-
-def _is_within_bound(question: Question, excess: sp.Expr, alone: bool) -> bool:
-    """Whether the excess is a total less a level that is at least the bound which `invariant_region` gives it.
+def _is_within_bound(problem: Problem, excess: sp.Expr, alone: bool) -> bool:
+    """Tell whether the excess is a total less a level that is at least the bound which `invariant_region` gives it.
 
     That bound may hold only inside the regions of other totals, which is not enough if the total stands `alone`.
     """
-    states = [state for state in question.model.state_symbols if excess.has(state)]
+    states = [state for state in problem.model.state_symbols if excess.has(state)]
     level = substituted(-excess, dict.fromkeys(states, sp.S.Zero))
     if not states or not is_zero(excess + level - sp.Add(*states)):
         return False
-    region = invariant_region(question.model, [state.name for state in states]).populations[0]
-    if region.bound is None or (alone and "inside the region" in region.reason):
+    region = invariant_region(problem.fixed_model, [state.name for state in states]).populations[0]
+    if region.bound is None or (alone and region.feeders):
         return False
     bounds = [region.bound]
     if isinstance(region.rate, sp.Min):
         bounds = [region.recruitment / rate for rate in region.rate.args]
-    margins = [level - bound for bound in bounds]
-    return is_zero(level - region.bound) or all(question.on_parameters.proves(margin, ">=") for margin in margins)
+    return is_zero(level - region.bound) or all(_on_parameters(problem).proves(level - each, ">=") for each in bounds)
 
 
-def _on_face(question: Question, excess: sp.Expr, point: Point) -> Point | None:
-    """The point with the states that raise a flat excess scaled until it is zero."""
-    if not _is_flat(question, excess):
+def _on_face(problem: Problem, excess: sp.Expr, point: Point) -> Point | None:
+    """Scale the states that raise a flat excess until it is zero."""
+    if not _is_flat(problem, excess):
         return None
-    slopes = Expansion({}, question.setting.model.state_symbols).gradient(excess)
+    slopes = Expansion({}, problem.model.state_symbols).gradient(excess)
     scaled = [state for state, slope in slopes.items() if sign_at(slope, point) == 1] or list(slopes)
     here = substituted(excess, point)
     emptied = substituted(excess, {**point, **dict.fromkeys(scaled, sp.S.Zero)})

@@ -1,107 +1,133 @@
-"""Local and global stability of the disease-free and of the endemic state."""
+"""Local and global stability of an equilibrium."""
 
 import math
+from dataclasses import replace
 
 from epiaudit.algebra.domain import Point
+from epiaudit.analysis.equilibria.enclosure import FoundState
 from epiaudit.analysis.local_stability import local_stability
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.reproduction.r0_values import r0_at
-from epiaudit.claims.checkers.existence import disease_free_exists, proof_of_local_stability, without_endemic
-from epiaudit.claims.endemic import GROWTH, endemic_at, listed, most_stable, r0_shown
-from epiaudit.claims.question import Finding, Question
-from epiaudit.claims.statements import Property
+from epiaudit.claims.checkers.equilibria import (
+    GROWTH,
+    absent,
+    growth,
+    in_words,
+    on_every_face,
+    shown,
+    states_at,
+    states_meant,
+)
+from epiaudit.claims.checkers.existence import disease_free_exists
+from epiaudit.claims.problem import Observation, Problem, model_at, parameters_of
+from epiaudit.claims.quantities.scope import TOLERANCE
+from epiaudit.claims.syntax.statements import Property
 from epiaudit.proofs.proof import Proof
-from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_unstable
+from epiaudit.proofs.stability.theorems import (
+    prove_globally_stable,
+    prove_locally_stable,
+    prove_not_attracting,
+    prove_unstable,
+)
 
 
-def test_local(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
-    if statement.subject == "endemic":
-        return _endemic(question, statement, point, certain, stable=True)
-    exists = disease_free_exists(question, point)
-    return _disease_free(question, point, certain) if exists.true else exists
+def test(problem: Problem, statement: Property, point: Point, certain: bool) -> Observation:
+    """Judge by the linearisation. Global stability can only be refuted: by that, or by a rival equilibrium."""
+    kind = statement.subject
+    if kind == "disease_free":
+        return _test_disease_free(problem, statement, point, certain)
+    listing = states_meant(problem, kind, point, certain)
+    if not listing.states:
+        return absent(statement, kind, listing)
 
-
-def test_unstable(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
-    if statement.subject == "endemic":
-        return _endemic(question, statement, point, certain, stable=False)
-    exists = disease_free_exists(question, point)
-    return _disease_free(question, point, certain).negated() if exists.true else exists
-
-
-def test_global(question: Question, statement: Property, point: Point, certain: bool) -> Finding:
-    """One point can only refute this: by instability, or by another equilibrium at which solutions can stay."""
-    local = test_local(question, statement, point, certain)
-    if local.true is False:
+    def judge(states: list[FoundState]) -> Observation:
+        local = _linearised(states, kind, statement.name != "unstable", listing.complete)
+        if statement.name == "globally_stable" and local.true is not False:
+            others = states_at(problem, "endemic", point, certain).states
+            return replace(_rivals(states, others), strain=local.strain)
         return local
-    states, shown = endemic_at(question.setting, point, certain).states, r0_shown(question.setting, point, certain)
-    if statement.subject == "disease_free":
-        if not states:
-            return Finding(None)
-        rival, words = most_stable(states)
-        return Finding(False, shown | rival.shown(), f"There is {words} too, at which the infection stays.")
-    rivals = [state for state in states if state.is_full or state.stable]
-    if len(rivals) > 1:
-        return Finding(False, shown | listed(rivals), f"There are {len(rivals)} endemic states, so none attracts all.")
-    return Finding(None, lean=local.lean)
+
+    def as_stated(states: list[FoundState]) -> Observation:
+        return judge(states).negated() if statement.negated else judge(states)
+
+    return on_every_face(problem, kind, listing.states, as_stated, statement.if_absent)
 
 
-def prove_local(question: Question, statement: Property) -> Proof:
-    prover = prove_unstable if statement.negated else proof_of_local_stability
-    return prover(question.model, statement.subject, question.given)
+def prove(problem: Problem, statement: Property) -> Proof:
+    theorem = problem.fixed_model, statement.subject, problem.given
+    wherever = statement.if_absent and statement.subject != "disease_free"
+    if (statement.name == "unstable") == statement.negated:
+        prover = prove_globally_stable if statement.name == "globally_stable" else prove_locally_stable
+        return prover(*theorem, wherever=wherever)
+    if statement.negated and (on_a_line := prove_not_attracting(*theorem)).proved:
+        return on_a_line
+    return prove_unstable(*theorem, wherever=wherever)
 
 
-def prove_instability(question: Question, statement: Property) -> Proof:
-    prover = proof_of_local_stability if statement.negated else prove_unstable
-    return prover(question.model, statement.subject, question.given)
+def _test_disease_free(problem: Problem, statement: Property, point: Point, certain: bool) -> Observation:
+    found = disease_free_exists(problem, point)
+    if found.true:
+        found = _near_disease_free(problem, statement.name, point, certain)
+    if statement.name == "globally_stable" and found.true is not False:
+        states = states_at(problem, "endemic", point, certain).states
+        found = Observation(None, strain=found.strain)
+        if states:
+            rival = max(states, key=lambda state: bool(state.stable))
+            words = "a stable" if rival.stable else "an"
+            found = Observation(False, shown([rival]), f"There is {words} endemic state too.")
+    return found.negated() if statement.negated else found
 
 
-def prove_global(question: Question, statement: Property) -> Proof:
-    prover = prove_unstable if statement.negated else prove_globally_stable
-    return prover(question.model, statement.subject, question.given)
-
-
-def _disease_free(question: Question, point: Point, certain: bool) -> Finding:
-    """Whether the disease-free state is locally stable: screened by R0, and certified by the Jacobian."""
-    setting = question.setting
-    if not certain and setting.uses_r0 and not setting.r0.matrices.unmet:
-        r0 = r0_at(setting.model, setting.untied(point))
-        is_stable = r0 < 1 if abs(r0 - 1) > 1e-9 else None
-        return Finding(is_stable, lean=math.tanh(r0 - 1) if r0 >= 0 else -math.inf)
-    model = setting.model_at(point)
+def _near_disease_free(problem: Problem, name: str, point: Point, certain: bool) -> Observation:
+    """Tell whether the disease-free state is unstable, if that is the `name`, and otherwise whether it attracts."""
+    analysis, asks_unstable = problem.analysis, name == "unstable"
+    # R0 screens quickly, but cannot see a line of equilibria.
+    if not certain and analysis and not analysis.matrices.unmet:
+        free = analysis.matrices.disease_free
+        r0 = r0_at(problem.model, parameters_of(free.model, point))
+        is_below = r0 < 1 if abs(r0 - 1) > TOLERANCE else None
+        screened = Observation(is_below, strain=math.tanh(r0 - 1) if r0 >= 0 else -math.inf)
+        if asks_unstable:
+            return screened.negated()
+        if not is_below or not prove_not_attracting(problem.fixed_model, "disease_free", problem.given).proved:
+            return screened
+        return replace(screened, true=False)
+    model = model_at(problem.model, point)
     local = local_stability(model, disease_free_state(model))
-    if local.verdict not in ("stable", "unstable"):
-        if certain and prove_global(question.at(point), Property("globally_stable", "disease_free")).proved:
-            reason = "The linearisation does not decide, but we prove the disease-free state globally stable there."
-            return Finding(True, r0_shown(setting, point, certain), reason)
-        return Finding(None, reason="The linearisation does not decide the stability of the disease-free state.")
-    setting.is_approximate |= certain and not local.exact
-    shown = r0_shown(setting, point, certain) | {GROWTH: local.eigenvalues[0].real}
-    return Finding(local.stable, shown, f"The disease-free state is {local.verdict}.")
+    error = None if local.exact else TOLERANCE
+    if local.verdict in ("stable", "unstable"):
+        values, reason = {GROWTH: local.eigenvalues[0].real}, f"The disease-free state is {local.verdict}."
+        return Observation((local.verdict == "unstable") == asks_unstable, values, reason, error=error)
+    there = problem.at(point).fixed_model
+    if local.line and not asks_unstable:
+        line = {f"direction of the line, {state}": slope for state, slope in local.line.items() if slope != 0}
+        reason = "A line of equilibria passes through the disease-free state, so it does not attract its neighbours."
+        truth = prove_not_attracting(there, "disease_free", ()).steps if certain else ()
+        return Observation(False, line, reason, remarks=truth[-1:], error=error)
+    if certain and prove_globally_stable(there, "disease_free", ()).proved:
+        reason = "The linearisation does not decide, but we prove the disease-free state globally stable there."
+        return Observation(not asks_unstable, reason=reason)
+    return Observation(None, reason="The linearisation does not decide the stability of the disease-free state.")
 
 
-def _endemic(question: Question, statement: Property, point: Point, certain: bool, stable: bool) -> Finding:
-    """Whether the endemic state is stable, or else unstable, as claimed.
+def _linearised(states: list[FoundState], kind: str, stable: bool, complete: bool) -> Observation:
+    """Tell whether all these equilibria are stable, or else all unstable."""
+    claimed, opposite = ("stable", "unstable") if stable else ("unstable", "stable")
+    strain = max(growth(state) if stable else -growth(state) for state in states)
+    for state in states:
+        if state.stable is (not stable):
+            which = "The" if len(states) == 1 and complete else "One"
+            return Observation(False, shown([state], kind), f"{which} {in_words(kind)} is {opposite}.", strain)
+    if complete and all(state.stable is stable for state in states):
+        reason = f"The {in_words(kind)} is {claimed}, by its certified Jacobian."
+        return Observation(True, shown(states[:1], kind), reason, strain)
+    return Observation(None, reason="The equilibria could not all be certified.", strain=strain)
 
-    With several diseases, a state in which one is absent is no counterexample unless all states are against the claim.
-    """
-    endemic = endemic_at(question.setting, point, certain)
-    if not endemic.states:
-        return without_endemic(question, statement, point, endemic)
-    against = [state for state in endemic.states if state.stable is (not stable)]
-    decisive = [state for state in against if state.is_full]
-    if endemic.complete and len(against) == len(endemic.states):
-        decisive = decisive or against
-    shown = r0_shown(question.setting, point, certain)
-    growths = [state.growth for state in endemic.fullest]
-    if stable:
-        claimed, opposite, lean = "stable", "unstable", max(growths)
-    else:
-        claimed, opposite, lean = "unstable", "stable", -min(growths)
-    if decisive:
-        which = "The" if len(endemic.states) == 1 and endemic.complete else "An"
-        reason = f"{which} endemic state is {opposite}."
-        return Finding(False, shown | decisive[0].shown(), reason, lean)
-    if endemic.complete and all(state.stable is stable for state in endemic.fullest):
-        reason = f"The endemic state is {claimed}, by its certified Jacobian."
-        return Finding(True, shown | endemic.fullest[0].shown(), reason, lean)
-    return Finding(None, reason="The equilibria could not all be certified.", lean=lean)
+
+def _rivals(states: list[FoundState], others: list[FoundState]) -> Observation:
+    """Look for a second equilibrium at which a positive start can end: one that is positive itself, or stable."""
+    face = states[0].vanishing
+    rivals = [state for state in others if state.vanishing != face and (state.stable or not state.vanishing)]
+    if len(states) + len(rivals) == 1:
+        return Observation(None)
+    return Observation(False, shown([*states, *rivals]), "There is a second endemic state, so neither attracts all.")

@@ -1,93 +1,102 @@
-"""The quantities that a claim may name, in one table. Each is a function of the setting and its arguments."""
+"""What each formula of a claim means. Each quantity is a function of the scope and of its arguments' meanings."""
 
-from __future__ import annotations
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import sympy as sp
 
-from epiaudit.claims.quantities import bifurcation, calculus, matrices, solution, threshold
-from epiaudit.claims.quantities.shapes import Meaning
+from epiaudit.claims.quantities import bifurcation, calculus, equilibria, matrices, reproduction, solution
+from epiaudit.claims.quantities.reproduction import Moved
+from epiaudit.claims.quantities.scope import Scope
+from epiaudit.claims.quantities.shapes import Meaning, combined, scalar
+from epiaudit.claims.syntax.terms import Call, Table, Term, rows_of
+from epiaudit.claims.syntax.vocabulary import OF_ONE_SOLUTION, OF_THE_SPLIT
+
+DERIVATIONS: dict[str, Callable[..., Meaning]] = {
+    "disease_free": equilibria.disease_free,
+    "count": equilibria.count,
+    "fold": equilibria.fold,
+    "new_infections": reproduction.new_infections,
+    "transfers": reproduction.transfers,
+    "transmission_matrix": reproduction.transmission_matrix,
+    "transition_matrix": reproduction.transition_matrix,
+    "rate": calculus.rate,
+    "derivative": calculus.derivative,
+    "elasticity": calculus.elasticity,
+    "jacobian": calculus.jacobian,
+    "hamiltonian": calculus.hamiltonian,
+    "optimal": calculus.optimal,
+    "identity": matrices.identity,
+    "entry": matrices.entry,
+    "product": matrices.product,
+    "transpose": matrices.transpose,
+    "inverse": matrices.inverse,
+    "trace": matrices.trace,
+    "determinant": matrices.determinant,
+    "characteristic_polynomial": matrices.characteristic,
+    "eigenvalues": matrices.eigenvalues,
+    "critical": bifurcation.critical,
+    "right_null": bifurcation.right_null,
+    "left_null": bifurcation.left_null,
+    "coefficient_a": bifurcation.coefficient_a,
+    "coefficient_b": bifurcation.coefficient_b,
+    **{name: partial(solution.measure, name) for name in OF_ONE_SOLUTION},
+}
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """`takes` says what each argument is, and the first `needs` of them must be given.
+@dataclass(frozen=True, eq=False)
+class Reader:
+    """Derives formulas in one scope, for one meaning of R0.
 
-    `words` names the quantity in a sentence. `latex` typesets it, by how many arguments there are beyond those.
-    In both, #1, #2 and #3 stand for the arguments.
+    R0 and R0(STATE) are keyed by None and by the state. Each is the paper's formula if `formulas` has one, and
+    otherwise the spectral radius in its split among the `splits`. F and V are in the `split_of_matrices`.
     """
 
-    derive: Callable[..., Meaning]
-    words: str
-    latex: tuple[str, ...]
-    takes: tuple[str, ...] = ()
-    needs: int = 0
-    of_one_solution: bool = False
+    scope: Scope
+    notation: Mapping[str, Table]
+    splits: Mapping[str | None, Moved] = field(default_factory=dict)
+    formulas: Mapping[str | None, Table] = field(default_factory=dict)
+    split_of_matrices: Moved = ()
+    _abbreviations: dict[str, Meaning] = field(default_factory=dict)
 
+    def meaning(self, table: Table) -> Meaning:
+        """Derive a formula or a table of formulas, in states and parameters."""
+        if isinstance(table, dict):
+            return {name: scalar(self.meaning(entry)) for name, entry in table.items()}
+        if isinstance(table, list):
+            return sp.ImmutableMatrix([[scalar(self.meaning(entry)) for entry in row] for row in rows_of(table)])
+        whole = self.scope.whole
+        expression = whole.expression(table.formula)
+        meanings: dict[sp.Symbol, Meaning] = {}
+        for symbol in sorted(expression.free_symbols, key=str):
+            if symbol in table.calls:
+                meanings[symbol] = self._quantity(table.calls[symbol])
+            elif symbol.name in self.notation:
+                if symbol.name not in self._abbreviations:
+                    self._abbreviations[symbol.name] = self.meaning(self.notation[symbol.name])
+                meanings[symbol] = self._abbreviations[symbol.name]
+            elif symbol.name in whole.equations and symbol.name not in self.scope.model.equations:
+                meanings[symbol] = sp.S.Zero
+        return combined(expression, meanings)
 
-_STATE, _FORMULA, _MATRIX = ("state",), ("formula",), ("matrix",)
-_SPAN = ("formula", "start", "end")
+    def placed(self, table: Table) -> Meaning:
+        """Derive it, at the place that the claim names under `at`."""
+        return self.scope.placed(self.meaning(table))
 
-QUANTITIES = {
-    "R0": Quantity(threshold.r0, "the reproduction number", ("R_0", "R_0(#1)"), _STATE),
-    "disease_free": Quantity(threshold.disease_free, "the disease-free state", ("E^0", "{#1}^0"), _FORMULA),
-    "endemic": Quantity(threshold.endemic, "the endemic state", ("E^*", "{#1}^*"), _FORMULA),
-    "new_infections": Quantity(
-        threshold.new_infections, "the new infections", (r"\mathcal{F}", r"\mathcal{F}_{#1}"), _STATE
-    ),
-    "transfers": Quantity(
-        threshold.transfers, "the other terms of the infected equations", (r"\mathcal{V}", r"\mathcal{V}_{#1}"), _STATE
-    ),
-    "transmission_matrix": Quantity(threshold.transmission_matrix, "the matrix $F$ of new infections", ("F",)),
-    "transition_matrix": Quantity(threshold.transition_matrix, "the matrix $V$ of transitions", ("V",)),
-    "rate": Quantity(calculus.rate, "the rates of change", (r"\frac{dx}{dt}", r"\frac{d}{dt} #1"), _FORMULA),
-    "derivative": Quantity(
-        calculus.derivative,
-        "",
-        (r"\frac{\partial}{\partial #2} #1", r"\frac{\partial^2}{\partial #2 \, \partial #3} #1"),
-        ("formula", "variable", "variable"),
-        needs=2,
-    ),
-    "elasticity": Quantity(
-        calculus.elasticity,
-        "the elasticity of $#1$ in $#2$",
-        (r"\frac{#2}{#1} \frac{\partial #1}{\partial #2}",),
-        ("formula", "parameter"),
-        needs=2,
-    ),
-    "jacobian": Quantity(calculus.jacobian, "the Jacobian", ("J",)),
-    "identity": Quantity(matrices.identity, "", (r"\mathbb{1}_{#1}",), ("size",), needs=1),
-    "entry": Quantity(matrices.entry, "", ("{#1}_{#2,#3}",), ("matrix", "row", "column"), needs=3),
-    "product": Quantity(matrices.product, "", (r"#1 \, #2",), _MATRIX * 2, needs=2),
-    "transpose": Quantity(matrices.transpose, "", (r"{#1}^{\mathsf{T}}",), _MATRIX, needs=1),
-    "inverse": Quantity(matrices.inverse, "the inverse of $#1$", ("{#1}^{-1}",), _MATRIX, needs=1),
-    "trace": Quantity(matrices.trace, "the trace of $#1$", (r"\operatorname{tr} #1",), _MATRIX, needs=1),
-    "determinant": Quantity(matrices.determinant, "the determinant of $#1$", (r"\det #1",), _MATRIX, needs=1),
-    "characteristic_polynomial": Quantity(
-        matrices.characteristic,
-        "the characteristic polynomial of $#1$",
-        (r"\det\left(#2 \, \mathbb{1} - #1\right)",),
-        ("matrix", "variable"),
-        needs=2,
-    ),
-    "eigenvalues": Quantity(
-        matrices.eigenvalues, "eigenvalues of $#1$", (r"\operatorname{eigenvalues} #1",), _MATRIX, needs=1
-    ),
-    "critical": Quantity(
-        bifurcation.critical,
-        "the value of $#1$ at which the reproduction number is 1",
-        (r"{#1}^{\mathrm{crit}}", r"{#1}^{\mathrm{crit}}(#2)"),
-        ("parameter", "state"),
-        needs=1,
-    ),
-    "right_null": Quantity(bifurcation.right_null, "the right null vector", ("w", "w_{#1}"), _STATE),
-    "left_null": Quantity(bifurcation.left_null, "the left null vector", ("v", "v_{#1}"), _STATE),
-    "coefficient_a": Quantity(bifurcation.coefficient_a, "the bifurcation coefficient $a$", ("a",)),
-    "coefficient_b": Quantity(bifurcation.coefficient_b, "the bifurcation coefficient $b$", ("b",)),
-    "limit": Quantity(solution.limit, "the long-run value of $#1$", (r"\lim_{t \to \infty} #1",), _FORMULA, 1, True),
-    "at_time": Quantity(solution.at_time, "", (r"\left. #1 \right|_{t = #2}",), ("formula", "time"), 2, True),
-    "highest": Quantity(solution.highest, "", (r"\max_{#2 \le t \le #3} #1",), _SPAN, 3, True),
-    "lowest": Quantity(solution.lowest, "", (r"\min_{#2 \le t \le #3} #1",), _SPAN, 3, True),
-    "peak_time": Quantity(solution.peak_time, "", (r"\operatorname{argmax}_{#2 \le t \le #3} #1",), _SPAN, 3, True),
-}
-SPELLINGS = {"R_0": "R0", "reproduction_number": "R0"}
+    def _quantity(self, call: Call) -> Meaning:
+        if call.name == "R0":
+            return self._r0(call.argument)
+        arguments = [self.meaning(each) if isinstance(each, Term) else each for each in call.arguments]
+        if call.name in OF_THE_SPLIT:
+            return DERIVATIONS[call.name](self.scope, self.split_of_matrices, *arguments)
+        if call.name == "endemic" or call.name in self.scope.whole.equilibria:
+            return equilibria.at_equilibrium(self.scope, call.name, *arguments)
+        return DERIVATIONS[call.name](self.scope, *arguments)
+
+    def _r0(self, state: str | None) -> sp.Expr:
+        if state not in self.formulas:
+            return reproduction.r0(self.scope, self.splits.get(state, ()), state)
+        others = {key: formula for key, formula in self.formulas.items() if key != state}
+        inner = Reader(self.scope, self.notation, self.splits, others)
+        return self.scope.at_disease_free(scalar(inner.meaning(self.formulas[state])))

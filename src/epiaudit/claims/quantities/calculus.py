@@ -1,62 +1,68 @@
-"""Derivatives: along solutions, in a parameter, and in the states."""
+"""Derivatives: along solutions, in a parameter and in the states, and Pontryagin's conditions."""
 
-from __future__ import annotations
-
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from functools import lru_cache
 
 import sympy as sp
+from flint import arb
 
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import BRANCHING, Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import tidy
-from epiaudit.claims.endemic import closed_form
-from epiaudit.claims.quantities.shapes import Meaning, each_entry
+from epiaudit.analysis.control import optimal_control
+from epiaudit.claims.quantities.equilibria import closed_form
+from epiaudit.claims.quantities.scope import Scope
+from epiaudit.claims.quantities.shapes import Meaning, each_entry, entries, scalar
 from epiaudit.errors import NotApplicable
 from epiaudit.model.formula import TIME
+from epiaudit.model.model import Model
 
-if TYPE_CHECKING:
-    from epiaudit.claims.setting import Setting
-    from epiaudit.claims.terms import Term
+STEP = sp.Rational(1, 2000)  # relative, of the central difference for a quantity that has no formula
 
-STEP = sp.Rational(1, 10**5)  # relative, of the central difference for a quantity that has no formula
+_control = lru_cache(maxsize=8)(optimal_control)
 
 
-def rate(setting: Setting, formula: Term | None = None) -> Meaning:
-    """The derivative along solutions. A value at an equilibrium is a constant."""
+def rate(scope: Scope, formula: Meaning | None = None) -> Meaning:
+    """Differentiate along solutions. A value at an equilibrium is a constant, and a costate follows its adjoint."""
+    model, rates = scope.model, dict(scope.model.rates)
     if formula is None:
-        return dict(setting.model.rates)
-    return each_entry(setting.meaning(formula), partial(along_solutions, setting))
+        return rates
+    costates = map(sp.Symbol, model.control.costates.values()) if model.control else ()
+    if sp.Tuple(*entries(formula).values()).has(*costates):
+        rates |= _control(model).costate_rates
+    return each_entry(formula, lambda entry: along_solutions(model, entry, rates))
 
 
-def along_solutions(setting: Setting, expression: sp.Expr) -> sp.Expr:
-    total = sp.S.Zero if "t" in setting.model.names else _partial(setting, expression, TIME)
-    for state, speed in setting.model.rates.items():
-        total += _partial(setting, expression, sp.Symbol(state)) * speed
-    return total
+def along_solutions(model: Model, expression: sp.Expr, rates: Mapping[str, sp.Expr]) -> sp.Expr:
+    speeds = {sp.Symbol(name): speed for name, speed in rates.items()}
+    if "t" not in model.names:
+        speeds[TIME] = sp.S.One
+    if _kinks(expression, *speeds):
+        raise NotApplicable("the formula has branches in the states or in time, so it has no one rate.")
+    slopes = Expansion({}, list(speeds)).gradient(expression)
+    return sp.Add(*(slope * speeds[symbol] for symbol, slope in slopes.items()))
 
 
-def derivative(setting: Setting, formula: Term, *variables: Term) -> Meaning:
+def derivative(scope: Scope, formula: Meaning, *variables: str) -> Meaning:
     def differentiated(expression: sp.Expr) -> sp.Expr:
         for variable in variables:
-            expression = _slope(setting, expression, sp.Symbol(variable.text))
+            expression = _slope(scope, expression, sp.Symbol(variable))
         return expression
 
-    return each_entry(setting.meaning(formula), differentiated)
+    return each_entry(formula, differentiated)
 
 
-def elasticity(setting: Setting, formula: Term, parameter: Term) -> sp.Expr:
-    symbol, expression = sp.Symbol(parameter.text), setting.placed(setting.formula(formula))
-    return tidy(symbol * _slope(setting, expression, symbol) / expression, setting.domain)
+def elasticity(scope: Scope, formula: Meaning, parameter: str) -> sp.Expr:
+    symbol, expression = sp.Symbol(parameter), scalar(scope.placed(formula))
+    return tidy(symbol * _slope(scope, expression, symbol) / expression, scope.domain)
 
 
-def jacobian(setting: Setting) -> Meaning:
-    model = setting.model
+def jacobian(scope: Scope) -> Meaning:
+    model = scope.model
     expansion, rates = Expansion({}, model.state_symbols), list(model.rates.values())
-    if setting.place in ("disease_free", "critical"):
-        free = setting.r0.matrices.disease_free
+    if scope.place and scope.place.name in ("disease_free", "critical"):
+        free = scope.analyse().matrices.disease_free
         expansion, rates = Expansion(free.state, model.state_symbols), list(map(free.smooth, rates))
     elif any(_kinks(each, *model.state_symbols) for each in rates):
         raise NotApplicable("the equations have branches, so they have no one Jacobian. Add at: disease_free.")
@@ -64,41 +70,61 @@ def jacobian(setting: Setting) -> Meaning:
     return sp.ImmutableMatrix([[gradient.get(state, 0) for state in model.state_symbols] for gradient in gradients])
 
 
-def _slope(setting: Setting, expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    """The derivative. In a parameter, R0 and the equilibria move with it."""
-    if symbol.name not in setting.model.parameters:
-        return _partial(setting, expression, symbol)
-    if setting.uses_r0 and symbol.name not in setting.r0.matrices.disease_free.model.parameters:
+def hamiltonian(scope: Scope) -> sp.Expr:
+    return _control(scope.model).hamiltonian
+
+
+def optimal(scope: Scope, control: str) -> sp.Expr:
+    conditions = _control(scope.model)
+    if control not in conditions.controls:
+        raise NotApplicable(conditions.left_out[control])
+    return conditions.controls[control]
+
+
+def _slope(scope: Scope, expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """Differentiate once. In a parameter, R0 and the equilibria move with it."""
+    if symbol.name not in scope.model.parameters:
+        return _partial(scope, expression, symbol)
+    if scope.analysis and symbol.name not in scope.analysis.matrices.disease_free.model.parameters:
         raise NotApplicable(f"{symbol} cannot change without destroying the disease-free state.")
-    if setting.mentions_endemic([expression]):
-        state = closed_form(setting.model)
-        if state is None:
-            raise NotApplicable(f"the endemic state has no closed form, so its derivative in {symbol} has none.")
-        expression = substituted(expression, state)
-    total = _partial(setting, expression, symbol)
-    for quantity in sorted(expression.free_symbols & setting.numerical.keys(), key=str):
-        total += _partial(setting, expression, quantity) * _difference_quotient(setting, quantity, symbol)
-    return total
+    total = sp.S.Zero
+    for moving in sorted(expression.free_symbols, key=str):
+        if moving in scope.computed:
+            total += _partial(scope, expression, moving) * _difference_quotient(scope, moving, symbol)
+        elif moving in scope.at_rest:
+            sizes = closed_form(scope.model, scope.at_rest[moving][0])
+            if sizes is None:
+                raise NotApplicable(f"the equilibrium has no one closed form, so its derivative in {symbol} has none.")
+            # The relative change is written times the state, so that the result still speaks of the equilibrium.
+            growth = _partial(scope, sizes[moving], symbol) / (sizes[moving] or 1)
+            total += _partial(scope, expression, moving) * moving * growth
+    return total + _partial(scope, expression, symbol)
 
 
-def _partial(setting: Setting, expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    kinks = _kinks(expression, symbol)
-    if kinks:
-        if not all(kink.free_symbols <= setting.fixed.keys() for kink in kinks):
+def _partial(scope: Scope, expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    if kinks := _kinks(expression, symbol):
+        if not all(kink.free_symbols <= scope.fixed.keys() for kink in kinks):
             raise NotApplicable(f"the formula has branches in {symbol}. For one disease of several, write R0(STATE).")
-        expression = Evaluator(setting.fixed).on_branch(expression, [symbol])
+        expression = Evaluator(scope.fixed).on_branch(expression, [symbol])
     return Expansion({}, [symbol]).gradient(expression).get(symbol, sp.S.Zero)
 
 
 def _kinks(expression: sp.Expr, *symbols: sp.Symbol) -> list[sp.Expr]:
-    """Each min, max, abs or piecewise that has one of the symbols."""
+    """List each min, max, abs or piecewise that has one of the symbols."""
     return [kink for kink in expression.atoms(*BRANCHING) if kink.has(*symbols)]
 
 
-def _difference_quotient(setting: Setting, quantity: sp.Symbol, symbol: sp.Symbol) -> sp.Symbol:
-    def quotient(point: Point) -> tuple[float, float]:
-        step = STEP * (abs(point[symbol]) or 1)
-        below, above = (float(setting.numerical[quantity]({**point, symbol: point[symbol] + h})) for h in (-step, step))
-        return (above - below) / float(2 * step), above * float(STEP / step)
+def _difference_quotient(scope: Scope, quantity: sp.Symbol, symbol: sp.Symbol) -> sp.Symbol:
+    """Make a symbol for a central difference. The change on doubling its step bounds the error of truncation."""
+    enclosures = scope.computed[quantity].enclosures
 
-    return setting.computed(f"derivative({quantity}, {symbol})", quotient)
+    def quotient(point: Point) -> tuple[arb, ...]:
+        step = STEP * (abs(point[symbol]) or 1)
+        values = [enclosures({**point, symbol: point[symbol] + steps * step}) for steps in (-2, -1, 1, 2)]
+        if any(len(each) != 1 for each in values):
+            return ()
+        (far_below,), (below,), (above,), (far_above,) = values
+        fine, coarse = (above - below) / float(2 * step), (far_above - far_below) / float(4 * step)
+        return (fine + arb(0, abs(fine.mid() - coarse.mid())),)
+
+    return scope.compute("derivative", f"{quantity}, {symbol}", quotient)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from itertools import chain
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
 
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.errors import NotApplicable
 
-Meaning: TypeAlias = "sp.Expr | sp.ImmutableMatrix | dict[str, sp.Expr]"
+Meaning: TypeAlias = sp.Expr | sp.ImmutableMatrix | dict[str, sp.Expr]
 
 
 def is_scalar(meaning: Meaning) -> bool:
@@ -27,7 +26,7 @@ def scalar(meaning: Meaning) -> sp.Expr:
 
 
 def matrix(meaning: Meaning) -> sp.ImmutableMatrix:
-    """Formulas by state are a column, and one formula is a matrix of one entry."""
+    """Take formulas by state as a column, and one formula as a matrix of one entry."""
     if isinstance(meaning, dict):
         return sp.ImmutableMatrix(list(meaning.values()))
     return sp.ImmutableMatrix([meaning] if is_scalar(meaning) else meaning)
@@ -40,7 +39,7 @@ def each_entry(meaning: Meaning, change: Callable[[sp.Expr], sp.Expr]) -> Meanin
 
 
 def combined(expression: sp.Expr, meanings: Mapping[sp.Symbol, Meaning]) -> Meaning:
-    """The expression with meanings put in for its symbols. Matrices can be added, and multiplied by a formula."""
+    """Put meanings in for the symbols of an expression. Matrices can be added, and multiplied by a formula."""
     if expression in meanings:
         return meanings[expression]
     tables = [symbol for symbol, meaning in meanings.items() if not is_scalar(meaning) and expression.has(symbol)]
@@ -63,16 +62,29 @@ def combined(expression: sp.Expr, meanings: Mapping[sp.Symbol, Meaning]) -> Mean
 
 
 def entries(meaning: Meaning) -> dict[str, sp.Expr]:
-    """Each entry by its name."""
-    return meaning if isinstance(meaning, dict) else numbered(matrix(meaning).tolist())
-
-
-def numbered(rows: Sequence[Sequence[Any]]) -> dict[str, Any]:
-    """The entries of a vector or a matrix by their places, which count from 1."""
-    if len(rows) <= 1 or len(rows[0]) == 1:
-        return {f"entry {number}": entry for number, entry in enumerate(chain(*rows), start=1)}
+    """Name each entry: by its state, by its place counted from 1, or by "" if it is the only one."""
+    if isinstance(meaning, dict):
+        return meaning
+    if is_scalar(meaning):
+        return {"": meaning}
+    if 1 in meaning.shape:
+        return {f"entry {number}": entry for number, entry in enumerate(meaning, start=1)}
     by_place = {}
-    for i, row in enumerate(rows, start=1):
+    for i, row in enumerate(meaning.tolist(), start=1):
         for j, entry in enumerate(row, start=1):
             by_place[f"({i}, {j})"] = entry
     return by_place
+
+
+def paired(printed: Meaning, derived: Meaning) -> tuple[dict[str, sp.Expr], dict[str, sp.Expr]]:
+    """Put the entries of two sides under the same names. Named formulas may be only some of those derived."""
+    if isinstance(printed, dict):
+        if not isinstance(derived, dict) or not printed.keys() <= derived.keys():
+            known = ", ".join(derived) if isinstance(derived, dict) else "none"
+            raise NotApplicable(f"the printed side names entries that the quantity does not have. It has {known}.")
+        return printed, {name: derived[name] for name in printed}
+    if entries(matrix(printed)).keys() != entries(matrix(derived)).keys():
+        sizes = [" by ".join(map(str, matrix(side).shape)) for side in (printed, derived)]
+        raise NotApplicable(f"the printed side is {sizes[0]} and ours is {sizes[1]}. Check the states and their order.")
+    names = entries(printed if is_scalar(printed) or not isinstance(derived, dict) else derived)
+    return dict(zip(names, matrix(printed), strict=True)), dict(zip(names, matrix(derived), strict=True))

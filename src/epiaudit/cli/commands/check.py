@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from epiaudit.cli.model_options import takes_model
 from epiaudit.cli.output import json_flag
-from epiaudit.cli.terminal import print_claim, print_counts, print_json, print_notices, print_verdict, with_progress
+from epiaudit.cli.terminal import print_counts, print_json, print_verdict, with_progress
 from epiaudit.errors import InputError, at, require_known
 
 if TYPE_CHECKING:
@@ -34,6 +33,7 @@ def check(model: Model, printed: str | None, chosen: tuple[str, ...], as_json: b
 
 def _check_claims(model: Model, chosen: tuple[str, ...], as_json: bool) -> list[Claim]:
     from epiaudit.claims.checking import ClaimFile
+    from epiaudit.claims.parallel import available_processes
 
     file = ClaimFile(model)
     if not file.entries:
@@ -42,8 +42,7 @@ def _check_claims(model: Model, chosen: tuple[str, ...], as_json: bool) -> list[
     with at("--claim"):
         require_known("claim", names, file.entries)
     claims: list[Claim] = []
-    for name in with_progress(names):
-        claim = file.claim(name)
+    for _, claim in zip(with_progress(names), file.each_claim(names, available_processes()), strict=True):
         if not as_json:
             print_verdict(claim, earlier=claims, in_full=bool(chosen))
         claims.append(claim)
@@ -55,32 +54,11 @@ def _check_claims(model: Model, chosen: tuple[str, ...], as_json: bool) -> list[
 
 
 def _check_r0(model: Model, printed: str, as_json: bool) -> Claim:
-    from epiaudit.claims.implied import with_shares
-    from epiaudit.claims.threshold import check_r0
+    from epiaudit.claims.checking import check_r0
 
-    claim = check_r0(with_shares(model), _without_notation(model, printed))
-    print_notices(claim.notices)
+    claim = check_r0(model, printed)
     if as_json:
         print_json(claim.as_json())
     else:
-        print_claim(claim)
-    if claim.verdict in ("undecidable", "unproved"):
-        raise InputError(f"the formula cannot be decided. {claim.detail}")
+        print_verdict(claim, earlier=[], in_full=True)
     return claim
-
-
-def _without_notation(model: Model, printed: str) -> Any:
-    """The formula, with any of the file's abbreviations written out. Assumptions that cannot be read are refused."""
-    from epiaudit.claims.numbers import is_number
-    from epiaudit.formats.latex.formula import plain_from_latex
-
-    with at("--r0"):
-        plain = plain_from_latex(printed, model.names, model.states)
-        names = () if is_number(printed) else model.formula(plain, model.notation).names
-    abbreviations = model.notation.keys() & names
-    if not abbreviations and not model.assume:
-        return printed
-    from epiaudit.claims.checking import ClaimFile  # slow to import
-
-    file = ClaimFile(replace(model, claims=()))
-    return file.meaning(printed, {}) if abbreviations else printed

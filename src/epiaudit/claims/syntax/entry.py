@@ -2,34 +2,64 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, cast
 
 from epiaudit.claims.labels import Labels, checked_labels
-from epiaudit.claims.numbers import printed_number
-from epiaudit.claims.quantities import QUANTITIES
-from epiaudit.claims.statements import Comparison, Statement, atoms, read_statement
-from epiaudit.claims.terms import Table, Term, call_of, name_in, read_table, read_term, terms_in
-from epiaudit.errors import InputError, at, require_known
+from epiaudit.claims.syntax.notation import abbreviations, calls_in, extra_names
+from epiaudit.claims.syntax.numbers import is_number, printed_number
+from epiaudit.claims.syntax.statements import Comparison, Statement, atoms, read_statement
+from epiaudit.claims.syntax.terms import Call, Table, Term, call_of, name_in, read_table, read_term, split_call
+from epiaudit.claims.syntax.vocabulary import OF_ONE_SOLUTION
+from epiaudit.errors import InputError, Place, at, require_known
 from epiaudit.model.constants import constant
 from epiaudit.model.model import Model
 
 _FORMS = ("printed", "value", "then", "missing")
-KEYS = (
-    *("id", "where", "says", "of", *_FORMS, "if"),
-    *("values", "vary", "at", "only", "variant", "try", "steps", "corrected", "allowance"),
-    *Labels.__annotations__,
-)
+KEYS = {
+    "id": "The claim's name.",
+    "where": "Its place in the paper.",
+    "says": "The claim in a sentence. Without it, one is generated.",
+    "of": "The quantity that the printed side is compared with.",
+    "printed": "The paper's formula, vector or matrix, or some formulas by name.",
+    "value": "The paper's number with its digits, or some numbers by name.",
+    "then": "A statement for all admissible parameters.",
+    "missing": "What the paper, or your copy, lacks.",
+    "if": "A hypothesis, for a statement or an identity.",
+    "values": "The word file, or changes to the file's values. The claim is then about that one point.",
+    "vary": "Parameters that values leaves free.",
+    "at": "Where the states are: an equilibrium, critical(PARAMETER), or formulas by name.",
+    "only": "The states of a submodel.",
+    "variant": "One of the model's named readings.",
+    "try": "Values, or a list of them, at which to look for a counterexample first.",
+    "steps": "The ids on which the paper's proof rests, or none where it prints no proof.",
+    "cause": "The id of the failure that explains this one.",
+    "corrected": "The right formula in the paper's notation. It is checked, and then shown.",
+    "allowance": "An absolute allowance for a value, beyond its last digit.",
+    "weight": "How much a failure matters.",
+    "kind": "The kind of a failure.",
+    "copy_damage": "Whether the fault may be damage in your copy.",
+    "headline": "A failure in one sentence, for a summary.",
+    "note": "Your comment.",
+    "reading": "How far the print was mended. With repaired, R0 is the derived one alone.",
+    "if_holds": "Your comment if it holds.",
+    "if_fails": "Your comment if it fails.",
+    "if_unproved": "Your comment if it is unproved.",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Entry:
-    """The keys of a claim. `values` is None where it speaks of all parameters, and `steps` where it lists none."""
+    """The keys of a claim on the `model` or its variant.
+
+    `values` is None where the claim speaks of all parameters, and `steps` where it lists none.
+    """
 
     id: str
     place: str
+    model: Model
     where: str = ""
     says: str = ""
     of: Table | None = None
@@ -46,49 +76,64 @@ class Entry:
     at: Table | None = None
     tries: tuple[Mapping[str, str], ...] = ()
     steps: tuple[str, ...] | None = None
+    cause: str | None = None
     corrected: Term | None = None
     allowance: float = 0
     labels: Labels = field(default_factory=lambda: Labels())
 
+    @cached_property
+    def call(self) -> Call | None:
+        """The quantity under `of`, if that is one and nothing more, or an abbreviation of one."""
+        table, notation = self.of, abbreviations(self.model)
+        while isinstance(table, Term) and table.formula.expression.is_Symbol and table.formula.names[0] in notation:
+            table = notation[table.formula.names[0]]
+        return call_of(table)
+
     @property
     def quantity(self) -> str | None:
-        """The name of the quantity under `of`, if that is one and nothing more."""
-        call = call_of(self.of)
-        return call.name if call else None
+        return self.call.name if self.call else None
 
     @property
     def argument(self) -> str | None:
-        """That quantity's first argument, such as the state in R0(STATE)."""
-        call = call_of(self.of)
-        return call.texts[0] if call and call.arguments else None
+        return self.call.argument if self.call else None
 
     @property
     def is_at_values(self) -> bool:
         """Whether the claim is about given values, and not about all parameters."""
         return self.values is not None or self.value is not None
 
-    def is_on_model_of(self, other: Entry) -> bool:
-        return (self.variant, self.only) == (other.variant, other.only)
-
-    def terms(self) -> list[Term]:
-        """Every formula in the claim."""
-        tables = [table for table in (self.of, self.printed, self.at, self.corrected) if table is not None]
+    @property
+    def comparisons(self) -> list[Comparison]:
         statements = [statement for statement in (self.hypothesis, self.conclusion) if statement is not None]
-        for statement in statements:
-            for atom in atoms(statement):
-                if isinstance(atom, Comparison):
-                    tables += [atom.left, atom.right]
-        return list(terms_in(tables))
+        return [atom for statement in statements for atom in atoms(statement) if isinstance(atom, Comparison)]
+
+    @cached_property
+    def stated_calls(self) -> list[Call]:
+        """The quantities in what the paper states: under `if`, `then`, `printed` and `at`."""
+        tables = [table for table in (self.printed, self.at) if table is not None]
+        for comparison in self.comparisons:
+            tables += [comparison.left, comparison.right]
+        return calls_in(tables, abbreviations(self.model))
+
+    @cached_property
+    def derived_calls(self) -> list[Call]:
+        """The quantities under `of` and `corrected`."""
+        return calls_in([table for table in (self.of, self.corrected) if table is not None], abbreviations(self.model))
+
+    def is_on_model_of(self, other: Entry) -> bool:
+        return (self.variant, set(self.only)) == (other.variant, set(other.only))
 
 
-def read_entry(content: Any, number: int, place: str, model: Model, notation: Collection[str]) -> Entry:
+def read_entry(content: Any, number: int, place: str, model: Model) -> Entry:
     """Read the claim at this place in the file. An error names its id, its line and the cure."""
     if not isinstance(content, dict):
-        raise InputError(f"{place}: write a claim as keys and values, as in {{of: R0, printed: beta/gamma}}.")
+        raise InputError("write a claim as keys and values, as in {of: R0, printed: beta/gamma}.", place)
     name = content.get("id") or f"claim-{number}"
-    place = ", ".join(filter(None, [place, f"claim {str(name)[:80]}"]))
+    line = getattr(place, "line", None)
+    place = Place(", ".join(filter(None, [place, f"claim {str(name)[:80]}"])))
+    place.line = line
     with at(place):
-        if not isinstance(name, str) or not re.fullmatch(r"[^/\x00-\x1f]{1,200}", name):
+        if not isinstance(name, str) or "/" in name or min(name) < " " or len(name) > 200:
             raise InputError("an id is one short line of text without a slash.")
         _require_one_form(content)
         if "variant" in content:
@@ -97,10 +142,22 @@ def read_entry(content: Any, number: int, place: str, model: Model, notation: Co
         for key in content:
             if key != "id" and key not in Labels.__annotations__:
                 with at(key):
-                    fields |= _field(key, content[key], model, notation)
-        entry = Entry(id=name, place=place, labels=_labels(content), **fields)
-        _require_values_for_solutions(entry)
+                    fields |= _field(key, content[key], model, extra_names(model))
+        entry = _with_digits(Entry(id=name, place=place, model=model, labels=_labels(content), **fields))
+        for call in [] if entry.is_at_values else [*entry.stated_calls, *entry.derived_calls]:
+            if call.name in OF_ONE_SOLUTION:
+                raise InputError(f"{call.name}() follows one solution, so it needs values. Add values: file.")
         return entry
+
+
+def _with_digits(entry: Entry) -> Entry:
+    """Take a decimal under `printed` as a `value`, where the quantity depends on values that are given."""
+    if not isinstance(entry.printed, Term) or entry.hypothesis is not None or entry.vary:
+        return entry
+    is_decimal = is_number(entry.printed.text) and "." in entry.printed.text
+    if is_decimal and (entry.values is not None or entry.quantity in ("R0", "critical", "fold", "endemic")):
+        return replace(entry, printed=None, value={"": printed_number(entry.printed.text)})
+    return entry
 
 
 def _require_one_form(content: dict[str, Any]) -> None:
@@ -123,22 +180,22 @@ def _require_one_form(content: dict[str, Any]) -> None:
 
 
 def _field(key: str, content: Any, model: Model, notation: Collection[str]) -> dict[str, Any]:
-    """The fields of `Entry` that one key sets."""
+    """Read the fields of `Entry` that one key sets."""
     if content == "" and key not in ("where", "says"):
         raise InputError("this is empty.")
     match key:
         case "of" | "printed":
             return {key: read_table(content, model, notation)}
         case "corrected":
-            return {key: read_term(_text(content), model, notation)}
+            return {key: read_term(content, model, notation)}
         case "value":
             return {key: _digits(content, model)}
         case "if":
             return {"hypothesis": read_statement(_text(content), model, notation)}
         case "then":
-            example = re.fullmatch(r"possible ?\((.*)\)", _text(content).strip(), re.DOTALL)
-            conclusion = read_statement(example[1] if example else content, model, notation)
-            return {"conclusion": conclusion, "possible": bool(example)}
+            name, inside = split_call(_text(content)) if _text(content).startswith("possible") else ("", None)
+            example = inside if name == "possible" else None
+            return {"conclusion": read_statement(example or content, model, notation), "possible": bool(example)}
         case "values":
             return {key: {} if content == "file" else _values(content, model, ())}
         case "try":
@@ -158,7 +215,7 @@ def _field(key: str, content: Any, model: Model, notation: Collection[str]) -> d
 
 
 def _digits(content: Any, model: Model) -> dict[str, str]:
-    """The printed digits by state, or under "" for a single number."""
+    """Read the printed digits by state, or under "" for a single number."""
     if not isinstance(content, dict):
         content = {"": content}
     digits = {}
@@ -190,9 +247,12 @@ def _place(content: Any, model: Model, notation: Collection[str]) -> Table:
         require_known("name", place, [*model.states, *model.parameters, *notation, "t"])
         return place
     call = call_of(place)
-    if call and (call.name == "critical" or (call.name in ("disease_free", "endemic") and not call.arguments)):
+    equilibria = ("disease_free", "endemic", *model.equilibria)
+    if call and (call.name == "critical" or (call.name in equilibria and not call.arguments)):
         return place
-    raise InputError("write disease_free, endemic, critical(PARAMETER), or formulas by name, as in {I: 0}.")
+    raise InputError(
+        "write disease_free, endemic, a named equilibrium, critical(PARAMETER), or formulas by name, as in {I: 0}."
+    )
 
 
 def _labels(content: dict[str, Any]) -> Labels:
@@ -206,15 +266,6 @@ def _labels(content: dict[str, Any]) -> Labels:
         require_known("copy_damage", [answer], ("true", "false", "yes", "no"))
         labels["copy_damage"] = answer in ("true", "yes")
     return checked_labels(cast(Labels, labels))
-
-
-def _require_values_for_solutions(entry: Entry) -> None:
-    if entry.is_at_values:
-        return
-    for term in entry.terms():
-        for name in {call.name for call in term.calls.values()}:
-            if QUANTITIES[name].of_one_solution:
-                raise InputError(f"{name}() follows one solution, so it needs values. Add values: file.")
 
 
 def _list(content: Any) -> list[str]:

@@ -14,13 +14,13 @@ WIDEST = 4  # decades
 
 
 def centre(domain: Domain, symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Rational]:
-    """The domain's values, and a simple one for each of the symbols that has none."""
+    """Take the domain's values, and a simple one for each of the symbols that has none."""
     missing = [symbol for symbol in symbols if symbol not in domain.values]
     return {**next(replace(domain, conditions=()).points(missing)), **domain.values}
 
 
 def nearby(domain: Domain, symbols: Iterable[sp.Symbol]) -> Iterator[dict[sp.Symbol, sp.Rational]]:
-    """Seeded points without end, which move the symbols further and further from the centre."""
+    """Yield seeded points without end, which move the symbols further and further from the centre."""
     ordered = sorted(symbols, key=str)
     middle, generator = centre(domain, ordered), random.Random(0)
     yield middle
@@ -41,7 +41,7 @@ def nearby(domain: Domain, symbols: Iterable[sp.Symbol]) -> Iterator[dict[sp.Sym
 
 
 def moved(domain: Domain, symbol: sp.Symbol, value: sp.Rational, factor: float, digits: int = 2) -> sp.Rational:
-    """A round value inside the symbol's range, this many times as far from the end of it.
+    """Choose a round value inside the symbol's range, this many times as far from the end of it.
 
     In a range with two ends, the odds are multiplied.
 

@@ -9,7 +9,7 @@ import epiaudit as ea
 SIR = ea.from_yaml("{equations: {S: b - beta*S*I - mu*S, I: beta*S*I - (gamma + mu)*I}, infected: [I]}")
 PROVED = ea.sign_certificate(SIR, "beta + mu", ">")
 REFUTED = ea.sign_certificate(SIR, "beta - mu", ">")
-UNDECIDED = ea.Certificate(sp.Symbol("mu"), ">", False, None, "")
+UNDECIDED = ea.Certificate(sp.Symbol("mu"), ">", None, None, "")
 UNBALANCED = ea.mass_balance(SIR, printed="b - mu*N")  # it forgets gamma*I
 UNSTABLE = ea.sign_certificate(SIR, "1 - R0", ">", "R0 > 1")
 GARBLED = ea.Claim(where="(7)", verdict="undecidable", evidence="argument")
@@ -32,12 +32,12 @@ def theorem(**given):
 
 @pytest.mark.parametrize(
     ("results", "as_fact", "as_step"),
-    [(TRUE, "holds", "holds"), (FALSE, "fails", "unproved"), (OPEN, "undecidable", "undecidable")],
+    [(TRUE, "holds", "holds"), (FALSE, "fails", "unproved"), (OPEN, "undecided by us", "undecided by us")],
 )
 def test_a_result_counts_for_what_it_established(results, as_fact, as_step):
     for result in results:
-        assert fact(result).verdict == as_fact
-        assert theorem(steps=[True, result]).verdict == as_step
+        assert fact(result).outcome == as_fact
+        assert theorem(steps=[True, result]).outcome == ("undecidable" if result is GARBLED else as_step)
         assert theorem(our_proof=result).proved_here == (as_fact == "holds")
 
 
@@ -59,7 +59,44 @@ def test_what_is_neither_true_nor_false_is_refused(neither):
             attempt()
 
 
-@pytest.mark.parametrize("nothing", [{}, []])
-def test_a_comparison_of_no_entries_is_refused(nothing):
-    with pytest.raises(ea.InputError, match="nothing to compare"):
-        ea.Audit(SIR, "paper").formula("m", "(1)", "S.", printed=nothing, derived=nothing)
+@pytest.mark.parametrize(
+    ("given", "verdict"),
+    [
+        ({"steps": [True]}, "holds"),
+        ({"steps": [True, False], "our_proof": True}, "unproved"),
+        ({}, "unproved"),
+        ({"counterexample": {"mu": 1}, "steps": [False]}, "fails"),
+    ],
+)
+def test_a_theorem_needs_every_step(given, verdict):
+    assert theorem(**given).verdict == verdict
+
+
+def test_a_proof_beside_a_counterexample_is_our_own_error():
+    with pytest.raises(ea.InputError, match="both"):
+        theorem(counterexample={"mu": 1}, our_proof=True)
+
+
+def test_what_presumes_a_failure_is_dropped_when_the_claim_holds():
+    labels = {
+        "weight": "conclusion",
+        "headline": "Wrong.",
+        "if_fails": "Bad.",
+        "if_holds": "Good.",
+        "copy_damage": True,
+    }
+    right, wrong = theorem(steps=[True], **labels), theorem(counterexample={"mu": 1}, **labels)
+    assert (right.weight, right.headline, right.note, right.copy_damage) == (None, None, "Good.", False)
+    assert (wrong.weight, wrong.headline, wrong.note, wrong.copy_damage) == ("conclusion", "Wrong.", "Bad.", True)
+
+
+def test_a_recorded_failure_may_name_another_as_its_cause():
+    audit = ea.Audit(SIR, "paper")
+    for name, true, cause in [
+        ("first", False, None),
+        ("sound", True, None),
+        ("a", False, "first"),
+        ("b", False, "sound"),
+    ]:
+        audit.fact(name, "(1)", "S.", true=true, evidence="exact", cause=cause)
+    assert [audit[name].cause for name in audit.ids] == [None, None, "paper/first", None]

@@ -1,0 +1,246 @@
+"""A claim as a frozen problem: a set of points, and a statement about them. Search and proof see nothing else."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any, Literal, NamedTuple
+
+import sympy as sp
+from flint import arb
+
+from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.algebra.bounded import substituted
+from epiaudit.algebra.domain import Domain, Point
+from epiaudit.algebra.expressions import symbols_in
+from epiaudit.analysis.reproduction.number import ReproductionNumber
+from epiaudit.claims.syntax.statements import OPPOSITES, Joined, Property, Relation, Statement, atoms
+from epiaudit.errors import NotApplicable
+from epiaudit.model.model import Model
+from epiaudit.proofs.proof import endemic_symbol, relation
+from epiaudit.proofs.threshold import R0
+
+OF_STATES = ("non_negative", "invariant")  # the properties that a single state can refute
+OF_STABILITY = ("locally_stable", "unstable", "globally_stable")
+
+
+class EmptySet(NotApplicable):
+    """No point was found that meets the hypothesis, and nothing holds of an empty set."""
+
+
+class Computed(NamedTuple):
+    """A `quantity` without a formula. At given parameters, `enclosures` gives an interval for each of its values."""
+
+    quantity: str
+    argument: str
+    enclosures: Callable[[Point], tuple[arb, ...]]
+
+
+@dataclass(frozen=True)
+class Identity:
+    """That each `printed` formula is the `derived` one of the same name. A single formula has the name ""."""
+
+    printed: Mapping[str, sp.Expr]
+    derived: Mapping[str, sp.Expr]
+    corrected: sp.Expr | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """The points lie in the `ranges` and meet the `hypothesis`. The `statement` or the `identity` is claimed of each.
+
+    A `fixed` symbol is a number, and a `tied` one follows from others. Some symbols stand for quantities: those that
+    are `computed` at each point, and those `at_rest`, each the size of a state at an equilibrium of some kind.
+    """
+
+    model: Model
+    ranges: Assumptions
+    statement: Statement | None = None
+    identity: Identity | None = None
+    hypothesis: tuple[Statement, ...] = ()
+    region: tuple[Relation, ...] = ()  # the conditions on states
+    ends: tuple[tuple[sp.Symbol, sp.Rational], ...] = ()  # of ranges, which a condition includes
+    fixed: Point = field(default_factory=dict)
+    tied: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    computed: Mapping[sp.Symbol, Computed] = field(default_factory=dict)
+    at_rest: Mapping[sp.Symbol, tuple[str, sp.Symbol]] = field(default_factory=dict)
+    analysis: ReproductionNumber | None = None  # if the claim rests on it; points at which it is invalid are left out
+    r0: sp.Expr | None = None  # the derived one, in the paper's split
+    stated: tuple[Relation, ...] = ()  # the comparisons under `if`, whose sides a witness shows
+    tries: tuple[Point, ...] = ()  # values at which to look for a witness first
+    notices: tuple[str, ...] = ()
+
+    @property
+    def domain(self) -> Domain:
+        return self.ranges.domain
+
+    def also(self, *statements: Statement) -> Problem:
+        """Narrow the problem to the points at which more is true."""
+        return replace(self, hypothesis=(*self.hypothesis, *statements))
+
+    def at(self, point: Point) -> Problem:
+        """Narrow the problem to the parameters of one point."""
+        return replace(self, fixed=parameters_of(self.model, point), tied={}, hypothesis=())
+
+    @cached_property
+    def parameters(self) -> set[sp.Symbol]:
+        return set(map(sp.Symbol, self.model.parameters))
+
+    @cached_property
+    def symbols(self) -> set[sp.Symbol]:
+        """Those on which the statement or the identity depends, also through a tied one."""
+        sides = [*self.identity.printed.values(), *self.identity.derived.values()] if self.identity else []
+        return self.reach(self.statement or Joined("and", tuple(Relation(side, "==") for side in sides)))
+
+    def reach(self, statement: Statement) -> set[sp.Symbol]:
+        """Find the symbols on which a statement depends, also through a tied one."""
+        named = self.symbols_of(statement)
+        return named | symbols_in(self.tied[symbol] for symbol in named & self.tied.keys())
+
+    @cached_property
+    def fixed_model(self) -> Model:
+        """The model for a prover, without the parameters that the claim fixes or that the analysis of R0 holds."""
+        analysed = self.analysis.matrices.disease_free.model if self.analysis else self.model
+        model = analysed if len(analysed.parameters) < len(self.model.parameters) else self.model
+        return _with_constants(model, tuple(parameters_of(model, self.fixed).items()))
+
+    @cached_property
+    def relations(self) -> list[Relation]:
+        """The comparisons of the hypothesis."""
+        return [part for part in self.hypothesis if isinstance(part, Relation)]
+
+    @cached_property
+    def conditions(self) -> tuple[sp.Rel, ...]:
+        """The comparisons of the hypothesis that are formulas in the states and the free parameters."""
+        return self.as_conditions(self.relations)
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        return self.ranges.also(*self.conditions)
+
+    @cached_property
+    def given(self) -> tuple[sp.Rel, ...]:
+        """What a theorem on equilibria may use: the conditions, the region, and any bound on an R0 of another form.
+
+        Every valid split puts R0 on the same side of 1, and that side is all that a prover takes from such a bound.
+        """
+        given = [*self.conditions, *self.as_conditions(self.region)]
+        if self.r0 is not None and not (self.analysis and self.r0 == self.analysis.formula):
+            for each in self.relations:
+                if self.r0 in (each.left, each.right) and (each.left.is_number or each.right.is_number):
+                    left, right = (R0 if side == self.r0 else side for side in (each.left, each.right))
+                    given.append(relation(left, each.sign, right))
+        return tuple(dict.fromkeys(given))
+
+    @cached_property
+    def is_empty(self) -> bool:
+        """Whether some comparison of the hypothesis is proved false all over the ranges."""
+        formulas = [each for each in self.relations if self.is_formula(each.symbols)]
+        return any(self.ranges.proves(self.pinned(each.gap), OPPOSITES[each.sign]) for each in formulas)
+
+    def as_conditions(self, relations: Iterable[Relation]) -> tuple[sp.Rel, ...]:
+        """Write as SymPy relations those that are formulas in some free symbol."""
+        conditions = []
+        for each in relations:
+            left, right = self.pinned(each.left), self.pinned(each.right)
+            if left.is_Pow and left.exp == sp.S.Half and right.is_positive:  # sqrt(x) == 1 can be solved as x == 1
+                left, right = left.base, right**2
+            if self.is_formula(each.symbols) and (left - right).free_symbols:
+                conditions.append(relation(left, each.sign, right))
+        return tuple(conditions)
+
+    def pinned(self, expression: sp.Expr) -> sp.Expr:
+        """Put in the symbols that are tied or fixed."""
+        return substituted(substituted(expression, self.tied), self.fixed)
+
+    def solved(self, expression: sp.Expr) -> sp.Expr:
+        """Put in also those that an equation of the hypothesis gives."""
+        return self.assumptions.inside(self.pinned(expression))
+
+    def is_formula(self, symbols: set[sp.Symbol]) -> bool:
+        """Tell whether none of the symbols is computed or belongs to an equilibrium."""
+        return symbols.isdisjoint(self.computed) and symbols.isdisjoint(self.at_rest)
+
+    def kinds_in(self, atom: Statement) -> list[str]:
+        """List the equilibria, other than the disease-free one, of whose stability or values an atom speaks."""
+        if isinstance(atom, Relation):
+            return sorted({self.at_rest[symbol][0] for symbol in atom.symbols & self.at_rest.keys()})
+        if isinstance(atom, Property) and atom.name in OF_STABILITY and atom.subject != "disease_free":
+            return [atom.subject]
+        return []
+
+    def speaks_of_equilibria(self, statement: Statement) -> bool:
+        for atom in atoms(statement):
+            if self.kinds_in(atom) or (isinstance(atom, Property) and atom.name not in OF_STATES):
+                return True
+        return False
+
+    def symbols_of(self, statement: Statement) -> set[sp.Symbol]:
+        """Find the parameters, states and free variables on which the truth of a statement depends."""
+        symbols: set[sp.Symbol] = set()
+        for atom in atoms(statement):
+            if isinstance(atom, Relation):
+                symbols |= atom.symbols
+            if not (isinstance(atom, Relation) and self.is_formula(atom.symbols)):
+                symbols |= self.parameters
+            if isinstance(atom, Property) and atom.name in OF_STATES:
+                symbols.update(self.model.state_symbols)
+        return symbols - self.computed.keys() - self.at_rest.keys()
+
+
+@dataclass(frozen=True)
+class Observation:
+    """Whether a statement is `true` at one point; None if that is not known.
+
+    `shown` is what a witness lists beside the point, `sides` its keys that settle the matter, and `reason` the same in
+    words. `strain` is larger the nearer the statement is to being false, and only guides the search. `error` bounds
+    the error of any number from a solver that the answer rests on. The `mark` is one of these:
+
+    - "tie": it is false only because two sides are equal;
+    - "close": the sides of an equation agree as far as they can be computed;
+    - "unreal": the left side of an equation has no real value, and the right side has one;
+    - "absent": the equilibrium that it speaks of does not exist there;
+    - "ambiguous": the answer depends on which endemic state is meant.
+    """
+
+    true: bool | None
+    shown: Mapping[str, Any] = field(default_factory=dict)
+    reason: str = ""
+    strain: float = -math.inf
+    sides: tuple[str, ...] = ()
+    mark: Literal["", "tie", "close", "unreal", "absent", "ambiguous"] = ""
+    error: float | None = None
+    remarks: tuple[str, ...] = ()  # what is true instead
+
+    def negated(self) -> Observation:
+        strain = -self.strain if math.isfinite(self.strain) else self.strain
+        return replace(self, true=None if self.true is None else not self.true, strain=strain)
+
+
+def rest_symbol(kind: str, state: str) -> sp.Symbol:
+    """Name the size of a state at an equilibrium, in a way that no name in a model can take."""
+    return endemic_symbol(state) if kind == "endemic" else sp.Symbol(f"{kind}({state})")
+
+
+def parameters_of(model: Model, point: Point) -> dict[sp.Symbol, sp.Rational]:
+    """Pick the model's own parameters out of a point."""
+    return {symbol: point[symbol] for symbol in map(sp.Symbol, model.parameters) if symbol in point}
+
+
+def model_at(model: Model, point: Point) -> Model:
+    """Give the model the values of a point."""
+    changes = [(s.name, value) for s, value in parameters_of(model, point).items() if value != model.values.get(s)]
+    return with_values(model, tuple(changes))
+
+
+@lru_cache(maxsize=128)
+def with_values(model: Model, values: tuple[tuple[str, Any], ...]) -> Model:
+    """Change some values. The same changes give the same object, so that claims share its analysis."""
+    return replace(model, variants={}).with_values(dict(values)) if values else model
+
+
+@lru_cache(maxsize=64)
+def _with_constants(model: Model, constants: tuple[tuple[sp.Symbol, sp.Rational], ...]) -> Model:
+    return model.with_constants({symbol.name: value for symbol, value in constants}) if constants else model

@@ -1,0 +1,1 @@
+"""Read a claim as it is written. Nothing here derives or decides anything."""

@@ -1,0 +1,118 @@
+"""Formulas against formulas, and numbers against their printed digits."""
+
+import pytest
+import sympy as sp
+from flint import arb
+
+from epiaudit.claims.digits import compare_number
+
+from .papers import SIR, decided
+
+PLAIN = "equations: {x: -(a + b + mu)*x}\nnotation: {z: real}\n"
+
+
+def compared(printed, derived, keys=""):
+    return decided(PLAIN, f'of: "{derived}", printed: "{printed}"{keys}')
+
+
+@pytest.mark.parametrize(
+    ("printed", "derived"),
+    [
+        ("(a^2 - b^2)/(a + b)", "a - b"),
+        ("sqrt(a*b/mu^2)", "sqrt(a)*sqrt(b)/mu"),
+        ("(sqrt(a + 1) - 1)/a", "1/(sqrt(a + 1) + 1)"),
+        ("max(a/(a + a*b), mu)", "max(mu, 1/(1 + b))"),
+        ("exp(-a*(b + mu))", "exp(-a*b - a*mu)"),
+        ("min(1, max(0, z))", "max(0, min(z, 1))"),
+        ("(a + b + abs(a - b))/2", "max(a, b)"),
+        ("piecewise(a, a < b, b)", "min(a, b)"),
+        ("piecewise(a, t < 5, b)", "piecewise(b, t >= 5, a)"),
+    ],
+)
+def test_an_identity_holds_exactly(printed, derived):
+    claim = compared(printed, derived)
+    assert (claim.verdict, claim.evidence, claim.witness) == ("holds", "exact", None)
+
+
+@pytest.mark.parametrize(
+    ("printed", "derived"),
+    [
+        ("a + 1/10^30", "a"),
+        ("sqrt((a - b)^2)", "a - b"),
+        ("sqrt((a - b)^2)", "b - a"),
+        ("a", "max(a, b/1000)"),
+        ("a", "max(a, b/10^25)"),
+        ("min(z, 10^12)", "z"),
+        ("piecewise(a, and(t > 9000, t < 9000.01), b)", "b"),
+        ("piecewise(a, t < 5, b)", "piecewise(a, t <= 5, b)"),
+        ("a - b/10^20", "sqrt((a - b/10^20)^2)"),
+    ],
+)
+def test_a_failure_has_a_witness_that_sympy_confirms(printed, derived):
+    claim = compared(printed, derived)
+    assert claim.verdict == "fails"
+    point = {name: sp.Rational(value) for name, value in claim.witness.items() if name not in claim.sides}
+    words = {"piecewise": lambda one, test, other: one if test else other, "both": sp.And, **point}
+    theirs, ours = (sp.sympify(side.replace("and", "both"), words, rational=True) for side in (printed, derived))
+    assert theirs != ours
+
+
+def test_a_short_ratio_or_difference_is_given():
+    assert compared("sqrt(a*b)", "sqrt(a*b/mu^2)").ratio == "mu"
+    assert compared("a + b", "a + b + mu").difference == "-mu"
+
+
+def test_a_matrix_failure_names_the_entry():
+    claim = decided(PLAIN, "of: [[a + b, 0], [0, 2*mu]], printed: [[b + a, 0], [0, mu]]")
+    assert (claim.witness["entry"], claim.printed, claim.derived) == ("(2, 2)", "(2, 2): mu", "(2, 2): 2*mu")
+
+
+def test_a_corrected_form_is_itself_checked():
+    assert compared("a", "2*mu", ", corrected: mu + mu").derived == "mu + mu"
+    wrong = compared("a", "2*mu", ", corrected: b")
+    assert wrong.derived == "2*mu"
+    assert "not the derived one" in wrong.notices[0]
+
+
+def test_no_identity_holds_of_an_empty_set():
+    assert compared("a", "a", ", if: a < b and b < a").verdict == "undecidable"
+    assert decided(SIR, "if: R0 < 1, of: endemic(S), printed: k/b").verdict == "undecidable"
+
+
+def test_a_matrix_whose_eigenvalues_have_no_formula_gives_no_verdict():
+    """The three groups infect one another in a ring, so the characteristic polynomial is an irreducible cubic."""
+    ring = "equations: {A: a*A + b*B - A, B: c*B + d*C - B, C: e*A + f*C - C}\ninfected: [A, B, C]\n"
+    claim = decided(ring, "of: eigenvalues(jacobian), printed: [a]")
+    assert claim.verdict == "undecidable"
+    assert "eigenvalues that have a formula" in claim.detail
+
+
+@pytest.mark.parametrize(
+    ("derived", "right", "wrong"),
+    [
+        (34 / 15, ["2.26", "2.27", "2.3"], ["2.285", "2.28", "2", "-2.26"]),
+        (-34 / 15, ["-2.26"], ["2.26"]),
+        (0.1 + 0.2, ["0.30"], ["0.29"]),
+        (0.7 - 0.4, ["0.30"], ["0.29"]),
+        (16_400_000, ["1.6e7", "16000000"], ["17000000", "20000000", "1.60e7"]),
+        (24_175, ["24200", "24100", "24000", "24180"], ["24300", "24200.0", "25000"]),
+        (0.5, ["0.5"], ["1", "0", "+1"]),
+        (0.96, ["1"], ["0"]),
+        (1.98, ["2", "1.9"], ["1", "1.8"]),
+        (0, ["0", "0.0"], ["1"]),
+    ],
+)
+def test_a_number_may_be_rounded_or_truncated(derived, right, wrong):
+    verdicts = [compare_number(printed, arb(derived)).verdict for printed in right + wrong]
+    assert verdicts == ["holds"] * len(right) + ["fails"] * len(wrong)
+
+
+def test_a_wider_allowance_is_stated():
+    assert "allowance of 0.02" in compare_number("2.28", arb(34 / 15), allowance=0.02).detail
+
+
+def test_digits_finer_than_a_solver_s_error_are_not_judged():
+    outcomes = [
+        compare_number(printed, arb(3.1412, 0.0002)).outcome for printed in ("3.14", "3.14159", "3.14125", "3.2")
+    ]
+    assert outcomes == ["holds", "fails", "undecided by us", "fails"]

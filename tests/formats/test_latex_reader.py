@@ -350,6 +350,8 @@ def test_marks_are_part_of_a_name(written, name):
         (FORCED.replace(r"\lambda", r"\lambda_1") + r"where $\lambda_j = \beta_j I$.", "vary as lambda_j"),
         (FORCED + r"\section{Later} Here $\lambda = \beta I$.", "vary as lambda does"),
         (r"When ill, they infect at the rate $\lambda = \beta I$.\par Thus" + FORCED, "vary as lambda does"),
+        (r"\[ \dot S + \mu S = A, \quad \dot I = \beta S I, \quad \dot R = I \]", "not the first derivative"),
+        (ALIGN.replace("SI", "SI/N") + "with $N(0) = 100$.", "a total or a constant"),
         (ALIGN.replace("A", "k_{i-1}"), "subscript"),
     ],
 )
@@ -383,3 +385,14 @@ def test_a_subfile_is_a_document_inside_the_document(tmp_path):
     (tmp_path / "part.tex").write_text(r"\documentclass[main]{subfiles} \begin{document} Words. \end{document}")
     text = r"\begin{document}" + FORCED + r"\subfile{part} Here $\lambda = \beta I$. \end{document}"
     assert is_sis(from_latex(text, tmp_path))
+
+
+def test_the_derivative_of_a_total_is_no_equation_of_the_system():
+    text = ALIGN.replace("A", r"\mu N") + r"so that \[ \dot N = \dot S + \dot I = 0. \]"
+    assert from_latex(text).states == ("S", "I")
+
+
+def test_a_divisor_with_a_distant_formula_in_parameters_is_a_constant():
+    model = from_latex(ALIGN.replace("SI", "SI/K") + r"\section{Limits} Here $K = A/\mu$.")
+    assert "K" in model.parameters
+    assert model.candidates == {"K": (r"A/\mu on line 1: outside the system's paragraph",)}

@@ -93,6 +93,11 @@ class Definitions:
             return given.symbol.arguments == "0" and text_of(given.right)[:1].isdigit()
         return not given.is_formula or (self._is_general(given) and not self._varies(given))
 
+    def is_held_constant(self, name: str) -> bool:
+        """Tell whether the text gives a name a number or a formula in parameters, near the system or not."""
+        givens = [each for each in self.givens.get(name, []) if not each.symbol.arguments and not each.is_sum]
+        return name in self.tabulated or any(map(self.is_constant, givens))
+
     def _counts(self, name: str, given: Given, is_divisor: bool) -> bool:
         distance = self.distance(given.passage)
         if self.vocabulary.exported:

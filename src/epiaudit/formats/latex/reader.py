@@ -84,7 +84,7 @@ def from_latex(text: str, folder: Path | None = None, system: int | str | None =
         for subject, value in stated_in(table, context.caption, vocabulary):
             value = value.objected("in the section of another system") if context.section in theirs else value
             stated[re.sub(r"^\w+", lambda name: vocabulary.spelling(name[0]), subject)].append(value)
-    own = {name: [each for each in statements if _is_own(each, theirs)] for name, statements in givens.items()}
+    own = {name: [each for each in statements if _is_own(each, ours, theirs)] for name, statements in givens.items()}
     tabulated = {name for name, values in stated.items() if any(not each.objection for each in values)}
     definitions = Definitions(ours, closed, own, vocabulary, tabulated)
     for name, statements in givens.items():
@@ -103,9 +103,10 @@ def from_latex(text: str, folder: Path | None = None, system: int | str | None =
     return with_values(replace(model, notices=tuple(dict.fromkeys(notices))), stated, vocabulary.exported)
 
 
-def _is_own(given: Given, theirs: set[int]) -> bool:
-    """Tell whether a statement may hold for the system. Other models have totals and numbers of their own."""
-    return given.passage.context.section not in theirs or (given.is_formula and not given.is_sum)
+def _is_own(given: Given, system: System, theirs: set[int]) -> bool:
+    """Tell whether a statement may hold for the system. Of another model, only an earlier one's formula may."""
+    section = given.passage.context.section
+    return section not in theirs or (section < system.context.section and given.is_formula and not given.is_sum)
 
 
 def _vocabulary(
@@ -158,7 +159,7 @@ def _equations(system: System, passages: list[Passage], vocabulary: Vocabulary) 
 def _model(equations: dict[str, str], definitions: Definitions, is_t_a_rate: bool) -> Model:
     """Build the model without values, with the definitions that its equations need at any remove."""
     vocabulary, place = definitions.vocabulary, definitions.system.place
-    waiting = WORD.findall(" ".join([*equations.values(), *(sorted(vocabulary.declared) * vocabulary.exported)]))
+    waiting = WORD.findall(" ".join(equations.values())) + (sorted(vocabulary.declared) if vocabulary.exported else [])
     defined: dict[str, str] = {}
     parameters = {}
     divisors = set(_DIVISOR.findall(" ".join(equations.values())))
@@ -167,13 +168,12 @@ def _model(equations: dict[str, str], definitions: Definitions, is_t_a_rate: boo
         if name in seen or is_function(name):
             continue
         seen.add(name)
-        is_given = name in definitions.tabulated or any(not each.is_sum for each in definitions.givens.get(name, []))
         if text := definitions.of(name, name in divisors):
             defined[name] = text
             waiting += WORD.findall(text)
             divisors.update(_DIVISOR.findall(text))
-        elif is_given or name not in divisors or vocabulary.exported:  # any other may be a total, as in a model file
-            parameters[name] = ""
+        elif name not in divisors or definitions.is_held_constant(name) or vocabulary.exported:
+            parameters[name] = ""  # any other divisor may be a total, and is settled as in a model file
     with at(place):
         model = from_mapping({"equations": equations, "definitions": defined, "parameters": parameters})
     for name in sorted(vocabulary.called & model.parameters.keys()):

@@ -26,12 +26,8 @@ _OPERATORS |= {"*": "*", "/": "/", ",": ", ", "=": " == ", r"\land": " and ", r"
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?")
 _FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H", "Theta")
 _BY_TIME = re.compile(r"d(t|tau)(\^\w)?")
-_ADVICE = dict.fromkeys(
-    (r"\sum", r"\prod", r"\cdots", r"\dots", r"\ldots"),
-    "sums and products over an index are not supported. Write each term out.",
-)
+_ADVICE = dict.fromkeys((r"\sum", r"\prod", r"\cdots", r"\dots", r"\ldots"), "write each term out.")
 _ADVICE |= dict.fromkeys((r"\int", r"\partial", r"\nabla"), "only ordinary differential equations are supported.")
-
 _ADVICE |= dict.fromkeys((r"\begin{cases}", r"\begin{dcases}"), r"write cases with \operatorname{piecewise}.")
 
 
@@ -48,10 +44,6 @@ def _outside_brackets(text: str) -> str:
 
 def _as_one_factor(text: str) -> str:
     return f"({text})" if re.search(r"[-+*/ ]", _outside_brackets(text)) else text
-
-
-def _is_character(token: str) -> bool:
-    return len(token) == 1
 
 
 def _is_sum(text: str) -> bool:
@@ -166,8 +158,7 @@ class _Rewriter:
         return f"{_as_one_factor(base)}^{_as_one_factor(exponent)}"
 
     def _number(self) -> str:
-        nearby = self.tokens[self.position : self.position + 100]
-        ahead = "".join(takewhile(_is_character, nearby))
+        ahead = "".join(takewhile(lambda token: len(token) == 1, self.tokens[self.position : self.position + 100]))
         if not self.vocabulary.is_known("E"):
             ahead = ahead.replace("E", "e")
         number = _NUMBER.match(ahead)

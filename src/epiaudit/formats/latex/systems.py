@@ -8,7 +8,7 @@ from epiaudit.formats.latex.givens import Given
 from epiaudit.formats.latex.names import Lettered, differentiated, is_name, names_in
 from epiaudit.formats.latex.passages import Context, Passage
 from epiaudit.formats.latex.statements import Statement, is_about_derivative
-from epiaudit.formats.latex.tokens import Tokens, text_of, unknown_command, without_spaces
+from epiaudit.formats.latex.tokens import Tokens, text_of, token_at, unknown_command, without_spaces
 
 _DERIVED = re.compile(r"(?i)l[yi]apuno[vf]|derivative|differentiating|\badding|\bsumming")
 
@@ -64,8 +64,8 @@ def systems_in(passages: list[Passage], givens: dict[str, list[Given]]) -> list[
     systems: list[System] = []
     for passage in passages:
         more = _system_of(passage)
-        others = [side for equation in more.equations.values() for side in equation.statement.sides[1:]]
-        is_derived = len(more.equations) == 1 and not more.is_steady and any(map(is_about_derivative, others))
+        others = [side for equation in more.equations.values() for side in equation.statement.sides]
+        is_derived = len(more.equations) == 1 and sum(map(is_about_derivative, others)) > 1
         if is_derived or not (more.equations or more.faults):  # as N' = S' + I' is
             continue
         more.names = _names_used(more, givens)
@@ -116,9 +116,7 @@ def chosen(systems: list[System], choice: int | str | None) -> System:
 def foreign_sections(system: System, systems: list[System]) -> set[int]:
     """List the sections that hold other models alone. A system that shares two thirds of its names is a version."""
     names = system.written_names
-    versions = [
-        other for other in systems if 3 * len(names & other.written_names) >= 2 * len(names | other.written_names)
-    ]
+    versions = [each for each in systems if len(names & each.written_names) >= 2 * len(names ^ each.written_names)]
     return {other.context.section for other in systems} - {version.context.section for version in versions}
 
 
@@ -153,7 +151,7 @@ def _names_used(system: System, givens: dict[str, list[Given]]) -> set[str]:
         formulas = [each for each in givens.get(name, []) if each.is_formula and not each.is_special_case]
         if formulas and name not in names and name not in system.equations:
             nearest = min(formulas, key=lambda each: abs(each.passage.number - system.passages[0].number))
-            waiting += [] if any(used.endswith(("_star", "_0")) for used in nearest.names) else nearest.names
+            waiting += [] if any("_star" in used for used in nearest.names) else nearest.names
         names.add(name)
     return names
 
@@ -174,7 +172,7 @@ def _system_of(passage: Passage) -> System:
             state, time = derivative
             system.equations[state.full_name] = Equation(state, time, _right_side(sides[1:], statement), statement)
             system.written_names |= names_in(system.equations[state.full_name].right)
-            system.is_steady |= 1 < len(sides) < len(statement.equal_sides)
+            system.is_steady |= len(system.equations) == 1 and 1 < len(sides) < len(statement.equal_sides)
         elif len(sides) > 1 and not is_name(left) and (reason := unknown_command(without_spaces(left)[:1])):
             doubts.append(InputError(reason, statement.place))  # the command may set a derivative
         elif text_of(left) == "t" and statement.relations[:1] == ["!="]:
@@ -192,7 +190,7 @@ def _fault_of(statement: Statement, left: Tokens, system: System) -> str:
     if derivative and len(statement.equal_sides) > 1:
         is_repeated = derivative[0].full_name in system.equations
         return f"'{shown}' has two equations in one display, which is ambiguous. Keep one." if is_repeated else ""
-    if not system.equations and (statement.relations[:1] != ["="] or {"+", r"\int", r"\lim"} & set(left)):
+    if not system.equations and (statement.relations[:1] != ["="] or token_at(left, 0) in ("(", r"\int", r"\lim")):
         return ""
     if derivative:
         return f"'{shown}' is not followed by =."

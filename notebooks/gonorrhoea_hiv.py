@@ -144,7 +144,7 @@ ea.formulas({r"\text{cure}": cure, r"\text{therapy}": therapy})
 # %%
 audit.show_lines("elasticity-7", "elasticity-15", "therapy-condition")
 
-# %%
+# %% tags=["hide-input"]
 curves = {r"$\beta_G = 0.05$ (Table 1)": model, r"$\beta_G = 0.51$ (Figure 5)": model.with_values(beta_G="0.51")}
 for label, values in curves.items():
     curves[label] = ea.restrict(values, ["S", "I_G"])
@@ -418,9 +418,9 @@ confirm("rho - rate(K3) = gamma*q*y + 2*mu*K3", tau="0")
 #
 # $$L' \le -\mu(1 - ms)E[S] \le 0.$$
 #
-# So the endemic state is stable. Along any solution $L$ cannot fall for ever by a fixed amount, so $E[S]$ has a finite
-# integral. As $S$ and $S'$ are bounded, Barbalat's lemma gives $S \to S^*$. The chain of Step 3 then carries $U_1$,
-# $U_2$ and $U_3$ to their equilibrium values, and with them all four classes.
+# So the endemic state is stable. Along any solution $L$ stays non-negative, so $E[S]$ has a finite integral over time.
+# As $S$ and $S'$ are bounded, Barbalat's lemma gives $S \to S^*$. The chain of Step 3 then carries $U_1$, $U_2$ and
+# $U_3$ to their equilibrium values, and with them all four classes.
 
 # %% tags=["hide-input"]
 audit.theorem(
@@ -463,7 +463,7 @@ case = model.with_values(beta_G="0.22", beta_H="0.065")
 ea.equilibrium_table(case, ea.equilibria(case), prevalences)
 
 # %% [markdown]
-# Lemma 8 allows only the first column. Any other is a state in which the infections last for ever.
+# Lemma 8 allows only the disease-free column. Any other is a state in which the infections last for ever.
 
 # %%
 audit.show("lemma-8")
@@ -471,7 +471,7 @@ audit.show("lemma-8")
 # %% [markdown]
 # Follow the equilibria as $\beta_H$ varies, and compare a large outbreak with a small one.
 
-# %%
+# %% tags=["hide-input"]
 mine = ours.with_values(beta_G=beta_G, beta_H=beta_H, alpha=alpha, eta=eta)
 critical = ea.value_at(audit.quantity("critical(beta_H)"), mine.values)
 branches = ea.continuation(mine, "beta_H", 0.9 * critical, 1.08 * critical)
@@ -575,7 +575,8 @@ ea.table(rows, header=[r"$(\omega, \tau)$, ours", *map(str, choices)])
 
 # %% [markdown]
 # An entry below 1 is a counterexample to Lemma 8, and its distance from 1 shows how wide the window is. At 1.000 there
-# is little or no room for one. So with the paper's own interaction the lemma can fail only close to the threshold.
+# is little or no room for one. So with the paper's own interaction, the counterexamples that we find lie close to the
+# threshold.
 #
 # ### A condition that is enough
 #
@@ -745,7 +746,7 @@ audit.show_lines("r-h-35", "slope-35-printed", "elasticity-36")
 # $R_H$ describes HIV in a population without gonorrhoea. The paper's question is better put to the prevalence of HIV in
 # the full model.
 
-# %%
+# %% tags=["hide-input"]
 cure_rates = np.geomspace(0.16, 2.5, 12).round(3)
 numbers, prevalence = [], []
 for rate, run in zip(cure_rates, ea.sweep(ours_5, [{"phi1": rate} for rate in cure_rates], 5000, 2), strict=True):

@@ -301,7 +301,7 @@ def test_infection_persists_with_the_tabled_reinfection_if_each_disease_favours_
     assert max(values[f"r_{name}"] for name in ["MC", "FC", "MG", "FG"]) < 1
     assert min(rest.values()) > 0
     assert max(growth(values), growth(values, rest)) < 0
-    assert f"has {sum(rest[state] for state in INFECTED) / 1e6:.1f} million infected" in NOTEBOOK.read_text("utf-8")
+    assert f"with {sum(rest[state] for state in INFECTED) / 1e6:.1f} million infected" in NOTEBOOK.read_text("utf-8")
 
 
 def test_a_stable_endemic_state_coexists_with_a_stable_disease_free_one(ledger):
@@ -320,7 +320,7 @@ def test_formula_4_6_is_positive_at_a_forward_bifurcation(ledger, claim):
     values, w, v, a = at_chlamydia_threshold(parameters_of(witness))
     printed = formula_4_6(with_vectors(values, w, v))
     assert values["beta_MC"] == pytest.approx(Fraction(witness["beta_MC"]), rel=1e-5)
-    assert printed == pytest.approx(float(witness["a_null"]), rel=1e-5, abs=0)
+    assert printed == pytest.approx(float(witness["a_printed"]), rel=1e-5, abs=0)
     if claim == "coefficient-a":
         assert a == pytest.approx(float(witness["coefficient_a"]), rel=1e-5, abs=0)
     else:
@@ -357,7 +357,7 @@ def test_formula_4_6_is_positive_on_the_thesis_s_own_vectors_too(ledger):
     J[1, 19], J[3, 19] = 0, q.beta_MG * q.omega_MC * q.eta_F2 * q.Pi_M / q.Pi_F
     v[14:] = np.linalg.solve(J[14:, 14:].T, -v[:14] @ J[:14, 14:])
     printed = formula_4_6(with_vectors(values, printed_right_vector(values, w), v))
-    assert printed == pytest.approx(float(witness["a_own"]), rel=1e-5, abs=0)
+    assert printed == pytest.approx(float(witness["a_thesis"]), rel=1e-5, abs=0)
     assert printed > 0
 
 
@@ -367,7 +367,7 @@ def test_strong_reinfection_turns_the_bifurcation_backward(ledger):
     assert ledger["backward-bifurcation"]["proved_here"]
 
 
-def test_the_printed_w_is_a_null_vector_only_where_zero_is_a_double_eigenvalue(ledger):
+def test_the_printed_w_is_a_printed_vector_only_where_zero_is_a_double_eigenvalue(ledger):
     witness = ledger["simple-zero"]["witness"]
     values, w, *_ = at_chlamydia_threshold(parameters_of(witness))
     residual = linearised(values) @ printed_right_vector(values, w)
@@ -479,7 +479,7 @@ SIDES = {
         "entry 11",
         lambda q: -(q.mu + q.phi_MG1 + q.delta_MG1)*q.y_11 - q.phi_MC*q.gamma_M2*q.y_16
             + q.beta_FG*q.Pi_M/q.Pi_F*(q.y_13 - q.y_18 + q.omega_FC*(q.y_19 + q.eta_F2*q.y_20)),
-        lambda q: slope(changed(q, phi_MC2=q.phi_MC), "I_MG", **vector(q, "y_")),  # the printed Jacobian has G_9
+        lambda q: slope(q, "I_MG", **vector(q, "y_")),
     ),
 }  # fmt: skip
 
@@ -529,6 +529,13 @@ def test_the_latent_only_dilute_the_force_of_infection(ledger):
     rise = (forces(changed(q, E_FC=q.E_FC + STEP))[0] - forces(q)[0]) / STEP
     assert rise == pytest.approx(float(witness["derivative(lambda_FC, E_FC)"]), rel=1e-5, abs=0)
     assert rise < 0
+
+
+def test_only_males_can_catch_gonorrhoea_after_recovering_from_chlamydia(ledger):
+    q = point(INITIAL)
+    gains = {sex: moved(q, {f"R_{sex}C": 1000}, 1)[f"I_{sex}G"] - intended(q)[f"I_{sex}G"] for sex in "FM"}
+    assert gains["F"] == 0 < gains["M"]
+    assert ledger["no-immunity"]["verdict"] == "fails"
 
 
 def test_the_males_outgrow_the_females_bound(ledger):

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
+import mpmath
 import numpy as np
 import pytest
 import sympy as sp
@@ -192,13 +193,73 @@ def test_35_is_not_r_h_and_its_correction_is():
 
 
 @pytest.mark.parametrize("theta", ["vartheta", "theta_A"])
-def test_35_as_printed_can_fall_with_r_g(theta):
-    values = witness("slope-35-printed")
-    p, r = SimpleNamespace(**values), reproduction_numbers(values)[0] + 1e-20j
-    early, aids, treated = (r * (rate - p.phi1) + p.beta_H for rate in (p.gamma, p.nu + p.omega, p.tau * p.nu))
-    printed = p.beta_H * (treated * aids + p.eta * p.gamma * (treated + r * values[theta] * p.omega))
-    printed /= early * aids * treated
-    assert printed.imag < 0 < printed.real
+def test_the_slope_of_35_as_printed_depends_on_values_that_the_paper_leaves_open(theta):
+    def printed(beta_H):
+        values = at_table_1(beta_G=0.05, beta_H=beta_H)
+        p, r = SimpleNamespace(**values), reproduction_numbers(values)[0] + 1e-20j
+        early, aids, treated = (r * (rate - p.phi1) + p.beta_H for rate in (p.gamma, p.nu + p.omega, p.tau * p.nu))
+        top = p.beta_H * (treated * aids + p.eta * p.gamma * (treated + r * values[theta] * p.omega))
+        return top / (early * aids * treated)
+
+    assert printed(0.015).imag < 0 < printed(0.15).imag
+    assert ledger()["slope-35-printed"]["verdict"] == "undecidable"
+
+
+def lemma_6_function(state, p):
+    """The chapter's Lyapunov function and the bound on its rate, or None outside the three bounds of its Step 4."""
+    d1, d2, d3, h = p.gamma + p.mu, p.omega + p.mu + p.nu, p.mu + p.tau * p.nu, p.tau * (p.omega + p.nu)
+    d4, s = p.mu + h, 1 / reproduction_numbers(vars(p))[1]
+    f, m, k = (1 - p.tau) * p.omega / d4, p.nu * p.gamma * d4 / (d1 * d2 * d3), (1 - p.tau) * p.nu / (d2 - d3)
+    S, I, A, T = state
+    S_, I_, A_, T_ = endemic_hiv(p)
+    N, N_ = sum(state), S_ + I_ + A_ + T_
+    q, y = (p.Lambda - p.mu * N - p.nu * A - p.tau * p.nu * T) / N, p.Lambda - p.mu * N - d4 * p.nu * T / p.omega
+    if p.Lambda >= N * d2 or q <= -d1 or (h and y / h >= N):
+        return None
+
+    def E(x, star):
+        return x - star - star * mpmath.log(x / star)
+
+    if d1 < d4:
+        K = (d4 - d1) * y**2 / (2 * h * N)
+    else:
+        K = (d1 - d4) * h * E(N, N - y / h) if h else f * p.gamma * d2 * y**2 / (p.mu * p.Lambda)
+    c_T = p.beta_H * s * p.vartheta / d3
+    first = E(I, I_) + (p.beta_H * s * p.theta_A + p.omega * c_T) / d2 * E(A, A_) + c_T * E(T, T_) + E(S, s * N)
+    U, U_ = S + I + A, S_ + I_ + A_
+    second = p.mu * s * (m / p.gamma * E(S + I, S_ + I_) + k / d2 * E(U, U_) + E(N - k * U, N_ - k * U_) / d3)
+    third = (1 / m - s) * E(N, N_) + (N * q**2 / 2 + f * K) / (p.nu * p.gamma)
+    return first + second + third, -p.mu * (1 - m * s) * E(S, S_)
+
+
+def endemic_hiv(p):
+    """The sizes per new infection a year, scaled so that recruitment balances."""
+    I = 1 / (p.mu + p.gamma)
+    A = I * p.gamma / (p.mu + p.nu + p.omega)
+    T = A * p.omega / (p.mu + p.tau * p.nu)
+    S = (I + A + T) / (reproduction_numbers(vars(p))[1] - 1)
+    return [size * p.Lambda / (1 + p.mu * S) for size in (S, I, A, T)]
+
+
+@pytest.mark.parametrize("tau", [0.9, 0.02, 0])  # one for each case of Step 5
+def test_lemma_6_the_whole_function_falls_at_least_as_fast_as_the_proof_says(tau):
+    """The chapter confirms the identities one by one. This tests the argued inequalities, by their sum."""
+    random, tested = np.random.default_rng(6), 0
+    with mpmath.workdps(50):
+        for spread in np.geomspace(1e-3, 3, 150):
+            values = at_table_1(beta_G=1, beta_H=1)
+            values |= {name: values[name] * np.exp(random.normal()) for name in ["mu", "nu", "gamma", "omega"]}
+            values = {name: mpmath.mpf(value) for name, value in (values | {"tau": tau}).items()}
+            values["beta_H"] = (1 + np.exp(2 * random.normal())) / reproduction_numbers(values)[1]
+            p, step = SimpleNamespace(**values), mpmath.mpf("1e-25")
+            S, I, A, T = state = [size * np.exp(spread * random.normal()) for size in endemic_hiv(p)]
+            if here := lemma_6_function(state, p):
+                velocity = rates([S, 0, I, 0, A, 0, T, 0], values)[::2]
+                later, _ = lemma_6_function([x + step * v for x, v in zip(state, velocity, strict=True)], p)
+                assert (later - here[0]) / step <= here[1] < 0 < here[0]
+                tested += 1
+    assert tested > 100
+    assert ledger()["lemma-6"]["proved_here"]
 
 
 @pytest.mark.parametrize("name", ["ordering", "lemma-9"])
@@ -246,7 +307,6 @@ def test_at_table_1_either_disease_can_be_excluded_in_system_3_where_it_stays_in
     values = at_table_1(**changes)
     assert min(reproduction_numbers(values)) > 1
     assert settled(values, literal=True)[excluded] < 1e-3 < 1000 < settled(values)[excluded]
-    assert "refuted for gonorrhoea and refuted for HIV" in ledger()["coexistence-both"]["note"]
 
 
 def test_each_disease_can_be_the_one_that_dies_out():

@@ -13,7 +13,7 @@ import yaml
 import epiaudit as ea
 
 NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "hiv_tb_malaria.ipynb"
-CLAIMS = Path(ea.__file__).parent / "model" / "papers" / "hiv_tb_malaria.claims.yaml"
+CLAIMS = Path(ea.__file__).parent / "papers" / "hiv_tb_malaria.claims.yaml"
 TABLE_1 = {"d_a": "0.4", "p": "0.1", "alpha": "0.6", "beta_a": "0.019"}
 RECOVERED = {"d_n": "0.016667", "c1": "9"}
 BASELINE = {name: Fraction(text) for name, text in (TABLE_1 | RECOVERED | {"Lambda_H": "1.6e7", "delta": "0"}).items()}
@@ -111,7 +111,9 @@ def test_one_whole_contact_rate_and_one_last_digit_give_the_printed_number():
     assert fits == [(RECOVERED["d_n"], int(RECOVERED["c1"]))]
 
 
-@pytest.mark.parametrize(("name", "delta"), [("r-h-no-counselling", "0"), ("r-h-counselling", "0.9")])
+@pytest.mark.parametrize(
+    ("name", "delta"), [("r-h-no-counselling", "0"), ("r-h-counselling", "0.9"), ("r-h-near-threshold", "0.8")]
+)
 def test_the_printed_numbers(ledger, name, delta):
     assert f"{float(r_h(delta=delta)):.6g}" == ledger[name]["printed"]
     assert (ledger[name]["verdict"], ledger[name]["reading"]) == ("holds", "repaired")
@@ -125,7 +127,6 @@ def test_the_printed_numbers(ledger, name, delta):
         "endemic-force",
         "index-counselling",
         "table-1-contact-rate",
-        "r-h-near-threshold",
         "linear-equation",
     ],
 )
@@ -140,7 +141,7 @@ def test_counselling_of_nine_tenths_does_not_cover_almost_full_treatment(ledger)
     assert values["delta"] == Fraction("0.9")
     assert values["alpha"] < 1
     assert r_h(alpha="0.985", delta="0.9") < 1 < r_h(**values)
-    assert float(r_h(**values)) == pytest.approx(float(witness["R0"]), rel=1e-5)
+    assert float(r_h(**values)) == pytest.approx(float(witness["R_H"]), rel=1e-5)
 
 
 @pytest.mark.parametrize("d_n", ["0.01666", "0.01667"])
@@ -165,9 +166,9 @@ def test_the_witness_against_instability_at_the_threshold(ledger):
     assert sp.factor((v.alpha + v.d_a + v.d_n) * dI + v.alpha * dA).is_negative
 
 
-def test_strict_positivity_depends_on_the_illegible_start(ledger):
+def test_a_population_without_hiv_stays_without_it(ledger):
     assert hiv_only([Fraction("3.9e7"), 0, 0], BASELINE)[1:] == [0, 0]
-    assert (ledger["lemma-3-1"]["verdict"], ledger["non-negativity"]["verdict"]) == ("undecidable", "holds")
+    assert (ledger["lemma-3-1"]["verdict"], ledger["non-negativity"]["verdict"]) == ("fails", "holds")
 
 
 def test_the_witness_against_the_reversed_inequality(ledger):

@@ -49,6 +49,9 @@ def uncontrolled_rates(state, values):
     ]
 
 
+STRONG_CONTROL = {"k1": "0.7", "k2": "0.9"}  # Figure 6
+
+
 def table_1(**changes):
     return {name: sp.Rational(value) for name, value in (TABLE_1 | changes).items()}
 
@@ -204,33 +207,37 @@ def test_a_tenth_stays_infected_where_the_figures_are_said_to_reach_zero(claims,
 
 
 @pytest.mark.parametrize(
-    ("name", "changes", "state", "other_start"),
+    ("name", "changes", "state", "verdict"),
     [
-        ("figures-3-4-susceptible", {"nu": "0.2"}, "S", {"S": 1, "L": 0, "I": 0}),
-        ("figure-5-infected", {"k1": 0, "k2": 0}, "I", {"I": 1}),
-        ("figure-6-susceptible", {"k1": "0.7", "k2": "0.9"}, "S", {"S": 1, "L": 0, "I": 0}),
-        ("figure-6-recovered", {"k1": "0.7", "k2": "0.9"}, "R", {"R": 2000}),
+        ("figures-3-4-susceptible", {"nu": "0.2"}, "S", "fails"),
+        ("figure-5-susceptible", {"k1": 0, "k2": 0}, "S", "fails"),
+        ("figure-5-infected", {"k1": 0, "k2": 0}, "I", "fails"),
+        ("figure-6-susceptible", {"k1": "0.7", "k2": "0.9"}, "S", "fails"),
+        ("figure-6-recovered", {"k1": "0.7", "k2": "0.9"}, "R", "holds"),
     ],
 )
-def test_a_rise_that_depends_on_the_start_has_no_verdict(claims, name, changes, state, other_start):
-    rises = set()
-    for start in (START, START | other_start):
-        sizes = settle(table_1(**changes), np.geomspace(1e-6, 100, 2001), start)[:, STATES.index(state)]
-        rises.add(bool(sizes.max() > 1.1 * start[state]))
-    assert rises == {True, False}
-    assert claims[name]["verdict"] == "undecidable"
+def test_a_described_rise_holds_only_if_the_class_rises_from_table_1(claims, name, changes, state, verdict):
+    sizes = settle(table_1(**changes), np.geomspace(1e-6, 100, 2001))[:, STATES.index(state)]
+    assert (sizes.max() > 1.01 * START[state]) == (verdict == "holds")
+    assert claims[name]["verdict"] == verdict
+    assert "states of Table 1" in claims[name]["statement"]
 
 
-@pytest.mark.parametrize(
-    ("name", "changes", "states"),
-    [
-        ("figures-3-4-later", {"nu": "0.2"}, "S"),
-        ("figure-4-later", {"nu": "0.6"}, "S"),
-        ("figure-5-treated", {"k1": 0, "k2": 0}, "TR"),
-    ],
-)
-def test_a_fall_in_the_end_does_not_depend_on_the_start(claims, name, changes, states):
-    (end,) = settle(table_1(**changes))
-    assert settle(table_1(**changes), start=dict.fromkeys(STATES, 1))[0] == pytest.approx(end, rel=1e-6)
-    assert all(end[STATES.index(state)] < 1 for state in states)
-    assert claims[name]["verdict"] == "holds"
+def test_the_recovered_of_figure_6_peak_after_eleven_months(claims):
+    months = np.linspace(1, 24, 24)
+    sizes = settle(table_1(k1="0.7", k2="0.9"), months / 12)[:, STATES.index("R")]
+    assert months[sizes.argmax()] == 11
+    assert claims["figure-6-time"]["verdict"] == "fails"
+
+
+def test_whether_control_raises_the_treated_depends_on_the_span_of_time(claims):
+    without, under = (settle(table_1(**controls), (10, 400)) for controls in [{"k1": 0, "k2": 0}, STRONG_CONTROL])
+    early, late = (without - under)[:, STATES.index("T")]
+    assert early < 0 < late
+    assert claims["figure-5-treated"]["verdict"] == "undecidable"
+
+
+def test_the_strongest_control_of_the_paper_does_not_eliminate_the_infection(claims):
+    (end,) = settle(table_1(**STRONG_CONTROL))
+    assert end[STATES.index("I")] == pytest.approx(float(claims["elimination"]["witness"]["I*"]), rel=1e-5)
+    assert end[STATES.index("I")] > 0.05

@@ -104,7 +104,11 @@ def test_the_derived_a_and_b_give_the_slope_of_the_endemic_branch():
 def test_the_verdicts_that_the_opening_reports():
     for name in ("r", "theorem-1", "condoms", "mass-balance"):
         assert CLAIMS[name]["verdict"] == "fails"
-    for name in ("theorem-1-derived-r", "elimination", "forward-bifurcation"):
+    for name in ("theorem-1-derived-r", "forward-bifurcation"):
         assert (CLAIMS[name]["verdict"], CLAIMS[name]["reading"]) == ("holds", "repaired")
-    far_above = CLAIMS["endemic-stability"]
-    assert (far_above["verdict"], far_above["gap"], far_above["proved_here"]) == ("unproved", "paper", True)
+    for name in ("endemic-stability", "elimination"):
+        assert (CLAIMS[name]["verdict"], CLAIMS[name]["gap"], CLAIMS[name]["proved_here"]) == (
+            "unproved",
+            "paper",
+            True,
+        )

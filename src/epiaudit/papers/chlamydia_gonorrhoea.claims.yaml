@@ -1,5 +1,7 @@
 # What the thesis prints. A claim without a variant is about the reconciled equations. See notation in the model's file.
 # A `try` that empties the recovered classes puts the witness at the thesis's own initial state.
+# The chapter decides five more claims by arguments of its own, so this file lacks them: h1, metzler, theorem-3-4,
+# theorem-3-7 and lyapunov-functions.
 
 # The equations
 

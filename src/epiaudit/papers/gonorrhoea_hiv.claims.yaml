@@ -1,5 +1,7 @@
 # What Mushayabasa, Tchuenche, Bhunu and Ngarakana-Gwasira (2011) print, in the paper's order. Weights and readings
 # are a language model's. The values of omega and tau, and the initial values, are ours.
+# The chapter decides five more claims by arguments of its own, so this file lacks them: lemma-6, persistence,
+# simple-zero, fig-4 and ordering.
 
 # Section 2: the model
 

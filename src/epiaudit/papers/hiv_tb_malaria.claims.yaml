@@ -2,6 +2,7 @@
 #   as printed     the statement can be made out where it stands.
 #   repaired       its terms and signs can, and we restored a symbol, a subscript or a value from elsewhere in the paper.
 #   reconstructed  we supplied the formula, or restored the model from it, so that it could not disagree. It cannot hold.
+# The chapter decides one more claim by an argument of its own, so this file lacks it: endemic-global-stability.
 
 # The full model
 

@@ -79,6 +79,8 @@ def test_the_other_keys_are_read_before_any_work(keys, cure):
         r"of: '\mathcal{R}_0', printed: '\frac{b S^0}{g + m}'",
         r"if: '\mathcal{R}_0 \geq 2', then: 'S^* \le \frac{A}{2 m}'",
         "of: elasticity(R0, g), value: −96%",
+        "of: '[S, max(I, R)]', at: disease_free, printed: [A/m, 0]",
+        "of: '[[b, g], [m, A]]', printed: [[b, g], [m, A]]",
         "of: critical(b), value: 5.0 × 10^-3",
     ],
 )

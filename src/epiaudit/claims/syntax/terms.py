@@ -80,6 +80,8 @@ def call_of(table: Table | None) -> Call | None:
 def read_table(content: Any, model: Model, notation: Collection[str]) -> Table:
     """Read a formula, or each formula of some nested lists or of a dictionary."""
     if isinstance(content, str):
+        content = _unquoted(content)
+    if isinstance(content, str):
         return read_term(content, model, notation)
     if not content:
         raise InputError("this has no entry, so there is nothing to compare.")
@@ -183,6 +185,14 @@ def _words(text: str) -> list[tuple[Any, Any]]:
                 is_call = isinstance(following, Tree) and following.children[0] == "("
                 found.append((piece, following if is_call else None))
     return sorted(found, key=lambda pair: pair[0].start_pos or 0)
+
+
+def _unquoted(text: str) -> Any:
+    """Turn a vector or a matrix that was put in quotes, as "[S, I]" is, into lists. Any other text stays as it is."""
+    if not (text.startswith("[") and "," in text and split_call(text)[0] == ""):
+        return text
+    entries = _arguments(text, _parser().parse(text).children[0])
+    return list(map(_unquoted, entries)) if len(entries) > 1 else text
 
 
 def _holds_one_name(bracket: Any) -> bool:

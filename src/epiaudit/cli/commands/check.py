@@ -54,9 +54,13 @@ def _check_claims(model: Model, chosen: tuple[str, ...], as_json: bool) -> list[
 
 
 def _check_r0(model: Model, printed: str, as_json: bool) -> Claim:
+    """Decide the one claim. A model to which the next-generation method does not apply is an error of the input."""
+    from epiaudit.analysis.reproduction.number import reproduction_number
     from epiaudit.claims.checking import check_r0
 
     claim = check_r0(model, printed)
+    if claim.verdict == "undecidable" and (unmet := reproduction_number(model).matrices.unmet):
+        raise InputError(" ".join(unmet))
     if as_json:
         print_json(claim.as_json())
     else:

@@ -41,7 +41,11 @@ class CountRole(SphinxRole):
 
 class ConstantRole(SphinxRole):
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        return [nodes.Text(f"{pkgutil.resolve_name(f'epiaudit.{self.text}'):,}")], []
+        try:
+            return [nodes.Text(f"{pkgutil.resolve_name(f'epiaudit.{self.text}'):,}")], []
+        except (AttributeError, ImportError):
+            logger.warning(f"The package has no constant {self.text}.", location=self.get_location())
+            return [nodes.Text(self.text)], []
 
 
 def count(claims: Sequence[Claim], papers: Collection[str], query: str) -> int:

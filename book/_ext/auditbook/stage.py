@@ -19,12 +19,14 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 
 from auditbook.ledger import DOWNLOADS, paper_titles
 from auditbook.spreadsheet import as_csv
-from epiaudit.cli.main import main as command_line
 from epiaudit.cli.runner.ledger import Record, as_json, collect_claims
 from epiaudit.display.html import STYLESHEET
+from epiaudit.formats.library import load
+from epiaudit.formats.sbml.writer import to_sbml
+from epiaudit.formats.yaml_writer import to_json
 
 MODELS = "src/epiaudit/papers"
-EXPORTS = (".xml", ".json")
+EXPORTS = {".xml": to_sbml, ".json": to_json}
 
 
 def stage(app: Sphinx, config: Config) -> None:
@@ -87,9 +89,9 @@ def _stage_downloads(root: Path, staged: Path, papers: list[str]) -> None:
         for path in (model, *model.parent.glob(f"{paper}.*.yaml")):
             shutil.copy(path, downloads)
         _say_what_is_lacking(downloads / f"{paper}.claims.yaml", [each for each in claims if each["paper"] == paper])
-        for suffix in EXPORTS:
-            # In this process, which saves importing the package for each file.
-            command_line(["export", str(model), "--out", str(downloads / (paper + suffix))], standalone_mode=False)
+        loaded = load(model)
+        for suffix, write in EXPORTS.items():
+            (downloads / (paper + suffix)).write_text(write(loaded), encoding="utf-8")
 
 
 def _say_what_is_lacking(path: Path, claims: list[Record]) -> None:

@@ -101,8 +101,8 @@ assume: [s + i <= 1]
 """
 REDUCED_COUNTS = """
 equations:
-  S: m*K - b*S*I/K - m*S - v*S + w*K - w*S - w*I
-  I: b*S*I/K - (g + m)*I
+  S: m*K - b*S*I - m*S - v*S + w*K - w*S - w*I
+  I: b*S*I - (g + m)*I
 infected: [I]
 assume: [S + I <= K]
 """

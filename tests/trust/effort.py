@@ -11,6 +11,7 @@ COUNTS = {
     "formulas": (100, 2_000),  # for each way of making them
     "files": (50, 1_000),  # for each way of making them, in YAML and in SBML
     "statements": (12, 150),  # generated, each with its negation
+    "changes": (2, 5),  # of mechanism, to each model with named equilibria
     "flips": (1, 3),  # of each sort, for each claim
 }
 

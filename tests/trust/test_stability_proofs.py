@@ -8,13 +8,23 @@ from collections import Counter
 
 import numpy as np
 import pytest
+import sympy as sp
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from epiaudit import from_yaml
-from epiaudit.proofs.stability.theorems import prove_globally_stable, prove_locally_stable
+from epiaudit import disease_free_state, from_yaml
+from epiaudit.proofs.stability.certificates import relations
+from epiaudit.proofs.stability.theorems import (
+    prove_dies_out,
+    prove_globally_stable,
+    prove_locally_stable,
+    prove_not_attracting,
+    prove_unstable,
+)
 from epiaudit.proofs.threshold import R0
 
+from ..lyapunov_records import faults
+from ..named_models import ANTIBODIES, CONSUMPTION, CTL, LATENT_STRAINS, REDUCED, STRAINS, THEOREMS
 from .effort import count
 from .generated import Sketch
 
@@ -196,3 +206,150 @@ def test_the_trials_do_catch_a_false_theorem(births, incidence, theorem):
     sketch.flow("S", None, "mu*S")
     sketch.flow("I", None, "k*I")
     assert any(contradictions(sketch, [], seed, [theorem]) for seed in range(3))
+
+
+# Each change adds one mechanism to a model of `named_models`. Many of them make its theorems false.
+CHANGES = {
+    STRAINS: [
+        {"I1": "- e*I1*I2", "I2": "+ e*I1*I2"},  # superinfection
+        {"S": "+ e*R", "R": "- e*R"},  # waning
+        {"R": "- e*R*I2", "I2": "+ e*R*I2"},  # partial cross-immunity
+        {"I1": "- e*I1**2"},  # crowding
+        {"I2": "+ e*S*I2**2", "S": "- e*S*I2**2"},  # incidence that rises faster than linearly
+    ],
+    LATENT_STRAINS: [{"E2": "- e*E2*I2", "I2": "+ e*E2*I2"}, {"I2": "- e*I2", "E2": "+ e*I2"}],
+    CTL: [{"z": "- e*y*z"}, {"x": "+ e*y", "y": "- e*y"}, {"v": "- b*x*v"}, {"x": "- e*x**2"}, {"z": "+ e*y*z**2"}],
+    ANTIBODIES: [{"w": "- e*w*z"}],
+    CONSUMPTION: [{"y": "+ e*x*y", "x": "- e*x*y"}, {"v": "+ e*v*y"}],
+    REDUCED: [{"s": "+ e*i", "i": "- e*i"}, {"i": "+ e*i*(1 - s - i)"}, {"i": "- e*i/(1 + 99*i)"}],
+}
+PROVERS = {"global": prove_globally_stable, "local": prove_locally_stable, "unstable": prove_unstable}
+
+
+def changed(text, change):
+    lines = [line + " " + change.get(line.split(":")[0].strip(), "") for line in text.splitlines()]
+    return from_yaml("\n".join(lines))
+
+
+class Drawn:
+    """A model at drawn values that meet a hypothesis, in floating point."""
+
+    def __init__(self, model, given, chance):
+        self.chance, self.size = chance, len(model.states)
+        names = list(map(sp.Symbol, model.parameters))
+        margins = sp.lambdify(names, [each.gts - each.lts for each in given])
+        tops = [min(0.9, np.log10(float(model.domain.bounds_of(name)[1]))) for name in names]
+        draws = ([10 ** chance.uniform(-0.9, top) for top in tops] for _ in range(10_000))
+        self.values = next(values for values in draws if min(margins(*values), default=1) > 0)
+        self.field = sp.lambdify([model.state_symbols, names], list(model.rates.values()))
+        self.top = 1 / self.size if model.region else 30  # of a start
+
+    def rates(self, x):
+        return np.array(self.field(x, self.values))
+
+    def jacobian(self, x):
+        return np.array([self.rates(x + 1e-30j * unit).imag * 1e30 for unit in np.eye(self.size)]).T
+
+    def start(self):
+        return np.array([self.top * 10 ** self.chance.uniform(-3, 0) for _ in range(self.size)])
+
+    def equilibria(self, present):
+        """Apply Newton's method, in logarithms, to the states that are present."""
+        found = []
+        for _ in range(8):
+            x = self.start() * present
+            for _ in range(60):
+                matrix = (self.jacobian(x) * x)[np.ix_(present, present)]
+                step = np.linalg.lstsq(matrix, -self.rates(x)[present])[0]
+                x[present] *= np.exp(step.clip(-1, 1))
+            if np.abs(step).max() < 1e-9 and np.abs(self.rates(x)).max() < 1e-8 and x[present].min() > 1e-7:
+                found.append(x)
+        return found
+
+    def end(self, duration):
+        def relative(_, logs):
+            sizes = np.exp(logs.clip(-200, 50))
+            return self.rates(sizes) / sizes
+
+        options = {"method": "LSODA", "rtol": 1e-7, "atol": 1e-8, "t_eval": [duration]}
+        return np.exp(solve_ivp(relative, (0, duration), np.log(self.start()), **options).y[:, -1])
+
+
+def is_contradicted(model, given, state, claimed, chance):
+    """Look for an eigenvalue, a second equilibrium or a solution that goes against a theorem."""
+    drawn = Drawn(model, given, chance)
+    if state == "disease_free":
+        absent = [name for name, size in disease_free_state(model).formulas.items() if size == 0]
+    else:
+        absent = model.equilibria.get(state, ())
+    states = drawn.equilibria(np.array([name not in absent for name in model.states]))
+    growths = [np.linalg.eigvals(drawn.jacobian(x)).real.max() for x in states]
+    if any((growth < -1e-9) if claimed == "unstable" else (growth > 1e-9) for growth in growths):
+        return True
+    if claimed != "global" or not states or growths[0] > -0.02:  # too slow to follow
+        return False
+    rivals = [*states, *drawn.equilibria(np.ones(drawn.size, dtype=bool)), drawn.end(5e3)]
+    return not all(np.allclose(x, states[0], rtol=0.02, atol=1e-4) for x in rivals)
+
+
+@pytest.mark.parametrize("name", [name for name, (text, _) in THEOREMS.items() if text in CHANGES])
+def test_no_proof_about_a_named_equilibrium_is_contradicted(name):
+    text, theorems = THEOREMS[name]
+    chance, proved = random.Random(0), 0
+    for change in [{}, *CHANGES[text][: count("changes")]]:
+        model = changed(text, change)
+        for hypothesis, state, claimed in theorems:
+            given = relations(model, hypothesis.split(", "))
+            proof = PROVERS[claimed](model, state, given)
+            if proof.proved:
+                proved += 1
+                assert not is_contradicted(model, given, state, claimed, chance), (change, hypothesis, state)
+            if proof.proved and change and claimed == "global" and proof.lyapunov:
+                assert faults(proof.lyapunov, model, given) == [], (change, hypothesis, state)
+    assert proved >= len(theorems)
+
+
+@pytest.mark.parametrize(
+    ("text", "change", "hypothesis", "state", "claimed"),
+    [
+        (STRAINS, CHANGES[STRAINS][0], "R1 > 1, R1 > R2", "first", "local"),
+        (STRAINS, {"I2": "+ 99*S*I2**2", "S": "- 99*S*I2**2"}, "R1 > 1, R1 > R2", "first", "global"),
+        (CTL, {}, "R0 > 1", "immune_free", "unstable"),
+    ],
+    ids=["superinfection", "bistability", "no invasion"],
+)
+def test_the_draws_do_catch_a_false_theorem(text, change, hypothesis, state, claimed):
+    model, chance = changed(text, change), random.Random(0)
+    given = relations(model, hypothesis.split(", "))
+    assert any(is_contradicted(model, given, state, claimed, chance) for _ in range(20))
+
+
+def test_no_proof_about_an_outbreak_is_contradicted():
+    text = """
+    equations:
+      S: -b*S*I
+      E: b*S*I - k*E
+      I: k*E - g*I
+      R: g*I
+    infected: [E, I]
+    initial: {S: 9, I: 1}
+    """.replace("\n    ", "\n")
+    changes = [
+        {},
+        {"S": "- e*S*E", "E": "+ e*S*E"},  # infection before symptoms
+        {"I": "- e*I"},  # deaths
+        {"S": "+ e*R", "R": "- e*R"},  # waning
+        {"S": "+ e*I", "I": "- e*I"},  # recovery without immunity
+        {"R": "- e*R*I", "E": "+ e*R*I"},  # reinfection
+    ]
+    chance, lines, endings = random.Random(0), 0, 0
+    for change in changes:
+        model = changed(text, change)
+        drawn = Drawn(model, [], chance)
+        if prove_not_attracting(model).proved:
+            lines += 1
+            assert not drawn.rates(np.array([9.9, 0, 0, 0.1])).any(), change
+        if prove_dies_out(model).proved:
+            endings += 1
+            assert drawn.end(500)[1:3].max() < 1e-3, change
+    assert (lines, endings) == (5, 3)  # only waning leaves no line, and only hosts that never return run out

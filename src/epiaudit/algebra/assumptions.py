@@ -36,13 +36,15 @@ class Assumptions:
 
     A symbol lies strictly between its bounds, and is positive if it has none. A sign is tried in this order:
 
-    1. It may be evident from the signs of the terms.
+    1. It may be evident from the signs of the terms, or be one of the conditions as it stands.
     2. It may be false at one of a few sample points, and then no algebra is spent on it.
     3. The expression may be a product of conditions and of factors whose signs follow from the ranges.
     4. The conditions are solved for symbols, as `Region` describes, and `Prover` looks at the coefficients.
 
-    This is sufficient and not necessary: what needs, say, the inequality of the means is not proved. Conditions are
-    used only once a point has been found that meets them, so nothing follows from a contradiction.
+    Solving one condition can spoil another, so steps 2 to 4 are first tried with only those that `also` added last.
+
+    This is sufficient and not necessary: what needs, say, the inequality of the means is not proved. Nothing is
+    derived from conditions until a point has been found that meets them.
 
     >>> a, b, c = sp.symbols("a b c")
     >>> Assumptions(Domain(), [a / b < 1]).proves(b**2 - a**2, ">")
@@ -58,6 +60,7 @@ class Assumptions:
         self.conditions = tuple(dict.fromkeys(conditions))
         self._box = replace(domain, conditions=())
         self._all = replace(domain, conditions=tuple(dict.fromkeys([*self.conditions, *domain.conditions])))
+        self._latest = self._all
         self._prover = Prover(self._box)
         self._regions: dict[tuple[sp.Rel, ...], Region] = {}
         self._reasons: dict[tuple[sp.Expr, str], str | None] = {}
@@ -68,6 +71,7 @@ class Assumptions:
         if conditions not in self._stronger:
             stronger = Assumptions(self.domain, [*self.conditions, *conditions])
             stronger._prover, stronger._regions = self._prover, self._regions
+            stronger._latest = replace(self.domain, conditions=(*conditions, *self.domain.conditions))
             self._stronger[conditions] = stronger
         return self._stronger[conditions]
 
@@ -131,8 +135,19 @@ class Assumptions:
             return None
         if reason := self._by_ranges(self._prover, expression, wanted):
             return reason
-        conditions = self._all.conditions_on(expression.free_symbols)
-        if not conditions:
+        for domain in (self._latest, self._all):
+            conditions = domain.conditions_on(expression.free_symbols)
+            if conditions and (reason := self._by_conditions(conditions, expression, wanted)):
+                return reason
+            if domain.conditions == self._all.conditions:
+                break
+        return None
+
+    def _by_conditions(self, conditions: list[sp.Rel], expression: sp.Expr, wanted: Signs) -> str | None:
+        stated = _as_stated(expression, conditions)
+        if stated <= wanted:
+            return "it is a condition of the hypothesis"
+        if stated != ANY and (len(conditions) == 1 or stated.isdisjoint(wanted)):
             return None
         region = self._region(conditions)
         if not region.probes or _fails_at(region.probes, expression, wanted):
@@ -173,6 +188,16 @@ class Assumptions:
             return product_of([self._prover.of_polynomial(ring, rest)[0], *found]) if found else ANY
         except (TooLarge, ZeroDivisionError):
             return ANY
+
+
+def _as_stated(expression: sp.Expr, conditions: list[sp.Rel]) -> Signs:
+    """Read off the signs of an expression that is one side of a condition less the other."""
+    signs = ANY
+    for condition in conditions:
+        for way, factor in ((1, POSITIVE), (-1, NEGATIVE)):
+            if expression == way * (condition.lhs - condition.rhs):
+                signs &= product_of([factor, RELATIONS[condition.rel_op]])
+    return signs or ANY
 
 
 def _fails_at(probes: list[Evaluator], expression: sp.Expr, wanted: Signs) -> bool:

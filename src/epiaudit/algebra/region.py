@@ -72,18 +72,16 @@ class Region:
     def __init__(self, domain: Domain, conditions: Sequence[sp.Rel]) -> None:
         conditions = list(dict.fromkeys([*conditions, *domain.conditions]))
         self._domain, self._conditions = replace(domain, conditions=()), conditions
-        self._symbols = symbols_in(conditions)
+        self._symbols = sorted(symbols_in(conditions), key=str)
         self._slacks = _inequalities_by_slack(conditions)
         self.prover = Prover(domain, closed=[slack for slack, each in self._slacks.items() if each.allows_equality])
         self._solved: Substitution = {}
-        self._solve_equations([condition.lhs - condition.rhs for condition in conditions if condition.is_Equality])
-        self._stages = self._solve_inequalities()
         self._candidates = self._draw_candidates()
         self._admitted: dict[int, Point | None] = {}
 
     def inside(self, expression: sp.Expr) -> sp.Expr:
         """Put in the solved conditions, which changes no value on the region."""
-        return substituted(expression, self._solved)
+        return substituted(expression, self._stages[-1])
 
     def forms(self, expression: sp.Expr) -> Iterator[sp.Expr]:
         """Write the expression with more or fewer of the conditions put in. A sign of any on the box is a proof."""
@@ -98,47 +96,52 @@ class Region:
     @cached_property
     def probes(self) -> list[Evaluator]:
         """A few points of the region, at which any expression can be tested. Each remembers what it has evaluated."""
-        points = islice(self.points(()), PROBES)
+        points = list(islice(self.points((), solving=False), PROBES))
+        if len(points) < 2:
+            points = list(islice(self.points(()), PROBES))
         return [Evaluator(_Probe(point, self._domain, number)) for number, point in enumerate(points)]
 
-    def points(self, symbols: Iterable[sp.Symbol]) -> Iterator[Point]:
-        """Generate seeded rational points of the region, which also give these symbols."""
-        others = self._domain.points(set(symbols) - self._symbols, seed=2 if self._conditions else 0)
+    def points(self, symbols: Iterable[sp.Symbol], solving: bool = True) -> Iterator[Point]:
+        """Generate seeded rational points of the region, which also give these symbols.
+
+        Without `solving`, they are only those that happen to meet the conditions.
+        """
+        others = self._domain.points(set(symbols).difference(self._symbols), seed=2 if self._conditions else 0)
         self._candidates, candidates = tee(self._candidates)  # all questions share one search
-        for number, candidate in enumerate(candidates):
+        for number, (sample, is_moved) in enumerate(candidates):
+            if is_moved and not solving:
+                return
             if number not in self._admitted:
-                self._admitted[number] = self._admit(*candidate)
+                self._admitted[number] = self._admit(sample, self._stages[-1] if is_moved else {})
             if (point := self._admitted[number]) is not None:
                 yield {**point, **next(others)}
 
-    def _draw_candidates(self) -> Iterator[tuple[Point, Substitution]]:
+    def _draw_candidates(self) -> Iterator[tuple[Point, bool]]:
         """Draw simple points that may happen to lie inside, and then points for the solved conditions to move there."""
-        for sample in islice(self._domain.points(self._symbols), PLAIN_SAMPLES):
-            yield sample, {}
-        samples = SAMPLES // (1 + len(self._solved))  # each solved symbol costs an exact substitution
+        equations = sum(condition.is_Equality for condition in self._conditions)
+        for sample in islice(self._domain.points(self._symbols), PLAIN_SAMPLES if equations < 2 else 0):
+            yield sample, False
+        samples = SAMPLES // (1 + len(self._conditions))  # each condition costs an exact substitution
         for sample in islice(self._domain.points([*self._symbols, *self._slacks], seed=1), samples):
-            yield sample, self._solved
+            yield sample, True
 
     def _admit(self, sample: Point, solved: Substitution) -> Point | None:
+        done: dict[sp.Basic, sp.Basic] = {}
         try:
-            point = {
-                symbol: substituted(solved.get(symbol, symbol), sample) for symbol in sorted(self._symbols, key=str)
-            }
+            point = {symbol: substituted(solved.get(symbol, symbol), sample, done) for symbol in self._symbols}
         except InputError:
             return None
-        return point if self._contains(point) else None
+        return point if self._is_in_box(point, solved) and self._meets(point) else None
 
-    def _contains(self, point: Point) -> bool:
-        if self._solved and not self._is_in_box(point):
-            return False
+    def _meets(self, point: Point) -> bool:
         evaluator = Evaluator(point)
         return all(sign_at(c.lhs - c.rhs, point, evaluator) in RELATIONS[c.rel_op] for c in self._conditions)
 
-    def _is_in_box(self, point: Point) -> bool:
-        """Whether all values are rational, and those that were computed and not sampled lie in their ranges."""
+    def _is_in_box(self, point: Point, solved: Substitution) -> bool:
+        """Test whether all values are rational, and those that were computed and not sampled lie in their ranges."""
         for symbol, value in point.items():
             low, high = self._domain.bounds_of(symbol)
-            if not value.is_Rational or (symbol in self._solved and not low < value < high):
+            if not value.is_Rational or (symbol in solved and not low < value < high):
                 return False
         return True
 
@@ -154,15 +157,20 @@ class Region:
             return
         self._solved = {}
         for equation in equations:
-            self._eliminate(self.inside(equation))
+            self._eliminate(substituted(equation, self._solved))
 
     def _solve_in_order(self, equations: list[sp.Expr], uses: Counter[sp.Expr] | None = None) -> bool:
         """Start afresh and solve each equation in turn. False as soon as something is lost."""
         self._solved = {}
-        return all(self._eliminate(self.inside(equation), uses) for equation in equations)
+        return all(self._eliminate(substituted(equation, self._solved), uses) for equation in equations)
 
-    def _solve_inequalities(self) -> list[Substitution]:
-        """Solve them backwards and forwards, and return every stage: solving one can spoil what another gave."""
+    @cached_property
+    def _stages(self) -> list[Substitution]:
+        """The conditions solved: the equations, and then the inequalities singly, backwards and forwards.
+
+        Every stage is kept, since solving one inequality can spoil what another gave.
+        """
+        self._solve_equations([each.lhs - each.rhs for each in self._conditions if each.is_Equality])
         start, slacks = self._solved, tuple(self._slacks)
         stages = [start]
         middle = [(slack,) for slack in slacks[1:-1]]  # the first and the last are solved alone in any case
@@ -170,12 +178,13 @@ class Region:
             self._solved = start
             for slack in order:
                 small, large, _ = self._slacks[slack]
-                self._eliminate(self._with_slack(self.inside(small), self.inside(large), slack), keep=slack)
+                small, large = substituted(small, self._solved), substituted(large, self._solved)
+                self._eliminate(self._with_slack(small, large, slack), keep=slack)
                 stages.append(self._solved)
         return stages
 
     def _with_slack(self, small: sp.Expr, large: sp.Expr, slack: sp.Symbol) -> sp.Expr:
-        """An expression that vanishes, for some positive slack, wherever small < large."""
+        """Make an expression that vanishes, for some positive slack, wherever small < large."""
         signs = self.prover.signs
         if not signs(small) == signs(large) == POSITIVE:
             gap = self._without_signed_factors(large - small)
@@ -188,7 +197,7 @@ class Region:
         return small * (1 + slack) - large
 
     def _without_signed_factors(self, expression: sp.Expr) -> sp.Expr:
-        """An expression of the same sign, in which each factor of known sign has become 1 or -1."""
+        """Make an expression of the same sign, in which each factor of known sign has become 1 or -1."""
         kept = []
         for factor in sp.Mul.make_args(factored(expression, self._domain)):
             if self.prover.signs(factor) != POSITIVE:
@@ -255,7 +264,7 @@ def _draws(symbol: sp.Symbol, bounds: tuple[sp.Expr, sp.Expr]) -> list[sp.Ration
 
 
 def _inequalities_by_slack(conditions: Sequence[sp.Rel]) -> dict[sp.Symbol, _Inequality]:
-    """The inequalities among the conditions, each under a new symbol. max(a, b) < c counts as two."""
+    """List the inequalities among the conditions, each under a new symbol. max(a, b) < c counts as two."""
     inequalities: dict[sp.Symbol, _Inequality] = {}
     for condition in conditions:
         if condition.rel_op in ("==", "!="):
@@ -269,7 +278,7 @@ def _inequalities_by_slack(conditions: Sequence[sp.Rel]) -> dict[sp.Symbol, _Ine
 
 
 def _orders(equations: list[sp.Expr]) -> Iterator[list[sp.Expr]]:
-    """The given order, and then seeded shuffles that leave the last equation last."""
+    """Yield the given order, and then seeded shuffles that leave the last equation last."""
     yield equations
     *others, last = equations
     generator = random.Random(0)
@@ -278,7 +287,7 @@ def _orders(equations: list[sp.Expr]) -> Iterator[list[sp.Expr]]:
 
 
 def _linear_symbols(ring: Ring, polynomial: fmpq_mpoly) -> list[sp.Symbol]:
-    """The symbols of degree one that do not also stand inside a root or function."""
+    """List the symbols of degree one that do not also stand inside a root or function."""
     hidden = set().union(*(part.free_symbols for part in ring.generators if not part.is_Symbol))
     degrees = polynomial.degrees()
     return [s for s, index in ring.index.items() if s.is_Symbol and s not in hidden and degrees[index] == 1]

@@ -18,9 +18,9 @@ SIDES: tuple[Side, ...] = ("<", ">", "==", "<=", ">=")  # the stronger first
 
 
 @lru_cache(maxsize=256)
-def assumptions_of(model: Model, given: tuple[sp.Rel, ...] = ()) -> Assumptions:
-    """Join a model's domain with a hypothesis. Provers that ask for the same pair share all their work."""
-    return Assumptions(model.domain, given)
+def assumptions_of(model: Model, given: tuple[sp.Rel, ...]) -> Assumptions:
+    """Join a model's domain with a hypothesis. All provers of one model share their work."""
+    return assumptions_of(model, ()).also(*given) if given else Assumptions(model.domain)
 
 
 def on_parameters(model: Model, given: Iterable[sp.Rel]) -> tuple[sp.Rel, ...]:

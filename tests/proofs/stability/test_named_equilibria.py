@@ -116,4 +116,5 @@ def test_hosts_that_return_give_no_line_and_may_sustain_infection(returns):
 def test_the_routh_hurwitz_coefficients_are_shown_in_letters_that_are_free():
     text = "{equations: {S: A - a*S*I*exp(-z*I) - m*S, I: a*S*I*exp(-z*I) - g*I}, infected: [I]}"
     steps = " ".join(prove_globally_stable(from_yaml(text), "endemic", [R0 > 1]).steps)
-    assert "$s^{2} + b_{1} s + b_{2}$, with $b_{1} = " in steps
+    assert "$s^{2} + b_{1} s + b_{2}$" in steps
+    assert "positive: $b_{1} = " in steps

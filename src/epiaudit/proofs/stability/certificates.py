@@ -66,7 +66,7 @@ def presupposed(model: Model) -> list[sp.Rel]:
     matrices = next_generation(model)
     rates = list(matrices.gains.values())
     rates += [-entry for (row, column), entry in matrices.transitions.items() if row != column]
-    facts = assumptions_of(model)
+    facts = assumptions_of(model, ())
     needed = [relation(rate, ">") for rate in rates if not facts.proves(rate, ">=")]
     for block in matrix_blocks(matrices.V):
         if len(block) <= HIGHEST_DEGREE:
@@ -81,7 +81,7 @@ def existence(model: Model, at: State) -> list[sp.Rel]:
 
 
 def _not_always(model: Model, conditions: list[sp.Rel]) -> list[sp.Rel]:
-    facts = assumptions_of(model)
+    facts = assumptions_of(model, ())
     return [condition for condition in dict.fromkeys(conditions) if not facts.proves(condition.lhs, condition.rel_op)]
 
 

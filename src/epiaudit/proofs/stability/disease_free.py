@@ -13,11 +13,10 @@ from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.errors import require
 from epiaudit.proofs.stability.matrices import (
     Criterion,
-    criteria,
     is_cooperative,
-    is_met,
     is_stable,
     linearised,
+    met_criteria,
     negative_quantity,
     why_stable,
 )
@@ -39,7 +38,7 @@ def stable_below_threshold(system: System) -> Argument:
     healthy = why_stable(_stability_without_infection(system), system.model)
     infected = THRESHOLD.format("below 1", "every eigenvalue of this block has a negative")
     other = "The other block is the Jacobian of the uninfected states, with any conserved total held fixed."
-    return Argument([SPLIT, infected, other, *healthy])
+    return Argument([SPLIT, infected, other, *healthy] if healthy else [SPLIT, infected])
 
 
 def unstable_above_threshold(system: System) -> Argument:
@@ -53,9 +52,8 @@ def unstable_above_threshold(system: System) -> Argument:
 
 def _stability_without_infection(system: System) -> list[Criterion]:
     matrix = linearised(healthy_field(system, _near_disease_free(system)), system.disease_free)
-    tests = list(criteria(system.facts, matrix))
-    is_stable_there = all(is_met(system.facts, test) for test in tests)
-    require(is_stable_there, "the disease-free state is not shown to be asymptotically stable without infection.")
+    tests = met_criteria(system.facts, matrix)
+    require(tests or not matrix.rows, "without infection, the disease-free state is not shown to be stable.")
     return tests
 
 

@@ -4,13 +4,16 @@ Each m is a function of the states divided by its value at an equilibrium, so no
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 
 import sympy as sp
 
 from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.algebra.bounded import substituted
+from epiaudit.algebra.expansion import terms_in
 from epiaudit.algebra.rational import factored, length, tidy
 from epiaudit.errors import require
 from epiaudit.model.model import Model
@@ -88,15 +91,43 @@ class Sum:
         return shapes | self.others
 
 
-def signed_terms(forms: list[dict[Shape, sp.Expr]], facts: Assumptions, sign: str = "<=") -> dict[Shape, sp.Expr]:
-    """Collect the terms that are not zero. Each must have the sign in one of some equal forms of the sum."""
+def balancer(balances: Sequence[sp.Rel], ratios: Ratios) -> Callable[[sp.Expr], sp.Expr]:
+    """Make a function that simplifies a formula by the equilibrium equations.
+
+    Each equation is solved for a parameter if it can be, and otherwise for a state.
+    """
+    solutions: dict[sp.Symbol, sp.Expr] = {}
+    stars = set(ratios.stars.values())
+    for balance in reversed(balances):
+        gap = factored(substituted(balance.lhs, solutions))
+        for symbol in sorted(gap.free_symbols, key=lambda each: (each in stars, each.name)):
+            terms = terms_in(sp.numer(gap), [symbol])
+            slope = terms.get(symbol, sp.S.Zero)
+            is_signed = ratios.facts.proves(slope, ">") or ratios.facts.proves(slope, "<")
+            if terms.keys() == {symbol, 1} and is_signed:
+                step = {symbol: -terms[sp.S.One] / slope}
+                solutions = {earlier: substituted(value, step) for earlier, value in solutions.items()} | step
+                break
+    return partial(substituted, replacements=solutions)
+
+
+def signed_terms(
+    forms: list[dict[Shape, sp.Expr]], facts: Assumptions, balanced: Callable[[sp.Expr], sp.Expr], sign: str = "<="
+) -> dict[Shape, sp.Expr]:
+    """Collect the terms that are not zero.
+
+    Each coefficient must have the sign in one of some equal forms of the sum, or once it is `balanced` by the
+    equilibrium equations.
+    """
     terms = {}
     for shape in dict.fromkeys(chain.from_iterable(forms)):
-        options = list(dict.fromkeys(factored(form.get(shape, sp.S.Zero), facts.domain) for form in forms))
-        if not any(facts.proves(option, "==") for option in options):
-            coefficient = next((option for option in sorted(options, key=length) if facts.proves(option, sign)), None)
-            require(coefficient, "its derivative has a term that is not shown to have the right sign.")
-            terms[shape] = coefficient
+        options = [factored(form.get(shape, sp.S.Zero), facts.domain) for form in forms]
+        options.sort(key=lambda option: (option != 0, length(option)))
+        rewritten = (factored(balanced(option), facts.domain) for option in options[:1])
+        signed = next((option for option in chain(options, rewritten) if facts.proves(option, sign)), None)
+        require(signed is not None, "its derivative has a term that is not shown to have the right sign.")
+        if signed != 0:
+            terms[shape] = signed
     return terms
 
 

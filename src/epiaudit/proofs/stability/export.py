@@ -7,23 +7,27 @@ weights      The formula of each weight.
 states       The states that it covers: it is positive unless each of them has its value at the equilibrium.
 equilibrium  The value of each state but the tallies: a formula, or a starred name.
 solved       The equilibrium's equations solved for some parameters or starred values. Any values of the others then
-             give an exact equilibrium.
+             give an exact equilibrium. It is empty if there are no stars, or if that cannot be done.
 region       Comparisons of the states. Where they hold and the states are positive, the function never rises.
 unknowns     Only for a network of many groups: the `names` in the weights, and the linear `equations` that they solve.
 """
 
 import re
+import sys
 from collections.abc import Collection, Iterable
 from typing import Any
 
 import sympy as sp
 
-from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import terms_in
 from epiaudit.algebra.expressions import symbols_in
+from epiaudit.algebra.rational import is_zero
+from epiaudit.algebra.work import budget
 from epiaudit.model.printing import as_text
 from epiaudit.proofs.proof import endemic_symbol, relation, unused
 from epiaudit.proofs.stability.system import Field, System
+from epiaudit.proofs.threshold import assumptions_of
 
 
 def exported(
@@ -84,6 +88,8 @@ def _solved(system: System, equilibrium: Field) -> Field:
     gaps = [system.model.rates[state.name] for state in equilibrium]
     gaps += [total.excess for total in system.conserved_totals if total.states[0] not in system.slacks]
     gaps = [gap.xreplace(equilibrium) for gap in gaps]
-    balanced = Assumptions(system.model.domain, [relation(gap, "==") for gap in gaps if gap != 0])
-    values = {symbol: balanced.inside(symbol) for symbol in sorted(symbols_in(gaps), key=str)}
-    return {symbol: value for symbol, value in values.items() if value != symbol}
+    balanced = assumptions_of(system.model, tuple(relation(gap, "==") for gap in gaps if gap != 0))
+    with budget(sys.maxsize):  # this is no part of the proof, so it must not use up the proof's budget
+        values = {symbol: balanced.inside(symbol) for symbol in sorted(symbols_in(gaps), key=str)}
+        is_solved = all(is_zero(substituted(gap, values)) for gap in gaps)
+    return {symbol: value for symbol, value in values.items() if value != symbol} if is_solved else {}

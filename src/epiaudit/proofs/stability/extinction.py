@@ -26,7 +26,7 @@ from epiaudit.proofs.stability.state_bounds import eventual_bounds
 from epiaudit.proofs.stability.system import Argument, Field, System, sum_of
 
 MOST_WORST_CASES = 16
-MOST_ENTRIES = 25  # of a block whose adjugate is written out
+MOST_LINKS = 20  # among the states of a block whose adjugate is written out
 DECAY = (
     r"every eigenvalue of $\mathbf{A}$ has a negative real part. Solutions of the linear system therefore tend to "
     r"zero, and $\mathbf{x}$, which lies below one of them, does too."
@@ -90,19 +90,20 @@ def _with_linear_function(
 ) -> Argument:
     """Add a weighted sum of infected states that never rises, where that is short enough to write out.
 
-    For a block A that no other infected state feeds, the weights are the last row of the adjugate of -A. They are not
-    negative, and with them the sum changes at most by -det(-A) times the block's last state.
+    For a block A that no other infected state feeds, the weights are the last row of the adjugate of -A. They are
+    positive, as -A is an irreducible M-matrix, and the sum changes at most by -det(-A) times the block's last state.
     """
     weights = {}
     for places in matrix_blocks(matrix):
         block = -matrix.extract(places, places)
         is_fed = any(i in places and j not in places for i, j in matrix.todok())
-        if is_fed or len(block.todok()) > MOST_ENTRIES:
+        links = [entry for (i, j), entry in block.todok().items() if i != j]
+        if is_fed or len(links) > MOST_LINKS or not all(system.facts.proves(link, "<") for link in links):
             continue
         for row, place in enumerate(places):
             minor = cofactor_determinant(block.minor_submatrix(row, -1).tolist()) if block.rows > 1 else sp.S.One
             weights[system.infected[place]] = tidy((-1) ** (row + block.rows - 1) * minor, system.facts.domain)
-    if not weights or not all(system.facts.proves(weight, ">") for weight in weights.values()):
+    if not weights:
         return Argument([*steps, *ending])
     function = sum_of(weights)
     if length(function) <= LONGEST_SHOWN:

@@ -9,14 +9,15 @@ import sympy as sp
 from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.expansion import terms_in
 from epiaudit.algebra.graphs import matrix_blocks
-from epiaudit.algebra.rational import tidy
+from epiaudit.algebra.rational import length, tidy
 from epiaudit.analysis.local_stability import on_level
 from epiaudit.errors import NotApplicable, require
 from epiaudit.numerics.totals import Totals
-from epiaudit.proofs.proof import listed, relation, shown
-from epiaudit.proofs.stability.matrices import criteria, is_met, linearised, negative_quantity, why_stable
+from epiaudit.proofs.proof import LONGEST_SHOWN, listed, relation
+from epiaudit.proofs.stability.matrices import linearised, met_criteria, negative_quantity, why_stable
 from epiaudit.proofs.stability.reduced_system import Equilibrium, Reduced
-from epiaudit.proofs.stability.system import Argument
+from epiaudit.proofs.stability.system import Argument, Field
+from epiaudit.proofs.threshold import assumptions_of
 
 LARGEST_BLOCK = 6
 STARS = "Let a star mark a value at the equilibrium."
@@ -26,9 +27,9 @@ def repels_invaders(equilibrium: Equilibrium) -> list[str]:
     """Prove that the absent states decay near the equilibrium."""
     if not equilibrium.absent:
         return []
-    tests = list(criteria(equilibrium.facts, _invasion_matrix(equilibrium)))
+    tests = met_criteria(equilibrium.facts, _invasion_matrix(equilibrium))
     absent = listed(equilibrium.absent)
-    require(all(is_met(equilibrium.facts, test) for test in tests), f"{absent} may be able to invade.")
+    require(tests, f"{absent} may be able to invade.")
     return [
         f"{STARS} The Jacobian there is block triangular. We first take the block of {absent}, whose signs follow "
         "from the hypothesis and the equilibrium equations.",
@@ -40,12 +41,12 @@ def repels_invaders(equilibrium: Equilibrium) -> list[str]:
 def routh_hurwitz_holds(core: Reduced) -> Argument:
     """Prove that every eigenvalue of the deciding states has a negative real part."""
     facts = core.equilibrium.facts
-    tests = []
-    for test in criteria(facts, _jacobian(core)):
-        require(is_met(facts, test), "a coefficient or a Hurwitz determinant is not shown to be positive.")
-        tests.append(test)
+    general, products = _lumped(core.rates, core.system.facts)
+    tests = met_criteria(assumptions_of(core.system.model, ()), _jacobian(core, general))
+    tests = tests or met_criteria(facts, _jacobian(core, core.rates))
+    require(tests, "a coefficient or a Hurwitz determinant is not shown to be positive.")
     opening = f"{STARS} We use the equilibrium equations to remove some parameters from the Jacobian there."
-    return Argument([opening, *why_stable(tests, core.system.model)])
+    return Argument([opening, *why_stable(tests, core.system.model, products)])
 
 
 def grows(core: Reduced) -> Argument:
@@ -55,10 +56,11 @@ def grows(core: Reduced) -> Argument:
     negative = negative_quantity(facts, _invasion_matrix(equilibrium)) if absent else None
     block = "its characteristic polynomial" if negative is None else f"its block for {listed(absent)}"
     if negative is None:
-        negative = negative_quantity(facts, _jacobian(core))
+        negative = negative_quantity(facts, _jacobian(core, core.rates))
     if negative is None:
         raise NotApplicable("no condition for stability is shown to fail.")
-    quantity = shown(tidy(negative, facts.domain), "one of the Routh-Hurwitz quantities")
+    is_short = length(negative) <= LONGEST_SHOWN
+    quantity = listed([tidy(negative, facts.domain)]) if is_short else "one of the Routh-Hurwitz quantities"
     step = (
         f"{STARS} For the Jacobian there to be stable, {block} would need {quantity} to be positive. By the "
         "hypothesis and the equilibrium equations it is negative, so an eigenvalue has a positive real part."
@@ -70,9 +72,9 @@ def _invasion_matrix(equilibrium: Equilibrium) -> sp.MatrixBase:
     return linearised({state: equilibrium.system.rates[state] for state in equilibrium.absent}, equilibrium.point)
 
 
-def _jacobian(core: Reduced) -> sp.MatrixBase:
+def _jacobian(core: Reduced, rates: Field) -> sp.MatrixBase:
     """Linearise on the level of each total, with the equilibrium equations solved for parameters."""
-    rates, point = core.rates, core.equilibrium.point
+    point = core.equilibrium.point
     within = [total for total in core.totals if set(total.states) <= {*rates, *core.equilibrium.absent}]
     weights = [dict.fromkeys(map(str, total.states), sp.S.One) for total in within]
     matrix = on_level(linearised(rates, point), Totals.among([state.name for state in rates], weights))
@@ -80,4 +82,20 @@ def _jacobian(core: Reduced) -> sp.MatrixBase:
     require(size <= LARGEST_BLOCK, f"{size} coupled states are too many for a symbolic proof.")
     # Recruitment is not in the Jacobian, so an equation that has it tells little, and is hard to solve with signs kept.
     balances = [relation(rate.xreplace(point), "==") for rate in rates.values() if 1 not in terms_in(rate, rates)]
-    return matrix.applyfunc(Assumptions(core.system.facts.domain, balances).inside)
+    return matrix.applyfunc(assumptions_of(core.system.model, tuple(balances)).inside)
+
+
+def _lumped(rates: Field, facts: Assumptions) -> tuple[Field, Field]:
+    """Put one new symbol for each positive product of parameters. The model is a special case of the result."""
+    names: dict[sp.Expr, sp.Symbol] = {}
+    lumped = {}
+    for state, rate in rates.items():
+        terms = []
+        for monomial, coefficient in terms_in(rate, rates).items():
+            for summand in sp.Add.make_args(coefficient):
+                number, factor = summand.as_coeff_Mul()
+                if factor.is_Mul and facts.proves(factor, ">"):
+                    factor = names.setdefault(factor, sp.Symbol(f"product {len(names)}"))
+                terms.append(number * factor * monomial)
+        lumped[state] = sp.Add(*terms)
+    return lumped, {name: product for product, name in names.items()}

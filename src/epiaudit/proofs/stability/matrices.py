@@ -54,13 +54,19 @@ def criteria(facts: Assumptions, matrix: sp.MatrixBase) -> Iterator[Criterion]:
             yield Criterion("leading minors", {f"minor {size}": minor for size, minor in enumerate(minors)})
 
 
+def met_criteria(facts: Assumptions, matrix: sp.MatrixBase) -> list[Criterion]:
+    """Prove that every eigenvalue has a negative real part, and list the tests. There are none if that fails."""
+    met = []
+    for criterion in criteria(facts, matrix):
+        if not all(facts.proves(quantity, ">") for quantity in criterion.positive.values()):
+            return []
+        met.append(criterion)
+    return met
+
+
 def is_stable(facts: Assumptions, matrix: sp.MatrixBase) -> bool:
     """Try to prove that every eigenvalue has a negative real part."""
-    return all(is_met(facts, criterion) for criterion in criteria(facts, matrix))
-
-
-def is_met(facts: Assumptions, criterion: Criterion) -> bool:
-    return all(facts.proves(quantity, ">") for quantity in criterion.positive.values())
+    return not matrix.rows or bool(met_criteria(facts, matrix))
 
 
 def negative_quantity(facts: Assumptions, matrix: sp.MatrixBase) -> sp.Expr | None:
@@ -72,11 +78,11 @@ def negative_quantity(facts: Assumptions, matrix: sp.MatrixBase) -> sp.Expr | No
     return None
 
 
-def why_stable(met: list[Criterion], model: Model) -> list[str]:
+def why_stable(met: list[Criterion], model: Model, meanings: Mapping[sp.Symbol, sp.Expr] | None = None) -> list[str]:
     """Show the quantities that decide, in one step for the simple eigenvalues and one for each other test."""
     eigenvalues, steps = [], []
     for test, positive in met:
-        quantities = [tidy(quantity, model.domain) for quantity in positive.values()]
+        quantities = [_readable(quantity, model, meanings or {}) for quantity in positive.values()]
         is_short = sum(map(length, quantities)) <= 2 * LONGEST_SHOWN
         if len(positive) == 1 and is_short:
             eigenvalues.append(-quantities[0])
@@ -93,6 +99,10 @@ def why_stable(met: list[Criterion], model: Model) -> list[str]:
     return steps
 
 
+def _readable(quantity: sp.Expr, model: Model, meanings: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    return quantity if length(quantity) > 4 * LONGEST_SHOWN else tidy(quantity.xreplace(meanings), model.domain)
+
+
 def _hurwitz_step(quantities: dict[str, sp.Expr], model: Model) -> str:
     """Word the conditions of Liénard and Chipart. `routh_hurwitz` names the coefficients a1, a2 and so on."""
     z, a = free_letter(model, "zsuy"), free_letter(model, "abpqk")
@@ -103,8 +113,12 @@ def _hurwitz_step(quantities: dict[str, sp.Expr], model: Model) -> str:
     for name, generic in routh_hurwitz(coefficients).items():
         is_shown = generic.is_Symbol and length(quantities[name]) <= LONGEST_SHOWN
         value = f" = {as_latex(quantities[name])}" if is_shown else ""
-        conditions.append(f"${as_latex(generic)}{value} > 0$")
+        is_short = length(generic) <= 8
+        conditions.append(
+            f"${as_latex(generic)}{value}$" if is_short else f"the Hurwitz determinant of order {name[1:]}"
+        )
     return (
-        f"The characteristic polynomial has the factor ${' + '.join(map(as_latex, terms))}$, with "
-        f"{', '.join(conditions)}. These are the Routh-Hurwitz conditions, so its roots have negative real parts."
+        f"The characteristic polynomial has the factor ${' + '.join(map(as_latex, terms))}$. The Routh-Hurwitz "
+        f"conditions ask that these be positive: {'; '.join(conditions)}. Each is, as exact expansion shows, so the "
+        "roots have negative real parts."
     )

@@ -1,6 +1,7 @@
 """What every global proof needs to know of solutions: that they stay non-negative and bounded, and what fills."""
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 import sympy as sp
 
@@ -47,10 +48,8 @@ def require_bounded(system: System) -> None:
 
 def filled_by(system: System, seeds: Collection[sp.Symbol]) -> set[sp.Symbol]:
     """Find the states that are positive whenever the seeds are: at an equilibrium, or after a time."""
-    forms = (system.rates, on_levels(system, system.conserved_totals))
-    inflows = [(state, emptied(rates[state], [state])) for rates in forms for state in rates]
     filled = set(seeds)
-    while fed := {state for state, inflow in inflows if state not in filled and _is_fed(system, inflow, filled)}:
+    while fed := {state for state, sources in _inflows(system) if state not in filled and sources <= filled}:
         filled |= fed
     return filled
 
@@ -141,15 +140,17 @@ def _simplest(rate: sp.Expr, state: sp.Symbol, total: Total, states: Collection[
     return sum_of(min(total.equal_forms(rate, states), key=lambda form: len(others & form.keys())))
 
 
-def _is_fed(system: System, inflow: sp.Expr, filled: set[sp.Symbol]) -> bool:
-    """Try to prove that an inflow is positive where the filled states are, however the others stand."""
-    gains = False
-    for monomial, coefficient in terms_in(inflow, system.rates).items():
-        if not system.facts.proves(coefficient * monomial, ">="):
-            return False
-        if sp.numer(monomial).free_symbols & system.rates.keys() <= filled:
-            gains = gains or system.facts.proves(coefficient * monomial, ">")
-    return gains
+@lru_cache(maxsize=16)
+def _inflows(system: System) -> list[tuple[sp.Symbol, set[sp.Symbol]]]:
+    """Pair each state with each set of others that fills it when they are positive, however the rest stand."""
+    pairs = []
+    for rates in (system.rates, on_levels(system, system.conserved_totals)):
+        for state, rate in rates.items():
+            terms = terms_in(emptied(rate, [state]), rates)
+            if all(system.facts.proves(coefficient * monomial, ">=") for monomial, coefficient in terms.items()):
+                gains = [monomial for monomial in terms if system.facts.proves(terms[monomial] * monomial, ">")]
+                pairs += [(state, sp.numer(monomial).free_symbols & rates.keys()) for monomial in gains]
+    return pairs
 
 
 def _stays_positive(system: System, denominator: sp.Expr) -> bool:

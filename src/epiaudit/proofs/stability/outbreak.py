@@ -3,6 +3,7 @@
 import sympy as sp
 
 from epiaudit.algebra.rational import factored
+from epiaudit.analysis.bookkeeping.classes import counters
 from epiaudit.analysis.equilibria.steady import tally_hint
 from epiaudit.analysis.local_stability import line_of_equilibria
 from epiaudit.analysis.reproduction.next_generation import next_generation
@@ -27,9 +28,11 @@ def on_a_line(system: System) -> Argument:
         f"Change the disease-free state to {listed(line)}, for any small ${as_latex(distance)} > 0$. Every rate is "
         "still zero, and no conserved total has changed.",
         "A solution that starts at one of these equilibria stays there. So the disease-free state does not attract "
-        f"all nearby solutions, and is not asymptotically stable. {tally_hint(system.model)}".strip(),
+        "all nearby solutions, and is not asymptotically stable.",
     ]
-    return Argument(steps)
+    if set(map(str, direction)) <= set(counters(system.model.rates)):
+        steps.append(tally_hint(system.model))
+    return Argument([step for step in steps if step])
 
 
 def runs_out_of_hosts(system: System) -> Argument:

@@ -1,20 +1,26 @@
 """Checking a printed Lyapunov function of Volterra's type, or its derivative, with no formula for the equilibrium."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import sympy as sp
 
-from epiaudit.algebra.assumptions import Assumptions
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.rational import TooLarge, factored, is_zero
 from epiaudit.errors import InputError, require
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
 from epiaudit.proofs.proof import Proof, relation
-from epiaudit.proofs.stability.entropy import Ratios, Shape, Sum, meaning_of_h, signed_terms, why_signed, written_sum
+from epiaudit.proofs.stability.entropy import (
+    Ratios,
+    Shape,
+    Sum,
+    balancer,
+    meaning_of_h,
+    signed_terms,
+    why_signed,
+    written_sum,
+)
 from epiaudit.proofs.stability.matrices import linearised
 from epiaudit.proofs.threshold import assumptions_of
 
@@ -50,7 +56,7 @@ def prove_sign_at_endemic(model: Model, expression: sp.Expr, sign: str, given: S
 def _as_entropies(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
     """Write each term a*m as a*h(m) + a + a*ln(m). What is left beside the terms in h must cancel."""
     require(sign in ("<=", ">="), NOT_STRICT)
-    balanced = _balancer(balances, ratios)
+    balanced = balancer(balances, ratios)
     whole, logarithms = Sum(), defaultdict(list)
     for monomial, coefficient in terms_in(expression, ratios.stars).items():
         if isinstance(monomial, sp.log):
@@ -63,15 +69,13 @@ def _as_entropies(expression: sp.Expr, sign: str, ratios: Ratios, balances: list
             logarithms[base].append(power * size)
     leftovers = [ratios.at_rest(expression), *(sp.Add(*parts) for parts in logarithms.values())]
     require(all(is_zero(balanced(each)) for each in leftovers), "its constants and logarithms do not cancel.")
-    written = whole.by_shape(ratios)
-    rewritten = {shape: balanced(coefficient) for shape, coefficient in written.items()}
-    return _as_sum([written, rewritten], sign, ratios.facts, balances)
+    return _as_sum(whole.by_shape(ratios), sign, ratios, balances)
 
 
 def _as_squares(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
     """Complete the squares of a quadratic in the states that is flat at the equilibrium."""
     require(sign in ("<=", ">="), NOT_STRICT)
-    balanced, states = _balancer(balances, ratios), list(ratios.stars)
+    balanced, states = balancer(balances, ratios), list(ratios.stars)
     polynomial = factored(balanced(expression))
     slopes = Expansion({}, states).gradient(polynomial)
     curvature = linearised({state: slopes.get(state, sp.S.Zero) for state in states}, {})
@@ -88,40 +92,20 @@ def _as_squares(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[s
         base = (row / pivot).dot(gaps)
         squares[Shape(rf"\left({as_latex(base)}\right)^2", base)] = pivot
         form -= row.T * row / pivot
-    return _as_sum([squares], sign, ratios.facts, balances)
+    return _as_sum(squares, sign, ratios, balances)
 
 
 def _directly(expression: sp.Expr, sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
     if sign == "==":
-        require(is_zero(_balancer(balances, ratios)(expression)), "it is not shown to vanish.")
+        require(is_zero(balancer(balances, ratios)(expression)), "it is not shown to vanish.")
         return f"{USING} it is identically zero."
     require(ratios.facts.also(*balances).proves(expression, sign), "they are not shown to have this sign.")
     return f"{USING} it is a product of squares and of factors whose terms all have one sign."
 
 
-def _as_sum(forms: list[dict[Shape, sp.Expr]], sign: str, facts: Assumptions, balances: list[sp.Rel]) -> str:
-    terms = signed_terms(forms, facts.also(*balances), sign)
-    return f"{USING} it equals ${written_sum(terms, facts, sign)}$. {why_signed(terms, sign)}"
-
-
-def _balancer(balances: list[sp.Rel], ratios: Ratios) -> Callable[[sp.Expr], sp.Expr]:
-    """Make a function that simplifies a formula by the equilibrium equations.
-
-    Each equation is solved for a parameter if it can be, and otherwise for a state.
-    """
-    solutions: dict[sp.Symbol, sp.Expr] = {}
-    stars = set(ratios.stars.values())
-    for balance in reversed(balances):
-        gap = factored(substituted(balance.lhs, solutions))
-        for symbol in sorted(gap.free_symbols, key=lambda each: (each in stars, each.name)):
-            terms = terms_in(sp.numer(gap), [symbol])
-            slope = terms.get(symbol, sp.S.Zero)
-            is_signed = ratios.facts.proves(slope, ">") or ratios.facts.proves(slope, "<")
-            if terms.keys() == {symbol, 1} and is_signed:
-                step = {symbol: -terms[sp.S.One] / slope}
-                solutions = {earlier: substituted(value, step) for earlier, value in solutions.items()} | step
-                break
-    return partial(substituted, replacements=solutions)
+def _as_sum(written: dict[Shape, sp.Expr], sign: str, ratios: Ratios, balances: list[sp.Rel]) -> str:
+    terms = signed_terms([written], ratios.facts.also(*balances), balancer(balances, ratios), sign)
+    return f"{USING} it equals ${written_sum(terms, ratios.facts, sign)}$. {why_signed(terms, sign)}"
 
 
 def _powers(monomial: sp.Expr, ratios: Ratios) -> dict[sp.Expr, sp.Expr]:

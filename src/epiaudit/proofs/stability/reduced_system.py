@@ -45,11 +45,15 @@ class Equilibrium:
         return {x: sp.S.Zero if x in self.absent else endemic_symbol(x.name) for x in self.system.rates}
 
     @cached_property
-    def facts(self) -> Assumptions:
-        """The hypothesis, with the equations that the starred values satisfy. No formula for them is needed."""
+    def balances(self) -> tuple[sp.Rel, ...]:
+        """The equations that the starred values satisfy. No formula for them is needed."""
         gaps = [*self.system.rates.values(), *(total.excess for total in self.system.conserved_totals)]
-        balances = [relation(gap, "==") for gap in map(Expansion(self.point).value, gaps) if gap != 0]
-        return self.system.facts.also(*balances)
+        return tuple(relation(gap, "==") for gap in map(Expansion(self.point).value, gaps) if gap != 0)
+
+    @property
+    def facts(self) -> Assumptions:
+        """The hypothesis together with those equations."""
+        return self.system.facts.also(*self.balances)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,14 +11,16 @@ import sympy as sp
 from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion, terms_in
-from epiaudit.algebra.rational import factored, is_zero, tidy
+from epiaudit.algebra.rational import factored, is_zero, length, tidy
 from epiaudit.analysis.bookkeeping.flows import populations
-from epiaudit.analysis.reproduction.disease_free import disease_free_state
+from epiaudit.analysis.reproduction.disease_free import disease_free_state, time_dependence
 from epiaudit.errors import NoDiseaseFreeState, require
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import Side, listed, relation, unused
 from epiaudit.proofs.stability.certificates import existence, presupposed
 from epiaudit.proofs.threshold import assumptions_of, r0_side
+
+LONGEST_CONDITION = 60  # symbols
 
 Field = dict[sp.Symbol, sp.Expr]
 
@@ -114,7 +116,10 @@ def system_of(model: Model, given: tuple[sp.Rel, ...], within_region: bool = Fal
     With `within_region`, the slack of each condition of `Model.region` becomes a state.
     """
     require(not model.events and not model.depends_on_time, "time or events change the equations.")
+    require(not time_dependence(model), f"{time_dependence(model)}.")
     side, free, standing = r0_side(model, given), None, []
+    if side:  # a long formula of R0 is slow to solve, and has already said what it can
+        given = tuple(condition for condition in given if length(condition) <= LONGEST_CONDITION)
     remarks: list[str] = []
     with suppress(NoDiseaseFreeState):
         disease_free = disease_free_state(model)
@@ -129,7 +134,7 @@ def system_of(model: Model, given: tuple[sp.Rel, ...], within_region: bool = Fal
         standing = [each for each in needed if not assumptions_of(model, given).proves(each.lhs, each.rel_op)]
     if standing:
         remarks.append(f"The model makes sense only where {listed(standing)}, so we take that as given.")
-    facts = assumptions_of(model, given).also(*standing)
+    facts = assumptions_of(model, (*given, *standing))
 
     rates = {sp.Symbol(state): rate for state, rate in model.rates.items() if state not in model.tallies}
     infected = tuple(map(sp.Symbol, model.infected))

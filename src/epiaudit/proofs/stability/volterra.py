@@ -23,6 +23,7 @@ from epiaudit.proofs.stability.entropy import (
     Ratios,
     Shape,
     Sum,
+    balancer,
     h_latex,
     meaning_of_h,
     signed_terms,
@@ -35,7 +36,7 @@ from epiaudit.proofs.stability.reduced_system import Reduced
 from epiaudit.proofs.stability.system import Argument, Field, System, emptied, sum_of
 from epiaudit.proofs.stability.weights import cancelling_weights
 
-MOST_STATES = 30
+MOST_STATES, MOST_ABSENT = 30, 6
 
 Fluxes = dict[sp.Expr, sp.Expr]  # the size of each term of one rate at the equilibrium, by its monomial
 
@@ -44,6 +45,7 @@ def volterra_function(core: Reduced) -> Argument:
     """Prove that the equilibrium attracts every positive solution of the deciding states."""
     system, facts, absent = core.system, core.system.facts, core.absent
     require(len(core.rates) <= MOST_STATES, f"weights are sought for at most {MOST_STATES} states.")
+    require(len(absent) <= MOST_ABSENT, f"weights are sought for at most {MOST_ABSENT} states that vanish.")
     present = {state: emptied(rate, absent) for state, rate in core.rates.items() if state not in absent}
     ratios = Ratios(present, facts)
     # Each state's part of the derivative has two equal forms: as written, and with its linear loss put as the sum of
@@ -64,11 +66,11 @@ def volterra_function(core: Reduced) -> Argument:
     weights, balances = cancelling_weights(changes, _coefficients(added, core), core.equilibrium)
     require(all(facts.proves(weight, ">") for weight in weights.values()), "no positive weights were found.")
     forms = [_weighted_sum(form, weights, ratios, cancelled=balances) for form in (written, mixed, balanced)]
-    terms = signed_terms(forms, core.equilibrium.facts)
+    terms = signed_terms(forms, facts, lambda term: balancer(core.equilibrium.balances, ratios)(term))
     invasion = by_states(sp.Add(*(weights[state] * change for state, change in added.items())), core.rates)
     is_repelled = all(core.equilibrium.facts.proves(term, "<=") for term in invasion)
     require(is_repelled, "the states that vanish at the equilibrium may be able to invade.")
-    gaps = [shape.gap for shape, coefficient in terms.items() if core.equilibrium.facts.proves(coefficient, "<")]
+    gaps = [shape.gap for shape, coefficient in terms.items() if facts.proves(coefficient, "<")]
     last_step = lasalle(core, [*gaps, *invasion], ratios)
 
     letter = free_letter(system.model, "cwak")

@@ -76,7 +76,7 @@ def test_no_direction_while_another_disease_spreads():
 
 
 @pytest.mark.parametrize("name", ["treatment", "sisv", "reinfection", "seirs", "two_groups", "three_groups"])
-def test_the_certified_coefficients_are_those_of_the_difference_quotients(name):
+def test_the_certified_coefficients_are_those_at_the_threshold_that_bisection_finds(name):
     model, compared = textbook(name), 0
     for point in islice(model.domain.points(map(sp.Symbol, model.parameters), seed=1), 8, 16):
         found = certified_direction(model, "beta", point)

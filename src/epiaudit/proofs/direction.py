@@ -1,32 +1,36 @@
 """The direction of the bifurcation at R0 = 1: proved for all parameters, or certified at some values."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple
+from typing import Literal
 
 import sympy as sp
-from flint import arb, ctx, fmpq_poly
+from flint import arb
 
-from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.evaluation import PRECISION, Evaluator, as_float
-from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored
-from epiaudit.analysis.bifurcation.centre_manifold import centre_manifold, moving_parts, with_varying
-from epiaudit.analysis.bifurcation.centre_manifold_formulas import Linearised, linearised
+from epiaudit.algebra.domain import Point
+from epiaudit.algebra.evaluation import Evaluator, as_float
+from epiaudit.algebra.expansion import Expansion, terms_in
+from epiaudit.algebra.positivity import Signs, product_of
+from epiaudit.algebra.rational import TooLarge, factored, tidy
+from epiaudit.analysis.bifurcation.centre_manifold import at_threshold, with_errors
+from epiaudit.analysis.bifurcation.centre_manifold_formulas import in_closed_form, null_vector, singular_values
+from epiaudit.analysis.bifurcation.linearised import Linearised, dot, linearised, moving_parts, with_varying
+from epiaudit.analysis.equilibria.at_point import Values
 from epiaudit.analysis.equilibria.cases import smooth_cases
 from epiaudit.analysis.equilibria.enclosure import infection_decays
-from epiaudit.analysis.equilibria.implicit import Field
+from epiaudit.analysis.equilibria.implicit import Field, acting_classes
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
-from epiaudit.errors import InputError, NotApplicable
+from epiaudit.errors import InputError, NotApplicable, require
 from epiaudit.model.model import Model
-from epiaudit.numerics.newton import isolated_root
+from epiaudit.model.printing import as_latex
+from epiaudit.proofs.equilibria.descartes import SIGN_WORDS
 from epiaudit.proofs.equilibria.hypothesis import Hypothesis, hypothesis_of
 from epiaudit.proofs.proof import Proof, relation, shown
 
 MOST_COUPLED = 3  # infected states that receive new infections, for null vectors in closed form
-MOST_PARAMETERS = 25  # for formulas that serve at all values
+MOST_PARAMETERS = 25  # for critical values that serve at all points
 
 Direction = Literal["forward", "backward"]
 
@@ -35,39 +39,14 @@ Direction = Literal["forward", "backward"]
 class CertifiedDirection:
     """The `direction` at the `critical_value`, proved in interval arithmetic, or None with the `reason`.
 
-    `critical` is an interval around that value. `a` and `b` are scaled as by `centre_manifold`.
+    `a` and `b` are scaled as by `centre_manifold`.
     """
 
     direction: Direction | None
-    critical: arb | None = None
+    critical_value: float | None = None
     a: float | None = None
     b: float | None = None
     reason: str = ""
-
-    @property
-    def critical_value(self) -> float | None:
-        return None if self.critical is None else float(self.critical)
-
-
-@dataclass(frozen=True)
-class _Coefficients:
-    """Where the `residuals` vanish and a `part` of R0 is 1, `w` and `v` are null vectors, which give `a` and `b`."""
-
-    part: Part
-    w: Field
-    v: Field
-    a: sp.Expr
-    b: sp.Expr
-    residuals: tuple[sp.Expr, ...]
-
-
-class _Crossing(NamedTuple):
-    """A `critical` value of the parameter, its `distance` from the given one, and an evaluator `at` it."""
-
-    distance: float
-    critical: arb
-    coefficients: _Coefficients
-    at: Evaluator
 
 
 def prove_direction(model: Model, parameter: str, direction: Direction, given: Sequence[sp.Rel] = ()) -> Proof:
@@ -78,23 +57,22 @@ def prove_direction(model: Model, parameter: str, direction: Direction, given: S
     >>> [prove_direction(sis, "b", way, [sp.Symbol("k") > 1]).proved for way in ("forward", "backward")]
     [False, True]
     """
-    steps: list[str] = []
     try:
         varying = with_varying(model, parameter)
-        if varying.parameters.keys() != model.parameters.keys():
-            steps += reproduction_number(model).notices
-        hypothesis = hypothesis_of(varying, given)
+        hypothesis, r0 = hypothesis_of(varying, given), reproduction_number(varying)
+        require(all(r0.matrices.hypotheses.values()), "the hypotheses of the next-generation method are not met")
+        sizes = [size for size in hypothesis.disease_free().state.values() if size != 0]
+        hypothesis = hypothesis.within(*(relation(size, ">") for size in sizes if not hypothesis.proves(size, ">")))
+        steps = [] if varying.parameters.keys() == model.parameters.keys() else [*reproduction_number(model).notices]
         for part in moving_parts(varying, parameter):
-            steps += _proof_for(hypothesis, parameter, part, direction)
-    except InputError as error:
-        return Proof(False, tried=(f"The centre manifold: {str(error).rstrip('.')}.",))
-    except (TooLarge, ZeroDivisionError):
-        return Proof(False, tried=("The centre manifold: the formulas grow too large.",))
+            steps += _proof_for(hypothesis, sp.Symbol(parameter), part, "<" if direction == "forward" else ">")
+    except (InputError, TooLarge, ZeroDivisionError) as error:
+        return Proof(False, tried=(f"The centre manifold: {str(error).rstrip('.') or 'the formulas grow too large'}.",))
     return Proof(True, (*steps, f"By Theorem 4.1 of Castillo-Chavez and Song (2004), the bifurcation is {direction}."))
 
 
-def certified_direction(model: Model, parameter: str, values: Mapping[Any, Any]) -> CertifiedDirection:
-    """The direction at exact values of the other parameters, where `parameter` moves to the nearest critical value.
+def certified_direction(model: Model, parameter: str, values: Values) -> CertifiedDirection:
+    """Certify the direction at exact values of the other parameters, at the nearest critical value of `parameter`.
 
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {I: b*I*(1 + k*I)*(1 - I) - 2*I}, infected: [I]}")
@@ -104,179 +82,135 @@ def certified_direction(model: Model, parameter: str, values: Mapping[Any, Any])
     symbol = sp.Symbol(parameter)
     try:
         there = model.with_values({str(name): value for name, value in values.items()})
-        point = {**there.domain.typical([symbol]), **there.values}
-        there.with_values({parameter: point[symbol]}).require_values()
-        if _serves_all_values(model, parameter):
-            with suppress(InputError, TooLarge):
-                return _certified(model, symbol, point)
-        others = {s.name: value for s, value in there.values.items() if s != symbol}
-        return _certified(there.with_constants(others), symbol, point)
-    except InputError as error:
-        return CertifiedDirection(None, reason=str(error))
-    except (TooLarge, ZeroDivisionError):
-        return CertifiedDirection(None, reason="the formulas grow too large.")
+        there = there.with_values({parameter: there.domain.typical([symbol])[symbol]})
+        there.require_values()
+        low, high = map(float, model.domain.bounds_of(symbol))
+        for system, part, point in _crossings(model, there, symbol):
+            if not (low <= point[symbol] <= high and _is_threshold(system, part, point)):
+                continue
+            found = system.enclosed(point, sp.Symbol(part.states[0]), symbol)
+            if all(found.w[sp.Symbol(state)] > 0 for state in part.states):  # so zero is the leading eigenvalue
+                critical, a, b = float(point[symbol]), as_float(found.a), as_float(found.b)
+                require(abs(a) > 0 and abs(b) > 0, "a or b is zero, so terms of higher order decide.")
+                return CertifiedDirection("backward" if a > 0 else "forward", critical, a, b)
+    except (InputError, TooLarge, ZeroDivisionError) as error:
+        return CertifiedDirection(None, reason=str(error) or "the formulas grow too large.")
+    return CertifiedDirection(None, reason=f"no admissible {symbol} was proved to make R0 cross 1.")
 
 
-def _proof_for(hypothesis: Hypothesis, parameter: str, part: Part, direction: Direction) -> list[str]:
-    model, symbol = hypothesis.model, sp.Symbol(parameter)
-    free = hypothesis.disease_free()
-    sign, word = ("<", "negative") if direction == "forward" else (">", "positive")
-    if not all(reproduction_number(model).matrices.hypotheses.values()):
-        raise NotApplicable("the hypotheses of the next-generation method are not met")
-    exists = [relation(size, ">") for size in free.state.values() if size != 0]
-    hypothesis = hypothesis.within(*(each for each in exists if not hypothesis.proves(each.lhs, ">")))
-    for coefficients, region, where in _thresholds(hypothesis, symbol, part):
-        if region.proves(coefficients.a, sign) and region.is_nonzero(coefficients.b):
-            return [
-                f"{where} the Jacobian at the disease-free state has null vectors $w$ and $v$, which are positive in "
-                f"the infected states of `{part.name}`. Take both to be 1 at `{part.states[0]}`.",
-                f"The coefficient $b$, {shown(coefficients.b, 'a long formula')}, is not zero.",
-                f"The coefficient $a$, {shown(coefficients.a, 'a long formula')}, is {word}.",
-            ]
+def _proof_for(hypothesis: Hypothesis, symbol: sp.Symbol, part: Part, sign: str) -> list[str]:
+    """Prove the sign of a, first with null vectors in closed form.
+
+    Failing that, the part's entries of w and v are unknown positive numbers (Perron and Frobenius).
+    """
+    model, states = hypothesis.model, list(map(sp.Symbol, part.states))
+    system, anchor = in_closed_form(model), {states[0]: sp.S.One}
+    for unknown in dict.fromkeys([(), tuple(states[1:])] if _is_small(model, part) else [tuple(states[1:])]):
+        w = null_vector(system.jacobian, {state: system.w[state] for state in unknown} | anchor, model)
+        v = null_vector(system.columns, {state: system.v[state] for state in unknown} | anchor, model)
+        a, b = system.coefficients(v, w, symbol)
+        singular = [relation(dot(system.jacobian[state], w), "==") for state in (states[0], *unknown)]
+        critical = hypothesis_of(model, ()).within(*singular)
+        # At the threshold, what is left of a condition such as R0 < 1 says nothing.
+        kept = [c for c in hypothesis.conditions if factored(critical.inside(c.lhs - c.rhs)).free_symbols]
+        anywhere = hypothesis_of(model, [each for each in kept if not each.has(symbol)])
+        for region in anywhere, critical.within(*kept):
+            if region.proves(a, sign) and region.is_nonzero(b):
+                return _Wording(system, region, part, symbol).steps(system.entries(v, w, sp.S.Zero), a, b)
     raise NotApplicable(f"a {sign} 0 and b != 0 are not proved wherever {part.name} is 1")
 
 
-def _thresholds(
-    hypothesis: Hypothesis, symbol: sp.Symbol, part: Part
-) -> Iterator[tuple[_Coefficients, Hypothesis, str]]:
-    """Ways to write the coefficients, each with a region that covers the threshold, the plainest first."""
-    model, anywhere = hypothesis.model, f"Where `{part.name}` is 1,"
-    explicit = None
-    if _is_small(model, part):
-        with suppress(NotApplicable):
-            explicit = _coefficients(model, symbol, part.states[0], in_closed_form=True)
-    if explicit:
-        critical = _linear_root(explicit.residuals[0], symbol, hypothesis)
-        if critical is not None:
-            a = factored(substituted(explicit.a, {symbol: critical}), model.domain)
-            b = factored(substituted(explicit.b, {symbol: critical}), model.domain)
-            where = f"`{part.name}` is 1 where `{symbol}` is {shown(critical, 'at its critical value')}. There"
-            yield replace(explicit, a=a, b=b), _at_critical(hypothesis, symbol, critical), where
-        yield explicit, hypothesis.within(relation(explicit.residuals[0], "==")), anywhere
-    implicit = _coefficients(model, symbol, part.states[0], in_closed_form=False)
-    yield implicit, hypothesis, anywhere
-    yield implicit, hypothesis.within(*(relation(each, "==") for each in implicit.residuals)), anywhere
+class _Wording:
+    """Words the proof of a direction, with the terms of a gathered by their signs in the `region`."""
 
+    def __init__(self, system: Linearised, region: Hypothesis, part: Part, symbol: sp.Symbol) -> None:
+        self.system, self.region, self.part, self.symbol = system, region, part, symbol
+        self.critical = [value for own, value in _critical_formulas(region.model, symbol) if own == part]
+        self.a, self.b = (name if name not in region.model.names else rf"\hat{{{name}}}" for name in "ab")
 
-@lru_cache(maxsize=64)
-def _coefficients(model: Model, symbol: sp.Symbol, anchor: str, in_closed_form: bool) -> _Coefficients:
-    """Without closed forms, the part's entries of w and v are unknown positive numbers (Perron and Frobenius)."""
-    part, system = reproduction_number(model).part(anchor), linearised(model)
-    states = list(map(sp.Symbol, [anchor] if in_closed_form else part.states))
-    w = system.right_vector(_entries("w", states, model))
-    v = system.left_vector(_entries("v", states, model))
-    residuals = tuple(system.row_times(state, w) for state in states)
-    return _Coefficients(part, w, v, system.a(v, w), system.b(v, w, symbol), residuals)
+    def steps(self, entries: Field, a: sp.Expr, b: sp.Expr) -> list[str]:
+        """Say what the null vectors are, how they make up a, and what the signs of a and b are."""
+        parameter, anchor = as_latex(self.symbol), as_latex(sp.Symbol(self.part.states[0]))
+        terms = Expansion({name: entry for name, entry in entries.items() if entry in (0, 1)}).value(self.system.a)
+        used = {name: entry for name, entry in entries.items() if terms.has(name)}
+        known = [self._signed(as_latex(name), entry) for name, entry in used.items() if entry != name]
+        value = f", that is, where ${parameter}$ is {shown(self.critical[0], 'critical')}" if self.critical else ""
+        slope = rf"{self.b} = v \, (d\mathbf{{J}}/d{parameter}) \, w"
+        return [
+            rf"Where `{self.part.name}` is 1{value if len(self.critical) == 1 else ''}, the Jacobian $\mathbf{{J}}$ at "
+            "the disease-free state has a simple zero eigenvalue. Write $w_X$ and $v_X$ for the entries of its right "
+            "and left null vectors at a state $X$. They are positive at this disease's infected states, and we scale "
+            f"both to 1 at ${anchor}$." + (f" Then {'; '.join(known)}." if known else ""),
+            f"With $f_Z$ the rate of change of a state $Z$, the coefficient ${self.a}$ is the sum of "
+            r"$v_Z w_X w_Y \, \partial^2 f_Z / \partial X \partial Y$ over all states. "
+            f"Gather its terms by their signs: {'; '.join(self._parts(terms, used))}.",
+            f"In all, {self._signed(self.a, a)}. The coefficient {self._signed(slope, b)}.",
+        ]
+
+    def _parts(self, terms: sp.Expr, entries: Field) -> Iterator[str]:
+        parts: dict[Signs, sp.Expr] = {}
+        for monomial, coefficient in terms_in(terms, entries).items():
+            factors = [factor.xreplace(entries) for factor in sp.Mul.make_args(monomial)]
+            signs = product_of(map(self.region.signs, [coefficient, *factors]))
+            parts[signs] = parts.get(signs, 0) + coefficient * monomial
+        for number, (signs, total) in enumerate(parts.items(), start=1):
+            yield self._signed(f"{self.a}_{number}", total, signs)
+
+    def _signed(self, name: str, formula: sp.Expr, signs: Signs | None = None) -> str:
+        word = SIGN_WORDS[signs or self.region.signs(formula)]
+        if signs is None and len(self.critical) == 1:
+            formula = Expansion({self.symbol: self.critical[0]}).value(formula)
+        return f"${name}$, {shown(tidy(formula, self.region.domain), 'a long formula')}, is {word}"
 
 
 def _is_small(model: Model, part: Part) -> bool:
-    """Whether the part's null vectors are practical in closed form."""
+    """Tell whether the part's null vectors are practical in closed form."""
     receiving = {row for row, _ in reproduction_number(model).matrices.gains if row in part.states}
     return len(receiving) <= MOST_COUPLED
 
 
-def _entries(letter: str, states: Sequence[sp.Symbol], model: Model) -> Field:
-    """A null vector's entries at these states: 1 at the first, and a new symbol at each other."""
-    while any(f"{letter}_{state}" in model.names for state in states):
-        letter += letter[0]
-    return {state: sp.Symbol(f"{letter}_{state}") for state in states} | {states[0]: sp.S.One}
-
-
-def _linear_root(residual: sp.Expr, symbol: sp.Symbol, hypothesis: Hypothesis) -> sp.Expr | None:
-    """The value of the symbol at every zero of the residual, if that is linear in it."""
-    ring = Ring([residual, symbol])
-    numerator, _ = ring.fraction(residual)
-    coefficients = [ring.expression(each) for each in coefficients_in(ring, numerator, symbol)]
-    if len(coefficients) != 2 or any(each.has(symbol) for each in coefficients):
-        return None
-    constant, slope = coefficients
-    if not (hypothesis.is_nonzero(slope) or hypothesis.is_nonzero(constant)):
-        return None
-    return factored(-constant / slope, hypothesis.model.domain)
-
-
-def _at_critical(hypothesis: Hypothesis, symbol: sp.Symbol, critical: sp.Expr) -> Hypothesis:
-    """The hypothesis on the other parameters, with the critical value inside its range."""
-    model, conditions = hypothesis.model, []
-    low, high = model.domain.bounds_of(symbol)
-    for side, end in ((1, low), (-1, high)):
-        if end.is_finite and not hypothesis.proves(side * (critical - end), ">"):
-            conditions.append(relation(side * (critical - end), ">"))
-    for condition in (*hypothesis.conditions, *model.domain.conditions):
-        left, right = (substituted(each, {symbol: critical}) for each in condition.args)
-        if factored(left - right).free_symbols:  # what is left of R0 < 1 says nothing
-            conditions.append(condition.func(left, right, evaluate=False))
-    return Hypothesis(model, dict.fromkeys(conditions))
+def _crossings(model: Model, there: Model, symbol: sp.Symbol) -> Iterator[tuple[Linearised, Part, Point]]:
+    """Enclose values of the parameter at which the Jacobian is singular, the nearest first."""
+    if formulas := _critical_formulas(model, symbol):
+        at = Evaluator(there.values)
+        for part, formula in sorted(formulas, key=lambda each: abs(at.value(each[1] - symbol))):
+            yield linearised(model), part, there.values | {symbol: at.ball(formula)}
+        return
+    critical, part = at_threshold(with_varying(there, symbol.name), symbol.name)
+    system, anchor = linearised(critical, at_values=True), sp.Symbol(part.states[0])
+    is_exact = not any(size.has(*critical.state_symbols) for size in acting_classes(system.free).values())
+    require(is_exact, "the disease-free state has no closed form.")
+    point, signs = with_errors(system.free, symbol), set()
+    for end in point[symbol].lower(), point[symbol].upper():  # between which the anchor's equation must change sign
+        at = Evaluator({**point, symbol: end})
+        v = system.null_vector(system.columns, at, anchor)
+        signs.add(
+            Evaluator({**point, symbol: end, **system.entries(v, {}, arb(0))}).sign(
+                dot(system.columns[anchor], system.v)
+            )
+        )
+    if signs == {-1, 1}:
+        yield system, part, point
 
 
 @lru_cache(maxsize=32)
-def _serves_all_values(model: Model, parameter: str) -> bool:
-    """Whether formulas in all the parameters are practical and general. They make each further point quick."""
-    if len(model.parameters) > MOST_PARAMETERS:
-        return False
-    try:
+def _critical_formulas(model: Model, symbol: sp.Symbol) -> list[tuple[Part, sp.Expr]]:
+    """List the critical values in all the parameters, if each part has them. They make each further point quick."""
+    with suppress(InputError, TooLarge, ZeroDivisionError):
         hypothesis_of(model, ()).disease_free()
-        for part in moving_parts(model, parameter):
-            _coefficients(model, sp.Symbol(parameter), part.states[0], in_closed_form=_is_small(model, part))
-    except (InputError, TooLarge, ZeroDivisionError):
+        parts = moving_parts(model, symbol.name)
+        if len(model.parameters) <= MOST_PARAMETERS and all(_is_small(model, part) for part in parts):
+            values = {part: singular_values(model, sp.Symbol(part.states[0]), symbol) for part in parts}
+            return [(part, value) for part in parts for value in values[part]] if all(values.values()) else []
+    return []
+
+
+def _is_threshold(system: Linearised, part: Part, point: Point) -> bool:
+    """Tell whether the disease-free state makes sense at the point, and every other disease dies out there."""
+    free, r0 = system.free, reproduction_number(system.free.model)
+    if not (free.stable and r0.matrices.admits(point)):
         return False
-    return True
-
-
-def _certified(model: Model, symbol: sp.Symbol, point: Field) -> CertifiedDirection:
-    model = with_varying(model, symbol.name)
-    system = linearised(model)
-    low, high = map(float, model.domain.bounds_of(symbol))
-    crossings = []
-    for part in moving_parts(model, symbol.name):
-        coefficients = _coefficients(model, symbol, part.states[0], in_closed_form=_is_small(model, part))
-        for root in _roots(model, coefficients, symbol, point):
-            if low <= root[symbol] <= high and _is_threshold(system, coefficients, point | root):
-                distance = abs(float(root[symbol]) - float(point[symbol]))
-                crossings.append(_Crossing(distance, root[symbol], coefficients, Evaluator(point | root)))
-    if not crossings:
-        return CertifiedDirection(None, reason=f"no admissible {symbol} was proved to make R0 cross 1.")
-    _, critical, coefficients, at = min(crossings, key=lambda crossing: crossing.distance)
-    infected = list(map(sp.Symbol, model.infected))
-    size = at.ball(sp.Add(*(coefficients.w.get(state, 0) for state in infected)))
-    product = at.ball(sp.Add(*(coefficients.w.get(state, 0) * coefficients.v.get(state, 0) for state in infected)))
-    a, b = as_float(at.ball(coefficients.a) / (size * product)), as_float(at.ball(coefficients.b) / product)
-    if not (abs(a) > 0 and abs(b) > 0):
-        return CertifiedDirection(None, critical, a, b, "a or b is zero, so terms of higher order decide.")
-    return CertifiedDirection("backward" if a > 0 else "forward", critical, a, b)
-
-
-def _roots(model: Model, coefficients: _Coefficients, symbol: sp.Symbol, point: Field) -> list[dict[sp.Symbol, arb]]:
-    """Enclosures of the parameter, and of any unknown entries of w and v, at which the Jacobian is singular."""
-    fixed = {s: value for s, value in point.items() if s != symbol}
-    residual = Expansion(fixed).value(coefficients.residuals[0])
-    ring = Ring([residual, symbol])
-    if len(coefficients.residuals) == 1 and ring.generators == [symbol]:
-        numerator, _ = ring.fraction(residual)
-        numbers = [sum(each.coeffs()) for each in coefficients_in(ring, numerator, symbol)]
-        with ctx.workprec(PRECISION):
-            roots: list[Any] = fmpq_poly(numbers).complex_roots()
-        return [{symbol: root.real} for root, _ in roots if root.imag.is_zero()]
-    values = {key.name: value for key, value in point.items() if key.name in model.names}
-    near = centre_manifold(model.with_values(values), symbol.name)
-    anchor, *others = coefficients.part.states[: len(coefficients.residuals)]
-    start, equations = {symbol: near.critical_value}, list(coefficients.residuals)
-    for state in map(sp.Symbol, others):
-        start[coefficients.w[state]] = near.w[state.name] / near.w[anchor]
-        start[coefficients.v[state]] = near.v[state.name] / near.v[anchor]
-        equations.append(linearised(model).column_times(state, coefficients.v))
-    root = isolated_root(equations, start, fixed)
-    return [root] if root else []
-
-
-def _is_threshold(system: Linearised, coefficients: _Coefficients, point: Field) -> bool:
-    """Whether zero is the leading eigenvalue, of this part alone, at a disease-free state that makes sense."""
-    r0, at = reproduction_number(system.free.model), Evaluator(point)
-    if not (r0.matrices.admits(point) and system.free.stable):
+    if not any(case.holds_around({**free.state, **point}) for case in smooth_cases(free.model)):
         return False
-    if not any(case.holds_around(system.free.state | point) for case in smooth_cases(system.free.model)):
-        return False
-    if not all(at.sign(coefficients.w.get(sp.Symbol(state), sp.S.Zero)) == 1 for state in coefficients.part.states):
-        return False
-    rivals = [other for other in r0.parts if other.states != coefficients.part.states]
-    return all(infection_decays(r0.matrices, rival.states, at) for rival in rivals)
+    rivals = [other for other in r0.parts if other.states != part.states]
+    return all(infection_decays(r0.matrices, rival.states, Evaluator(point)) for rival in rivals)

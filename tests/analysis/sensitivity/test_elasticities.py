@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 import sympy as sp
@@ -12,7 +13,7 @@ def model(equations, parameters, infected="I", more=""):
     return from_yaml(f"{{equations: {{{equations}}}, infected: [{infected}], parameters: {{{parameters}}}, {more}}}")
 
 
-SIR = model("S: L - b*S*I - m*S, I: b*S*I - (g + m)*I, C: b*S*I", "L: 2, b: 4, g: 3, m: 1")
+SIR = replace(model("S: L - b*S*I - m*S, I: b*S*I - (g + m)*I, C: b*S*I", "L: 2, b: 4, g: 3, m: 1"), tallies=("C",))
 TWO = model("S: 1 - S - b1*S*I - b2*S*J, I: b1*S*I - I, J: b2*S*J - J", "b1: 2, b2: 3", "I, J")
 QUINTIC = model("S: L - S - S^5 - b*S*I, I: b*S*I - I", "L: 2, b: 3")
 GROUPS = model(

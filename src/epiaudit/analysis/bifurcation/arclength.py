@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from epiaudit.analysis.equilibria.multistart import (
     Face,
@@ -23,6 +22,7 @@ from epiaudit.numerics.numeric import Array, compiled
 MOST_POINTS = 500  # in each direction along a branch
 STRETCH = 6.0  # the length given to the parameter's range, beside the logarithms of the states
 STEP = 0.1
+HALVINGS = 24  # of a step that holds a fold
 KINK = 1e-4  # the step across a corner
 SAMPLES = (0.503, 0.011, 0.247, 0.751, 0.989)  # where in the range to search for equilibria
 
@@ -64,7 +64,7 @@ class Family:
         return self.functions.jacobian(on_face(face, point[:-1]), self.values(point[-1]))
 
     def starts(self) -> Iterator[Start]:
-        """The equilibria that a seeded search finds at a few values of the parameter."""
+        """Search for equilibria at a few values of the parameter."""
         if self._rests_at_origin():
             yield Start(np.zeros(len(self.model.states), dtype=bool), np.array([STRETCH * SAMPLES[0]]))
         faces = invariant_faces(self.model)
@@ -75,7 +75,7 @@ class Family:
                 yield Start(state > 0, np.append(np.log(state[state > 0]), place))
 
     def corrected(self, face: Face, point: Array, normal: Array) -> Heading | None:
-        """The equilibrium in the plane through `point` with this normal, by Newton's method."""
+        """Find the equilibrium in the plane through `point` with this normal, by Newton's method."""
         if not face.any():  # the origin stays where it is, and only the parameter moves
             return Heading(point, np.sign(normal))
         with np.errstate(all="ignore"):
@@ -95,7 +95,7 @@ class Family:
         return None
 
     def _rests_at_origin(self) -> bool:
-        """Whether every state is zero without the disease, as in a model of the infected fractions alone."""
+        """Tell whether every state is zero without the disease, as in a model of the infected fractions alone."""
         if set(self.system.disease_free.values()) != {0}:
             return False
         origin = np.zeros(len(self.model.states))
@@ -122,7 +122,7 @@ class Curve:
             self.points.reverse()
 
     def _followed(self, point: Array, tangent: Array) -> list[Array]:
-        """The points in one direction. This also records the folds, and whether the curve is closed and whole."""
+        """Follow the curve one way. Record the folds, and whether the curve is closed and whole."""
         points: list[Array] = []
         start, peak, step = point, point[:-1], STEP
         for _ in range(MOST_POINTS):
@@ -162,12 +162,12 @@ class Curve:
         return points
 
     def _at_edge(self, inside: Array, outside: Array) -> Heading | None:
-        """Where the curve leaves the parameter's range, between two of its points."""
+        """Find where the curve leaves the parameter's range, between two of its points."""
         share = (np.clip(outside[-1], 0, STRETCH) - inside[-1]) / (outside[-1] - inside[-1])
         return self.family.corrected(self.face, inside + share * (outside - inside), np.eye(len(inside))[-1])
 
     def _stepped(self, point: Array, tangent: Array, step: float) -> tuple[Heading | None, float]:
-        """The next point with its tangent, by the longest step that does not bend much, and that step."""
+        """Take the longest step that does not bend much. Return the next point with its tangent, and the step."""
         while step >= 1e-7:
             found = self.family.corrected(self.face, point + step * tangent, tangent)
             if found and found.tangent @ tangent > 0.98 and np.linalg.norm(found.point - point) < 1.1 * step:
@@ -176,7 +176,7 @@ class Curve:
         return None, KINK
 
     def _past_kink(self, point: Array, tangent: Array) -> Heading | None:
-        """Where a min, max or piecewise changes its case, the branch has a corner, which some coordinate passes."""
+        """Step past a corner of the branch, where a min, max or piecewise changes its case."""
         for normal in np.diag(np.sign(tangent)):
             found = self.family.corrected(self.face, point + KINK * tangent, normal)
             if found and abs(found.tangent @ tangent) < 0.9999 and np.linalg.norm(found.point - point) < 100 * KINK:
@@ -184,19 +184,19 @@ class Curve:
         return None
 
     def _fold(self, point: Array, tangent: Array, step: float) -> Array:
-        """The point within a step at which the parameter stops moving."""
-
-        def along(length: float) -> Heading:
-            guess = point + length * tangent
-            return self.family.corrected(self.face, guess, tangent) or Heading(guess, tangent)
-
-        def parameter_speed(length: float) -> float:
-            return along(length).tangent[-1] if length else tangent[-1]
-
-        return along(brentq(parameter_speed, 0, step, xtol=1e-9)).point
+        """Find the point within a step at which the parameter stops moving."""
+        before, beyond = point, point + step * tangent
+        for _ in range(HALVINGS):
+            middle = (before + beyond) / 2
+            found = self.family.corrected(self.face, middle, tangent) or Heading(middle, tangent)
+            if found.tangent[-1] * tangent[-1] > 0:
+                before = found.point
+            else:
+                beyond = found.point
+        return before
 
     def between(self, before: Array, after: Array) -> Array:
-        """The point of the curve halfway between two that are close."""
+        """Find the point of the curve halfway between two that are close."""
         middle = (before + after) / 2
         found = self.family.corrected(self.face, middle, after - before)
         return found.point if found else middle
@@ -208,12 +208,12 @@ class Curve:
         return bool((face == self.face).all()) and self._passes(point, np.array(self.points))
 
     def repeats(self, other: "Curve") -> bool:
-        """Whether most of this curve lies on the other. Two branches may cross, but they share no stretch."""
+        """Tell whether most of this curve lies on the other. Two branches may cross, but share no stretch."""
         shares = (0.1, 0.3, 0.5, 0.7, 0.9)
         return sum(other.contains(self.face, self.points[int(share * len(self.points))]) for share in shares) >= 3
 
     def _passes(self, point: Array, corners: Array) -> bool:
-        """Whether the curve through these corners passes through the point, though its chords cut the bends."""
+        """Tell whether the curve through these corners, and not only its chords, passes through the point."""
         sides = np.diff(corners, axis=0, append=corners[-1:])
         shares = np.clip(((point - corners) * sides).sum(axis=1) / ((sides**2).sum(axis=1) + 1e-300), 0, 1)
         feet = corners + shares[:, None] * sides
@@ -227,12 +227,12 @@ class Curve:
         return found is not None and bool(np.linalg.norm(found.point - point) < 1e-5)
 
     def _invaders(self, point: Array) -> int:
-        """How many directions that lead off the face grow."""
+        """Count the growing directions that lead off the face."""
         across = self.family.jacobian(self.face, point)[np.ix_(~self.face, ~self.face)]
         return int((np.linalg.eigvals(np.nan_to_num(across)).real > 0).sum())
 
     def offshoots(self) -> Iterator[Start]:
-        """A point on each branch that leaves this one, where an eigenvalue across the face passes through zero."""
+        """Find a point on each branch that leaves this one, where an eigenvalue across the face changes sign."""
         if self.face.all():
             return
         for (before, count), (after, next_count) in pairwise((point, self._invaders(point)) for point in self.points):
@@ -249,7 +249,7 @@ class Curve:
                 yield start
 
     def _offshoot_at(self, junction: Array) -> Start | None:
-        """A small step off the face along the eigenvector of the eigenvalue that is nearest zero."""
+        """Take a small step off the face along the eigenvector of the eigenvalue that is nearest zero."""
         eigenvalues, vectors = np.linalg.eig(np.nan_to_num(self.family.jacobian(self.face, junction)))
         direction = vectors[:, np.abs(eigenvalues).argmin()].real
         entering = np.abs(direction) * ~self.face

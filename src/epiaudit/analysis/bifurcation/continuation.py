@@ -37,12 +37,30 @@ class Branch:
 
 
 def continuation(model: Model, parameter: str, low: Value, high: Value) -> list[Branch]:
-    """The branches of non-negative equilibria for `parameter` from `low` to `high`, by pseudo-arclength continuation.
+    """Follow the branches of non-negative equilibria as a parameter varies, by pseudo-arclength continuation.
 
+    Parameters
+    ----------
+    model : Model
+        A model with a value for each other parameter.
+    parameter : str
+        The parameter to vary.
+    low, high : number or str
+        The ends of its range.
+
+    Returns
+    -------
+    list of Branch
+        Each with its stability, folds and Hopf points. Those with fewer positive states come first, so the disease-free
+        one leads.
+
+    Notes
+    -----
     Branches start from the equilibria that a seeded search finds at five values, and from every point at which a
-    missing disease starts to invade a known branch. A small closed branch between those values can be missed. Those
-    with fewer positive states come first, so the disease-free one leads.
+    missing disease starts to invade a known branch. A small closed branch between those values can be missed.
 
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("{equations: {S: 1 - b*S*I - S, I: b*S*I - I}, infected: [I]}")
     >>> free, endemic = continuation(sis, "b", 0.5, 2)
@@ -63,7 +81,7 @@ def continuation(model: Model, parameter: str, low: Value, high: Value) -> list[
 
 
 def _curves(family: Family) -> list[Curve]:
-    """Each branch once. A start that lies past the cut-off end of a known branch gives that branch again."""
+    """Trace each branch once. A start that lies past the cut-off end of a known branch gives that branch again."""
     pending = list(family.starts())
     curves: list[Curve] = []
     for _ in range(2 * MOST_BRANCHES):

@@ -49,7 +49,7 @@ class Sample:
 
 
 def samples_with_hopf_points(curve: Curve) -> list[Sample]:
-    """The curve's points in order, with one more at each Hopf point and a few where a pair nears the axis."""
+    """List the curve's points, with one more at each Hopf point and a few where a pair nears the axis."""
     samples = [_sample(curve, point) for point in curve.points]
     for _ in range(REFINEMENTS):
         for step in sorted(_near_misses(samples), reverse=True):
@@ -61,7 +61,7 @@ def samples_with_hopf_points(curve: Curve) -> list[Sample]:
 
 
 def _near_misses(samples: list[Sample]) -> set[int]:
-    """The steps in which a pair may cross the axis and return: it is nearest there, and moves fast for its distance."""
+    """Find the steps in which a pair may cross the axis and return, being near it and moving fast."""
     damping = [each.damping for each in samples]
     steps = set()
     for index, here in enumerate(damping):

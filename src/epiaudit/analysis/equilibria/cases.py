@@ -25,7 +25,7 @@ class Case:
     margins: tuple[Margin, ...] = ()
 
     def may_hold(self, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
-        """Whether the point is in this case, if a margin whose interval holds zero is zero."""
+        """Tell whether the point is in this case, if a margin whose interval holds zero is zero."""
         evaluator = Evaluator(point)
         for margin, weak in self.margins:
             allowed = (0, 1) if weak else (1,)
@@ -34,14 +34,14 @@ class Case:
         return True
 
     def holds_around(self, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
-        """Whether the point is certainly inside this case, and not on its edge."""
+        """Tell whether the point is certainly inside this case, and not on its edge."""
         evaluator = Evaluator(point)
         return all(evaluator.sign(margin) == 1 for margin, _ in self.margins)
 
 
 @lru_cache(maxsize=32)
 def smooth_cases(model: Model) -> tuple[Case, ...]:
-    """All the cases. Raises `TooLarge` if they are many, or if a condition is more than one inequality.
+    """List the cases. Raises `TooLarge` if they are many, or if a condition is more than one inequality.
 
     >>> from epiaudit import from_yaml
     >>> [(case.model.rates, case.margins) for case in smooth_cases(from_yaml("equations: {I: 'min(I, 1)'}"))]
@@ -76,7 +76,7 @@ def _innermost_branching(model: Model) -> sp.Expr | None:
 
 
 def _branches(node: sp.Expr) -> Iterator[tuple[sp.Expr, list[Margin]]]:
-    """Each value that the node can take, and where. A tie goes to the first."""
+    """Yield each value that the node can take, and where. A tie goes to the first."""
     if isinstance(node, sp.Piecewise):
         passed: list[Margin] = []
         for value, condition in node.args:

@@ -38,14 +38,14 @@ def reduced_equations(model: Model, rates: Mapping[str, sp.Expr], values: Point)
 
 
 def jacobian_rows(equations: Field, evaluator: Evaluator) -> dict[sp.Symbol, Slopes]:
-    """The rows of the Jacobian, in the states and the parameters alike."""
+    """Evaluate the rows of the Jacobian, in the states and the parameters alike."""
     return {state: gradient_at([(1, equation)], evaluator) for state, equation in equations.items()}
 
 
 def linear_solution(
     rows: Rows, right: Mapping[sp.Symbol, arb], transposed: bool = False
 ) -> dict[sp.Symbol, arb] | None:
-    """The solution of a square linear system in the symbols that name its rows, or None if it may be singular."""
+    """Solve a square linear system in the symbols that name its rows. None if it may be singular."""
     zero = arb(0)
     matrix = arb_mat([[row.get(column, zero) for column in rows] for row in rows.values()])
     if transposed:
@@ -60,7 +60,7 @@ def linear_solution(
 
 
 def along_equilibrium(slopes: Slopes, equations: Field, evaluator: Evaluator) -> Slopes:
-    """The total derivatives g_p - g_x G_x^-1 G_p of a function with these partial `slopes`, where G(x, p) = 0."""
+    """Find the total derivatives g_p - g_x G_x^-1 G_p of a function with these partial `slopes`, where G(x, p) = 0."""
     weights = linear_solution(jacobian_rows(equations, evaluator), slopes, transposed=True)
     if weights is None:
         raise NotApplicable("the Jacobian is singular at this equilibrium, so it has no derivative in the parameters.")
@@ -79,7 +79,7 @@ def _unsolved_equations(free: DiseaseFree) -> Field:
 
 
 def along_disease_free(slopes: Slopes, free: DiseaseFree) -> Slopes:
-    """The total derivatives of a function with these partial `slopes`, as the disease-free state follows."""
+    """Find the total derivatives of a function with these partial `slopes`, as the disease-free state follows."""
     evaluator = Evaluator(free.point)
     slopes = gradient_at([(slope, free.state.get(symbol, symbol)) for symbol, slope in slopes.items()], evaluator)
     equations = _unsolved_equations(free)
@@ -87,7 +87,7 @@ def along_disease_free(slopes: Slopes, free: DiseaseFree) -> Slopes:
 
 
 def with_free_parameter(model: Model, name: str) -> Model | None:
-    """The model as analysed, but with `name` free. None if the disease-free state needs that very value."""
+    """Return the model as analysed, but with `name` free. None if the disease-free state needs that very value."""
     analysed = disease_free_state(model).model
     if name in analysed.parameters:
         return analysed

@@ -20,12 +20,30 @@ from epiaudit.numerics.numeric import compiled
 
 
 def invasion_number(model: Model, invader: str, at: Equilibrium | Mapping[str, float]) -> float:
-    """The spectral radius of F V^-1 for the disease of the infected state `invader`, at an equilibrium without it.
+    """Compute the reproduction number of one disease at an equilibrium of the others.
 
-    Its classes are all the empty infected states that it would fill, the co-infected included. A new infection is a
-    nonlinear gain to one of them that none of them loses; the model's own `new_infections` is not used. The number
-    exceeds 1 exactly when the disease grows from a trace (van den Driessche and Watmough 2002, Theorem 2).
+    Parameters
+    ----------
+    model : Model
+        A model with a value for each parameter.
+    invader : str
+        An infected state of the invading disease.
+    at : Equilibrium or mapping
+        An equilibrium at which that state is empty.
 
+    Returns
+    -------
+    float
+        The spectral radius of F V^-1. It exceeds 1 exactly when the disease grows from a trace (van den Driessche and
+        Watmough 2002, Theorem 2).
+
+    Notes
+    -----
+    The disease's classes are all the empty infected states that it would fill, the co-infected included. A new
+    infection is a nonlinear gain to one of them that none of them loses; the model's own `new_infections` is not used.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> strains = from_yaml('''
     ... equations: {S: 1 - 2*S*I - 3*S*J - S, I: 2*S*I - I, J: 3*S*J - J}

@@ -19,7 +19,7 @@ Face = NDArray[np.bool_]  # which states are positive
 
 
 def closure(model: Model, faces: Face) -> Face:
-    """For each row of `faces`, the smallest invariant face that holds it: add whatever its states feed."""
+    """Extend each row of `faces` to the smallest invariant face that holds it: add whatever its states feed."""
     functions, draws = compiled(model), np.random.default_rng(0).uniform(0.5, 1, len(model.states))
     # Traces and not zeros, so that I/N is defined, and small, in an empty population.
     traces = np.where(np.isin(model.states, model.infected), 1e-200, 1e-100)
@@ -32,7 +32,7 @@ def closure(model: Model, faces: Face) -> Face:
 
 
 def invariant_faces(model: Model) -> list[Face]:
-    """The invariant faces, smallest first. Past `MOST_FACES`, the rest are left out, but never the whole orthant."""
+    """List the invariant faces, smallest first: at most `MOST_FACES`, and always the whole orthant."""
     size = len(model.states)
     faces = [closure(model, np.zeros(size, dtype=bool))]
     generated = np.unique(closure(model, faces[0] | np.eye(size, dtype=bool)), axis=0)
@@ -48,21 +48,21 @@ def invariant_faces(model: Model) -> list[Face]:
 
 
 def on_face(face: Face, logs: NDArray[Any]) -> NDArray[Any]:
-    """The whole state from the logarithms of a face's states. Further axes hold further points."""
+    """Build the whole state from the logarithms of a face's states. Further axes hold further points."""
     state = np.zeros((len(face), *logs.shape[1:]), dtype=logs.dtype)
     state[face] = np.exp(logs)
     return state
 
 
 def per_head(field: VectorField, face: Face, logs: Array) -> tuple[Array, Array]:
-    """For each row of `logs`, the rates per head and their Jacobian in the logarithms, by a complex step."""
+    """Compute the rates per head and their Jacobian in the logarithms, for each row of `logs`, by a complex step."""
     stepped = on_face(face, logs.T[:, :, None] + 1e-30j * np.eye(logs.shape[1])[:, None, :])
     rates = (field(0, stepped)[face] / stepped[face]).transpose(1, 0, 2)
     return rates[:, :, 0].real, rates.imag / 1e-30
 
 
 def newton(field: VectorField, face: Face, logs: Array, iterations: int = ITERATIONS, settle: int = 0) -> list[Array]:
-    """The distinct isolated roots reached from the rows of `logs`.
+    """Find the distinct isolated roots reached from the rows of `logs`.
 
     The first `settle` steps move each state towards the balance of its own equation, which tames a wild start.
     """
@@ -94,7 +94,7 @@ def newton(field: VectorField, face: Face, logs: Array, iterations: int = ITERAT
 def seek_equilibria(
     model: Model, field: VectorField, faces: list[Face], size: float, seed: int, starts: int = 48
 ) -> list[Array]:
-    """The isolated equilibria reached from seeded starts, of which a large model gets fewer."""
+    """Find the isolated equilibria reached from seeded starts, of which a large model gets fewer."""
     generator, infected, found = np.random.default_rng(seed), np.isin(model.states, model.infected), []
     for face in faces:
         width = int(face.sum())

@@ -11,10 +11,9 @@ from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, ZERO, Signs
 from epiaudit.algebra.rational import Ring, coefficients_in, factored, length
 from epiaudit.analysis.equilibria.exact import Piece
 from epiaudit.analysis.equilibria.families import Family, Reduction
-from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
 from epiaudit.proofs.equilibria.hypothesis import Hypothesis, denominators
-from epiaudit.proofs.proof import listed, shown
+from epiaudit.proofs.proof import free_letter, listed, shown
 
 LONGEST_NEED = 300  # symbols of a state whose sign is used to narrow the range of a root
 SIGN_WORDS = {
@@ -77,7 +76,7 @@ class Roots:
     def __init__(self, reduced: Reduction, family: Family, hypothesis: Hypothesis) -> None:
         self.reduced, self.family, self.hypothesis = reduced, family, hypothesis
         self.piece, self.x = reduced.equations.piece, family.variable
-        self.letter = unused_letter(hypothesis.model, "ABCP")
+        self.letter = free_letter(hypothesis.model, "ABCP")
         self.discriminant = f"${self.letter}_1^2 - 4 {self.letter}_2 {self.letter}_0$"
         self.needs = [(formula, weak) for formula, weak in family.needs if length(formula) <= LONGEST_NEED]
 
@@ -106,7 +105,7 @@ class Roots:
         return f"The equation is ${' + '.join(terms)} = 0$, where {'; '.join(meanings)}."
 
     def signs(self, coefficients: Sequence[sp.Expr]) -> list[Signs]:
-        """Find the signs of the coefficients. Between ends of opposite signs, a quadratic's middle one does not matter."""
+        """Find the signs of the coefficients. Between opposite ends, a quadratic's middle one does not matter."""
         ends = [self.hypothesis.signs(coefficients[0]), self.hypothesis.signs(coefficients[-1])]
         if len(coefficients) == 3 and set(ends) == {POSITIVE, NEGATIVE}:
             return [ends[0], ANY, ends[1]]
@@ -160,7 +159,7 @@ class Roots:
         least = int(bool(nonzero) and {nonzero[0], nonzero[-1]} == {POSITIVE, NEGATIVE})
         variable, steps = as_latex(self.x), []
         if needed is not None:
-            variable = unused_letter(self.hypothesis.model, "tuyz")
+            variable = free_letter(self.hypothesis.model, "tuyz")
             image = mapped.xreplace({self.x: sp.Symbol(variable)})
             steps.append(
                 f"An equilibrium needs {shown(needed, 'every state')} to be positive. The values of "
@@ -197,7 +196,9 @@ class Roots:
     def _all_follow_from(self, positive: set[sp.Symbol]) -> bool:
         """Tell whether the equations make the other unknowns positive in turn, as inflow - outflow*S = 0 does S."""
         ring, waiting = self.reduced.equations.ring, set(self.family.unknowns) - positive
-        forms = Expansion({}).value, Expansion(self.family.unknowns).value
+        forms = [Expansion({}).value]
+        if self.x in positive:  # the formulas of the others hold the variable, which the prover takes to be positive
+            forms.append(Expansion(self.family.unknowns).value)
         rounds = len(waiting)  # each settles at least one unknown, or no later one can
         for side in list(self.reduced.equations.sides.values()) * rounds:
             above = ring.fraction(side)[0]
@@ -209,7 +210,7 @@ class Roots:
         return not waiting
 
     def _sides(self, formula: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-        """For a formula that changes sign once, map the positive numbers to where it is positive, and where negative.
+        """Map the positive numbers to where a formula that changes sign once is positive, and to where it is negative.
 
         Each map sends zero to the point of the change.
         """
@@ -242,12 +243,6 @@ class Roots:
 
     def _short(self, formula: sp.Expr) -> sp.Expr:
         return factored(formula, self.hypothesis.domain, self.reduced.equations.brackets, most_terms=5_000)
-
-
-def unused_letter(model: Model, letters: str) -> str:
-    """Choose the first letter with which no name of the model, or of its notation, could be confused."""
-    taken = {name.split("_")[0].rstrip("0123456789") for name in (*model.names, *model.notation)}
-    return next(letter for letter in (*letters, *"cdhkmnq", "zeta") if letter not in taken or letter == "zeta")
 
 
 def in_words(least: int, most: float, noun: str) -> str:

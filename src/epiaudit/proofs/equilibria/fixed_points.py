@@ -20,6 +20,7 @@ from epiaudit.model.model import Model
 from epiaudit.proofs.equilibria.descartes import Count
 from epiaudit.proofs.equilibria.hypothesis import Hypothesis, denominators
 from epiaudit.proofs.proof import Side, shown
+from epiaudit.proofs.stability.matrices import is_stable
 
 MOST_STATES = 40
 MOST_FORCES = 10
@@ -30,7 +31,7 @@ Field = Mapping[sp.Symbol, sp.Expr]
 
 
 def count_by_monotony(hypothesis: Hypothesis, side: Side | None) -> Count:
-    """Given the forces of infection, the equations are linear, so that the forces are a fixed point of a map.
+    """Count endemic states as the fixed points of a map of the forces of infection, given which all is linear.
 
     Its derivative at zero has the spectral radius R0. If it is monotone and strictly sublinear, it has at most one
     positive fixed point, and none unless R0 > 1.
@@ -40,22 +41,22 @@ def count_by_monotony(hypothesis: Hypothesis, side: Side | None) -> Count:
     slopes = {force: at_zero.gradient(image) for force, image in mapped.items()}
     named = ", ".join(shown(force, "a long one") for force in forces.values())
     steps = [
-        f"Given the forces of infection $\\lambda$ ({named}), the equilibrium equations are linear, with one solution. "
-        "So equilibria are the fixed points of a map $\\lambda = \\Phi(\\lambda)$, and $\\Phi'(0)$ has the spectral "
-        "radius $R_0$."
+        rf"Collect the forces of infection ({named}) in a vector $\mathbf{{z}}$. With these fixed, the equilibrium "
+        r"equations are linear and have one solution, which in turn exerts forces $\Phi(\mathbf{z})$. So equilibria "
+        r"are the fixed points of $\Phi$. The spectral radius of $\Phi'(0)$ is the reproduction number."
     ]
     if _is_monotone_and_sublinear(hypothesis, mapped, slopes):
-        opening = "$\\Phi$ is increasing, $\\Phi'(0)$ is irreducible, and" if len(mapped) > 1 else "Here"
+        opening = r"$\Phi$ is increasing, $\Phi'(0)$ is irreducible, and" if len(mapped) > 1 else "Here"
         steps.append(
-            opening + " $\\Phi(t\\lambda) > t\\Phi(\\lambda)$ for "
-            "$0 < t < 1$. Such a map has at most one fixed point besides zero, and none if $R_0 \\le 1$."
+            opening + r" $\Phi(\mathbf{z}) > \Phi'(\mathbf{z})\,\mathbf{z}$: the map grows less than in proportion. "
+            "So it has at most one fixed point besides zero, and none unless the reproduction number exceeds 1."
         )
         if side in ("<", "<=", "=="):
             return Count(0, 0, tuple(steps))
         if side == ">" and _has_positive_limit(hypothesis, states, mapped) and hypothesis.draws_into_region():
             steps.append(
-                "As $R_0 > 1$, $\\Phi$ raises some small $\\lambda$. It is bounded, and so lowers a large one. A fixed "
-                "point lies between them, and there every state is positive."
+                r"As it does exceed 1, $\Phi$ raises some small $\mathbf{z}$. Being bounded, it lowers a large one. A "
+                "fixed point lies between the two, and there every state is positive."
             )
             return Count(1, 1, tuple(steps))
         return Count(0, 1, tuple(steps))
@@ -66,12 +67,12 @@ def count_by_monotony(hypothesis: Hypothesis, side: Side | None) -> Count:
     for row in slopes.values():
         if not all(hypothesis.proves(slope, ">=") for slope in row.values()):
             raise NotApplicable("their map is not proved monotone at zero")
-    steps.append("$\\Phi(\\lambda) \\le \\Phi'(0)\\lambda$ and $R_0 < 1$, so the only fixed point is zero.")
+    steps.append(r"That number is below 1, and $\Phi(\mathbf{z}) \le \Phi'(0)\,\mathbf{z}$. So only zero is fixed.")
     return Count(0, 0, tuple(steps))
 
 
 def count_by_index(hypothesis: Hypothesis, side: Side | None) -> Count:
-    """An endemic state exists if R0 > 1, solutions are bounded, and there is just one disease-free state.
+    """Prove that an endemic state exists if R0 > 1, solutions are bounded, and there is just one disease-free state.
 
     The fixed-point indices of the equilibria in a compact convex invariant set add up to 1. That of a state on the
     boundary is 0 if it repels towards the inside.
@@ -87,8 +88,8 @@ def count_by_index(hypothesis: Hypothesis, side: Side | None) -> Count:
     elif side == ">":
         _require_threshold(hypothesis)
         reason = (
-            "Without infection the equations are linear, and have one equilibrium. As $R_0 > 1$, infection grows from "
-            "there, so its index is 0. There must be another equilibrium, which is endemic."
+            "Without infection the equations are linear, and have one equilibrium. As the reproduction number exceeds "
+            "1, infection grows from there, and its index is 0. So there is another equilibrium, which is endemic."
         )
     else:
         raise NotApplicable("it shows only that an endemic state exists if R0 > 1")
@@ -102,14 +103,14 @@ def count_by_index(hypothesis: Hypothesis, side: Side | None) -> Count:
     if not (region.non_negativity.holds and all(each.bounded for each in acting)):
         raise NotApplicable("solutions are not proved to stay non-negative and bounded")
     bounded = (
-        "Solutions stay in a compact convex set of non-negative states, so the fixed-point indices of the equilibria "
-        "in it add up to 1."
+        "Solutions stay in a compact convex set of non-negative states. By the degree form of Brouwer's theorem, the "
+        "fixed-point indices of the equilibria in that set add up to 1."
     )
     return Count(1, math.inf, (bounded, reason))
 
 
 def _force_map(hypothesis: Hypothesis) -> tuple[Field, Field, Field]:
-    """The forces in the states, the states at rest under given forces, and the forces that those states exert."""
+    """Return the forces in the states, the states at rest under given forces, and the forces that those exert."""
     hypothesis.disease_free()
     system = steady(hypothesis.model)
     model = system.model
@@ -133,7 +134,7 @@ def _force_map(hypothesis: Hypothesis) -> tuple[Field, Field, Field]:
 
 
 def _require_transitions_of_r0(hypothesis: Hypothesis, equations: Field, forces: Field) -> None:
-    """Without the forces, the infected equations must be those of V. Only then has the map's slope the radius R0."""
+    """Check that without the forces the infected equations are those of V, so that the map's slope gives R0."""
     model, transitions = steady(hypothesis.model).model, next_generation(hypothesis.model).transitions
     unforced = dict.fromkeys(forces, sp.S.Zero)
     for row in model.infected:
@@ -143,7 +144,7 @@ def _require_transitions_of_r0(hypothesis: Hypothesis, equations: Field, forces:
 
 
 def _with_forces(node: sp.Expr, model: Model, names: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
-    """A rate as a linear function of the states, in which each force of infection has a name of its own."""
+    """Write a rate as a linear function of the states, in which each force of infection has a name of its own."""
     states, healthy = model.state_symbols, without_infection(model)
     if _is_linear(node, states):
         return node
@@ -169,7 +170,7 @@ def _is_linear(node: sp.Expr, states: Sequence[sp.Symbol]) -> bool:
 
 
 def _linear_solution(hypothesis: Hypothesis, equations: Field, forces: Sequence[sp.Symbol]) -> Field:
-    """The solution by Cramer's rule, once it is proved to be the only one for all forces that are not negative."""
+    """Solve by Cramer's rule, once the solution is proved to be the only one for all non-negative forces."""
     unknowns = list(equations)
     solution: dict[sp.Symbol, sp.Expr] = {}
     if not all(_is_linear(equation, unknowns) for equation in equations.values()):
@@ -193,7 +194,7 @@ def _linear_solution(hypothesis: Hypothesis, equations: Field, forces: Sequence[
 
 
 def _by_terms(expression: sp.Expr, change: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-    """A linear operation, with each term factored apart. Their signs then show without a common denominator."""
+    """Apply a linear operation term by term, so that the signs show without a common denominator."""
     return sp.Add(*(factored(change(term), most_terms=MOST_TERMS) for term in sp.Add.make_args(expression)))
 
 
@@ -218,7 +219,7 @@ def _is_monotone_and_sublinear(hypothesis: Hypothesis, mapped: Field, slopes: Ma
 
 
 def _has_positive_limit(hypothesis: Hypothesis, states: Field, mapped: Field) -> bool:
-    """Whether the map stays bounded as all forces grow alike, and positive forces give positive states."""
+    """Tell whether the map stays bounded as all forces grow alike, and positive forces give positive states."""
     size = next(iter(mapped))
     for image in mapped.values():
         for term in sp.Add.make_args(image.xreplace(dict.fromkeys(mapped, size))):
@@ -230,16 +231,12 @@ def _has_positive_limit(hypothesis: Hypothesis, states: Field, mapped: Field) ->
 
 
 def _require_threshold(hypothesis: Hypothesis) -> None:
-    """That R0 > 1 makes some disease grow for all parameters, and that each can be present without the others."""
+    """Check that R0 > 1 makes some disease grow, and that each can be present without the others."""
     r0 = reproduction_number(hypothesis.model)
-    model, gains, transitions = hypothesis.disease_free().model, r0.matrices.gains, r0.matrices.transitions
-    positive = [*gains.values(), *(-entry for (row, column), entry in transitions.items() if row != column)]
-    for block in strong_blocks(model.infected, transitions):
-        require(len(block) <= LARGEST_BLOCK, f"more than {LARGEST_BLOCK} infected states feed one another")
-        V = [[transitions.get((row, column), sp.S.Zero) for column in block] for row in block]
-        positive += [cofactor_determinant([row[:size] for row in V[:size]]) for size in range(1, len(block) + 1)]
-    if not all(r0.matrices.hypotheses.values()) or not all(hypothesis.proves(each, ">") for each in positive):
-        raise NotApplicable("the signs of F and V are not proved for all parameters")
+    model, matrices = hypothesis.disease_free().model, r0.matrices
+    positive = [*matrices.gains.values(), *(-entry for (i, j), entry in matrices.transitions.items() if i != j)]
+    has_signs = all(matrices.hypotheses.values()) and all(hypothesis.proves(each, ">") for each in positive)
+    require(has_signs and is_stable(hypothesis, -matrices.V), "the signs of F and V are not proved for all parameters")
     for part in r0.parts:
         uninfected = set(model.states) - set(model.infected)
         present = set(filled_from(model, uninfected.union(part.states)))
@@ -248,7 +245,7 @@ def _require_threshold(hypothesis: Hypothesis) -> None:
 
 
 def _require_lipschitz(hypothesis: Hypothesis, model: Model) -> None:
-    """Each denominator is never zero, or is a total that is conserved or that rises from zero."""
+    """Check that each denominator is never zero, or is a total that is conserved or that rises from zero."""
     states = model.state_symbols
     for part in Ring(model.rates.values()).generators:
         if part.is_Symbol or not part.has(*states):

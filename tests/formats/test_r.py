@@ -105,6 +105,11 @@ def test_r_code_that_only_indexes():
     assert [rate.subs(found.values).subs(found.starts) for rate in found.rates.values()] == [-27, 25]
 
 
+def test_a_further_argument_that_nothing_gives_is_a_parameter():
+    found = from_text("f <- function(t, y, p, N, ...) { I <- y[1]; list(-I/N) }")
+    assert found.rates == {"I": -sp.Symbol("I") / sp.Symbol("N")}
+
+
 def test_a_function_that_only_indexes_needs_no_call():
     found = from_text("f <- function(t, y, k) list(c(-k[1]*y[1]*y[2], -k[2]*y[2]))")
     assert list(found.rates.values()) == sp.sympify(["-parms_1*y_1*y_2", "-parms_2*y_2"])
@@ -231,6 +236,15 @@ def test_odin_is_read_as_it_is_run():
     assert rate_of_infected(code + "model$set_user(beta = 7)") == 1
     with pytest.raises(InputError, match="whether this branch is taken"):
         from_text(code.replace("model$set_user", "if (interactive()) model$set_user"))
+
+
+def test_odin2_is_read_as_dust_runs_it():
+    code = f"make <- odin2::odin({{\n{ODIN}}})\nsys <- dust2::dust_system_create(make, list(beta = 2))\n"
+    run = "dust_system_set_state_initial(sys)\ndust_system_simulate(sys, 5:9)"
+    assert rate_of_infected(code + run) == 2.75
+    assert rate_of_infected(f"{code}dust_system_update_pars(sys, list(gamma = 1))\n{run}") == 1
+    with pytest.raises(InputError, match="a state or a start time"):
+        from_text(f"{code}dust_system_set_state(sys, 1:3)\ndust_system_simulate(sys, 0:9)")
 
 
 def test_two_odin_models_that_are_never_run_are_both_listed():

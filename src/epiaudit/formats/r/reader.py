@@ -24,7 +24,9 @@ _SOLVERS = ("ode", "lsoda", "lsode", "lsodes", "lsodar", "vode", "rk", "rk4", "e
 _SOLVERS += ("ode.1D", "ode.band", "runsteady", "steady", "stode")  # the last three are rootSolve's
 _ROLES = ("y", "times", "func", "parms")
 _CHANGE_THE_MODEL = ("events", "forcings", "initfunc", "mass", "dllname", "ynames")
+_DUST = ("create", "update_pars", "simulate", "run_to_time", "set_state", "set_time")
 _TIME = Term("time", text="t")
+_ZERO = values.scalar(values.number(0))
 _NO_CALL = "No call of a solver is reached, so the values are those that the code sets elsewhere."
 
 
@@ -85,7 +87,7 @@ class _Script:
         self._notices: list[str] = []
         self._evaluator = Evaluator(code)
         self._evaluator.functions |= dict.fromkeys(_SOLVERS, self._solver) | {"dcm": self._other_solver}
-        self._evaluator.functions["dust_system_create"] = self._other_solver
+        self._evaluator.functions |= {f"dust_system_{action}": partial(_dust, action) for action in _DUST}
         self._evaluator.forms["odin"] = self._generator
 
     def all_runs(self) -> list[_Run]:
@@ -100,7 +102,7 @@ class _Script:
         self._evaluator.undefined = lambda name: self._entries().get(name.text) or values.free(name.text, name.line)
         for with_defaults, *made in self._not_run:
             for run in made or [with_defaults]:
-                run([("", values.scalar(values.number(0)))])
+                run([("", _ZERO)])
         functions = [each for each in self._evaluator.top.variables.values() if isinstance(each, Closure)]
         for function in functions:
             if any(node.called in _SOLVERS for node in function.code.walk()):
@@ -139,7 +141,7 @@ class _Script:
         return self._record(self._evaluator.line, partial(self._desolve_system, given))
 
     def _other_solver(self, _: Arguments) -> Value:
-        return self._refused("runs by EpiModel and dust are not supported. Use ode() or $run().", self._evaluator.line)
+        return self._refused("EpiModel's dcm() is not supported. Solve the model with ode().", self._evaluator.line)
 
     def _refused(self, problem: str, line: int) -> Unknown:
         self._runs.append(_Run(line, InputError(problem, line)))
@@ -164,8 +166,10 @@ class _Script:
             names, starts = list(start.names), list(start.terms)
         parameters = given.get("parms") or self._open_parameters(function)
         states = Vector(tuple(Term("state", text=str(n)) for n in range(len(names))), tuple(names))
-        time, notices = _time_from(given.get("times", values.scalar(values.number(0))))
+        time, notices = _time_from(given.get("times", _ZERO))
         extra = [(name, value) for name, value in options if name and name in function.code.names[4:]]
+        if "y" not in given:  # nothing calls the function, so nothing gives its further arguments
+            extra = [(name, values.free(name)) for name, code in function.code.arguments[3:] if code.kind == "empty"]
         arguments = [("", time), ("", states), ("", values.labelled(parameters, "parms", line)), *extra]
         if "parms" not in given and len(function.code.names) < 4:
             del arguments[2]
@@ -288,6 +292,23 @@ class _Script:
         initial = parts["initial"]
         starts = [self._term(initial[state], scope) if state in initial else None for state in parts["deriv"]]
         return self._written(list(parts["deriv"]), rates, starts, [])
+
+
+def _dust(action: str, arguments: Arguments) -> Value:
+    """Do to a model of odin what dust_system_create() and its kin do, which is how odin2 runs one."""
+    given = matched(["generator" if action == "create" else "sys", "pars", "..."], arguments)
+    model = given.get("generator") or given.get("sys", NULL)
+    model = model([]) if callable(model) else model
+    methods = dict(vector(model).entries)
+    if not callable(run := methods.get("run")) or not callable(set_user := methods.get("set_user")):
+        raise Unknown("this is no model of odin")
+    if action in ("simulate", "run_to_time"):
+        return run([("", _ZERO)])
+    if action.startswith("set") or _numbers(dict(vector(given["..."]).entries).get("time", _ZERO)) != [0]:
+        set_user([("", Unknown("a state or a start time that dust is given is not supported"))])
+    else:
+        set_user([("", given.get("pars", NULL))])
+    return model
 
 
 def _user_entries(name: str, value: Value) -> Iterator[tuple[str, Value]]:

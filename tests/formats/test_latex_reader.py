@@ -179,7 +179,7 @@ def test_values_in_a_table():
     assert values(table) == {"beta": sp.Rational(3, 10000), "mu": sp.Rational(1, 50), "A": sp.Rational(1, 4)}
     assert values(table.replace("<C>", "Sensitivity indices")) == {}
     assert any(
-        "Not taken for gamma: 0.1--0.5 on line 3: no single number." == notice
+        notice == "Not taken for gamma: 0.1--0.5 on line 3: no single number."
         for notice in from_latex(ALIGN + table).notices
     )
 

@@ -75,8 +75,8 @@ def _example_claims(model: Model) -> str:
         ", ".join(f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in each.items()) for each in examples
     ]
     return (
-        "\n# Examples of claims, which need not be true. Put the paper's in their place, and remove each # below.\n"
-        f"# To check its reproduction number, write {{of: {r0}, printed: FORMULA}}.\n"
+        f"\n# Examples of claims, which need not be true. A formula for R0 is {{of: {r0}, printed: FORMULA}}.\n"
+        "# Put the paper's claims in their place, and remove each # below.\n"
         "# claims:\n" + "".join(f"#   - {{{flow}}}\n" for flow in flows)
     )
 

@@ -199,7 +199,8 @@ def test_a_growing_population_has_a_threshold_for_shares_too():
     found = MOVING["births exceed deaths"][0]
     assert reproduction_number(found).of_shares == pytest.approx(6 / 5)
     assert "share" in check_r0(found, "b/(g + n)").detail
-    assert [check_r0(found, f).verdict for f in ("b/(g + m)", "b/(g + n)", "b/g")] == ["holds", "holds", "fails"]
+    verdicts = [check_r0(found, printed).verdict for printed in ("b/(g + m)", "b/(g + n)", "1.200", "b/g")]
+    assert verdicts == ["holds", "undecidable", "undecidable", "fails"]
     assert reproduction_number(MOVING["cells divide"][0]).of_shares is None
 
 

@@ -1,7 +1,6 @@
 """The basic reproduction number: the spectral radius of F V^-1."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -12,14 +11,14 @@ from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.perron import Sparse, largest
+from epiaudit.algebra.rational import is_zero, tidy
 from epiaudit.analysis.bookkeeping.classes import counters, without_infection
 from epiaudit.analysis.bookkeeping.flows import sign_slips
 from epiaudit.analysis.reproduction.averaging import Seasons, seasons_of
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.kernel import radius_formula
 from epiaudit.analysis.reproduction.next_generation import NextGeneration, linearised, next_generation
-from epiaudit.analysis.reproduction.part_names import part_names
-from epiaudit.analysis.reproduction.shares import model_of_shares
+from epiaudit.analysis.reproduction.population import host_populations
 from epiaudit.errors import NotApplicable, unknown
 from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.formula import TIME
@@ -144,10 +143,26 @@ def reproduction_number(model: Model) -> ReproductionNumber:
         return _over_the_seasons(seasons_of(scenario_of(model).model), r0)
     if free.is_drained:
         return replace(r0, later=_after_the_campaign(free))
-    with suppress(NotApplicable):
-        if shares := model_of_shares(r0.matrices):
-            return replace(r0, of_shares=_radius_of(next_generation(shares)).value)
-    return r0
+    diluted = diluted_by_growth(r0.matrices)
+    return replace(r0, of_shares=radius_at(diluted, free.point)) if diluted else r0
+
+
+def diluted_by_growth(matrices: NextGeneration) -> NextGeneration | None:
+    """Give F and V for the infected share of a growing population: growth acts as one more way out of each class.
+
+    None unless there is one population that grows or shrinks, and infection does not depend on its size.
+    """
+    free, model = matrices.disease_free, matrices.disease_free.model
+    if not free.motion or free.is_drained or free.has_seasons or len(populations := host_populations(model)) != 1:
+        return None
+    doubled = linearised(replace(free, state={state: 2 * size for state, size in free.state.items()}))
+    living = [member for member in populations[0].members if member.name not in counters(model.rates)]
+    growth = free.at(sp.Add(*(model.rates[member.name] for member in living))) / free.at(sp.Add(*living))
+    ignores_size = all(is_zero(gain - doubled.gains.get(key, 0)) for key, gain in matrices.gains.items())
+    if growth.has(sp.nan, sp.zoo) or not ignores_size:
+        return None
+    exits = {(state, state): matrices.transitions[state, state] + tidy(growth) for state in model.infected}
+    return replace(matrices, transitions=matrices.transitions | exits)
 
 
 def _radius_of(matrices: NextGeneration) -> ReproductionNumber:
@@ -169,7 +184,7 @@ def _radius_of(matrices: NextGeneration) -> ReproductionNumber:
         if unsolved and formula is not None and formula.free_symbols & unsolved:
             formula = None
         parts.append(Part("", tuple(block), formula, value))
-    names = part_names(receivers, taken=free.model.names)
+    names = _part_names(receivers, taken=free.model.names)
     return _largest([replace(part, name=name) for part, name in zip(parts, names, strict=True)], matrices)
 
 
@@ -234,3 +249,22 @@ def radius_at(matrices: NextGeneration, point: Point, states: Sequence[str] = ()
     except KeyError:
         return None
     return float(spectral_radius(F, V))
+
+
+def _part_names(receivers: list[list[str]], taken: Set[str]) -> list[str]:
+    """Label each part by the states that receive its new infections, or by a number if such labels would clash.
+
+    >>> _part_names([["I_MG", "I_FG"], ["I_H"]], taken=set())
+    ['R_G', 'R_H']
+    """
+    if len(receivers) == 1:
+        return ["R_0"]
+    subscripts = []
+    for states in receivers:
+        own = [state.partition("_")[2] or (state[1:] if 1 < len(state) < 4 else state) for state in states]
+        endings = (own[0][start:] for start in range(len(own[0])))
+        subscripts.append(next((ending for ending in endings if all(s.endswith(ending) for s in own)), own[0]))
+    if len(set(subscripts)) < len(subscripts):
+        subscripts = [str(number) for number in range(1, len(subscripts) + 1)]
+    letter = "R0" if any(f"R_{subscript}" in taken for subscript in subscripts) else "R"  # R_1 may well be a class
+    return [f"{letter}_{subscript}" for subscript in subscripts]

@@ -31,7 +31,7 @@ from epiaudit.algebra.rational import factored, is_zero
 from epiaudit.analysis.bookkeeping.flows import flows
 from epiaudit.analysis.bookkeeping.terms import terms_of
 from epiaudit.analysis.reproduction.new_infections import infection_split
-from epiaudit.analysis.reproduction.number import Part, ReproductionNumber, reproduction_number
+from epiaudit.analysis.reproduction.number import ReproductionNumber, diluted_by_growth, radius_at, reproduction_number
 from epiaudit.errors import NotApplicable
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model
@@ -41,6 +41,12 @@ POINTS = 32  # at which a formula is compared
 TOLERANCE = 1e-9
 MOST_STEPS = 5_000  # of the search for one formula
 FEW_GAINS = 5  # up to this many, a number is compared with every split
+
+_TOO_MANY = "the gains can be split between F and V in too many ways to try them all."
+_OF_SHARES = (
+    "this is the threshold for the infected share of a changing population, and not for the number of cases. "
+    "To check it as R0, write the equations for the shares."
+)
 
 Kind = Literal["infection", "progression", "relapse", "shedding", "birth"]
 _KINDS = ("progression", "relapse", "shedding", "birth", "infection")  # the last are the likeliest to be moved
@@ -114,7 +120,8 @@ def split_of_formula(
     """Find a split that is valid at all the points and has the `printed` radius there. None if there is none.
 
     This is a numerical screen, so the caller still has to prove the two formulas identical. It raises
-    `NotApplicable` if no point can be used, or if the search is cut off.
+    `NotApplicable` if no point can be used, if the search is cut off, or if the formula is that of the infected share
+    of a growing population.
 
     >>> from epiaudit import from_yaml
     >>> ross = from_yaml("{equations: {x: a*y*(1 - x) - r*x, y: c*x*(1 - y) - m*y}, infected: [x, y]}")
@@ -123,10 +130,16 @@ def split_of_formula(
     >>> split_of_formula(ross, ross.expression("(a*c/(r*m))^2")) is None
     True
     """
-    search = _Search(model, state, _samples(model, printed, points))
+    samples = _samples(model, printed, points)
+    search = _Search(model, state, samples)
     values = np.array([evaluator.value(printed) for evaluator in search.evaluators])
     moved = search.moves_for(values) if (values > 0).all() or not search.gains else None
-    return None if moved is None else Split(model, moved)
+    if moved is not None:
+        return Split(model, moved)
+    diluted = diluted_by_growth(reproduction_number(model).matrices)
+    if diluted and np.allclose([radius_at(diluted, point) or 0 for point in samples], values, TOLERANCE, atol=0):
+        raise NotApplicable(_OF_SHARES)
+    return None
 
 
 def split_of_number(model: Model, low: float, high: float, state: str | None = None) -> Split | None:
@@ -141,10 +154,12 @@ def split_of_number(model: Model, low: float, high: float, state: str | None = N
         raise NotApplicable("R0 has no value that another split could be compared with.")
     if low <= value <= high:
         return Split(model)
+    if r0.of_shares is not None and low <= r0.of_shares <= high:
+        raise NotApplicable(_OF_SHARES)
     search = _Search(model, state, [r0.matrices.disease_free.point])
     groups = [[gain] for gain in search.gains] if len(search.gains) <= FEW_GAINS else _by_kind_and_side(search.gains)
     if 2 ** len(groups) > MOST_STEPS:
-        raise NotApplicable("the gains can be split between F and V in too many ways to try them all.")
+        raise NotApplicable(_TOO_MANY)
     for moved in _choices(groups):
         if low <= search.radii(moved)[0] <= high:
             return Split(model, moved)
@@ -250,7 +265,7 @@ class _Search:
 
     def __init__(self, model: Model, state: str | None, points: Sequence[Point]) -> None:
         r0 = reproduction_number(model)
-        parts: Sequence[Part] = [r0.part(state)] if state else r0.parts
+        parts = [r0.part(state)] if state else r0.parts
         states = [name for part in parts for name in part.states] or list(r0.matrices.infected)
         self.evaluators = list(map(Evaluator, points))
         self.gains = [gain for gain in _gains(model) if gain.target in states]
@@ -283,7 +298,7 @@ class _Search:
                     return moved
             elif self._may_reach(values, moved, self.gains[decided:]):
                 waiting += [((*moved, self.gains[decided]), decided + 1), (moved, decided + 1)]
-        raise NotApplicable("the gains can be split between F and V in too many ways to try them all.")
+        raise NotApplicable(_TOO_MANY)
 
     def _may_reach(self, values: NDArray[np.float64], moved: Sequence[Gain], undecided: Sequence[Gain]) -> bool:
         """Test whether the radius 1 lies between those with all the undecided gains in F and with all in V."""

@@ -11,6 +11,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from epiaudit import Model, load, to_yaml
+from epiaudit.claims.checking import ClaimFile
 from epiaudit.display.html import STYLESHEET
 from epiaudit.files import write_whole
 from epiaudit.papers import PAPERS
@@ -22,7 +23,6 @@ PYODIDE_FILES = ["pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-
 # The book leaves these places empty, so that it has no dead link without this page.
 PAGE_LINK = re.compile(r'<span class="book-check" data-text="([^"]*)"></span>')
 CLAIM_LINK = re.compile(r'<span class="ea-try" data-try="([^"]*)"></span>')
-MATRICES = ("transmission_matrix", "transition_matrix")
 
 
 def copy_page(runtime: Path, folder: Path) -> None:
@@ -46,51 +46,26 @@ def pack_package(runtime: Path, folder: Path) -> None:
         pack(package, folder / "python")
 
 
-def claims_needed(name: str, entries: dict[str, dict], ledger: dict[str, dict]) -> list[str]:
-    """List a claim with those on which its verdict may rest: its steps, its cause, and the paper's R0."""
-    needed, waiting = set(), [name]
-    while waiting:
-        each = waiting.pop()
-        if each in entries and each not in needed:
-            needed.add(each)
-            steps = entries[each].get("steps", [])
-            waiting += [steps] if isinstance(steps, str) else steps
-            waiting += [entries[each].get("cause"), (ledger.get(each, {}).get("cause") or "").partition("/")[2]]
-            waiting += [other for other in entries if _sets_the_scene(entries[other], entries[each])]
-    return [each for each in entries if each in needed]
-
-
-def _sets_the_scene(other: dict, entry: dict) -> bool:
-    """Say whether another claim fixes the R0, or the split into F and V, of which this one may speak."""
-    if "printed" not in other or other.get("variant") != entry.get("variant"):
-        return False
-    if other["of"] in MATRICES:
-        return entry.get("of") in MATRICES
-    return bool(re.fullmatch(r"(R0|reproduction_number)(\(\w+\))?", str(other["of"])))
-
-
-def examples(model: Model, ledger: dict[str, dict]) -> dict:
-    """Write a paper's model file without claims, and for each claim the lines that complete it."""
+def examples(model: Model) -> dict:
+    """Write a paper's model file without claims, and for each claim the lines of it and of all that it rests on."""
     written = {each.content["id"]: each for each in model.claims}
-    entries = {name: each.content for name, each in written.items()}
+    file = ClaimFile(model)
     bare = to_yaml(replace(model, claims=()))
     lines = {name: to_yaml(replace(model, claims=[written[name]])).removeprefix(bare + "claims:\n") for name in written}
     claims = {}
     for name in written:
-        needed = claims_needed(name, entries, ledger)
+        needed = file.behind([name])
         before = "".join(lines[each] for each in needed[: needed.index(name)])
         claims[name] = {"text": "claims:\n" + "".join(map(lines.get, needed)), "line": 1 + before.count("\n")}
     return {"model": bare, "claims": claims}
 
 
-def write_examples(site: Path, folder: Path) -> set[str]:
+def write_examples(folder: Path) -> set[str]:
     """Write each paper's examples, and give the ids that have one."""
-    claims = json.loads((site / "downloads/claims.json").read_text(encoding="utf-8"))
     ids = set()
     (folder / "papers").mkdir()
     for paper in PAPERS:
-        ledger = {claim["id"].partition("/")[2]: claim for claim in claims if claim["paper"] == paper}
-        found = examples(load(paper), ledger)
+        found = examples(load(paper))
         write_whole(folder / f"papers/{paper}.json", json.dumps(found))
         ids |= {f"{paper}/{name}" for name in found["claims"]}
     return ids
@@ -112,7 +87,7 @@ def main(runtime: Path, site: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     copy_page(runtime, folder)
     pack_package(runtime, folder)
-    ids = write_examples(site, folder)
+    ids = write_examples(folder)
     for page in site.rglob("*.html"):
         link_page(page, "../" * (len(page.relative_to(site).parts) - 1) + "check/index.html", ids)
 

@@ -7,12 +7,17 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
-from epiaudit import Audit, InputError, Model, NotApplicable, equations, from_text, parameter_table, to_yaml
-from epiaudit.display.cards import cards, counts
+from epiaudit import Audit, InputError, Model, NotApplicable, equations, from_text, parameter_table
+from epiaudit.display.blocks import as_html
+from epiaudit.display.cards import cards
 from epiaudit.display.html import note, offline
+from epiaudit.display.outcomes import counts
+from epiaudit.display.sections import sections_of, written
 from epiaudit.files import decoded
+from epiaudit.formats.yaml_writer import commented_file
 
 NOT_IN_THE_BROWSER = ("scipy", "matplotlib", "libsbml")
+ANALYSIS = ("Disease-free state", "Reproduction number", "Theorems")
 COMMAND = "epiaudit check model.yaml"
 
 
@@ -40,7 +45,8 @@ def of_text(text: str, system: str, first: str) -> Iterator[str]:
         yield _message("mistake", message=str(mistake), line=mistake.line)
     except ModuleNotFoundError as missing:
         _require_known(missing)
-        yield _message("mistake", message=f"This needs the installed package. Save the text, and run: {COMMAND}")
+        advice = "Save the text in a file, and run: epiaudit report FILE --out report.html"
+        yield _message("mistake", message=f"The rest needs the installed package. {advice}")
 
 
 def _understood(model: Model) -> str:
@@ -66,6 +72,11 @@ def _verdicts(audit: Audit, first: str) -> Iterator[str]:
 
 
 def _analysis(model: Model) -> Iterator[str]:
+    sections = sections_of(model)
+    for title in ANALYSIS:
+        with offline():
+            html = Markup("<h2>{}</h2>{}").format(title, as_html(written(model, sections[title])))
+        yield _message("html", html=html)
     yield _message("done", message="")
 
 
@@ -79,9 +90,9 @@ def _needs_the_package(name: str) -> str:
 
 
 def _model_file(model: Model, text: str) -> str:
-    """Give the reader's own text if it is a model file, with its comments. Events fit in no model file."""
+    """Give the reader's own text if it is a model file with claims. Events fit in no model file."""
     try:
-        return to_yaml(model) if model.read_from else text
+        return text if model.claims and not model.read_from else commented_file(model)
     except NotApplicable:
         return ""
 

@@ -7,6 +7,7 @@ from time import perf_counter
 
 
 def r0(source, points):
+    import charset_normalizer  # noqa: F401
     from sympy import Rational, Symbol
 
     from epiaudit import load, reproduction_number, value_at

@@ -50,9 +50,9 @@ def of_text(text: str, system: str, first: str) -> Iterator[str]:
 
 
 def _understood(model: Model) -> str:
-    notices = Markup().join(note(notice) for notice in model.notices)
+    notices = Markup().join(Markup(note(notice)) for notice in model.notices)
     page = Markup("<h2>The model, as it was understood</h2>{}{}<details><summary>The parameters</summary>{}</details>")
-    return page.format(equations(model), notices, parameter_table(model))
+    return page.format(Markup(equations(model)), notices, Markup(parameter_table(model)))
 
 
 def _verdicts(audit: Audit, first: str) -> Iterator[str]:
@@ -75,7 +75,7 @@ def _analysis(model: Model) -> Iterator[str]:
     sections = sections_of(model)
     for title in ANALYSIS:
         with offline():
-            html = Markup("<h2>{}</h2>{}").format(title, as_html(written(model, sections[title])))
+            html = Markup("<h2>{}</h2>{}").format(title, Markup(as_html(written(model, sections[title]))))
         yield _message("html", html=html)
     yield _message("done", message="")
 

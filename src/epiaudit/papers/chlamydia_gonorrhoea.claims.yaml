@@ -27,6 +27,7 @@
   note: We read the name $I_{FACC}$ as $I_{FACG}$.
   weight: slip
   kind: bookkeeping
+  cause: mass-balance
 
 - id: mass-balance-split
   where: Section 4.1.4, F and G
@@ -174,6 +175,7 @@
   if_fails: >-
     The term $-\chi_{MG}\lambda_{MC}$ lacks the factor $I_{FG}$, which it has everywhere else in the thesis. The theorem
     asks for a positive start, and by continuity one close enough to the witness turns negative too.
+  cause: mass-balance
 
 - id: integrating-factor
   where: Theorem 4.1, proof
@@ -375,6 +377,7 @@
     The form is right, but $K_8$ lacks the females' death rate from gonorrhoea, $\delta_{FG1}$. The printed number errs
     on the safe side, and no conclusion changes.
   try: {beta_FG: 0.06, beta_MG: 0.06}
+  cause: k-8
 
 - id: r0-c
   where: Section 4.1.3, chlamydia
@@ -461,6 +464,7 @@
   weight: slip
   kind: transcription
   if_fails: The product agrees with the printed matrix $A$, and inherits its three slips.
+  cause: matrix-a
 
 - id: g-hat-entries
   where: Section 4.1.4, the remainder
@@ -522,6 +526,7 @@
     The transmission and reinfection rates of the example are ours, and far from the tabled ones. The thesis's own
     conclusion, in Section 5.3, rightly denies global stability.
   reading: repaired
+  cause: g-hat
 
 - id: no-global-stability
   where: Section 5.3
@@ -613,6 +618,7 @@
   weight: slip
   kind: transcription
   if_fails: The equations agree with the printed Jacobian, and inherit its two slips.
+  cause: jacobian
 
 - id: right-null-vector
   where: Section 4.1.5, w
@@ -716,6 +722,7 @@
   headline: >-
     The thesis's formula for the direction of the bifurcation lacks terms, and so predicts persistence below the
     threshold at reinfection rates where there is none.
+  cause: coefficient-a
 
 - id: backward-bifurcation
   where: Abstract, Sections 5.2 and 5.3

@@ -273,6 +273,7 @@
   note: We put $\theta_A$ for the undefined $\theta$.
   if_fails: It inherits the factor of (20). The direction of the bifurcation does not depend on it.
   copy_damage: true
+  cause: r-h-20
 
 - id: theorem-2-cases
   where: Theorem 2, case (ii)
@@ -474,6 +475,7 @@
   kind: unchecked hypothesis
   note: We test the third of its seven rows, that of $I_{GH}$.
   if_fails: Second infections feed the classes with both diseases, and the linearisation has no term to bound them.
+  cause: identity
 
 - id: lemma-8
   where: Lemma 8 and abstract
@@ -493,6 +495,7 @@
   headline: >-
     Gonorrhoea and HIV can persist together though both reproduction numbers are below 1, so Lemma 8 is false. The
     example has transmission rates of ours that put both numbers just below 1.
+  cause: identity
 
 - id: jacobian-34
   where: (34)
@@ -600,13 +603,13 @@
 - id: lemma-9
   where: Lemma 9, stability
   says: The endemic state of the full model is locally stable if $R_{GH} < 1$ and unstable if $R_{GH} > 1$.
-  if: R_GH > 1
-  then: unstable(endemic)
+  if: R_GH > 1 and exists(E_GH)
+  then: unstable(E_GH)
   try: {beta_G: 0.51, beta_H: 0.15}
   steps: [jacobian-34, critical-beta-full, right-vector, left-vector, coefficient-a-full, coefficient-b-full, signs-full]
   weight: slip
   kind: transcription
-  note: We test the second half.
+  note: We test the second half, on the equilibrium $E_{GH}$ in which every class is positive.
   if_fails: >-
     The two inequalities have changed places. Sections 6 and 7 have them the other way round, and we judge that
     statement separately.
@@ -615,12 +618,12 @@
   where: Lemma 9, uniqueness
   says: The model with both diseases has only one endemic state.
   if: R_GH > 1
-  then: unique(endemic)
+  then: count(coexistence) <= 1
   try: {beta_G: 0.22, beta_H: 0.066}
   steps: none
   weight: result
   kind: overreach
-  note: In the paper's favour, we ask this only for $R_{GH} > 1$, and count only states with both diseases if there are any.
+  note: In the paper's favour, we ask this only for $R_{GH} > 1$, and count only states with both diseases.
 
 - id: endemic-full-local
   where: Section 7

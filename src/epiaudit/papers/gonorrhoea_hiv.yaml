@@ -62,6 +62,8 @@ variants:
 
 assume: [vartheta <= varphi]  # Section 2
 
+equilibria: {E_GH: {}}  # the endemic state with both diseases, in which no class is empty
+
 notation:
   R_G: R0(I_G)
   R_H: R0(I_H)

@@ -114,6 +114,7 @@
   if_fails: >-
     Brackets round the three terms of each numerator may have been lost. With them, both formulas are multiples of the
     printed $S^*$, and inherit its error.
+  cause: endemic-formulas
 
 - id: endemic-existence
   where: Lemma 3.3
@@ -132,6 +133,7 @@
   then: not exists(endemic)
   weight: result
   kind: unchecked hypothesis
+  cause: disease-free
 
 - id: split
   where: Theorem 3.4, vectors without control
@@ -157,6 +159,7 @@
   weight: slip
   kind: bookkeeping
   if_fails: The direct flow is in both vectors, and so is counted twice. Their derivatives are unaffected.
+  cause: split
 
 - id: matrix-f
   where: Theorem 3.4, matrices
@@ -283,6 +286,7 @@
   kind: arithmetic
   reading: repaired
   note: We use (3.2) with the disease-free value of $S$, as Table 2 does. The chapter also tries Table 1's $S = 2000$.
+  cause: r0-value
 
 - id: control-lowers
   where: After (3.2), and conclusion
@@ -405,6 +409,7 @@
   note: The theorem names no equilibrium. Its proof works at this one, and the conclusion adds the condition.
   weight: conclusion
   kind: unchecked hypothesis
+  cause: disease-free
 
 - id: almost-wiped-out
   where: After Theorem 3.5
@@ -454,6 +459,7 @@
   if_fails: >-
     The missing term is the direct flow. For every weight $w$, it makes the function grow wherever $L$ and $I$ are
     small.
+  cause: disease-free
 
 - id: lyapunov-coefficients
   where: Theorem 3.7, proof
@@ -494,6 +500,7 @@
   headline: >-
     The infection is said to die out, but at the paper's own values it stays at a stable equilibrium. Few people are
     infected there only because those values sustain a tiny population.
+  cause: disease-free
 
 - id: endemic-local-stability
   where: Abstract
@@ -531,6 +538,7 @@
   if_fails: >-
     No partial control will do. The chapter shows that complete control, $k_2 = 1$, which the paper does not consider,
     would end the infection.
+  cause: disease-free
 
 # Sensitivity. The paper works in ten-digit arithmetic, so we allow 1e-9 in every entry of ten digits.
 # The indices are those of its own formula for R_e, and need no repair of the model.
@@ -568,6 +576,7 @@
   kind: transcription
   if_fails: >-
     Table 2 has no such row. The value used for $\delta$ here is Table 1's $\sigma$, which was probably meant.
+  cause: index-delta-formula
 
 - id: table-2-theta
   where: Table 2
@@ -753,6 +762,7 @@
   kind: description
   if_fails: >-
     The class collapses within days. It later recovers a little, but too little to see on the scale of its start.
+  cause: figures-3-4-susceptible
 
 - id: figure-5-susceptible
   where: Figure 5
@@ -767,6 +777,7 @@
   kind: description
   if_fails: >-
     The class collapses within days. It later recovers a little, but too little to see on the scale of its start.
+  cause: figures-3-4-susceptible
 
 - id: figure-5-infected
   where: Figure 5
@@ -779,6 +790,7 @@
   weight: slip
   kind: description
   if_fails: The latent class does rise in the first days, until the susceptible class is used up.
+  cause: figures-3-4-susceptible
 
 - id: figure-5-treated
   where: Figure 5
@@ -798,6 +810,7 @@
   kind: description
   if_fails: >-
     The class collapses within days. It later recovers a little, but too little to see on the scale of its start.
+  cause: figures-3-4-susceptible
 
 - id: figure-6-recovered
   where: Figure 6
@@ -831,6 +844,7 @@
   kind: description
   if_fails: >-
     The curves can reach the axis of a plot because the whole population shrinks. The infected share does not vanish.
+  cause: disease-free
 
 - id: figure-7-decay
   where: Figure 7
@@ -844,6 +858,7 @@
   weight: slip
   kind: description
   if_fails: They fall once the susceptible class is used up.
+  cause: figures-3-4-susceptible
 
 - id: figure-7
   where: Figure 7
@@ -857,3 +872,4 @@
   kind: description
   if_fails: >-
     The curves can reach the axis of a plot because the whole population shrinks. The infected share does not vanish.
+  cause: disease-free

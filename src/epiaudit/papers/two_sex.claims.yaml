@@ -114,6 +114,7 @@
   weight: slip
   kind: transcription
   if_fails: The quadratic lacks $\tau_2$.
+  cause: characteristic-matrix
 
 - id: four-eigenvalues
   where: Section 3.3, eigenvalues
@@ -171,6 +172,7 @@
     The theorem goes wrong whenever the printed $R$ lies between $\mu$ and 1. With $R$ corrected, it is true and its
     proof is sound.
   copy_damage: true
+  cause: r
 
 - id: theorem-1-derived-r
   where: Theorem 1, with the derived R
@@ -277,6 +279,7 @@
   weight: slip
   kind: algebra
   if_fails: The difference follows from the $v_j$ in the sum of Theorem 2. Both terms have the right sign.
+  cause: theorem-2-sum
 
 - id: coefficient-b
   where: Section 3.4, b

@@ -152,6 +152,8 @@ class ClaimFile:
             formal_latex=wording.formal_latex(entry),
             labels=wording.labels(entry, claim.witness or ()),
         )
+        subjects = {key: {"subject": wording.table_text(of)} for key, of in wording.listed_subjects(entry).items()}
+        claim = replace(claim, entries={key: sides | subjects.get(key, {}) for key, sides in claim.entries.items()})
         self._claims[name] = described(claim, entry.model, self._notation)
         return self._claims[name]
 

@@ -38,7 +38,8 @@ class Claim:
         `entries` has these fields, with their LaTeX, for each entry of a table that differs.
     witness : dict or None
         Values at which the claim is false. `sides` lists the keys that hold the quantities which contradict it, and
-        `changed` the parameters that do not have the file's values there.
+        `changed` the parameters that do not have the file's values there. If one comparison is false there, `broken`
+        has its left side, its sign and its right side, each side as a key of the witness or as a number.
     labels : dict
         The LaTeX of `subject`, and of each key of the witness that is a formula.
     symbols : dict
@@ -67,6 +68,7 @@ class Claim:
     entries: dict[str, dict[str, Any]] = field(default_factory=dict)
     witness: dict[str, str] | None = None
     sides: tuple[str, ...] = ()
+    broken: tuple[str, ...] = ()
     changed: tuple[str, ...] = ()
     labels: dict[str, str] = field(default_factory=dict)
     symbols: dict[str, dict[str, str]] = field(default_factory=dict)

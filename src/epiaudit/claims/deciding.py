@@ -117,6 +117,7 @@ def refuted(counterexample: Counterexample) -> Claim:
         verdict="fails",
         witness=witness_of({**shown, **found.shown} or {"values": "any"}),
         sides=found.sides,
+        broken=found.broken,
         changed=tuple(symbol.name for symbol in named if symbol in values and point[symbol] != values[symbol]),
         detail=found.reason,
         notices=tuple(notices),

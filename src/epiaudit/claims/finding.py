@@ -17,18 +17,20 @@ from epiaudit.model.formula import formula
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex, as_text, latex_name, rounded
 
-SHORT, LONG = 22, 90  # characters of a formula that is best shown whole, and of one that a sentence can still hold
+SHORT, TELLING, LONG = 22, 45, 90  # characters: of a fault's context, of its plain statement, and of a whole side
 MOST_LISTED = 4  # values or entries in a sentence
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
-# A place that can be the subject of a verb, such as (4) or Lemma 3.1.
-_NUMBERED = re.compile(
-    r"((Theorem|Lemma|Proposition|Corollary|Equation|Table|Figure|Section) )?\(?[A-Z]?[\d.]+[a-z]?\)?"
-)
+# Places that can be the subject of a verb: a statement can fail, and a part of the paper can print something.
+_NUMBER = r"\(?[A-Z]?[\d.]+[a-z]?\)?"
+_STATEMENT = re.compile(rf"((Theorem|Lemma|Proposition|Corollary|Equation) )?{_NUMBER}")
+_PART = re.compile(rf"(Table|Figure|Section) {_NUMBER}")
 _OPEN = {
     "unproved": "is not established by the paper's argument",
     "undecided by us": "is neither proved nor refuted by our methods",
     "undecidable": "cannot be checked",
 }
+_NEEDS = {"<": "be below", "<=": "be at most", ">": "be above", ">=": "be at least", "==": "be", "!=": "differ from"}
+_ENTRIES = {"disease_free": "`{}^0`", "endemic": "`{}*`", "rate": "the equation of `{}`"}
 
 
 def described(claim: Claim, model: Model, notation: Mapping[str, str]) -> Claim:
@@ -55,7 +57,7 @@ def finding_of(claim: Claim) -> str:
     else:
         sides = "" if claim.detail else _sides(claim)
         fault = f"{_named(claim, 'the claim')} fails{_at(claim, with_states=bool(sides))}{sides and ': '}{sides}."
-    ours = "We prove it ourselves." if claim.proved_here else ""
+    ours = "It is true all the same, by our own proof." if claim.proved_here else ""
     return " ".join(filter(None, [fault, claim.detail, ours]))
 
 
@@ -68,56 +70,64 @@ def shown_value(text: str) -> str | None:
 
 def _named(claim: Claim, otherwise: str) -> str:
     """Name the subject of the sentence."""
-    if _NUMBERED.fullmatch(claim.where):
+    if _STATEMENT.fullmatch(claim.where) or (otherwise == "the paper" and _PART.fullmatch(claim.where)):
         return claim.where
     return f"{claim.where}: {otherwise}" if claim.where else otherwise.capitalize()
 
 
 def _wrong_entries(claim: Claim) -> str:
-    names = [f"`{name}`" if name.isidentifier() else name for name in claim.entries]
-    first, sides = next(iter(claim.entries.items()))
-    is_witnessed = (claim.witness or {}).get("entry") == first
-    entry = replace(claim, **sides, witness=claim.witness if is_witnessed else None)
-    fault = _wrong_formula(entry, f"the entry {names[0].removeprefix('entry ')}", equals="as")
-    if len(names) > MOST_LISTED:
-        return f"{fault} {len(names) - 1} more entries are wrong."
-    if len(names) > 1:
-        return f"{fault} Also wrong: {_listed(names[1:])}."
-    return fault
+    """Correct the first wrong entry of a table, and name or count the others."""
+    first, *others = claim.entries
+    whole = f" of `{claim.subject}`" if len(claim.subject or "") <= TELLING else ""
+    subject = _entry(claim, first)
+    fault = _wrong_formula(replace(claim, **claim.entries[first]), subject if subject[-1] == "`" else subject + whole)
+    if len(others) >= MOST_LISTED:
+        return f"{fault} {len(others)} more entries are wrong."
+    return f"{fault} Also wrong: {_listed([_entry(claim, name) for name in others])}." if others else fault
 
 
-def _wrong_formula(claim: Claim, subject: str, equals: str = "=") -> str:
-    """Choose the most telling account: two short sides, a factor or a term, two longer sides, or their values."""
+def _entry(claim: Claim, name: str) -> str:
+    if "subject" in claim.entries[name]:
+        return f"`{claim.entries[name]['subject']}`"
+    if claim.subject in _ENTRIES and name.isidentifier():
+        return _ENTRIES[claim.subject].format(name)
+    return f"the `{name}` entry" if name.isidentifier() else f"entry {name.removeprefix('entry ')}"
+
+
+def _wrong_formula(claim: Claim, subject: str) -> str:
+    """Choose the most telling account: a factor or a term, or else both sides, or else their values."""
     printed, derived = claim.printed or "", claim.derived or ""
     if shown_value(printed) and shown_value(derived):
         derived = rounded(Fraction(derived), max(4, len(printed.strip("-0."))))
     if len(subject) > LONG:
-        subject, equals = "its formula", "as"
-    longest = max(len(printed), len(derived))
-    if longest > SHORT and (edit := _edit(claim, subject)):
-        return edit
-    if derived and longest <= LONG:
-        return f"prints {subject} {equals} `{printed}`. The equations give `{derived}`."
-    if sides := _sides(claim):
-        return f"is wrong about {subject}{_at(claim, with_states=True)}: {sides}."
-    return f"is wrong about {subject}."
+        subject = "its formula"
+    fits = derived and max(len(printed), len(derived)) <= LONG
+    is_atom = any(re.fullmatch(r"-?[\w.]+", side) for side in (printed, derived))
+    edits = [] if fits and is_atom else _edits(claim)
+    for longest in (TELLING,) if fits else (TELLING, 2 * LONG):
+        for fault, context in edits:
+            if len(fault) <= longest:
+                return f"{fault} in {subject}{context}."
+    if fits:
+        return f"prints {subject} {'=' if subject[0] == '`' else 'as'} `{printed}`. The equations give `{derived}`."
+    sides = _sides(claim)
+    return f"is wrong about {subject}{sides and _at(claim, with_states=True) + ': '}{sides}."
 
 
-def _edit(claim: Claim, subject: str) -> str:
-    """Say which factor or term is at fault, if a short one is."""
+def _edits(claim: Claim) -> list[tuple[str, str]]:
+    """List the ways to say which factor or term is at fault, each with any short context that shows where."""
     printed, derived = _read(claim.printed, claim.printed_latex), _read(claim.derived, claim.derived_latex)
     ratio, difference = _read(claim.ratio), _read(claim.difference)
     if ratio == -1:
-        return f"gives {subject} the wrong sign."
+        return [("has the wrong sign", "")]
     edits = []
     if printed is not None and derived is not None and _parting(printed, derived)[1]:  # they share something
-        edits.append(_replacement(printed, derived, subject))
+        edits.append(_replacement(printed, derived))
     if ratio is not None:
-        edits.append(_wrong_factor(ratio, printed, subject))
+        edits.append(_wrong_factor(ratio, printed))
     if difference is not None and printed is not None:
-        edits.append(f"{_wrong_terms(difference, printed)} in {subject}.")
-    shortest = min(edits, key=len, default="")
-    return shortest if len(shortest) <= 2 * LONG else ""
+        edits.append(_wrong_terms(difference, printed))
+    return edits
 
 
 def _read(text: str | None, latex: str | None = None) -> sp.Expr | None:
@@ -131,13 +141,13 @@ def _read(text: str | None, latex: str | None = None) -> sp.Expr | None:
     return written.expression
 
 
-def _replacement(printed: sp.Expr, derived: sp.Expr, subject: str) -> str:
-    """Name the innermost piece in which two formulas differ, and show it in a short context."""
+def _replacement(printed: sp.Expr, derived: sp.Expr) -> tuple[str, str]:
+    """Name the innermost piece in which two formulas differ, and show it in the largest context that is short."""
     fault, contexts = _parting(printed, derived)
     for theirs, ours in contexts:
         if max(len(as_text(theirs)), len(as_text(ours))) <= SHORT:
-            return f"{fault} in {subject}: {_quoted(theirs)} should be {_quoted(ours)}."
-    return f"{fault} in {subject}."
+            return fault, f": {_quoted(theirs)} should be {_quoted(ours)}"
+    return fault, ""
 
 
 def _parting(printed: sp.Expr, derived: sp.Expr) -> tuple[str, list[tuple[sp.Expr, sp.Expr]]]:
@@ -159,30 +169,31 @@ def _parting(printed: sp.Expr, derived: sp.Expr) -> tuple[str, list[tuple[sp.Exp
     return f"has {_quoted(printed)} in place of {_quoted(derived)}", []
 
 
-def _wrong_factor(ratio: sp.Expr, printed: sp.Expr | None, subject: str) -> str:
+def _wrong_factor(ratio: sp.Expr, printed: sp.Expr | None) -> tuple[str, str]:
     """Word printed/derived. A ratio of two sums, of which the paper prints one, is a fault inside that sum."""
     above, below = sp.fraction(ratio)
     if printed is not None and above.is_Add and below.is_Add:
         if 1 / below in sp.Mul.make_args(printed):
-            return _replacement(below, above, subject)
+            return _replacement(below, above)
         if above in sp.Mul.make_args(printed):
-            return _replacement(above, below, subject)
-    fault = f"has an extra factor {_quoted(above)}" if below == 1 else f"lacks a factor {_quoted(1 / ratio)}"
-    return f"{fault} in {subject}."
+            return _replacement(above, below)
+    return f"has an extra factor {_quoted(above)}" if below == 1 else f"lacks a factor {_quoted(1 / ratio)}", ""
 
 
-def _wrong_terms(difference: sp.Expr, printed: sp.Expr) -> str:
-    """Sort the terms of printed - derived into those that are lacking, extra or of the wrong sign."""
-    own = _terms(printed)
-    faults: dict[str, list[str]] = {}
-    for term in _terms(difference):
-        if term in own:
-            faults.setdefault("has the extra term", []).append(_quoted(term))
-        elif term / 2 in own:
-            faults.setdefault("has the wrong sign on the term", []).append(_quoted(term / 2))
-        else:
-            faults.setdefault("lacks the term", []).append(_quoted(-term))
-    return ", and ".join(f"{fault}{'s' * (len(terms) > 1)} {_listed(terms)}" for fault, terms in faults.items())
+def _wrong_terms(difference: sp.Expr, printed: sp.Expr) -> tuple[str, str]:
+    """Sort the terms of printed - derived into those that are extra, of the wrong sign or lacking."""
+    own, terms = _terms(printed), _terms(difference)
+    extra = [term for term in terms if term in own]
+    reversed_ = [term / 2 for term in terms if term not in own and term / 2 in own]
+    lacking = [-term for term in terms if term not in own and term / 2 not in own]
+    if len(extra) == len(lacking) == 1 and not reversed_:
+        return _replacement(extra[0], lacking[0])
+    faults = {"has the extra term": extra, "has the wrong sign on the term": reversed_, "lacks the term": lacking}
+    phrases = []
+    for fault, found in faults.items():
+        if found:
+            phrases.append(f"{fault}{'s' if len(found) > 1 else ''} {_listed(list(map(_quoted, found)))}")
+    return ", and ".join(phrases), ""
 
 
 def _terms(expression: sp.Expr) -> list[sp.Expr]:
@@ -200,12 +211,14 @@ def _terms(expression: sp.Expr) -> list[sp.Expr]:
 def _at(claim: Claim, with_states: bool) -> str:
     """Say where the witness lies: at whose values, and which of them it changes."""
     witness = claim.witness or {}
-    inputs = [name for name in witness if name.isidentifier() and name not in (*claim.sides, "entry", "printed", "derived")]
+    abbreviations = [name for name, about in claim.symbols.items() if "latex" in about]
+    computed = {*claim.sides, *claim.labels, *abbreviations, "entry", "printed", "derived", "R0", "values"}
+    inputs = [name for name in witness if name.isidentifier() and name not in computed]
     parameters = [name for name in inputs if "origin" in claim.symbols.get(name, {})]
     kept = {claim.symbols[name]["origin"] for name in parameters if name not in claim.changed}
     others = [name for name in inputs if with_states and name not in parameters and name not in claim.changed]
     if len(claim.changed) > MOST_LISTED:
-        return " at other values of the parameters"
+        return " for some values of the parameters"
     chosen = [*claim.changed, *others] if len(claim.changed) + len(others) <= MOST_LISTED else list(claim.changed)
     values = _listed([f"`{name}` = {_value(witness[name])}" for name in chosen if name in witness])
     words = f" at {_whose(kept)}" if kept else ""
@@ -220,7 +233,7 @@ def _whose(origins: set[str]) -> str:
     if origins <= {"assumed", "recovered"}:
         return "our values"
     if origins & {"assumed", "recovered"}:
-        return "the given values (some of them ours)"
+        return "the paper's values and our own" if "paper" in origins else "the given values and our own"
     return "the given values"
 
 
@@ -229,13 +242,15 @@ def _sides(claim: Claim) -> str:
     witness = claim.witness or {}
     if {"printed", "derived"} <= witness.keys():
         return f"the printed side is {_value(witness['printed'])}, and the true one {_value(witness['derived'])}"
-    phrases = []
-    for name in claim.sides[:MOST_LISTED]:
-        is_formula = name in claim.labels or name.isidentifier()
-        phrases.append(
-            f"`{name}` is {_value(witness[name])}" if is_formula else f"the {name} is {_value(witness[name])}"
-        )
-    return _listed(phrases)
+
+    def named(side: str) -> str:
+        return f"`{side}`" if side in claim.labels or " " not in side else side
+
+    if claim.broken and claim.broken[0] in witness:
+        left, sign, right = claim.broken
+        needed = f"{named(right)}, which is {_value(witness[right])}" if right in witness else _value(right)
+        return f"{named(left)} is {_value(witness[left])}, but the claim needs it to {_NEEDS[sign]} {needed}"
+    return _listed([f"{named(name)} is {_value(witness[name])}" for name in claim.sides[:MOST_LISTED]])
 
 
 def _symbols(claim: Claim, model: Model, notation: Mapping[str, str]) -> dict[str, dict[str, str]]:

@@ -123,7 +123,6 @@ def _combined(printed: Entries, claims: Mapping[str, Claim]) -> Claim:
         derived_latex=_aligned((name, claim.derived_latex) for name, claim in wrong.items()),
         entries={name: {side: getattr(claim, side) for side in _SIDES} for name, claim in wrong.items()},
         witness={"entry": name, **(first.witness or {})},
-        detail=f"{len(wrong)} of the {len(printed)} entries {'differs' if len(wrong) == 1 else 'differ'}.",
     )
 
 

@@ -210,6 +210,7 @@ class Observation:
     reason: str = ""
     strain: float = -math.inf
     sides: tuple[str, ...] = ()
+    broken: tuple[str, ...] = ()  # the one comparison that is false, as in a `Claim`
     mark: Literal["", "tie", "close", "unreal", "absent", "ambiguous"] = ""
     error: float | None = None
     remarks: tuple[str, ...] = ()  # what is true instead

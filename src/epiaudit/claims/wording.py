@@ -75,7 +75,15 @@ def labels(entry: Entry, witness: Collection[str]) -> dict[str, str]:
         own = {f"{state}*": "{#}^*", f"{state}^0": "{#}^0", f"rate({state})": r"\frac{d}{dt} #"}
         own |= {f"{name}({state})": rf"\left. # \right|_{{{latex_name(name)}}}" for name in entry.model.equilibria}
         typeset |= {key: latex.replace("#", latex_name(state)) for key, latex in own.items() if key in witness}
-    return typeset | ({table_text(entry.of): table_latex(entry.of)} if entry.of is not None else {})
+    subjects = [] if entry.of is None else [entry.of, *listed_subjects(entry).values()]
+    return typeset | {table_text(subject): table_latex(subject) for subject in subjects}
+
+
+def listed_subjects(entry: Entry) -> dict[str, Table]:
+    """Give the formulas that `of` lists, if it is a list of them, by the names of their entries."""
+    if isinstance(entry.of, list):
+        return {f"entry {number}": each for number, each in enumerate(entry.of, start=1)}
+    return entry.of if isinstance(entry.of, dict) else {}
 
 
 def split_in_words(moved: Sequence[Gain]) -> str:

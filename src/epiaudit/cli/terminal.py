@@ -62,14 +62,6 @@ def _print_section(title: str, blocks: Iterable[Block]) -> None:
     _print_indented(as_lines(blocks))
 
 
-def print_claim(claim: Claim) -> None:
-    """One formula that was checked on its own."""
-    click.echo(f"{click.style(claim.verdict, fg=_COLOURS.get(claim.verdict), bold=True)} ({claim.evidence} evidence)")
-    if claim.printed:
-        _print_indented([f"printed: {claim.printed}", f"derived: {claim.derived}"])
-    _print_indented(_reasons(claim))
-
-
 def print_verdict(claim: Claim, earlier: Sequence[Claim], in_full: bool = False) -> None:
     """Print a line for a claim: what it says if it holds, and otherwise its finding, with the evidence below."""
     clear_progress()
@@ -88,7 +80,7 @@ def print_verdict(claim: Claim, earlier: Sequence[Claim], in_full: bool = False)
     if claim.witness:
         names = list(claim.witness)
         if len(names) > MOST_VALUES and not in_full:
-            names = [name for name in names if name in (*claim.changed, *claim.sides, "entry")]
+            names = [name for name in names if name in (*claim.changed, *claim.sides, "entry", "printed", "derived")]
         values = [f"{name} = {claim.witness[name]}" for name in names]
         rest = [f"--claim {_name(claim)} gives all {len(claim.witness)} values"] * (len(names) < len(claim.witness))
         lines.append(f"witness: {'; '.join(filter(None, [', '.join(values), *rest]))}")
@@ -135,15 +127,6 @@ def with_progress(names: Sequence[str]) -> Iterator[str]:
 def clear_progress() -> None:
     if sys.stderr.isatty():
         click.echo("\x1b[K", err=True, nl=False)
-
-
-def _reasons(claim: Claim) -> list[str]:
-    lines = []
-    if claim.witness:
-        lines.append("witness: " + ", ".join(f"{name} = {value}" for name, value in claim.witness.items()))
-    if claim.detail:
-        lines.append(f"{claim.detail} We prove it." if claim.proved_here else claim.detail)
-    return lines
 
 
 def _print_indented(lines: Iterable[str]) -> None:

@@ -122,7 +122,7 @@ def _row(claim: Claim, name: str) -> Row:
 
 def _symbols_or_words(claim: Claim, text: str) -> Markup:
     """Typeset a name or a value of a witness if it is made of symbols, and otherwise leave it as words."""
-    is_words = text in ("printed", "derived", "entry") or (" " in text and not set(text) & set("+*/^"))
+    is_words = text in ("printed", "derived", "entry", "values", "any") or (" " in text and not set(text) & set("+*/^"))
     latex = claim.labels.get(text) or (None if is_words else latex_of_text(text))
     return math(latex) if latex else prose(text)
 

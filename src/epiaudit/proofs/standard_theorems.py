@@ -1,6 +1,6 @@
 """The theorems that most papers state, each tried on a model for all admissible parameters."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -66,6 +66,9 @@ OUTBREAK = ("not locally_stable(disease_free)", "not exists(endemic)", "limit({i
 COROLLARIES = ("not exists(endemic)", "exists(endemic)", "unique(endemic)", "locally_stable(endemic)")
 
 
+Known = Mapping[str, Proof]  # by a theorem as a claim would state it, as in "if R0 < 1, then not exists(endemic)"
+
+
 @dataclass(frozen=True)
 class Theorem:
     """That `then` holds wherever R0 is on that `side` of 1, or always. A `proof` that is not proved refutes nothing.
@@ -88,44 +91,47 @@ class Theorem:
         return f"If {self.condition}, {self.words}." if self.side else f"For all parameters, {self.words}."
 
 
-def standard_theorems(model: Model) -> tuple[Theorem, ...]:
+def standard_theorems(model: Model, known: Known | None = None) -> tuple[Theorem, ...]:
     """Try the threshold theorems, or those of a single outbreak, or without a disease-free state the endemic ones.
+
+    What is `known` is not tried again.
 
     >>> from epiaudit import from_yaml
     >>> sir = from_yaml("{equations: {S: A - b*S*I - m*S, I: b*S*I - k*I}, infected: [I]}")
     >>> [(each.says, each.proof.proved) for each in standard_theorems(sir) if each.then == "unique(endemic)"]
     [('If R0 > 1, there is exactly one endemic state.', True)]
     """
+    attempt = partial(_attempt, model, known or {})
     try:
         disease_free_state(model)
     except NoDiseaseFreeState as absence:
         if not absence.terms:
             raise
-        return _attempt_all(model, None, ENDEMIC)
+        return _attempt_all(attempt, None, ENDEMIC)
     if not all(reproduction_number(model).matrices.hypotheses.values()):
         raise NotApplicable("a hypothesis of the next-generation method is not met, so R0 may be no threshold.")
-    invasion = _attempt(model, ">", "unstable(disease_free)")
-    if _attempt(model, None, OUTBREAK[-1]).proof.proved:
-        return (*_attempt_all(model, None, OUTBREAK), invasion)
-    return (*_attempt_all(model, "<", BELOW), invasion, *_attempt_all(model, ">", ENDEMIC))
+    invasion = attempt(">", "unstable(disease_free)")
+    if attempt(None, OUTBREAK[-1]).proof.proved:
+        return (*_attempt_all(attempt, None, OUTBREAK), invasion)
+    return (*_attempt_all(attempt, "<", BELOW), invasion, *_attempt_all(attempt, ">", ENDEMIC))
 
 
-def _attempt_all(model: Model, side: Side | None, statements: Sequence[str]) -> tuple[Theorem, ...]:
+def _attempt_all(attempt: Callable[..., Theorem], side: Side | None, statements: Sequence[str]) -> tuple[Theorem, ...]:
     """Try the last statement first, since some of the others follow from it."""
     *weaker, last = statements
-    strongest = _attempt(model, side, last)
+    strongest = attempt(side, last)
     corollary = Proof(True, (f"This follows from the theorem that {strongest.words}.",))
-    known = corollary if strongest.proof.proved else None
-    return (*(_attempt(model, side, then, known if then in COROLLARIES else None) for then in weaker), strongest)
+    implied = corollary if strongest.proof.proved else None
+    return (*(attempt(side, then, implied if then in COROLLARIES else None) for then in weaker), strongest)
 
 
-def _attempt(model: Model, side: Side | None, then: str, known: Proof | None = None) -> Theorem:
+def _attempt(model: Model, known: Known, side: Side | None, then: str, implied: Proof | None = None) -> Theorem:
     words, prove = STATEMENTS[then]
     provisos = presupposed(model) if side else []
     given = [relation(R0, side, sp.S.One), *provisos] if side else []
     try:
         with budget(WORK):
-            proof = known or prove(model, given=on_parameters(model, given))
+            proof = known.get(f"if R0 {side} 1, then {then}" if side else then) or implied or prove(model, given=on_parameters(model, given))
     except OutOfWork:
         proof = Proof(False, tried=("The budget of work ran out. As a claim, the theorem would get more.",))
     return Theorem(side, then.format(infected=" + ".join(model.infected)), words, proof, tuple(provisos))

@@ -86,11 +86,12 @@ def _at(problem: Problem, relation: Relation, point: Point, certain: bool) -> Ob
     if not certain:
         return found
     left, right = evaluator.value(relation.left), evaluator.value(relation.right)
-    values = zip(relation.names, told_apart(left, right if sign else left), strict=True)
+    values = list(zip(relation.names, told_apart(left, right if sign else left), strict=True))
+    first, second = (name or value for name, value in values)
     sides = {name: value for name, value in values if name}
     sizes = {str(symbol): float(point[symbol]) for symbol in sorted(relation.symbols & problem.at_rest.keys(), key=str)}
     error = float(gap.rad()) if relation.symbols & problem.computed.keys() else None
-    return replace(found, shown=sizes | sides, sides=tuple(sides), error=error)
+    return replace(found, shown=sizes | sides, sides=tuple(sides), broken=() if true else (first, relation.sign, second), error=error)
 
 
 def _undefined(relation: Relation, evaluator: Evaluator) -> Observation:

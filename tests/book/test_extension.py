@@ -142,7 +142,7 @@ def test_a_page_that_is_a_script_is_executed(built):
 
 def test_the_downloads_follow_the_contents_and_the_files(built):
     models = {f"{paper}{suffix}" for paper in ("one", "two") for suffix in (".yaml", *EXPORTS)}
-    others = {"one.claims.yaml", "offered.py", "claims.json", "claims.csv"}
+    others = {"one.claims.yaml", "offered.py", "claims.json", "claims.csv", "epiaudit.schema.json"}
     assert {path.name for path in (built[0] / "downloads").iterdir()} == models | others
     links = [len(find(built, "a[href$='.claims.yaml']", f"notebooks/{paper}")) for paper in ("one", "two")]
     assert links == [1, 0]

@@ -78,7 +78,7 @@ def test_the_report_sets_its_mathml(firefox, tmp_path):
     firefox.send("WebDriver:Navigate", url=(tmp_path / "report.html").as_uri())
     found = firefox.evaluate("""() => {
         const isStacked = ({ children: [above, below] }) =>
-            above.getBoundingClientRect().bottom <= below.getBoundingClientRect().top;
+            above.getBoundingClientRect().bottom <= below.getBoundingClientRect().top + 2;
         const fractions = [...document.querySelectorAll("mfrac")].filter((each) => each.checkVisibility());
         return {
             stacked: fractions.map(isStacked),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from epiaudit import Claim, from_yaml
+from epiaudit import Claim, check_claims, from_yaml
 from epiaudit.claims.finding import described, finding_of
 
 MODEL = from_yaml("""
@@ -50,14 +50,14 @@ def said(**fields):
             "lacks a factor sigma/(mu + sigma) in R.",
         ),
         ("2*beta*sigma*omega/(gamma + mu)", "beta*sigma*omega/(gamma + mu)", {}, "has an extra factor 2 in R."),
-        ("k1", "-beta*sigma/(gamma + mu)", {"ratio": "-1"}, "gives R the wrong sign."),
+        ("beta/k1", "-beta*sigma/(gamma + mu)", {"ratio": "-1"}, "has the wrong sign in R."),
         ("sqrt(a*b + alpha*omega + gamma)", "sqrt(a*b + alpha*omega - gamma)", {}, "has the wrong sign on gamma in R."),
         ("beta*S*I - sigma*E - tau", "beta*S*I - sigma*E - tau - mu*E", {}, "lacks a term -E*mu in R."),
         (
             "k1*x + a*(y + z) + b",
-            "gamma*x + mu*x + a*y - a*z + c + d",
+            " + ".join(f"k{i}*x" for i in range(2, 20)),
             {"difference": "2*a*z + b - c - d"},
-            "has the wrong sign on the term a*z, and has the extra term b, and lacks the terms c and d in R.",
+            "has the extra term b, and has the wrong sign on the term a*z, and lacks the terms c and d in R.",
         ),
     ],
 )
@@ -83,8 +83,36 @@ def test_long_sides_are_told_apart_by_their_values():
 def test_a_table_is_corrected_entry_by_entry():
     entries = {"(1, 2)": {"printed": "-a", "derived": "-b"}, "(2, 2)": {"printed": "0", "derived": "c"}}
     assert said(subject="jacobian", printed="all", entries=entries) == (
-        "(4) prints the entry (1, 2) as -a. The equations give -b. Also wrong: (2, 2)."
+        "(4) prints entry (1, 2) of jacobian as -a. The equations give -b. Also wrong: entry (2, 2)."
     )
+    state = {"S": {"printed": "1", "derived": "mu/(alpha + mu)"}}
+    assert said(subject="disease_free", entries=state) == "(4) prints S^0 = 1. The equations give mu/(alpha + mu)."
+
+
+def test_a_false_comparison_says_what_the_claim_needs():
+    fields = {"witness": {"x": "2", "y": "1"}, "sides": ("x", "y")}
+    assert (
+        said(**fields, broken=("x", "<=", "y"))
+        == "(4) fails: x is 2, but the claim needs it to be at most y, which is 1."
+    )
+    assert said(**fields, broken=("x", "<", "0")) == "(4) fails: x is 2, but the claim needs it to be below 0."
+
+
+def test_a_file_of_claims_gets_its_findings():
+    paper = from_yaml("""
+    equations: {S: A - b*S*I - m*S, I: b*S*I - (g + m)*I}
+    infected: [I]
+    parameters: {A: 1, b: 2, m: 0.5, g: 1}
+    claims:
+      - {where: (2), of: R0, printed: b*A/(m*g)}
+      - {where: (3), of: [rate(S), rate(I)], printed: [A - b*S*I - m*S, b*S*I + (g + m)*I]}
+      - {where: (4), then: "elasticity(R0, b) < 0"}
+    """)
+    assert [claim.finding.replace("`", "") for claim in check_claims(paper)] == [
+        "(2) lacks a term m in R0: A*b/(g*m) should be A*b/(m*(g + m)).",
+        "(3) has the wrong sign on I*(g + m) in rate(I).",
+        "(4) fails: elasticity(R0, b) is 1, but the claim needs it to be below 0.",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -92,7 +120,7 @@ def test_a_table_is_corrected_entry_by_entry():
     [
         ({"beta": "2", "mu": "0.1"}, (), "at the paper's values"),
         ({"gamma": "0.5"}, (), "at our values"),
-        ({"beta": "2", "gamma": "0.5"}, (), "at the given values (some of them ours)"),
+        ({"beta": "2", "gamma": "0.5"}, (), "at the paper's values and our own"),
         ({"beta": "3", "gamma": "0.5"}, ("beta",), "at our values, but with beta = 3"),
         ({"gamma": "123456789/987654321"}, ("gamma",), "with gamma = 0.125"),
         ({"mu": "0.1", "S": "5"}, (), "at the paper's values with S = 5"),
@@ -110,7 +138,9 @@ def test_a_place_that_cannot_be_a_subject_is_a_heading():
 
 def test_what_is_left_open_says_why():
     assert said(verdict="undecidable", detail="Missing: a table.") == "(4) cannot be checked. Missing: a table."
-    assert said(verdict="unproved", gap="paper", proved_here=True).endswith("argument. We prove it ourselves.")
+    assert said(verdict="unproved", gap="paper", proved_here=True).endswith(
+        "argument. It is true all the same, by our own proof."
+    )
     assert said(verdict="holds", statement="It is so.") == "(4): It is so."
 
 

@@ -1,8 +1,11 @@
+import subprocess
+import sys
 from html.parser import HTMLParser
 
 from bs4 import BeautifulSoup
 
 from epiaudit import from_yaml, load, report_page
+from epiaudit.proofs import standard_theorems
 
 MARKUP = '<script>alert(1)</script> $x$ <span class="math">\\(y\\)</span>'
 
@@ -73,3 +76,27 @@ claims: [{id: right, of: R0, printed: b/m}, {id: wrong, of: R0, printed: b, says
     assert "script" not in Page(text).tags
     assert "model-labelled" not in text
     assert "Proved: " in Page(text).words
+
+
+THEOREMS = """
+equations: {S: m - b*S*I - m*S, I: b*S*I - m*I}
+infected: [I]
+claims:
+  - {id: r0, of: R0, printed: b/m}
+  - {id: index, of: "elasticity(R0, b)", printed: "2"}
+  - {id: endemic, if: R0 > 1, then: globally_stable(endemic)}
+"""
+
+
+def test_a_theorem_that_a_claim_proves_is_not_proved_again(monkeypatch):
+    words, _ = standard_theorems.STATEMENTS["globally_stable(endemic)"]
+    monkeypatch.setitem(standard_theorems.STATEMENTS, "globally_stable(endemic)", (words, None))  # a call would raise
+    assert f"Proved: If R0 > 1, {words}" in Page(report_page(from_yaml(THEOREMS))).words
+
+
+def test_the_command_writes_the_same_page_side_by_side(tmp_path):
+    (tmp_path / "paper.yaml").write_text(THEOREMS)
+    subprocess.run(
+        [sys.executable, "-m", "epiaudit", "report", "paper.yaml", "--out", "a.html"], cwd=tmp_path, check=True
+    )
+    assert (tmp_path / "a.html").read_text(encoding="utf-8") == report_page(load(tmp_path / "paper.yaml"))

@@ -20,6 +20,7 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 from auditbook.ledger import DOWNLOADS, paper_titles
 from auditbook.spreadsheet import as_csv
 from epiaudit.cli.runner.ledger import Record, as_json, collect_claims
+from epiaudit.cli.schema import json_schema
 from epiaudit.display.html import STYLESHEET
 from epiaudit.formats.library import load
 from epiaudit.formats.sbml.writer import to_sbml
@@ -82,6 +83,7 @@ def _stage_downloads(root: Path, staged: Path, papers: list[str]) -> None:
 
     claims = collect_claims(nbformat.read(staged / f"notebooks/{paper}.ipynb", as_version=4) for paper in papers)
     (downloads / "claims.json").write_bytes(as_json(claims).encode())
+    (downloads / "epiaudit.schema.json").write_text(json_schema(), encoding="utf-8")
     (downloads / "claims.csv").write_bytes(as_csv(claims).encode())
 
     for paper in papers:

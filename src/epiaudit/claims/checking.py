@@ -111,22 +111,22 @@ class ClaimFile:
         self.model, self.paper = model, paper or model.paper or model.name
         written = [(each.content, each.place) for each in model.claims] if contents is None else []
         self.entries = _entries(model, written or [(content, "") for content in contents or ()])
-        self._decided: dict[str, Decided] = {}
+        self.decided: dict[str, Decided] = {}
         self._claims: dict[str, Claim] = {}
 
     def each_claim(self, names: Iterable[str] | None = None, processes: int = 1) -> Iterator[Claim]:
         """Yield the claims with these ids, or all, each as soon as it is decided."""
         chosen = list(self.entries if names is None else names)
-        needed = [name for name in self.behind(chosen) if name not in self._decided]
+        needed = [name for name in self.behind(chosen) if name not in self.decided]
         if processes > 1:
             for entry in filter(is_r0_formula, map(self.entries.__getitem__, needed)):
-                self._decision(entry)  # many claims need these, and each process inherits them
-        waiting = [name for name in needed if name not in self._decided]
-        with side_by_side(lambda name: self._decision(self.entries[name]), waiting, processes) as outcomes:
+                self.decision(entry)  # many claims need these, and each process inherits them
+        waiting = [name for name in needed if name not in self.decided]
+        with side_by_side(lambda name: self.decision(self.entries[name]), waiting, processes) as outcomes:
             for name in chosen:
                 for earlier in self.behind([name]):
-                    if earlier in outcomes and earlier not in self._decided:
-                        self._decided[earlier] = outcomes[earlier]()
+                    if earlier in outcomes and earlier not in self.decided:
+                        self.decided[earlier] = outcomes[earlier]()
                 yield self.claim(name)
 
     def claim(self, name: str) -> Claim:
@@ -135,7 +135,7 @@ class ClaimFile:
             return self._claims[name]
         require_known("claim", [name], self.entries)
         entry = self.entries[name]
-        claim = self._decision(entry).claim
+        claim = self.decision(entry).claim
         if entry.steps is not None:
             claim = judged(claim, [self.claim(step) for step in entry.steps])
         if entry.cause and claim.verdict == "fails":
@@ -181,15 +181,16 @@ class ClaimFile:
         typeset = {name: wording.table_latex(table) for name, table in abbreviations(self.model).items()}
         return typeset | {name: latex_name(name) for name in free_variables(self.model)}
 
-    def _decision(self, entry: Entry) -> Decided:
-        if entry.id not in self._decided:
-            self._decided[entry.id] = self._with_papers_r0(entry)
-        return self._decided[entry.id]
+    def decision(self, entry: Entry) -> Decided:
+        """Decide a claim once. What another process has decided may be put into `decided` beforehand."""
+        if entry.id not in self.decided:
+            self.decided[entry.id] = self._with_papers_r0(entry)
+        return self.decided[entry.id]
 
     def _meanings(self, entry: Entry) -> tuple[Meanings, dict[str | None, Entry]]:
         """Find the splits that the paper's formulas for R0 fix, and those of its formulas that do not hold."""
         formulas = papers_formulas(entry, list(self.entries.values()))
-        decided = {key: self._decision(formula) for key, formula in formulas.items()}
+        decided = {key: self.decision(formula) for key, formula in formulas.items()}
         splits = {key: each.moved for key, each in decided.items() if each.claim.holds}
         if None not in formulas and any(splits.values()):
             splits[None] = tuple(dict.fromkeys(gain for moved in splits.values() for gain in moved))
@@ -212,7 +213,7 @@ class ClaimFile:
         if not (stated or derived) or (ours.claim.verdict == "undecidable" and not stated):
             return ours
         formula = (stated or derived)[0]
-        cause = f"{self.paper}/{formula.id}" if self._decision(formula).claim.verdict == "fails" else None
+        cause = f"{self.paper}/{formula.id}" if self.decision(formula).claim.verdict == "fails" else None
         printed = {key: each.printed for key, each in doubtful.items() if each.printed is not None}
         meanings = replace(meanings, formulas=printed)
         may_follow = derived and cause and ours.claim.verdict == "fails"

@@ -1,5 +1,6 @@
 """LaTeX as MathML, which a browser sets without a script."""
 
+from functools import lru_cache
 from html import unescape
 from xml.etree.ElementTree import tostring
 
@@ -7,6 +8,7 @@ from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
 
+@lru_cache(maxsize=4096)
 def mathml(latex: str) -> Markup | None:
     r"""The formula as one `math` element, or None if it is not valid LaTeX.
 

@@ -1,24 +1,33 @@
 """The verdicts on a model and its whole analysis as one HTML page, with no script and no outside request."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
+from operator import call
+from typing import Any
 
-from epiaudit.claims.checking import check_claims
-from epiaudit.claims.claim import Claim
+from epiaudit.claims import wording
+from epiaudit.claims.checking import ClaimFile
+from epiaudit.claims.papers_r0 import is_r0_formula
+from epiaudit.claims.parallel import side_by_side
+from epiaudit.claims.syntax.entry import Entry
 from epiaudit.display import cards
 from epiaudit.display.blocks import Block, Fold, as_html
 from epiaudit.display.equations import equations, parameter_table
 from epiaudit.display.html import Html, offline, render
 from epiaudit.display.outcomes import counts, ranked
-from epiaudit.display.sections import headline, sections_of, written
+from epiaudit.display.sections import headline, sections_of, theorem_blocks, written
+from epiaudit.display.steps import bounded
 from epiaudit.model.model import Model
+from epiaudit.proofs.proof import Proof
+from epiaudit.proofs.standard_theorems import STATEMENTS, as_claim, standard_theorems
 
+_STANDARD = {as_claim(side, then) for side in (None, "<", ">") for then in STATEMENTS}
 MOST_IN_VIEW = 8  # equations, past which they would push the findings off the first screen
 
 
-def report_page(model: Model, until: float | None = None) -> str:
+def report_page(model: Model, until: float | None = None, processes: int = 1) -> str:
     """Write the verdicts on a model's claims, and its whole analysis, as one HTML page that opens offline.
 
     Parameters
@@ -27,6 +36,8 @@ def report_page(model: Model, until: float | None = None) -> str:
         A model, with or without claims and values.
     until
         The end of the simulation. By default it runs until the infected states have nearly settled.
+    processes
+        How many claims and sections to work on side by side. More than one needs Linux, and a program without threads.
 
     Returns
     -------
@@ -43,21 +54,41 @@ def report_page(model: Model, until: float | None = None) -> str:
     >>> "<h1>Analysis of a model: Decay</h1>" in report_page(from_yaml("{name: Decay, equations: {x: -k*x}}"))
     True
     """
-    with offline():
-        claims = _claims(model)
-        sections = {"Equations": as_html(_model(model, has_claims=bool(claims)))}
-        if claims:
-            sections |= {"Findings": cards.summary(claims), "Evidence": cards.cards(claims)}
-        illustrated = _illustrated(model, until)
-        sections["Flow diagram"] = illustrated["Flow diagram"]
-        for title, section in sections_of(model).items():
-            sections[title] = illustrated.get(title) or as_html(written(model, section))
-        sections["Simulation"] = illustrated["Simulation"]
-        opening = [f"{len(claims)} claims checked: {counts(claims)}."] if len(claims) > 1 else []
-        page = render(
-            "report.page", model, _title(model), as_html([*opening, *headline(model)]), sections, version("epiaudit")
-        )
-    return page.text + "\n"
+    file, analysis, opening = ClaimFile(model), sections_of(model), headline(model)
+    entries = list(file.entries.values())
+    for entry in filter(is_r0_formula, entries):
+        file.decision(entry)  # many claims need these, and each process inherits them
+    stated = [entry for entry in entries if wording.formal(entry) in _STANDARD and "R0" not in model.names]
+    elsewhere = {*file.decided, *(entry.id for entry in stated)}
+    decisions = {entry.id: partial(file.decision, entry) for entry in entries if entry.id not in elsewhere}
+    figures, theorems = partial(_illustrated, model, until), partial(_theorems, file, stated)
+    endemic = partial(written, model, analysis["Endemic state"])
+    jobs: list[Callable[[], Any]] = [figures, theorems, endemic, *decisions.values()]  # the long ones first
+    with offline(), side_by_side(call, jobs, processes) as results:
+        sections = {"Equations": as_html(_model(model))}
+        proved, decided = results[theorems]()
+        file.decided |= decided | {name: results[job]() for name, job in decisions.items()}
+        if entries:
+            sections |= _verdicts(file)
+            opening.insert(0, f"Of the claims checked, {counts(map(file.claim, file.entries))}.")
+        done = results[figures]() | {"Theorems": proved, "Endemic state": as_html(results[endemic]())}
+        for title in ("Flow diagram", *analysis, "Simulation"):
+            sections[title] = done.get(title) or as_html(written(model, analysis[title]))
+        return render("report.page", model, _title(model), as_html(opening), sections, version("epiaudit")).text + "\n"
+
+
+def _theorems(file: ClaimFile, stated: Sequence[Entry]) -> tuple[Html, dict[str, Any]]:
+    """Decide the claims that state a standard theorem, and then try only the theorems that these leave open."""
+    known = {}
+    for entry in stated:
+        claim = file.decision(entry).claim
+        if claim.holds and claim.proof:
+            known[str(wording.formal(entry))] = Proof(True, claim.proof)
+        elif claim.gap == "ours" or (claim.verdict == "fails" and not claim.cause):
+            known[str(wording.formal(entry))] = Proof(False, tried=(f"As the claim {entry.id}: {claim.outcome}.",))
+    attempt = bounded(partial(standard_theorems, known=known), slow=True)
+    section = as_html(written(file.model, lambda model: theorem_blocks(attempt(model))))
+    return section, {entry.id: file.decided[entry.id] for entry in stated}
 
 
 def _title(model: Model) -> str:
@@ -69,20 +100,20 @@ def _title(model: Model) -> str:
     return f"{job} of a model in {states}" + (f" ({model.paper})" if model.paper else "")
 
 
-def _claims(model: Model) -> list[Claim]:
-    """Decide the file's claims, and put the gravest first. Failures have a weight only if the file weighs some."""
-    is_weighed = any("weight" in entry.content for entry in model.claims)
-    return ranked(claim if is_weighed else replace(claim, weight=None) for claim in check_claims(model))
+def _verdicts(file: ClaimFile) -> dict[str, Html]:
+    """Write the findings and the cards, the gravest first. Failures have a weight only if the file weighs some."""
+    is_weighed = any("weight" in entry.labels for entry in file.entries.values())
+    claims = ranked(claim if is_weighed else replace(claim, weight=None) for claim in file.each_claim())
+    return {"Findings": cards.summary(claims), "Evidence": cards.cards(claims)}
 
 
-def _model(model: Model, has_claims: bool) -> Iterator[Block]:
-    shown = equations(model)
-    is_long = has_claims and len(model.states) + len(model.definitions) > MOST_IN_VIEW
+def _model(model: Model) -> Iterator[Block]:
+    shown, table = equations(model), parameter_table(model)
+    is_long = model.claims and len(model.states) + len(model.definitions) > MOST_IN_VIEW
     yield Fold(f"The {len(model.states)} equations", [shown]) if is_long else shown
     if model.assume:
         yield f"Every verdict assumes: {'; '.join(f'`{entry.content}`' for entry in model.assume)}."
-    table = parameter_table(model)
-    yield Fold("The parameters and initial values", [table]) if has_claims else table
+    yield Fold("The parameters and initial values", [table]) if model.claims else table
 
 
 def _illustrated(model: Model, until: float | None) -> dict[str, Html]:

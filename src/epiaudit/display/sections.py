@@ -184,8 +184,8 @@ def bifurcation_blocks(found: CentreManifold) -> Iterator[Block]:
         "backward": "endemic states exist below the threshold, so `R_0 < 1` need not end the infection",
     }
     yield (
-        f"`{found.part}` is 1 at `{found.parameter}` = {rounded(found.critical_value, 7)}, where the centre-manifold "
-        f"theorem has the coefficients a = {rounded(found.a, 6)} and b = {rounded(found.b, 6)}."
+        f"`{found.part}` is 1 at `{found.parameter}` = {rounded(found.critical_value, 7)}, where the two "
+        f"coefficients of the centre-manifold theorem are `{rounded(found.a, 6)}` (a) and `{rounded(found.b, 6)}` (b)."
     )
     yield f"The bifurcation is {found.direction}: {meaning[found.direction]}."
     yield from map(Notice, found.notices)

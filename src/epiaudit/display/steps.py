@@ -37,7 +37,7 @@ MOST_TRIED = 6  # parameters, for one that brings R0 to 1
 Result = TypeVar("Result")
 
 
-def _bounded(step: Callable[[Model], Result], slow: bool = False) -> Callable[[Model], Result]:
+def bounded(step: Callable[[Model], Result], slow: bool = False) -> Callable[[Model], Result]:
     """Give a step a budget that grows with the length of the equations, and remember its result."""
 
     @lru_cache(maxsize=4)
@@ -113,15 +113,15 @@ def _transmission_parameter(model: Model) -> str:
     return raising[0]
 
 
-find_flows = _bounded(lambda model: flows(for_all_time(model)))
-find_mass_balance = _bounded(lambda model: mass_balance(for_all_time(model)))
-find_region = _bounded(lambda model: invariant_region(for_all_time(model)), slow=True)
-find_disease_free = _bounded(disease_free_state)
-find_r0 = _bounded(reproduction_number)
-find_elasticities = _bounded(elasticities)
-find_bifurcation = _bounded(lambda model: centre_manifold(model, _transmission_parameter(model)), slow=True)
-find_equilibria = _bounded(equilibria, slow=True)
-find_cycle = _bounded(_cycle)
-find_endemic = _bounded(_endemic_by_disease, slow=True)
-find_theorems = _bounded(standard_theorems, slow=True)
-find_control = _bounded(optimal_control)
+find_flows = bounded(lambda model: flows(for_all_time(model)))
+find_mass_balance = bounded(lambda model: mass_balance(for_all_time(model)))
+find_region = bounded(lambda model: invariant_region(for_all_time(model)), slow=True)
+find_disease_free = bounded(disease_free_state)
+find_r0 = bounded(reproduction_number)
+find_elasticities = bounded(elasticities)
+find_bifurcation = bounded(lambda model: centre_manifold(model, _transmission_parameter(model)), slow=True)
+find_equilibria = bounded(equilibria, slow=True)
+find_cycle = bounded(_cycle)
+find_endemic = bounded(_endemic_by_disease, slow=True)
+find_theorems = bounded(standard_theorems, slow=True)
+find_control = bounded(optimal_control)

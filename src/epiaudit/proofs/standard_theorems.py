@@ -66,7 +66,7 @@ OUTBREAK = ("not locally_stable(disease_free)", "not exists(endemic)", "limit({i
 COROLLARIES = ("not exists(endemic)", "exists(endemic)", "unique(endemic)", "locally_stable(endemic)")
 
 
-Known = Mapping[str, Proof]  # by a theorem as a claim would state it, as in "if R0 < 1, then not exists(endemic)"
+Known = Mapping[str, Proof]  # by the text that `as_claim` gives
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,11 @@ class Theorem:
     @property
     def says(self) -> str:
         return f"If {self.condition}, {self.words}." if self.side else f"For all parameters, {self.words}."
+
+
+def as_claim(side: Side | None, then: str) -> str:
+    """Write a theorem as the formal statement of a claim."""
+    return f"if R0 {side} 1, then {then}" if side else then
 
 
 def standard_theorems(model: Model, known: Known | None = None) -> tuple[Theorem, ...]:
@@ -131,7 +136,7 @@ def _attempt(model: Model, known: Known, side: Side | None, then: str, implied: 
     given = [relation(R0, side, sp.S.One), *provisos] if side else []
     try:
         with budget(WORK):
-            proof = known.get(f"if R0 {side} 1, then {then}" if side else then) or implied or prove(model, given=on_parameters(model, given))
+            proof = known.get(as_claim(side, then)) or implied or prove(model, given=on_parameters(model, given))
     except OutOfWork:
         proof = Proof(False, tried=("The budget of work ran out. As a claim, the theorem would get more.",))
     return Theorem(side, then.format(infected=" + ".join(model.infected)), words, proof, tuple(provisos))

@@ -91,7 +91,13 @@ def _at(problem: Problem, relation: Relation, point: Point, certain: bool) -> Ob
     sides = {name: value for name, value in values if name}
     sizes = {str(symbol): float(point[symbol]) for symbol in sorted(relation.symbols & problem.at_rest.keys(), key=str)}
     error = float(gap.rad()) if relation.symbols & problem.computed.keys() else None
-    return replace(found, shown=sizes | sides, sides=tuple(sides), broken=() if true else (first, relation.sign, second), error=error)
+    return replace(
+        found,
+        shown=sizes | sides,
+        sides=tuple(sides),
+        broken=() if true else (first, relation.sign, second),
+        error=error,
+    )
 
 
 def _undefined(relation: Relation, evaluator: Evaluator) -> Observation:

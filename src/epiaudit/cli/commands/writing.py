@@ -33,6 +33,7 @@ def export(model: Model, out: Path) -> None:
 @click.option("--until", type=float, metavar="T", help="The end of the simulation; by default, when it has settled.")
 def report(model: Model, out: Path, until: float | None) -> None:
     """Write the verdicts and the whole analysis as one HTML page that opens offline."""
+    from epiaudit.claims.parallel import available_processes
     from epiaudit.display.report import report_page
 
-    write_model(out, dict.fromkeys([".html", ".htm"], lambda each: report_page(each, until)), model)
+    write_model(out, dict.fromkeys([".html", ".htm"], lambda each: report_page(each, until, available_processes())), model)

@@ -22,7 +22,6 @@ dependencies:
   - nbformat>=5.10
   - numpy>=2.0
   - papermill>=2.6
-  - pylatexenc>=2.10
   - python-flint>=0.8
   - python-libsbml>=5.20
   - rich>=13.7
@@ -34,6 +33,7 @@ dependencies:
   - jupyter-book>=1.0.4,<2
   - jupyterlab
   - playwright-python
+  - pylatexenc>=2.10
   - pypdf
   # The tests
   - hypothesis

@@ -13,7 +13,7 @@ import nbformat
 import psutil
 import pytest
 
-from epiaudit.cli.runner import kernel
+from epiaudit.cli.runner import execution
 from epiaudit.cli.runner.sources import read_sources
 from epiaudit.errors import InputError
 
@@ -158,11 +158,11 @@ def test_the_error_output_of_a_dead_kernel_is_shown(write):
 
 
 def test_a_stalled_kernel_gives_a_message(monkeypatch):
-    monkeypatch.setattr(kernel, "_OUTPUT_SECONDS", 1)
+    monkeypatch.setattr(execution, "_OUTPUT_SECONDS", 1)
     # The kernel answers, and never says that it is idle.
     Path("mute.py").write_text("# %%\nget_ipython().kernel._publish_status = lambda *args, **kwargs: None\n")
     with pytest.raises(InputError, match=r"(?s)mute failed in cell 1.*The kernel stalled"):
-        kernel.Execution(read_sources(["mute.py"])[0], {}).run()
+        execution.Execution(read_sources(["mute.py"])[0], {}).run()
 
 
 @pytest.mark.skipif(sys.platform == "linux" and len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
@@ -213,5 +213,5 @@ def test_bad_input_is_refused_before_anything_runs(arguments, message):
 
 
 def test_declaring_the_command_imports_nothing_heavy():
-    probe = "import sys, epiaudit.cli.run; print({'sympy', 'papermill', 'jupytext', 'rich'} & set(sys.modules))"
+    probe = "import sys, epiaudit.cli.commands; print({'sympy', 'papermill', 'jupytext', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True) == "set()\n"

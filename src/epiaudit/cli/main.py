@@ -1,14 +1,11 @@
-"""The command `epiaudit`. Each subcommand imports what it needs when it runs, so that help comes at once."""
+"""The command `epiaudit`, and its exit statuses."""
 
 import sys
 from typing import Any
 
 import click
 
-from epiaudit.cli.commands.check import check
-from epiaudit.cli.commands.printing import analyse, bifurcation, simulate
-from epiaudit.cli.commands.writing import export, report
-from epiaudit.cli.run import run
+from epiaudit.cli.commands import analyse, bifurcation, check, export, report, run, simulate
 from epiaudit.errors import InputError
 from epiaudit.files import inputs_protected
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from epiaudit.errors import InputError
+from epiaudit.formats.entries import Entry
 from epiaudit.formats.reader import from_tree
-from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.model import Model
 
 DEPTH_CHANGE = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}

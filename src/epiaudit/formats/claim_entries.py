@@ -9,9 +9,8 @@ from typing import Any
 from epiaudit import limits
 from epiaudit.errors import InputError, at, place
 from epiaudit.files import decoded, file_beside, protect, read_bytes
-from epiaudit.formats.entries import BLANK, has_open_bracket, is_blank, mapping_of, text_of
+from epiaudit.formats.entries import BLANK, Entry, has_open_bracket, is_blank, mapping_of, text_of, yaml_tree
 from epiaudit.formats.latex.formula import plain_from_latex
-from epiaudit.formats.yaml_tree import Entry, yaml_tree
 from epiaudit.model.model import Model, Written
 from epiaudit.model.notation import name_of
 

@@ -8,11 +8,10 @@ from pathlib import Path
 from epiaudit import limits
 from epiaudit.errors import InputError, at
 from epiaudit.formats.assignments import Assignments, comma_separated, not_understood
-from epiaudit.formats.entries import key_name
+from epiaudit.formats.entries import Entry, key_name
 from epiaudit.formats.latex.formula import is_latex
 from epiaudit.formats.spelling import is_likely_state, refuse_derivative_in_use, state_in, words_in
 from epiaudit.formats.table import names_a_table
-from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.indices import twin
 from epiaudit.model.model import Model
 from epiaudit.model.notation import GREEK, NUMBER, WORD, differentiated, plain, spelt, state_of

@@ -7,9 +7,8 @@ from typing import cast, get_args
 import sympy as sp
 
 from epiaudit.errors import InputError, unknown
-from epiaudit.formats.entries import BLANK, fields_of, is_blank, items_of, text_of
+from epiaudit.formats.entries import BLANK, Entry, fields_of, is_blank, items_of, text_of
 from epiaudit.formats.latex.formula import plain_from_latex
-from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.constants import constant
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model, Origin, Parameter

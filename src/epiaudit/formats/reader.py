@@ -12,8 +12,20 @@ from epiaudit import limits
 from epiaudit.algebra.bounded import checked_extent
 from epiaudit.errors import InputError, at, unknown
 from epiaudit.formats.claim_entries import with_claims
-from epiaudit.formats.entries import BLANK, fields_of, is_blank, items_of, key_name, key_state, mapping_of, text_of
-from epiaudit.formats.keys import FILE_KEYS, INITIAL_KEYS, MODEL_KEYS, PARAMETER_KEYS
+from epiaudit.formats.entries import (
+    BLANK,
+    Entry,
+    entry_of,
+    fields_of,
+    is_blank,
+    items_of,
+    key_name,
+    key_state,
+    mapping_of,
+    text_of,
+    yaml_trees,
+)
+from epiaudit.formats.keys import FILE_KEYS, INITIAL_KEYS, MODEL_KEYS, PARAMETER_KEYS, with_roles
 from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.formats.parameters import (
     fields_or_value,
@@ -23,11 +35,9 @@ from epiaudit.formats.parameters import (
     unit_warnings,
     with_unit_apart,
 )
-from epiaudit.formats.roles import with_roles
 from epiaudit.formats.spelling import Sections, derivative_keys, state_in, with_signs
 from epiaudit.formats.table import names_a_table, table_entries
 from epiaudit.formats.undeclared import with_undeclared
-from epiaudit.formats.yaml_tree import Entry, entry_of, yaml_trees
 from epiaudit.model.definitions import definition_order
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.indices import respelt, twin

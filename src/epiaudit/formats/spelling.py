@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from epiaudit.errors import InputError, at
+from epiaudit.formats.entries import Entry
 from epiaudit.formats.latex.formula import is_latex
-from epiaudit.formats.yaml_tree import Entry
 from epiaudit.model.indices import twin, without_indices
 from epiaudit.model.notation import WORD, plain, spelt
 from epiaudit.model.products import TwoReadings, products

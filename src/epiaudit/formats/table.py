@@ -11,8 +11,7 @@ from typing import NamedTuple, get_args
 from epiaudit import limits
 from epiaudit.errors import InputError, at
 from epiaudit.files import decoded, file_beside, read_bytes
-from epiaudit.formats.entries import key_name
-from epiaudit.formats.yaml_tree import Entry
+from epiaudit.formats.entries import Entry, key_name
 from epiaudit.model.grammar import decimal_comma
 from epiaudit.model.model import Origin
 

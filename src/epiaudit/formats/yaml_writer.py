@@ -12,8 +12,7 @@ from ruamel.yaml.resolver import VersionedResolver
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from epiaudit.errors import NotApplicable
-from epiaudit.formats.keys import PARAMETER_KEYS
-from epiaudit.formats.roles import ROLE_KEYS, role_mapping
+from epiaudit.formats.keys import PARAMETER_KEYS, ROLE_KEYS, role_mapping
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model, Parameter
 

@@ -3,8 +3,7 @@ from pathlib import Path
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from epiaudit.cli.runner.parameters import assign
-from epiaudit.cli.runner.sources import Source, read_sources
+from epiaudit.cli.runner.sources import Source, assign, read_sources
 from epiaudit.errors import InputError
 
 

@@ -17,7 +17,7 @@ from epiaudit.errors import NotApplicable, require
 from epiaudit.model.cycles import cycles_in
 from epiaudit.model.formula import TIME
 from epiaudit.model.model import Model
-from epiaudit.numerics.logarithms import SMALLEST, Mask
+from epiaudit.numerics.integration import SMALLEST, Mask
 from epiaudit.numerics.numeric import Array, compiled, initial_state, parameter_values, without_values
 
 TIGHT, LOOSE = 1e-11, 1e-9  # relative tolerances of the solver

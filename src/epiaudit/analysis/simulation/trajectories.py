@@ -16,8 +16,7 @@ from epiaudit.formats.sbml.events import Schedule
 from epiaudit.model.constants import Value
 from epiaudit.model.model import Model
 from epiaudit.numerics.factored import factored
-from epiaudit.numerics.integration import Result, Solver, SolverFailure, with_relative_accuracy
-from epiaudit.numerics.logarithms import SMALLEST
+from epiaudit.numerics.integration import SMALLEST, Result, Solver, SolverFailure, with_relative_accuracy
 from epiaudit.numerics.numeric import Array, initial_state, numeric_function, parameter_values, without_values
 
 MOST_EVALUATIONS = 400_000  # of the rates in one run

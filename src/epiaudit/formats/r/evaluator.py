@@ -9,9 +9,20 @@ from dataclasses import dataclass, field, replace
 from epiaudit.errors import InputError
 from epiaudit.formats.r import values
 from epiaudit.formats.r.functions import CONSTANTS, FUNCTIONS, matched, unlist
-from epiaudit.formats.r.indexing import subset, with_subset
 from epiaudit.formats.r.syntax import Node
-from epiaudit.formats.r.values import APPLICATION, NULL, Arguments, Term, Unknown, Value, Vector, labelled, vector
+from epiaudit.formats.r.values import (
+    APPLICATION,
+    NULL,
+    Arguments,
+    Term,
+    Unknown,
+    Value,
+    Vector,
+    labelled,
+    subset,
+    vector,
+    with_subset,
+)
 
 MOST_STEPS = 400_000  # operations on single terms; past a quarter of these, loops are no longer followed
 _MOST_CALLS = 20  # inside one another

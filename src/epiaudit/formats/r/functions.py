@@ -9,8 +9,19 @@ from functools import partial
 from epiaudit import limits
 from epiaudit.formats.formula_text import CONDITIONS
 from epiaudit.formats.r import values
-from epiaudit.formats.r.indexing import with_subset
-from epiaudit.formats.r.values import NULL, Arguments, Term, Unknown, Value, Vector, applied, count, elementwise, number
+from epiaudit.formats.r.values import (
+    NULL,
+    Arguments,
+    Term,
+    Unknown,
+    Value,
+    Vector,
+    applied,
+    count,
+    elementwise,
+    number,
+    with_subset,
+)
 
 _ZERO, _ONE, _FALSE = (values.scalar(each) for each in (number(0), number(1), values.truth(False)))
 _OF_ONE = {name: name for name in ("exp", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "ceiling")}

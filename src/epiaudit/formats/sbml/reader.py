@@ -16,11 +16,10 @@ except ImportError:
 
 from epiaudit.formats.formula_text import Binding, Text, Unsupported, number, product, quotient
 from epiaudit.formats.reader import from_mapping
-from epiaudit.formats.sbml.annotation import NAMESPACE, annotated
 from epiaudit.formats.sbml.document import sbml_document
 from epiaudit.formats.sbml.mathml import Translator, operands
 from epiaudit.formats.sbml.outputs import remove_unreadable_outputs
-from epiaudit.formats.sbml.writer import unused_name
+from epiaudit.formats.sbml.writer import NAMESPACE, annotated, unused_name
 from epiaudit.model.formula import Formula, condition, formula
 from epiaudit.model.model import Event, Model
 

@@ -1,16 +1,18 @@
-"""The MODEL argument and the options that change it, shared by every command that takes a model."""
+"""The argument and the options that the commands share: which model to read, and where a result goes."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from epiaudit.cli.terminal import print_notices
 from epiaudit.errors import InputError, at
+from epiaudit.files import require_no_input, write_whole
 
 if TYPE_CHECKING:
     from epiaudit.model.model import Model
@@ -115,3 +117,21 @@ def _echo(model: Model, is_output_data: bool) -> None:
         lines.append(f"without a value: {', '.join(free)}")
     click.echo(f"Read from {model.read_from} as:", err=is_output_data)
     click.echo("".join(f"  {line}\n" for line in lines), err=is_output_data)
+
+
+if TYPE_CHECKING:
+    from epiaudit.model.model import Model
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+out_option = click.option(
+    "--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="The file to write."
+)
+
+
+def write_model(out: Path, writers: Mapping[str, Callable[[Model], str]], model: Model) -> None:
+    """Write the model with the writer for the name's ending, and never over a file that it was read from."""
+    if out.suffix.lower() not in writers:
+        raise InputError(f"--out {out}: the name must end in {', '.join(writers)}.")
+    require_no_input(out)
+    write_whole(out, writers[out.suffix.lower()](model))
+    click.echo(f"Wrote {out}")

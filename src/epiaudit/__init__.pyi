@@ -3,7 +3,6 @@ from .algebra.domain import Domain as Domain
 from .algebra.evaluation import value_at as value_at
 from .algebra.hurwitz import CharacteristicPolynomial as CharacteristicPolynomial
 from .algebra.hurwitz import characteristic_polynomial as characteristic_polynomial
-from .algebra.hurwitz import routh_hurwitz as routh_hurwitz
 from .algebra.rational import factored as factored
 from .algebra.rational import is_zero as is_zero
 from .analysis.bifurcation.centre_manifold import CentreManifold as CentreManifold
@@ -102,8 +101,8 @@ from .model.model import Model as Model
 from .model.model import Parameter as Parameter
 from .model.printing import as_latex as as_latex
 from .model.printing import as_text as as_text
-from .proofs.stability.castillo_chavez import CastilloChavez as CastilloChavez
-from .proofs.stability.castillo_chavez import castillo_chavez_conditions as castillo_chavez_conditions
+from .proofs.stability.certificates import CastilloChavez as CastilloChavez
+from .proofs.stability.certificates import Lyapunov as Lyapunov
+from .proofs.stability.certificates import castillo_chavez_conditions as castillo_chavez_conditions
+from .proofs.stability.certificates import lyapunov as lyapunov
 from .proofs.stability.certificates import sign_certificate as sign_certificate
-from .proofs.stability.lyapunov import Lyapunov as Lyapunov
-from .proofs.stability.lyapunov import lyapunov as lyapunov

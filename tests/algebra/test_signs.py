@@ -23,8 +23,6 @@ COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator
         (e**2 - p, ">"),
         (n * x + p - 1, "<"),
         (x**2 - 2 * x * y + y**2, ">="),
-        (x**2 - x * y + y**2, ">"),
-        (x**2 - x + 1, ">"),
         (z**2 + x, ">"),
         (w**2 - w - 2, "<"),
         (x / (x + y) - 1, "<"),

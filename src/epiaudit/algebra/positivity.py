@@ -14,16 +14,12 @@ from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, length
 MOST_TERMS = 2_000_000
 MOST_TERMS_TO_FACTOR = 5_000
 SHORT_BRACKET = 8  # symbols
-POLYA_ROUNDS, POLYA_SYMBOLS, POLYA_TERMS = 12, 4, 500
 
 MULTIPLIED_OUT = (
     "with each bounded quantity written in terms of a positive one (a share p as x/(1 + x)), it multiplies out to a "
     "ratio of polynomials whose coefficients each have one sign"
 )
-FACTORED = (
-    "each of its factors is a square or has coefficients of one sign, if need be once it is multiplied by a power of "
-    "the sum of its variables (Pólya's theorem)"
-)
+FACTORED = "each of its factors is a square, or has coefficients of one sign"
 
 Signs = frozenset[int]
 ANY, POSITIVE, NEGATIVE, ZERO = frozenset({-1, 0, 1}), frozenset({1}), frozenset({-1}), frozenset({0})
@@ -142,12 +138,12 @@ class Prover:
         constant, factors = polynomial.factor()
         parts = [POSITIVE if constant > 0 else NEGATIVE]
         for factor, power in factors:
-            parts.append(_raised(self.by_coefficients(ring, factor, POLYA_ROUNDS), int(power)))
+            parts.append(_raised(self.by_coefficients(ring, factor), int(power)))
         signs = product_of(parts)
         return signs, FACTORED
 
-    def by_coefficients(self, ring: Ring, polynomial: fmpq_mpoly, rounds: int = 0) -> Signs:
-        """Map each range to the half-line, and look for coefficients of one sign, with up to `rounds` multipliers."""
+    def by_coefficients(self, ring: Ring, polynomial: fmpq_mpoly) -> Signs:
+        """Map each range to the half-line, and look for coefficients of one sign."""
         present = [index for index, degree in enumerate(polynomial.degrees()) if degree > 0]
         zeros: dict[str | int, int] = {}  # the symbols that can be zero after the mapping
         for index in present:
@@ -161,12 +157,8 @@ class Prover:
             elif (low, high) != (0, sp.oo):
                 polynomial = _on_half_line(ring, polynomial, index, low, high)
         sign = common_sign(polynomial)
-        while not sign:
-            if zeros or rounds == 0 or len(present) > POLYA_SYMBOLS or len(polynomial) > POLYA_TERMS:
-                return ANY
-            polynomial *= _polya_multiplier(ring, polynomial, present)
-            sign = common_sign(polynomial)
-            rounds -= 1
+        if not sign:
+            return ANY
         if zeros and polynomial.subs(zeros).is_zero():
             return frozenset({sign, 0})
         return frozenset({sign})
@@ -180,13 +172,6 @@ def common_sign(polynomial: fmpq_mpoly) -> int:
     coefficients = (polynomial if sign == 1 else -polynomial).coeffs()
     are_positive = list(map(abs, coefficients)) == coefficients  # ten times as fast as comparing each with 0
     return sign if are_positive else 0
-
-
-def _polya_multiplier(ring: Ring, polynomial: fmpq_mpoly, present: list[int]) -> fmpq_mpoly:
-    """The sum of the symbols that are present, plus 1 unless the polynomial is homogeneous."""
-    total = sum((ring.context.gen(index) for index in present), ring.zero)
-    is_homogeneous = len({sum(powers) for powers in polynomial.monoms()}) == 1
-    return total if is_homogeneous else total + 1
 
 
 def _on_half_line(ring: Ring, polynomial: fmpq_mpoly, index: int, low: sp.Expr, high: sp.Expr) -> fmpq_mpoly:

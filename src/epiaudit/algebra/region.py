@@ -1,11 +1,9 @@
 """A box cut down by equations and inequalities, written as the image of another box."""
 
-import random
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import islice, product, tee
 from typing import NamedTuple
@@ -16,7 +14,7 @@ from flint import fmpq_mpoly
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
-from epiaudit.algebra.expressions import symbols_in
+from epiaudit.algebra.expressions import has_root_factor, symbols_in
 from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover
 from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored, length
 from epiaudit.algebra.signs import RELATIONS, sign_at
@@ -24,7 +22,6 @@ from epiaudit.errors import InputError
 
 PLAIN_SAMPLES, SAMPLES = 30, 400
 PROBES = 6  # points at which a sign is tested before any algebra is spent on it
-SHUFFLES = 6  # of the equations, in search of an order that solves them all
 
 Substitution = dict[sp.Symbol, sp.Expr]
 
@@ -58,7 +55,7 @@ class _Probe(dict[sp.Symbol, sp.Rational]):
 
 
 class Region:
-    """The points of a box that meet some conditions, which are sympy relations.
+    """The points of a box (a domain without conditions) that meet some conditions, which are sympy relations.
 
     A condition a < b becomes the equation a (1 + s) = b, or a + s = b, in a new positive symbol s. Each equation is
     solved for a symbol that it is linear in, with a slope that cannot vanish. What is left is a box that covers the
@@ -70,8 +67,7 @@ class Region:
     """
 
     def __init__(self, domain: Domain, conditions: Sequence[sp.Rel]) -> None:
-        conditions = list(dict.fromkeys([*conditions, *domain.conditions]))
-        self._domain, self._conditions = replace(domain, conditions=()), conditions
+        self._domain, self._conditions = domain, conditions
         self._symbols = sorted(symbols_in(conditions), key=str)
         self._slacks = _inequalities_by_slack(conditions)
         self.prover = Prover(domain, closed=[slack for slack, each in self._slacks.items() if each.allows_equality])
@@ -146,23 +142,15 @@ class Region:
         return True
 
     def _solve_equations(self, equations: list[sp.Expr]) -> None:
-        """Try a few orders, until each solved symbol stays in its range. Rare symbols keep the formulas small."""
-        uses: Counter[sp.Expr] = Counter()
-        for equation in equations:
-            uses.update(node for node in sp.preorder_traversal(equation) if node.is_Symbol)
-        equations = sorted(equations, key=length)
-        if self._solve_in_order(equations, uses):
-            return
-        if len(equations) > 1 and any(self._solve_in_order(order) for order in _orders(equations)):
-            return
-        self._solved = {}
-        for equation in equations:
-            self._eliminate(substituted(equation, self._solved))
-
-    def _solve_in_order(self, equations: list[sp.Expr], uses: Counter[sp.Expr] | None = None) -> bool:
-        """Start afresh and solve each equation in turn. False as soon as something is lost."""
-        self._solved = {}
-        return all(self._eliminate(substituted(equation, self._solved), uses) for equation in equations)
+        """Solve for the rarest symbols, which keeps the formulas small, or if that loses a range, by the shortest."""
+        uses = Counter(node for equation in equations for node in sp.preorder_traversal(equation) if node.is_Symbol)
+        for preference in (uses, None):
+            self._solved = {}
+            in_range = [
+                self._eliminate(substituted(e, self._solved), preference) for e in sorted(equations, key=length)
+            ]
+            if all(in_range):
+                return
 
     @cached_property
     def _stages(self) -> list[Substitution]:
@@ -192,7 +180,7 @@ class Region:
             small = large - gap
             if not signs(small) == signs(large) == POSITIVE:
                 return gap - slack
-        if any(f.is_Pow and f.exp.is_Rational and f.exp.q == 2 for f in sp.Mul.make_args(small / large)):
+        if has_root_factor(small / large):
             small, large = small**2, large**2
         return small * (1 + slack) - large
 
@@ -250,7 +238,7 @@ class Region:
         gains = sp.Add(*(term for term in sp.Add.make_args(equation) if not term.could_extract_minus_sign()))
         for total, size in ((gains, gains - equation), (gains - equation, gains)):
             parts = [s for s in linear if not size.has(s) and self._domain.bounds_of(s) == (0, sp.oo)]
-            is_sum = all(_has_just_one(term, parts) for term in sp.Add.make_args(total))
+            is_sum = all(sum(map(term.has, parts)) == 1 for term in sp.Add.make_args(total))
             if is_sum and self.prover.signs(total) == self.prover.signs(size) == POSITIVE:
                 return {part: part * size / total for part in parts}
         return {}
@@ -277,21 +265,8 @@ def _inequalities_by_slack(conditions: Sequence[sp.Rel]) -> dict[sp.Symbol, _Ine
     return inequalities
 
 
-def _orders(equations: list[sp.Expr]) -> Iterator[list[sp.Expr]]:
-    """Yield the given order, and then seeded shuffles that leave the last equation last."""
-    yield equations
-    *others, last = equations
-    generator = random.Random(0)
-    for _ in range(SHUFFLES):
-        yield [*generator.sample(others, len(others)), last]
-
-
 def _linear_symbols(ring: Ring, polynomial: fmpq_mpoly) -> list[sp.Symbol]:
     """List the symbols of degree one that do not also stand inside a root or function."""
     hidden = set().union(*(part.free_symbols for part in ring.generators if not part.is_Symbol))
     degrees = polynomial.degrees()
     return [s for s, index in ring.index.items() if s.is_Symbol and s not in hidden and degrees[index] == 1]
-
-
-def _has_just_one(term: sp.Expr, symbols: list[sp.Symbol]) -> bool:
-    return len([symbol for symbol in symbols if term.has(symbol)]) == 1

@@ -9,8 +9,7 @@ from lark import Token, Tree
 from sympy.logic.boolalg import Boolean
 
 from epiaudit import limits
-from epiaudit.algebra.bounded import tanh, within_limits
-from epiaudit.algebra.cases import comparison
+from epiaudit.algebra.bounded import comparison, tanh, within_limits
 from epiaudit.errors import InputError
 from epiaudit.model.grammar import Node, decimal_comma, kind_of
 

@@ -13,57 +13,37 @@ from epiaudit.errors import NoDiseaseFreeState, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.proofs.equilibria.counting import prove_count
 from epiaudit.proofs.proof import Proof, Side, relation
-from epiaudit.proofs.stability.certificates import presupposed
-from epiaudit.proofs.stability.theorems import (
-    prove_dies_out,
-    prove_globally_stable,
-    prove_locally_stable,
-    prove_not_attracting,
-    prove_unstable,
-)
-from epiaudit.proofs.threshold import R0, on_parameters
+from epiaudit.proofs.stability import theorems
+from epiaudit.proofs.threshold import R0, on_parameters, presupposed
 
 WORK = 60_000  # for each theorem
 
 
-def _prove_count(model: Model, given: Sequence[sp.Rel], least: int, most: int | None) -> Proof:
-    """Count on the model that R0 belongs to, with any parameter fixed that its disease-free state needs."""
-    return prove_count(disease_free_state(model).model if given else model, least, most, given)
-
-
-# Each statement as a claim would write it, with its words and its prover.
-STATEMENTS: dict[str, tuple[str, Callable[..., Proof]]] = {
-    "locally_stable(disease_free)": (
-        "the disease-free state is locally asymptotically stable",
-        partial(prove_locally_stable, state="disease_free"),
-    ),
-    "globally_stable(disease_free)": (
-        "the disease-free state is globally asymptotically stable",
-        partial(prove_globally_stable, state="disease_free"),
-    ),
-    "not locally_stable(disease_free)": (
-        "the disease-free state lies on a line of equilibria, and so is not asymptotically stable",
-        prove_not_attracting,
-    ),
-    "limit({infected}) == 0": ("the infection dies out", prove_dies_out),
-    "not exists(endemic)": ("there is no endemic state", partial(_prove_count, least=0, most=0)),
-    "unstable(disease_free)": ("the disease-free state is unstable", partial(prove_unstable, state="disease_free")),
-    "exists(endemic)": ("there is an endemic state", partial(_prove_count, least=1, most=None)),
-    "unique(endemic)": ("there is exactly one endemic state", partial(_prove_count, least=1, most=1)),
-    "locally_stable(endemic)": (
-        "the endemic state is locally asymptotically stable",
-        partial(prove_locally_stable, state="endemic"),
-    ),
-    "globally_stable(endemic)": (
-        "the endemic state is globally asymptotically stable",
-        partial(prove_globally_stable, state="endemic"),
-    ),
+# Each statement as a claim would write it, with its words.
+WORDS = {
+    "locally_stable(disease_free)": "the disease-free state is locally asymptotically stable",
+    "globally_stable(disease_free)": "the disease-free state is globally asymptotically stable",
+    "unstable(disease_free)": "the disease-free state is unstable",
+    "not locally_stable(disease_free)": "the disease-free state is not asymptotically stable: it is not isolated",
+    "limit({infected}) == 0": "the infection dies out",
+    "not exists(endemic)": "there is no endemic state",
+    "exists(endemic)": "there is an endemic state",
+    "unique(endemic)": "there is exactly one endemic state",
+    "locally_stable(endemic)": "the endemic state is locally asymptotically stable",
+    "globally_stable(endemic)": "the endemic state is globally asymptotically stable",
+}
+COUNTS = {"not exists(endemic)": (0, 0), "exists(endemic)": (1, None), "unique(endemic)": (1, 1)}
+PROPERTIES: dict[str, Callable[..., Proof]] = {
+    "locally_stable": theorems.prove_locally_stable,
+    "globally_stable": theorems.prove_globally_stable,
+    "unstable": theorems.prove_unstable,
+    "not locally_stable": theorems.prove_not_attracting,
 }
 # The last statement of each list is the strongest.
 BELOW = ("locally_stable(disease_free)", "not exists(endemic)", "globally_stable(disease_free)")
 ENDEMIC = ("exists(endemic)", "unique(endemic)", "locally_stable(endemic)", "globally_stable(endemic)")
 OUTBREAK = ("not locally_stable(disease_free)", "not exists(endemic)", "limit({infected}) == 0")
-COROLLARIES = ("not exists(endemic)", "exists(endemic)", "unique(endemic)", "locally_stable(endemic)")
+COROLLARIES = (*COUNTS, "locally_stable(endemic)")
 
 
 Known = Mapping[str, Proof]  # by the text that `as_claim` gives
@@ -131,12 +111,18 @@ def _attempt_all(attempt: Callable[..., Theorem], side: Side | None, statements:
 
 
 def _attempt(model: Model, known: Known, side: Side | None, then: str, implied: Proof | None = None) -> Theorem:
-    words, prove = STATEMENTS[then]
     provisos = presupposed(model) if side else []
     given = [relation(R0, side, sp.S.One), *provisos] if side else []
     try:
         with budget(WORK):
-            proof = known.get(as_claim(side, then)) or implied or prove(model, given=on_parameters(model, given))
+            proof = known.get(as_claim(side, then)) or implied or _prove(model, then, on_parameters(model, given))
     except OutOfWork:
         proof = Proof(False, tried=("The budget of work ran out. As a claim, the theorem would get more.",))
-    return Theorem(side, then.format(infected=" + ".join(model.infected)), words, proof, tuple(provisos))
+    return Theorem(side, then.format(infected=" + ".join(model.infected)), WORDS[then], proof, tuple(provisos))
+
+
+def _prove(model: Model, then: str, given: tuple[sp.Rel, ...]) -> Proof:
+    if then in COUNTS:  # on the model that R0 belongs to, with any parameter fixed that its disease-free state needs
+        return prove_count(disease_free_state(model).model if given else model, *COUNTS[then], given)
+    name, _, state = then.removesuffix(")").partition("(")
+    return PROPERTIES[name](model, state, given) if name in PROPERTIES else theorems.prove_dies_out(model, given)

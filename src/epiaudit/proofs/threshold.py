@@ -8,6 +8,9 @@ import sympy as sp
 
 from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.expressions import without_root
+from epiaudit.algebra.graphs import matrix_blocks
+from epiaudit.algebra.hurwitz import HIGHEST_DEGREE, leading_minors
+from epiaudit.analysis.reproduction.next_generation import next_generation
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
@@ -67,3 +70,23 @@ def r0_side(model: Model, given: Iterable[sp.Rel]) -> Side | None:
 
 def _is_on_side(assumptions: Assumptions, formula: sp.Expr, side: Side) -> bool:
     return any(assumptions.proves(form - 1, side) for form in dict.fromkeys([without_root(formula), formula]))
+
+
+def presupposed(model: Model) -> list[sp.Rel]:
+    """List the conditions that make R0 a threshold: no class or rate is negative, and infection ends.
+
+    Those that hold for all admissible parameters are left out.
+    """
+    matrices, facts = next_generation(model), assumptions_of(model, ())
+    rates = [*matrices.gains.values(), *(-entry for (i, j), entry in matrices.transitions.items() if i != j)]
+    positive = [rate for rate in rates if not facts.proves(rate, ">=")]
+    for block in matrix_blocks(matrices.V):
+        if len(block) <= HIGHEST_DEGREE:
+            positive += leading_minors(matrices.V.extract(block, block))
+    return all_positive(matrices.disease_free.model, [*matrices.disease_free.state.values(), *positive])
+
+
+def all_positive(model: Model, sizes: Iterable[sp.Expr]) -> list[sp.Rel]:
+    """List the conditions that each size is positive unless it is 0, without those that always hold."""
+    facts = assumptions_of(model, ())
+    return [relation(size, ">") for size in dict.fromkeys(sizes) if size != 0 and not facts.proves(size, ">")]

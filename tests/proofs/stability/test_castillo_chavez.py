@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 from epiaudit import NotApplicable, from_yaml, load
-from epiaudit.proofs.stability.castillo_chavez import castillo_chavez_conditions
+from epiaudit.proofs.stability.certificates import castillo_chavez_conditions
 
 S, E, I, b, beta, k, mu = sp.symbols("S E I b beta k mu")
 

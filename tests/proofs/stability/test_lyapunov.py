@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 from epiaudit import NotApplicable, from_yaml
-from epiaudit.proofs.stability.lyapunov import lyapunov
+from epiaudit.proofs.stability.certificates import lyapunov
 
 SIR = from_yaml("{equations: {S: mu - beta*S*I - mu*S, I: beta*S*I - k*I}, infected: [I]}")
 S, I, beta, k, mu = sp.symbols("S I beta k mu")

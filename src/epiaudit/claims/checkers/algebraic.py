@@ -17,7 +17,7 @@ from epiaudit.claims.syntax.statements import Relation
 from epiaudit.model.printing import as_text
 from epiaudit.proofs.equilibria.fold import prove_fold
 from epiaudit.proofs.proof import Proof, endemic_symbol
-from epiaudit.proofs.stability.printed_derivative import prove_sign_at_endemic
+from epiaudit.proofs.stability.entropy import prove_sign_at_endemic
 
 LONGEST_SHOWN = 200  # characters of a formula in a proof
 

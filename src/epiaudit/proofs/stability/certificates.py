@@ -1,22 +1,35 @@
-"""Sign certificates over all of a model's admissible parameters and positive states."""
+"""Checks that a chapter asks for one at a time: a sign, a Lyapunov function, or Castillo-Chavez's conditions.
+
+Each covers all of a model's admissible parameters and positive states, and refutes by a witness where it can.
+"""
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import sympy as sp
 
-from epiaudit.algebra.assumptions import Certificate
+from epiaudit.algebra.assumptions import Assumptions, Certificate
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.graphs import matrix_blocks
-from epiaudit.algebra.hurwitz import HIGHEST_DEGREE, leading_minors
-from epiaudit.analysis.local_stability import State, coordinates
-from epiaudit.analysis.reproduction.next_generation import next_generation
+from epiaudit.algebra.evaluation import BRANCHING
+from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.hurwitz import characteristic_polynomial, routh_hurwitz
+from epiaudit.algebra.rational import factored, is_zero, tidy
+from epiaudit.algebra.verdicts import all_hold
+from epiaudit.analysis.bookkeeping.classes import without_infection
+from epiaudit.analysis.bookkeeping.conservation import totals_of
+from epiaudit.analysis.bookkeeping.invariance import invariant_region
+from epiaudit.analysis.bookkeeping.terms import Terms
+from epiaudit.analysis.local_stability import State, coordinates, jacobian, model_and_rates, on_level
+from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.errors import InputError, NotApplicable, unknown
 from epiaudit.model.model import Model
+from epiaudit.numerics.totals import Totals
 from epiaudit.proofs.proof import relation
-from epiaudit.proofs.threshold import assumptions_of
+from epiaudit.proofs.stability.matrices import linearised
+from epiaudit.proofs.threshold import all_positive, assumptions_of, presupposed
 
 Conditions: TypeAlias = str | sp.Rel | Iterable[str | sp.Rel]
 
@@ -58,33 +71,6 @@ def relations(model: Model, given: Conditions, about: str | sp.Expr = "") -> lis
     return stated
 
 
-def presupposed(model: Model) -> list[sp.Rel]:
-    """The conditions that make R0 a threshold: no class or rate is negative, and infection ends.
-
-    Those that hold for all admissible parameters are left out.
-    """
-    matrices = next_generation(model)
-    rates = list(matrices.gains.values())
-    rates += [-entry for (row, column), entry in matrices.transitions.items() if row != column]
-    facts = assumptions_of(model, ())
-    needed = [relation(rate, ">") for rate in rates if not facts.proves(rate, ">=")]
-    for block in matrix_blocks(matrices.V):
-        if len(block) <= HIGHEST_DEGREE:
-            needed += [relation(minor, ">") for minor in leading_minors(matrices.V.extract(block, block))]
-    free = matrices.disease_free
-    return [*existence(free.model, free), *_not_always(free.model, needed)]
-
-
-def existence(model: Model, at: State) -> list[sp.Rel]:
-    """The conditions that each non-zero coordinate is positive, without those that always hold."""
-    return _not_always(model, [relation(size, ">") for size in coordinates(model, at).values() if size != 0])
-
-
-def _not_always(model: Model, conditions: list[sp.Rel]) -> list[sp.Rel]:
-    facts = assumptions_of(model, ())
-    return [condition for condition in dict.fromkeys(conditions) if not facts.proves(condition.lhs, condition.rel_op)]
-
-
 def _sides_and_signs(condition: str | sp.Rel) -> list[Any]:
     """A chain such as a < b <= c, as [a, "<", b, "<=", c]."""
     if isinstance(condition, sp.Rel) and condition.rel_op != "!=":
@@ -114,3 +100,190 @@ def with_r0(model: Model, written: str | sp.Expr) -> sp.Expr:
         if formulas[name] is None:
             raise NotApplicable(f"{name} has no practical closed form, so it cannot be used in a formula.")
     return substituted(model.expression(written, names), {sp.Symbol(name): formulas[name] for name in names})
+
+
+@dataclass(frozen=True)
+class Lyapunov:
+    """A `function` V, its `derivative` along the flow, and the certificate that this is <= 0.
+
+    `definite_in` lists states such that V is proved zero when they all take their equilibrium values, and positive
+    otherwise. `flat_in` lists those that V does not notice when they alone move. `positive_definite` is True if the
+    first are all the states, False if there is a flat one or V is not zero at the equilibrium, and otherwise None.
+    A function of the infected states alone is never definite: it needs LaSalle's principle, which is not checked here.
+    """
+
+    function: sp.Expr
+    derivative: sp.Expr
+    non_increasing: Certificate
+    positive_definite: bool | None
+    definite_in: tuple[str, ...]
+    flat_in: tuple[str, ...]
+
+
+def lyapunov(model: Model, function: str | sp.Expr, given: Conditions = (), at: State | None = None) -> Lyapunov:
+    """Examine V for the equilibrium `at`, by default the disease-free one, under conditions as in `sign_certificate`.
+
+    Definiteness is proved for a sum of functions of one state each, whose slopes have the sign of x - x*. That covers
+    linear functions, sums of squares of single states, and Volterra's x - x* - x* log(x/x*).
+
+    >>> from epiaudit import from_yaml
+    >>> sir = from_yaml("{equations: {S: b - beta*S*I - mu*S, I: beta*S*I - (gamma + mu)*I}, infected: [I]}")
+    >>> found = lyapunov(sir, "S - b/mu - b/mu*log(S*mu/b) + I", given="R0 <= 1")
+    >>> found.non_increasing.proved, found.positive_definite
+    (True, True)
+    """
+    at = disease_free_state(model) if at is None else at
+    candidate, conditions = with_r0(model, function), relations(model, given, function)
+    model, _ = model_and_rates(model, at)
+    conditions = [*all_positive(model, coordinates(model, at).values()), *conditions]
+    candidate, centre = model.expression(candidate), coordinates(model, at)
+    if any(part.has(*centre) for part in candidate.atoms(*BRANCHING)):
+        raise NotApplicable("the function must be smooth: it cannot take a min, max, abs or piecewise of the states.")
+    slopes = Expansion({}, model.state_symbols).gradient(candidate)
+    change = sp.Add(*(slopes.get(sp.Symbol(state), 0) * rate for state, rate in model.rates.items()))
+    derivative = tidy(change, model.domain)
+    region = Assumptions(model.domain, conditions)
+    decreasing = region.certify(derivative, "<=")
+    healthy = without_infection(model).value(derivative)  # which is often a square
+    if decreasing.holds is None and all(region.certify(part, "<=").proved for part in (healthy, derivative - healthy)):
+        decreasing = Certificate(derivative, "<=", True, None, "its terms with and without infection each have it")
+
+    parameters = Assumptions(model.domain, [condition for condition in conditions if not condition.has(*centre)])
+    height = Expansion(centre).value(candidate)
+    definite: tuple[str, ...] = ()
+    if is_zero(height, model.values) and all(_rises_away(x, slopes[x], centre, parameters) for x in slopes):
+        definite = tuple(state.name for state in centre if state in slopes)
+    moved_alone = {x.name: Expansion(centre | {x: x}).value(candidate) for x in centre}
+    flat = tuple(name for name, value in moved_alone.items() if is_zero(value, model.values))
+    is_definite = True if definite == model.states else None
+    if flat or (height is not sp.nan and parameters.certify(height, "==").holds is False):
+        is_definite = False
+    return Lyapunov(candidate, derivative, decreasing, is_definite, definite, flat)
+
+
+def _rises_away(state: sp.Symbol, slope: sp.Expr, centre: dict[sp.Symbol, sp.Expr], parameters: Assumptions) -> bool:
+    """Whether a slope depends on no other state, and has the sign of the state's distance from the centre."""
+    ratio = factored(slope / (state - centre[state]))
+    return not ratio.has(*(centre.keys() - {state})) and bool(parameters.certify(ratio, ">").proved)
+
+
+@dataclass(frozen=True)
+class CastilloChavez:
+    """For X' = F(X, I) and I' = G(X, I) = A I - G-hat, with A the derivative of G in I at the disease-free state.
+
+    H1: the disease-free state attracts all positive solutions of X' = F(X, 0). H2: A is Metzler and G-hat >= 0 on the
+    `region`. Each is True if proved for all admissible parameters, False if refuted for some, and otherwise None.
+    A share that has no `range` may exceed 1 in a witness, so read the witness before blaming the model.
+    `g_hat` keeps the model's definitions. `rows` certifies its entries, and `metzler` those of A off the diagonal.
+    """
+
+    h1: bool | None
+    h1_reason: str
+    A: sp.ImmutableMatrix
+    g_hat: dict[str, sp.Expr]
+    rows: dict[str, Certificate]
+    metzler: dict[tuple[str, str], Certificate]
+    region: tuple[sp.Rel, ...]
+
+    @property
+    def h2(self) -> bool | None:
+        return all_hold(certificate.holds for certificate in [*self.rows.values(), *self.metzler.values()])
+
+    @property
+    def holds(self) -> bool | None:
+        """True if both are proved, and otherwise None: they are only sufficient, so to miss them refutes nothing."""
+        return True if self.h1 and self.h2 else None
+
+
+def castillo_chavez_conditions(model: Model, given: Conditions = ()) -> CastilloChavez:
+    """Check H1 and H2, under which the disease-free state is globally asymptotically stable when R0 < 1.
+
+    The region is the one that `invariant_region` proves, with a conserved total at its disease-free value. Conditions
+    in `given`, such as "S <= Lambda/mu", narrow it; that it is then still invariant is not checked. H1 is decided when
+    the uninfected equations are linear, apart from states that follow a scalar equation of their own.
+
+    >>> from epiaudit import load
+    >>> found = castillo_chavez_conditions(load("two_sex"))
+    >>> found.h1, found.h2, found.g_hat["x3"]
+    (True, True, beta1*c1*eta1*theta1*x4*(-x1 + xi1/mu))
+    """
+    free = disease_free_state(model)
+    stated = [free.model.expression(condition) for condition in relations(model, given)]
+    model = free.model
+    if None in free.formulas.values():
+        raise NotApplicable("H1 and H2 need the disease-free state in closed form. Give disease_free or initial.")
+    if any(rate.has(*BRANCHING) for rate in model.rates.values()):
+        raise NotApplicable("H1 and H2 need smooth equations, without min, max or piecewise.")
+    conditions = [*all_positive(model, free.state.values()), *_invariant_bounds(free), *stated]
+    region = Assumptions(model.domain, conditions)
+    parameters = Assumptions(model.domain, [condition for condition in conditions if not condition.has(*free.state)])
+
+    names = model.infected
+    positions = [model.states.index(name) for name in names]
+    A = jacobian(model, free).extract(positions, positions).applyfunc(lambda entry: tidy(entry, model.domain))
+    metzler = {}
+    for (row, column), entry in sorted(A.todok().items()):
+        if row != column:
+            metzler[names[row], names[column]] = parameters.certify(entry, ">=")
+    g_hat, rows = {}, {}
+    for state in names:
+        g_hat[state] = _g_hat(free, state)
+        rows[state] = region.certify(model.expression(g_hat[state]), ">=")
+    h1, reason = _h1(free, parameters)
+    return CastilloChavez(h1, reason, A, g_hat, rows, metzler, tuple(conditions))
+
+
+def _invariant_bounds(free: DiseaseFree) -> list[sp.Rel]:
+    bounds = []
+    for population in invariant_region(free.model).populations:
+        total = sp.Add(*map(sp.Symbol, population.states))
+        if population.bound is not None:
+            bounds.append(relation(total, "<=", population.bound))
+        elif population.bounded:  # it never increases, so every level bounds an invariant region
+            sign = "==" if population.conserved else "<="
+            bounds.append(relation(total, sign, free.at(total)))
+    return bounds
+
+
+def _g_hat(free: DiseaseFree, state: str) -> sp.Expr:
+    """Each written term's linearisation less the term itself, so that linear terms drop out."""
+    model, parts = free.model, []
+    infected = list(map(sp.Symbol, model.infected))
+    expansion = Expansion(free.state, infected)
+    for term in Terms(model).of(model.equations[state].expression):
+        slopes = expansion.gradient(model.expression(term))
+        linear = sp.Add(*(tidy(slope, model.domain) * symbol for symbol, slope in slopes.items()))
+        if not is_zero(linear - model.expression(term), model.values):
+            parts.append(tidy(linear, model.domain) - term)
+    return sp.factor_terms(sp.Add(*parts), fraction=False, clear=False)
+
+
+def _h1(free: DiseaseFree, parameters: Assumptions) -> tuple[bool | None, str]:
+    """Whether the disease-free state attracts without infection, and why."""
+    model, healthy = free.model, without_infection(free.model)
+    states = [symbol for symbol in model.state_symbols if symbol.name not in model.infected]
+    linear, reasons = {}, []
+    for state in states:
+        rate = factored(healthy.value(model.rates[state.name]), model.domain)
+        slopes = Expansion({}, states).gradient(rate)
+        if not any(factored(slope).has(*states) for slope in slopes.values()):
+            linear[state] = rate
+            continue
+        pull = factored(rate / (state - free.state[state]), model.domain)
+        is_scalar = slopes.keys() == {state}
+        if is_scalar and parameters.certify(pull, "<=").holds is False:
+            return False, f"without infection {state} can move away from its disease-free value"
+        if not is_scalar or not parameters.certify(pull, "<").proved:
+            return None, f"without infection the equation of {state} is nonlinear, and is not shown to converge"
+        reasons.append(f"{state} always moves towards its disease-free value")
+    names = [state.name for state in linear]
+    try:
+        totals = Totals.among(names, totals_of(model.rates, {}))
+        polynomial = characteristic_polynomial(on_level(linearised(linear, {}).applyfunc(factored), totals))
+        holds = all_hold(parameters.certify(quantity, ">").holds for quantity in routh_hurwitz(polynomial).values())
+    except NotApplicable as error:
+        return None, str(error)
+    if linear:
+        outcome = {True: "meet", False: "can fail", None: "are not shown to meet"}[holds]
+        reasons.append(f"the linear equations of {', '.join(names)} {outcome} Routh-Hurwitz")
+    return holds, f"without infection {', and '.join(reasons)}"

@@ -1,16 +1,21 @@
-"""The disease-free state's linearisation: which side of the threshold a hypothesis lies on, and what follows."""
+"""The disease-free state nearby: the threshold at R0 = 1, and outbreak models, in which the state is not isolated."""
 
 import sympy as sp
 
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import strong_blocks
-from epiaudit.algebra.rational import is_zero
+from epiaudit.algebra.rational import factored, is_zero
+from epiaudit.analysis.bookkeeping.classes import counters
+from epiaudit.analysis.equilibria.steady import tally_hint
+from epiaudit.analysis.local_stability import line_of_equilibria
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.reproduction.next_generation import next_generation
 from epiaudit.analysis.reproduction.number import reproduction_number
-from epiaudit.errors import require
+from epiaudit.errors import NotApplicable, require
+from epiaudit.model.printing import as_latex
+from epiaudit.proofs.equilibria.hypothesis import hypothesis_of
+from epiaudit.proofs.proof import free_letter, listed, relation
 from epiaudit.proofs.stability.matrices import (
     Criterion,
     is_cooperative,
@@ -20,8 +25,8 @@ from epiaudit.proofs.stability.matrices import (
     negative_quantity,
     why_stable,
 )
-from epiaudit.proofs.stability.orbits import healthy_field
-from epiaudit.proofs.stability.system import Argument, Field, System
+from epiaudit.proofs.stability.orbits import healthy_field, require_non_negative
+from epiaudit.proofs.stability.system import Argument, Field, System, emptied, is_affine, total_rate
 
 IMPLIED_BY = {"<": ["<"], "<=": ["<", "<=", "=="], ">": [">"]}
 SPLIT = (
@@ -63,6 +68,12 @@ def invasion_matrix(system: System) -> sp.MatrixBase:
     return matrices.F - matrices.V
 
 
+def beyond_transfers(system: System) -> list[sp.Expr]:
+    """List what is left of each infected state's rate beside the linear transfers and removals in V."""
+    transfers = -next_generation(system.model).V * sp.Matrix(system.infected)
+    return [factored(system.rates[state] - moved) for state, moved in zip(system.infected, transfers, strict=True)]
+
+
 def require_split(system: System) -> None:
     """Prove the hypotheses that make R0 a threshold: F is non-negative, and V is a non-singular M-matrix."""
     facts, matrices = system.facts, next_generation(system.model)
@@ -98,7 +109,10 @@ def spreading_states(system: System) -> list[sp.Symbol]:
 def _near_disease_free(system: System) -> Field:
     """Write the rates near the disease-free state, and check that it is at rest with a triangular Jacobian."""
     free = system.disease_free
-    rates = {state: _on_branch(system, rate) for state, rate in system.rates.items()}
+    rates = system.rates
+    if any(rate.has(*BRANCHING) for rate in rates.values()):  # it must lie inside one branch for all parameters
+        smooth = hypothesis_of(system.model, system.facts.conditions).disease_free().smooth
+        rates = {state: smooth(rate) for state, rate in rates.items()}
     there = Expansion(free, system.uninfected)
     require(all(is_zero(there.value(rate)) for rate in rates.values()), "the disease-free state is no equilibrium.")
     for state in system.infected:
@@ -106,25 +120,42 @@ def _near_disease_free(system: System) -> Field:
     return rates
 
 
-def _on_branch(system: System, rate: sp.Expr) -> sp.Expr:
-    """Choose the branch of each min, max and piecewise that the disease-free state lies on for all parameters."""
-    if not rate.has(*BRANCHING) or not rate.has(*system.rates):
-        return rate
+def on_a_line(system: System) -> Argument:
+    """Prove that there are other equilibria, with the same totals, arbitrarily near the disease-free one."""
+    rates = {state: rate for state, rate in system.model.rates.items() if state not in system.model.tallies}
+    point = {state: value for state, value in system.disease_free.items() if state not in system.slacks}
+    direction = line_of_equilibria(system.model, rates, point, system.facts)
+    if direction is None:
+        raise NotApplicable("no line of equilibria was found through the disease-free state.")
+    distance = sp.Symbol(free_letter(system.model, "uzyq"))
+    line = [relation(state, "==", point[state] + distance * slope) for state, slope in direction.items()]
+    steps = [
+        f"Change the disease-free state to {listed(line)}, for any small ${as_latex(distance)} > 0$. Every rate is "
+        "still zero, and no conserved total has changed.",
+        "A solution that starts at one of these equilibria stays there. So the disease-free state does not attract "
+        "all nearby solutions, and is not asymptotically stable.",
+    ]
+    if set(map(str, direction)) <= set(counters(system.model.rates)):
+        steps.append(tally_hint(system.model))
+    return Argument([step for step in steps if step])
 
-    def is_below(small: sp.Expr, large: sp.Expr) -> bool:
-        return system.facts.proves(substituted(large - small, system.disease_free), ">")
 
-    doubt = "the disease-free state is not shown to lie inside one branch of the equations."
-    if isinstance(rate, sp.Piecewise):
-        for value, condition in rate.args:
-            require(condition is sp.true or getattr(condition, "rel_op", "") in ("<", "<=", ">", ">="), doubt)
-            if condition is sp.true or is_below(condition.lts, condition.gts):
-                return _on_branch(system, value)
-            require(is_below(condition.gts, condition.lts), doubt)
-    if isinstance(rate, sp.Min | sp.Max):
-        turn = 1 if isinstance(rate, sp.Min) else -1
-        for value in rate.args:
-            if all(is_below(turn * value, turn * other) for other in rate.args if other != value):
-                return _on_branch(system, value)
-    require(not isinstance(rate, BRANCHING), doubt)
-    return rate.func(*(_on_branch(system, part) for part in rate.args))
+def runs_out_of_hosts(system: System) -> Argument:
+    """Prove that every infected state tends to zero, since a finite stock of hosts pays for all new infections."""
+    require_non_negative(system)
+    require_split(system)
+    rates, facts, uninfected = system.rates, system.facts, system.uninfected
+    gains = beyond_transfers(system)
+    hosts = [state for state in uninfected if emptied(rates[state], uninfected) == 0]  # which no recovery refills
+    others = [state for state in uninfected if state not in hosts]
+    is_paid = facts.proves(total_rate(rates, hosts) + sp.Add(*gains), "<=")
+    require(is_paid and all(facts.proves(gain, ">=") for gain in gains), "the hosts are not shown to run out.")
+    require(all(is_affine(rates[state], others) for state in others), "solutions are not shown to exist for all time.")
+    steps = [
+        f"Each new infection lowers ${as_latex(sp.Add(*hosts))}$, which nothing raises and which cannot become "
+        "negative. So the number of new infections over all time is finite.",
+        f"Apart from new infections, {listed(system.infected)} obey linear equations whose solutions decay. A finite "
+        "total input cannot keep such a system from zero. So the infection dies out from every non-negative start, "
+        "whatever the reproduction number.",
+    ]
+    return Argument(steps)

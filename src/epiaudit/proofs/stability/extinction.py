@@ -6,89 +6,87 @@ global attractor, and so is stable too.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice, product
+from itertools import chain, islice, product
+from typing import NamedTuple
 
 import sympy as sp
 
-from epiaudit.algebra.expansion import terms_in
+from epiaudit.algebra.bounded import substituted
+from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import cofactor_determinant
-from epiaudit.algebra.rational import factored, length, tidy
+from epiaudit.algebra.rational import factored, is_zero, length, tidy
 from epiaudit.errors import NotApplicable, require
 from epiaudit.model.printing import as_latex
-from epiaudit.proofs.proof import LONGEST_SHOWN, listed
+from epiaudit.proofs.proof import LONGEST_SHOWN, listed, relation
 from epiaudit.proofs.stability.disease_free import invasion_matrix, is_on_side, spreading_states
 from epiaudit.proofs.stability.export import exported
 from epiaudit.proofs.stability.matrices import is_cooperative, is_stable, linearised
-from epiaudit.proofs.stability.orbits import filled_by, require_bounded, require_recovery, require_well_posed, scope
-from epiaudit.proofs.stability.state_bounds import eventual_bounds
-from epiaudit.proofs.stability.system import Argument, Field, System, sum_of
+from epiaudit.proofs.stability.orbits import (
+    filled_by,
+    is_drawn_back,
+    require_bounded,
+    require_recovery,
+    require_well_posed,
+    scope,
+)
+from epiaudit.proofs.stability.system import Argument, Field, System, sum_of, total_rate
 
 MOST_WORST_CASES = 16
 MOST_LINKS = 20  # among the states of a block whose adjugate is written out
 DECAY = (
-    r"every eigenvalue of $\mathbf{A}$ has a negative real part. Solutions of the linear system therefore tend to "
-    r"zero, and $\mathbf{x}$, which lies below one of them, does too."
+    r"By the hypothesis, every eigenvalue of $\mathbf{A}$ has a negative real part. Solutions of the linear system "
+    r"therefore tend to zero, and $\mathbf{x}$, which lies below one of them, does too."
+)
+AT_THRESHOLD = (
+    r"The reproduction number is at most 1, so the leading left eigenvector $\mathbf{w} \ge 0$ of $\mathbf{A}$ has "
+    r"$\mathbf{w}\mathbf{A} \le 0$, and $\mathbf{w} \cdot \mathbf{x}$ never rises. While any infection lasts, the "
+    r"inequality above is strict, and it falls. So by LaSalle's principle $\mathbf{x}$ tends to zero."
 )
 
 
-def below_linearisation(system: System) -> Argument:
-    """Prove that the disease-free state is globally asymptotically stable, where R0 <= 1."""
+def by_comparison(system: System) -> Argument:
+    """Prove that the disease-free state is globally asymptotically stable, since a linear system bounds infection.
+
+    That is the linearisation, if R0 <= 1. Under a stronger hypothesis it may be a worst case, such as no vaccination.
+    """
     require(system.free, "the model has no disease-free state.")
-    require(is_on_side(system, "<="), "the hypothesis is not shown to keep the reproduction number at or below 1.")
-    ending = _ending(system)
-    totals, ceilings = eventual_bounds(system)
-    matrix = invasion_matrix(system)
-    shortfalls = _shortfalls(system, matrix, totals)
-    region = _region_without_excess(system, shortfalls, totals, ceilings.weak)
-    steps = _comparison(system, region, "is the Jacobian of these states at the disease-free state")
-    if is_on_side(system, "<"):
-        steps.append(f"The reproduction number is below 1, so {DECAY}")
-    else:
-        _require_strict(system, shortfalls, totals, ceilings.strict)
-        steps.append(
-            r"The reproduction number is at most 1, so the leading left eigenvector $\mathbf{w} \ge 0$ of "
-            r"$\mathbf{A}$ has $\mathbf{w}\mathbf{A} \le 0$, and $\mathbf{w} \cdot \mathbf{x}$ never rises. "
-            r"It falls along any solution that keeps some infection, since the inequality above is then strict. By "
-            r"LaSalle's principle $\mathbf{x}$ tends to zero."
-        )
-    return _with_linear_function(system, matrix, region, steps, ending)
-
-
-def below_worst_case(system: System) -> Argument:
-    """Prove the same under a stronger hypothesis: that infection declines even when all the hosts are in one class."""
-    require(system.free, "the model has no disease-free state.")
-    ending = _ending(system)
-    totals, ceilings = eventual_bounds(system)
-    generous = {state: _without_nonlinear_losses(system, system.rates[state]) for state in system.infected}
-    for point in islice(_worst_cases(system, totals), MOST_WORST_CASES):
-        matrix = linearised(generous, point)
-        with suppress(NotApplicable):
-            require(is_cooperative(system.facts, matrix), "")
-            region = _region_without_excess(system, _shortfalls(system, matrix, totals), totals, ceilings.weak)
-            if is_stable(system.facts, matrix):
-                steps = [*_comparison(system, region, f"is ${as_latex(matrix)}$"), f"By the hypothesis {DECAY}"]
-                return _with_linear_function(system, matrix, region, steps, ending)
-    raise NotApplicable("no stable linear system was found that bounds the infected states.")
-
-
-def _ending(system: System) -> list[str]:
-    """Prove the last steps, once infection is gone."""
+    require(system.side != ">", "the reproduction number exceeds 1.")
     require_well_posed(system)
     require_bounded(system)
     logistic = require_recovery(system)
-    starts = f" with {listed(logistic)} positive" if logistic else ""
-    return [
-        "Without infection the other states tend to the disease-free state, so they do so here as well.",
-        scope(system, f"every non-negative start{starts}"),
+    totals, ceilings = eventual_bounds(system)
+    own = invasion_matrix(system)
+    for matrix in chain([own], islice(_worst_cases(system, totals), MOST_WORST_CASES)):
+        region = _region_without_excess(system, matrix, totals, ceilings.weak)
+        if region is not None and (is_on_side(system, "<=") if matrix is own else is_stable(system.facts, matrix)):
+            break
+    else:
+        raise NotApplicable("no stable linear system was found that bounds the infected states.")
+    conclusion = DECAY
+    if matrix is own and not is_on_side(system, "<"):
+        _require_strict(system, _shortfalls(system, matrix, totals), totals, ceilings.strict)
+        conclusion = AT_THRESHOLD
+    approach = f" They approach the region where {listed(region)}, and we may keep to it." if region else ""
+    meaning = "the Jacobian of these states at the disease-free state" if matrix is own else f"${as_latex(matrix)}$"
+    steps = [
+        f"Solutions that start non-negative stay so, and are bounded.{approach}",
+        rf"The vector $\mathbf{{x}} = ({', '.join(map(as_latex, system.infected))})$ of infected states then has "
+        rf"$\mathbf{{x}}' \le \mathbf{{A}}\mathbf{{x}}$, where $\mathbf{{A}}$ is {meaning}. This matrix has no "
+        "negative entry off its diagonal, so the comparison principle applies.",
+        conclusion,
     ]
+    weights = _linear_weights(system, matrix)
+    function = sum_of(weights)
+    if weights and length(function) <= LONGEST_SHOWN:
+        steps.append(rf"In particular the Lyapunov function $\mathcal{{L}} = {as_latex(function)}$ never rises there.")
+    steps.append("Without infection the other states tend to the disease-free state, so they do so here as well.")
+    steps.append(scope(system, "", logistic))
+    return Argument(steps, exported(system, function, weights, system.disease_free, region) if weights else None)
 
 
-def _with_linear_function(
-    system: System, matrix: sp.MatrixBase, region: list[sp.Rel], steps: list[str], ending: list[str]
-) -> Argument:
-    """Add a weighted sum of infected states that never rises, where that is short enough to write out.
+def _linear_weights(system: System, matrix: sp.MatrixBase) -> Field:
+    """Find the weights of a sum of infected states that never rises, where they are short enough to write out.
 
     For a block A that no other infected state feeds, the weights are the last row of the adjugate of -A. They are
     positive, as -A is an irreducible M-matrix, and the sum changes at most by -det(-A) times the block's last state.
@@ -103,15 +101,7 @@ def _with_linear_function(
         for row, place in enumerate(places):
             minor = cofactor_determinant(block.minor_submatrix(row, -1).tolist()) if block.rows > 1 else sp.S.One
             weights[system.infected[place]] = tidy((-1) ** (row + block.rows - 1) * minor, system.facts.domain)
-    if not weights:
-        return Argument([*steps, *ending])
-    function = sum_of(weights)
-    if length(function) <= LONGEST_SHOWN:
-        steps = [
-            *steps,
-            f"In particular the Lyapunov function $\\mathcal{{L}} = {as_latex(function)}$ never rises there.",
-        ]
-    return Argument([*steps, *ending], exported(system, function, weights, system.disease_free, region))
+    return weights
 
 
 def _shortfalls(system: System, matrix: sp.MatrixBase, totals: list[sp.Rel]) -> Field:
@@ -123,45 +113,32 @@ def _shortfalls(system: System, matrix: sp.MatrixBase, totals: list[sp.Rel]) -> 
 
 
 def _region_without_excess(
-    system: System, shortfalls: Field, totals: list[sp.Rel], ceilings: list[sp.Rel]
-) -> list[sp.Rel]:
-    """Prove that no shortfall is negative, and list the bounds that this takes."""
+    system: System, matrix: sp.MatrixBase, totals: list[sp.Rel], ceilings: list[sp.Rel]
+) -> list[sp.Rel] | None:
+    """Prove that no infected state's rate exceeds the linear one, and list the bounds that this takes."""
     used = []
-    for state, shortfall in shortfalls.items():
+    for state, shortfall in _shortfalls(system, matrix, totals).items():
         bounds = _sufficient_bounds(system, shortfall, ">=", totals, ceilings)
-        require(bounds is not None, f"the rate of {listed([state])} is not shown to stay below its linearisation.")
-        used += [bound for bound in totals if bound.is_Equality and system.rates[state].has(bound.lhs)]
-        used += bounds or []
-    return list(dict.fromkeys(used))
+        if bounds is None:
+            return None
+        used += [bound for bound in totals if bound.is_Equality and system.rates[state].has(bound.lhs)] + bounds
+    return list(dict.fromkeys(used)) if is_cooperative(system.facts, matrix) else None
 
 
-def _comparison(system: System, region: list[sp.Rel], matrix_is: str) -> list[str]:
-    approach = f" They approach the region where {listed(region)}, and we may keep to it." if region else ""
-    return [
-        f"Solutions that start non-negative stay so, and are bounded.{approach}",
-        rf"The vector $\mathbf{{x}} = ({', '.join(map(as_latex, system.infected))})$ of infected states then has "
-        rf"$\mathbf{{x}}' \le \mathbf{{A}}\mathbf{{x}}$, where $\mathbf{{A}}$ {matrix_is}. This matrix has no "
-        "negative entry off its diagonal, so the comparison principle applies.",
-    ]
-
-
-def _without_nonlinear_losses(system: System, rate: sp.Expr) -> sp.Expr:
-    terms = []
-    for monomial, coefficient in terms_in(rate, system.rates).items():
-        if monomial in system.rates or not system.facts.proves(coefficient * monomial, "<="):
-            terms.append(coefficient * monomial)
-    return sp.Add(*terms)
-
-
-def _worst_cases(system: System, totals: list[sp.Rel]) -> Iterator[Field]:
-    """Yield the disease-free state, and each state without infection that has every bounded total in one class."""
-    yield system.disease_free
+def _worst_cases(system: System, totals: list[sp.Rel]) -> Iterator[sp.MatrixBase]:
+    """Linearise without the nonlinear losses: at the disease-free state, and with each total all in one class."""
+    generous = {}
+    for state in system.infected:
+        terms = terms_in(system.rates[state], system.rates)
+        losses = [m for m in terms if m not in system.rates and system.facts.proves(terms[m] * m, "<=")]
+        generous[state] = sum_of({monomial: terms[monomial] for monomial in terms if monomial not in losses})
+    yield linearised(generous, system.disease_free)
     members = [system.uninfected_in(bound.lhs) for bound in totals]
     for chosen in product(*members):
         point = dict(system.disease_free)
         for bound, states, full in zip(totals, members, chosen, strict=True):
             point |= dict.fromkeys(states, sp.S.Zero) | {full: bound.rhs}
-        yield point
+        yield linearised(generous, point)
 
 
 def _sufficient_bounds(
@@ -188,3 +165,88 @@ def _require_strict(system: System, shortfalls: Field, totals: list[sp.Rel], cei
     require(filled_by(system, spreading) == system.rates.keys(), doubt)
     proofs = (_sufficient_bounds(system, shortfalls[state], ">", totals, ceilings) for state in spreading)
     require(any(bounds is not None for bounds in proofs), doubt)
+
+
+class Ceilings(NamedTuple):
+    """Bounds on single states. The `strict` ones hold while every state is positive."""
+
+    weak: list[sp.Rel]
+    strict: list[sp.Rel]
+
+
+def eventual_bounds(system: System) -> tuple[list[sp.Rel], Ceilings]:
+    """Find the bounds on totals, and those on as many single states as possible."""
+    totals = _bounds_on_totals(system)
+    options = [_ceilings(system, rates) for rates in (system.rates, _with_returns_bounded(system, totals))]
+    return totals, max(options, key=lambda ceilings: len(ceilings.weak))
+
+
+def _bounds_on_totals(system: System) -> list[sp.Rel]:
+    """List the known totals, and N <= N0 for each population with N' <= rate*(N0 - N)."""
+    bounds = [total.equation for total in system.totals]
+    known = [total.states for total in system.totals]
+    for group in system.groups:
+        total = sp.Add(*group)
+        level = tidy(substituted(total, system.disease_free))
+        if group in known or level == 0:
+            continue
+        change = total_rate(system.rates, group)
+        terms = terms_in(change, system.rates)
+        for loss in dict.fromkeys(-terms[state] for state in group if state in terms):
+            if system.facts.proves(loss, ">") and system.facts.proves(change - loss * (level - total), "<="):
+                bounds.append(relation(total, "<=", level))
+                break
+    return bounds
+
+
+def _with_returns_bounded(system: System, totals: list[sp.Rel]) -> Field:
+    """Bound the rates from above, with a return such as w*R as w times what the others leave of the total."""
+    rates = dict(system.rates)
+    for bound in totals:
+        members = system.uninfected_in(bound.lhs)
+        for state in members:
+            terms = terms_in(rates[state], rates)
+            returns = [terms[other] for other in members if other != state and other in terms]
+            is_infectable = any(monomial.has(state) and monomial.has(*system.infected) for monomial in terms)
+            if is_infectable and len(returns) == 1 and system.facts.proves(returns[0], ">"):
+                rates[state] += returns[0] * (bound.rhs - bound.lhs)
+    return rates
+
+
+def _ceilings(system: System, rates: Field) -> Ceilings:
+    """Prove X <= X0 for uninfected states that the others only deplete, and X = X0 for those that they leave alone.
+
+    `rates` bound the true ones from above. A state that infection always draws on cannot rest at its ceiling, so its
+    bound is strict.
+    """
+    facts, free = system.facts, system.disease_free
+    states = [state for state in system.uninfected if free[state] != 0]
+    while True:
+        others = Expansion({state: value for state, value in free.items() if state not in states})
+        field = {state: factored(others.value(rates[state])) for state in states}
+        kept = [state for state in states if facts.proves(rates[state] - field[state], "<=")]
+        if kept == states:
+            break
+        states = kept
+    if not _is_comparison_system(system, field):
+        return Ceilings([], [])
+    linear = [state for state in states if not field[state].diff(state).has(state)]  # a logistic one may stay at zero
+    settled = [state for state in linear if is_zero(system.rates[state] - field[state])]
+    for _ in states:  # a state settles only if all those that it reads do
+        settled = [state for state in settled if field[state].free_symbols & set(states) <= set(settled)]
+    weak, strict = [], []
+    for state in states:
+        sign = "==" if state in settled else "<="
+        weak.append(relation(state, sign, free[state]))
+        if facts.proves(rates[state] - field[state], "<"):
+            sign = "<"
+        strict.append(relation(state, sign, free[state]))
+    return Ceilings(weak, strict)
+
+
+def _is_comparison_system(system: System, field: Field) -> bool:
+    """Try to prove that the equations keep order, and draw all positive solutions to the disease-free state."""
+    facts, matrix = system.facts, linearised(field, {})
+    if not matrix.has(*field):
+        return is_cooperative(facts, matrix) and is_stable(facts, matrix)
+    return bool(matrix.is_diagonal()) and all(is_drawn_back(system, state, rate) for state, rate in field.items())

@@ -1,8 +1,10 @@
-"""Stability and instability from the Jacobian, at an equilibrium for which no formula is needed.
+"""What the Jacobian shows of an equilibrium for which no formula is needed: by its eigenvalues, or by its trace.
 
 Where some states vanish, the Jacobian is block triangular. One block says whether those states can invade, and the
-other is that of the system without them.
+other is that of the system without them. In two states, a negative trace everywhere rules out cycles (Dulac).
 """
+
+from itertools import product
 
 import sympy as sp
 
@@ -12,6 +14,7 @@ from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.rational import length, tidy
 from epiaudit.analysis.local_stability import on_level
 from epiaudit.errors import NotApplicable, require
+from epiaudit.model.printing import as_latex
 from epiaudit.numerics.totals import Totals
 from epiaudit.proofs.proof import LONGEST_SHOWN, listed, relation
 from epiaudit.proofs.stability.matrices import linearised, met_criteria, negative_quantity, why_stable
@@ -99,3 +102,35 @@ def _lumped(rates: Field, facts: Assumptions) -> tuple[Field, Field]:
                 terms.append(number * factor * monomial)
         lumped[state] = sp.Add(*terms)
     return lumped, {name: product for product, name in names.items()}
+
+
+def dulac(core: Reduced) -> Argument:
+    """Prove that a locally stable equilibrium attracts every positive solution, since there is no periodic one."""
+    require(core.equilibrium.persistent, "solutions are not shown to stay away from the boundary.")
+    for plane in _planes(core):
+        first, second = plane
+        for multiplier in (sp.S.One, 1 / first, 1 / second, 1 / (first * second)):
+            divergence = sp.Add(*((multiplier * rate).diff(state) for state, rate in plane.items()))
+            if core.system.facts.proves(divergence, "<"):
+                steps = [
+                    *routh_hurwitz_holds(core).steps,
+                    f"In the plane of {listed(plane)}, the equations times ${as_latex(multiplier)}$ have a negative "
+                    "divergence. By Dulac's criterion there is no periodic solution.",
+                    "By the theorem of Poincaré and Bendixson, every positive solution then tends to one of these "
+                    "stable equilibria. Their basins are open and fill a connected set, so there is only one.",
+                ]
+                return Argument(steps)
+    raise NotApplicable("no multiplier was found that makes the divergence negative.")
+
+
+def _planes(core: Reduced) -> list[Field]:
+    """List each way to write the system in two states, with a known total in place of a third."""
+    totals = core.system.totals_among(core.rates)
+    require(len(core.rates) - len(totals) == 2, "the dynamics do not come down to two states.")
+    planes = []
+    for removed in product(*(total.states for total in totals)):
+        remainders = {state: total.remainder(state) for state, total in zip(removed, totals, strict=True)}
+        plane = {state: rate.xreplace(remainders) for state, rate in core.rates.items() if state not in removed}
+        if len(plane) == 2 and not any(rate.has(*removed) for rate in plane.values()):
+            planes.append(plane)
+    return planes

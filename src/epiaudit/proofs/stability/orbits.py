@@ -121,11 +121,13 @@ def is_drawn_back(system: System, state: sp.Symbol, rate: sp.Expr) -> bool:
     return facts.proves(emptied(rate, [state]), ">") and facts.proves(slope, "<")
 
 
-def scope(system: System, starts: str) -> str:
-    """Say which starts a global result covers."""
+def scope(system: System, infection: str, positive: Collection[sp.Symbol]) -> str:
+    """Say which starts a global result covers: those with this `infection`, and with some states `positive`."""
+    needs = [infection] if infection else []
+    needs += [f"with {listed(positive)} positive"] if positive else []
     levels = [total.equation for total in system.conserved_totals]
-    region = f", on the set where {listed(levels)}" if levels else ", however large"
-    return f'"Globally" here means from {starts}{region}.'
+    region = f"on the set where {listed(levels)}" if levels else "however large"
+    return f'"Globally" here means from every non-negative start {" and ".join(needs)}'.rstrip() + f", {region}."
 
 
 def _parts_with_states(system: System, *kinds: type) -> list[sp.Expr]:

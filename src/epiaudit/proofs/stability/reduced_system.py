@@ -8,12 +8,11 @@ import sympy as sp
 from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import dependencies, strong_blocks
-from epiaudit.algebra.rational import factored, is_zero
-from epiaudit.analysis.reproduction.next_generation import next_generation
+from epiaudit.algebra.rational import is_zero
 from epiaudit.errors import NotApplicable, require
 from epiaudit.proofs.equilibria.counting import prove_count
-from epiaudit.proofs.proof import endemic_symbol, listed, relation
-from epiaudit.proofs.stability.disease_free import is_on_side, require_split, spreading_states
+from epiaudit.proofs.proof import Proof, endemic_symbol, listed, relation
+from epiaudit.proofs.stability.disease_free import beyond_transfers, is_on_side, require_split, spreading_states
 from epiaudit.proofs.stability.matrices import is_stable, linearised
 from epiaudit.proofs.stability.orbits import (
     filled_by,
@@ -21,6 +20,7 @@ from epiaudit.proofs.stability.orbits import (
     require_bounded,
     require_recovery,
     require_well_posed,
+    scope,
 )
 from epiaudit.proofs.stability.system import Field, System, Total, emptied
 
@@ -79,33 +79,32 @@ def equilibrium_of(system: System, kind: str, wherever: bool) -> Equilibrium:
     """Prove that there is an equilibrium of this kind, unless the theorem speaks only of `wherever` there is one."""
     require_well_posed(system)
     if kind == "disease_free":
-        free = system.disease_free
-        absent = tuple(state for state, value in free.items() if value == 0)
-        is_positive = all(system.facts.proves(value, ">") for value in free.values() if value != 0)
-        is_at_rest = all(is_zero(Expansion(free).value(rate)) for rate in system.rates.values())
-        require(is_positive and is_at_rest, "the disease-free state is not shown to be an equilibrium with hosts.")
-        values = [relation(endemic_symbol(state.name), "==", value) for state, value in free.items() if value != 0]
-        return Equilibrium(
-            system, absent, (f"The disease-free state has {listed(values)}.",), _positive_starts(system, absent)
-        )
-    absent = () if kind == "endemic" else tuple(map(sp.Symbol, system.model.equilibria[kind]))
-    absent = tuple(state for state in absent if state in system.rates)
-    starts = _starts_that_fill(system) if kind == "endemic" else None
+        return _disease_free(system)
+    absent = tuple(state for state in system.rates if state.name in system.model.equilibria.get(kind, ()))
+    if kind == "endemic":
+        _starts_that_fill(system)  # or else endemic states may differ in which states vanish
     try:
         require(not absent, "infection cannot persist in a state that vanishes.")
-        return Equilibrium(system, (), (_persistence(system),), starts or _starts_that_fill(system), persistent=True)
+        return Equilibrium(system, (), (_persistence(system),), _starts_that_fill(system), persistent=True)
     except NotApplicable:
         if kind == "endemic" and not wherever:
             raise
-    existence: tuple[str, ...] = ()
-    if not wherever:
-        found = prove_count(system.model, 1, None, system.facts.conditions, kind)
-        require(found.proved, "the equilibrium is not shown to exist under the hypothesis.")
-        existence = found.steps
-    doubt = "a state that was put back is not shown to be positive at the equilibrium."
+    found = Proof(True) if wherever else prove_count(system.model, 1, None, system.facts.conditions, kind)
+    require(found.proved, "the equilibrium is not shown to exist under the hypothesis.")
     present = [state for state in system.rates if state not in absent and state not in system.slacks]
-    require(system.slacks.keys() <= filled_by(system, present), doubt)
-    return Equilibrium(system, absent, existence, _positive_starts(system, absent))
+    require(system.slacks.keys() <= filled_by(system, present), "it is not shown to lie inside the region.")
+    return Equilibrium(system, absent, found.steps, scope(system, "", [*present, *system.slacks]))
+
+
+def _disease_free(system: System) -> Equilibrium:
+    free = system.disease_free
+    present = {state: value for state, value in free.items() if value != 0}
+    is_positive = present and all(system.facts.proves(value, ">") for value in present.values())
+    is_at_rest = all(is_zero(Expansion(free).value(rate)) for rate in system.rates.values())
+    require(is_positive and is_at_rest, "the disease-free state is not shown to be an equilibrium with hosts.")
+    values = listed([relation(endemic_symbol(state.name), "==", value) for state, value in present.items()])
+    absent = tuple(state for state in free if state not in present)
+    return Equilibrium(system, absent, (f"The disease-free state has {values}.",), scope(system, "", present))
 
 
 @lru_cache(maxsize=64)
@@ -132,11 +131,6 @@ def reduced(equilibrium: Equilibrium, near: bool) -> Reduced:
             "linear equation, and so converges when they do."
         )
     return Reduced(equilibrium, rates, tuple(totals), tuple(steps))
-
-
-def _positive_starts(system: System, absent: tuple[sp.Symbol, ...]) -> str:
-    present = [state for state in system.rates if state not in absent]
-    return f"every non-negative start with {listed(present)} positive"
 
 
 def _dependent_states(system: System, rates: Field) -> list[sp.Symbol]:
@@ -169,19 +163,18 @@ def _persistence(system: System) -> str:
     )
 
 
+@lru_cache(maxsize=64)
 def _starts_that_fill(system: System) -> str:
     """Prove that every endemic equilibrium has all states positive, and name the starts that become positive."""
     doubt = "an endemic equilibrium is not shown to have every state positive."
     if system.free is None:
         require(filled_by(system, ()) == system.rates.keys(), doubt)
-        return "every non-negative start"
+        return scope(system, "", ())
     require_split(system)
     logistic, spreading = require_recovery(system), spreading_states(system)
     for state in spreading:
         require(filled_by(system, [state, *logistic]) == system.rates.keys(), doubt)
-    transitions = -next_generation(system.model).V * sp.Matrix(system.infected)
+    gains = beyond_transfers(system)
     for empty in [spreading, *([state] for state in logistic)]:  # there are then no new infections
-        for state, transition in zip(system.infected, transitions, strict=True):
-            require(system.facts.proves(factored(emptied(system.rates[state] - transition, empty)), "<="), doubt)
-    starts = f"every non-negative start with some infection in {listed(spreading, 'or')}"
-    return f"{starts} and with {listed(logistic)} positive" if logistic else starts
+        require(all(system.facts.proves(emptied(gain, empty), "<=") for gain in gains), doubt)
+    return scope(system, f"with some infection in {listed(spreading, 'or')}", logistic)

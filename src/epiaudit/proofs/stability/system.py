@@ -17,8 +17,7 @@ from epiaudit.analysis.reproduction.disease_free import disease_free_state, time
 from epiaudit.errors import NoDiseaseFreeState, require
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import Side, listed, relation, unused
-from epiaudit.proofs.stability.certificates import existence, presupposed
-from epiaudit.proofs.threshold import assumptions_of, r0_side
+from epiaudit.proofs.threshold import all_positive, assumptions_of, presupposed, r0_side
 
 LONGEST_CONDITION = 60  # symbols
 
@@ -115,8 +114,8 @@ def system_of(model: Model, given: tuple[sp.Rel, ...], within_region: bool = Fal
 
     With `within_region`, the slack of each condition of `Model.region` becomes a state.
     """
-    require(not model.events and not model.depends_on_time, "time or events change the equations.")
-    require(not time_dependence(model), f"{time_dependence(model)}.")
+    is_autonomous = not (model.events or model.depends_on_time or time_dependence(model))
+    require(is_autonomous, "time or events change the equations.")
     side, free, standing = r0_side(model, given), None, []
     if side:  # a long formula of R0 is slow to solve, and has already said what it can
         given = tuple(condition for condition in given if length(condition) <= LONGEST_CONDITION)
@@ -127,10 +126,8 @@ def system_of(model: Model, given: tuple[sp.Rel, ...], within_region: bool = Fal
             remarks += disease_free.notices
         model = disease_free.model
         free = {state: value for state, value in disease_free.state.items() if state.name not in model.tallies}
-        require(
-            not any(value.has(*disease_free.state) for value in free.values()), "the disease-free state has no formula."
-        )
-        needed = presupposed(model) if side else existence(model, disease_free)
+        require(not sp.Tuple(*free.values()).has(*disease_free.state), "the disease-free state has no formula.")
+        needed = presupposed(model) if side else all_positive(model, free.values())
         standing = [each for each in needed if not assumptions_of(model, given).proves(each.lhs, each.rel_op)]
     if standing:
         remarks.append(f"The model makes sense only where {listed(standing)}, so we take that as given.")
@@ -141,7 +138,7 @@ def system_of(model: Model, given: tuple[sp.Rel, ...], within_region: bool = Fal
     groups = [tuple(state for state in rates if state.name in population) for population in populations(model)]
     groups = [group for group in groups if group]
     totals = [total for group in groups if (total := _total(group, rates, free, facts))]
-    bounds = [condition.gts - condition.lts for condition in model.region if within_region and is_bound(condition)]
+    bounds = [each.gts - each.lts for each in model.region if within_region and each.rel_op not in ("==", "!=")]
     slacks: Field = {}
     for level, members in _remainders(rates, infected, bounds, facts):
         slack = unused("U", [*model.names, *map(str, slacks)])
@@ -154,10 +151,6 @@ def system_of(model: Model, given: tuple[sp.Rel, ...], within_region: bool = Fal
     if free:
         free |= {slack: tidy(substituted(meaning, free)) for slack, meaning in slacks.items()}
     return System(model, rates, infected, free, tuple(groups), tuple(totals), slacks, facts, side, tuple(remarks))
-
-
-def is_bound(condition: sp.Rel) -> bool:
-    return condition.rel_op not in ("==", "!=")
 
 
 def emptied(expression: sp.Expr, states: Iterable[sp.Symbol]) -> sp.Expr:

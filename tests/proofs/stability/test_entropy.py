@@ -3,7 +3,7 @@ import sympy as sp
 
 from epiaudit import from_yaml
 from epiaudit.proofs.proof import endemic_symbol
-from epiaudit.proofs.stability.printed_derivative import prove_sign_at_endemic
+from epiaudit.proofs.stability.entropy import prove_sign_at_endemic
 
 SEIR = "S: b - beta*S*I - mu*S, E: beta*S*I - (k + mu)*E, I: k*E - (g + mu)*I, R: g*I - mu*R"
 SIR = "S: b - beta*S*I - mu*S, I: beta*S*I - (g + mu)*I"

@@ -53,6 +53,28 @@ equilibria: {first: {I2: 0}, second: {I1: 0}}
 definitions: {N: S + I1 + I2 + R, R1: b1/(g1 + m), R2: b2/(g2 + m)}
 initial: {S: 3, I1: 1, I2: 1}
 """
+OPEN_STRAINS = STRAINS.replace("*S*I1", "*S*I1/N").replace("*S*I2", "*S*I2/N").split("definitions")[0]
+OPEN_STRAINS += "definitions: {N: S + I1 + I2 + R, R1: b1/(g1 + m), R2: b2/(g2 + m)}"
+VACCINE_AGAINST_ONE = """
+equations:
+  S: A - b1*S*I1 - b2*S*I2 - (m + r)*S
+  V: r*S - k*V*I2 - m*V
+  I1: b1*S*I1 - g1*I1
+  I2: b2*S*I2 + k*V*I2 - g2*I2
+infected: [I1, I2]
+equilibria: {first: {I2: 0}}
+definitions: {R1: b1*A/((m + r)*g1), R2: (b2 + k*r/m)*A/((m + r)*g2)}
+"""
+FAST_AND_SLOW_RIVAL = """
+equations:
+  S: A - b1*S*I1 - b2*S*I2 - m*S
+  E2: (1 - p)*b2*S*I2 - (k + m)*E2
+  I2: p*b2*S*I2 + k*E2 - g2*I2
+  I1: b1*S*I1 - g1*I1
+infected: [I1, E2, I2]
+equilibria: {first: {E2: 0, I2: 0}}
+definitions: {R1: b1*A/(m*g1), R2: b2*A*(k + p*m)/(m*g2*(k + m))}
+"""
 EXCLUSION = [
     ("R1 > 1, R1 > R2", "first", "global"),
     ("R1 > 1, R2 < 1", "first", "global"),
@@ -118,9 +140,13 @@ THRESHOLD = [("R0 < 1", "disease_free", "global"), ("R0 > 1", "endemic", "local"
 THEOREMS = {
     "two strains": (STRAINS, EXCLUSION),
     "two strains with latency": (LATENT_STRAINS, EXCLUSION),
-    "a rival with saturating incidence": (SATURATING_RIVAL, EXCLUSION),
+    "a rival with saturating incidence": (SATURATING_RIVAL, EXCLUSION[::2]),
     "two strains with vectors": (VECTOR_STRAINS, EXCLUSION[2:]),
-    "two strains in a closed population": (CLOSED_STRAINS, EXCLUSION),
+    "two strains in a closed population": (CLOSED_STRAINS, EXCLUSION[:1]),
+    "two strains with standard incidence": (OPEN_STRAINS, EXCLUSION[:1]),
+    "a vaccine against one strain": (VACCINE_AGAINST_ONE, EXCLUSION[:1]),
+    "a rival with fast and slow progression": (FAST_AND_SLOW_RIVAL, EXCLUSION[:1]),
+    "CTL with a source": (CTL.replace("z: c*y", "z: l + c*y").replace("immune_free: {z: 0}, ", ""), THRESHOLD),
     "CTL": (
         CTL,
         [

@@ -24,7 +24,7 @@ from epiaudit.proofs.stability.theorems import (
 from epiaudit.proofs.threshold import R0
 
 from ..lyapunov_records import faults
-from ..named_models import ANTIBODIES, CONSUMPTION, CTL, LATENT_STRAINS, REDUCED, STRAINS, THEOREMS
+from ..named_models import ANTIBODIES, CONSUMPTION, CTL, LATENT_STRAINS, OPEN_STRAINS, REDUCED, STRAINS, THEOREMS
 from .effort import count
 from .generated import Sketch
 
@@ -217,6 +217,7 @@ CHANGES = {
         {"I1": "- e*I1**2"},  # crowding
         {"I2": "+ e*S*I2**2", "S": "- e*S*I2**2"},  # incidence that rises faster than linearly
     ],
+    OPEN_STRAINS: [{"I1": "- e*I1"}],
     LATENT_STRAINS: [{"E2": "- e*E2*I2", "I2": "+ e*E2*I2"}, {"I2": "- e*I2", "E2": "+ e*I2"}],
     CTL: [{"z": "- e*y*z"}, {"x": "+ e*y", "y": "- e*y"}, {"v": "- b*x*v"}, {"x": "- e*x**2"}, {"z": "+ e*y*z**2"}],
     ANTIBODIES: [{"w": "- e*w*z"}],

@@ -21,9 +21,9 @@ from epiaudit.display.sections import headline, sections_of, theorem_blocks, wri
 from epiaudit.display.steps import bounded
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import Proof
-from epiaudit.proofs.standard_theorems import STATEMENTS, as_claim, standard_theorems
+from epiaudit.proofs.standard_theorems import WORDS, as_claim, standard_theorems
 
-_STANDARD = {as_claim(side, then) for side in (None, "<", ">") for then in STATEMENTS}
+_STANDARD = {as_claim(side, then) for side in (None, "<", ">") for then in WORDS}
 MOST_IN_VIEW = 8  # equations, past which they would push the findings off the first screen
 
 

@@ -10,7 +10,7 @@ from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.graphs import dependencies, strong_blocks
 from epiaudit.algebra.rational import factored, is_zero
-from epiaudit.errors import require
+from epiaudit.errors import NotApplicable, require
 from epiaudit.proofs.proof import listed
 from epiaudit.proofs.stability.matrices import is_stable, linearised
 from epiaudit.proofs.stability.system import Field, System, Total, emptied, sum_of, total_rate
@@ -34,16 +34,20 @@ def require_well_posed(system: System) -> None:
 
 
 def require_bounded(system: System) -> None:
-    """Prove that every solution is bounded. Each bound may help to prove the next."""
+    """Prove that every solution is bounded."""
+    if unbounded := unbounded_states(system):
+        raise NotApplicable(f"no bound was found for {listed(unbounded)}.")
+
+
+def unbounded_states(system: System) -> list[sp.Symbol]:
+    """List the states for which no bound is found. Each bound may help to prove the next."""
     bounded = {state for total in system.totals for state in total.states}
     candidates = [*system.groups, *((state,) for state in system.rates)]
     for group in system.groups:  # a virus that infection uses up is linked to the cells, but is not bounded with them
         candidates += [tuple(state for state in group if state != left_out) for left_out in group]
-    while unbounded := [state for state in system.rates if state not in bounded]:
-        waiting = (group for group in candidates if not bounded.issuperset(group))
-        found = next((group for group in waiting if _is_bounded(system, group, bounded)), ())
-        require(found, f"no bound was found for {listed(unbounded)}.")
-        bounded.update(found)
+    while found := [each for each in candidates if not bounded.issuperset(each) and _is_bounded(system, each, bounded)]:
+        bounded.update(*found)
+    return [state for state in system.rates if state not in bounded]
 
 
 def filled_by(system: System, seeds: Collection[sp.Symbol]) -> set[sp.Symbol]:

@@ -1,5 +1,6 @@
 """The states that decide an equilibrium's stability: those left when totals and dependent states are set aside."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -21,6 +22,7 @@ from epiaudit.proofs.stability.orbits import (
     require_recovery,
     require_well_posed,
     scope,
+    unbounded_states,
 )
 from epiaudit.proofs.stability.system import Field, System, Total, emptied
 
@@ -30,7 +32,7 @@ class Equilibrium:
     """Any equilibrium at which the `absent` states vanish and all the others are positive.
 
     `existence` holds the steps that show that there is one, and `starts` says from where a global result will hold.
-    If infection is `persistent`, a total that only tends to its level may be put at that level in a global proof.
+    If infection is `persistent`, solutions are known to stay away from the boundary.
     """
 
     system: System
@@ -83,12 +85,11 @@ def equilibrium_of(system: System, kind: str, wherever: bool) -> Equilibrium:
     absent = tuple(state for state in system.rates if state.name in system.model.equilibria.get(kind, ()))
     if kind == "endemic":
         _starts_that_fill(system)  # or else endemic states may differ in which states vanish
-    try:
-        require(not absent, "infection cannot persist in a state that vanishes.")
-        return Equilibrium(system, (), (_persistence(system),), _starts_that_fill(system), persistent=True)
-    except NotApplicable:
-        if kind == "endemic" and not wherever:
-            raise
+        is_above = wherever or system.free is None or is_on_side(system, ">")
+        require(is_above, "the hypothesis is not shown to put the reproduction number above 1.")
+    if not absent:
+        with suppress(NotApplicable):
+            return Equilibrium(system, (), (_persistence(system),), _starts_that_fill(system), persistent=True)
     found = Proof(True) if wherever else prove_count(system.model, 1, None, system.facts.conditions, kind)
     require(found.proved, "the equilibrium is not shown to exist under the hypothesis.")
     present = [state for state in system.rates if state not in absent and state not in system.slacks]
@@ -109,11 +110,15 @@ def _disease_free(system: System) -> Equilibrium:
 
 @lru_cache(maxsize=64)
 def reduced(equilibrium: Equilibrium, near: bool) -> Reduced:
-    """Put the totals at their levels and set dependent states aside. `near` the equilibrium, keep to its face too."""
+    """Put the totals at their levels and set dependent states aside. `near` the equilibrium, keep to its face too.
+
+    A total that only tends to its level does so exponentially. On a bounded solution, putting it there changes each
+    inflow by an integrable share, so a Lyapunov function of the result stays bounded and still decides.
+    """
     system, absent, steps = equilibrium.system, equilibrium.absent, []
     is_closed = all(is_zero(emptied(system.rates[state], absent)) for state in absent)
     require(is_closed, "the states that vanish at the equilibrium are not shown to stay empty.")
-    usable = system.totals if near or equilibrium.persistent else system.conserved_totals
+    usable = system.totals if near or not unbounded_states(system) else system.conserved_totals
     rates = on_levels(system, usable)
     if near:
         rates = {state: emptied(rate, absent) for state, rate in rates.items() if state not in absent}

@@ -127,6 +127,7 @@ def _on_deciding_states(
     steps = [*equilibrium.existence, *invasion, *core.steps, *own]
     if claimed == "global":
         if not all(total.conserved for total in core.totals):
-            steps.append("A solution whose totals only tend to their limits ends there too, since infection persists.")
+            why = "infection persists" if equilibrium.persistent else r"$\mathcal{L}$ can rise by only a finite amount"
+            steps.append(f"A solution whose totals only tend to their limits ends there too, since {why} meanwhile.")
         steps.append(equilibrium.starts)
     return Argument(steps, None if invasion else function)

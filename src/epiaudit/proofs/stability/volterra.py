@@ -52,7 +52,7 @@ def volterra_function(core: Reduced) -> Argument:
     require(len(core.rates) <= MOST_STATES, f"weights are sought for at most {MOST_STATES} states.")
     require(len(absent) <= MOST_ABSENT, f"weights are sought for at most {MOST_ABSENT} states that vanish.")
     present = {state: emptied(rate, absent) for state, rate in core.rates.items() if state not in absent}
-    ratios = Ratios(present, facts)
+    ratios, at_rest = Ratios(present, facts), core.equilibrium.facts
     # Each state's part of the derivative has two equal forms: as written, and with its linear loss put as the sum of
     # its other terms.
     written, balanced, mixed, scales = {}, {}, {}, {}
@@ -69,13 +69,14 @@ def volterra_function(core: Reduced) -> Argument:
     added = _added_by_absent(core, scales, ratios)
     changes = mixed | {state: Sum() for state in absent}
     weights, balances = cancelling_weights(changes, _coefficients(added, core), core.equilibrium)
-    require(all(facts.proves(weight, ">") for weight in weights.values()), "no positive weights were found.")
+    require(all(at_rest.proves(weight, ">") for weight in weights.values()), "no positive weights were found.")
     forms = [_weighted_sum(form, weights, ratios, cancelled=balances) for form in (written, mixed, balanced)]
-    terms = signed_terms(forms, facts, lambda term: balancer(core.equilibrium.balances, ratios)(term))
+    signs = at_rest if absent else facts  # only the weights of absent states bring in the hypothesis
+    terms = signed_terms(forms, signs, lambda term: balancer(core.equilibrium.balances, ratios)(term))
     invasion = by_states(sp.Add(*(weights[state] * change for state, change in added.items())), core.rates)
-    is_repelled = all(core.equilibrium.facts.proves(term, "<=") for term in invasion)
+    is_repelled = all(at_rest.proves(term, "<=") for term in invasion)
     require(is_repelled, "the states that vanish at the equilibrium may be able to invade.")
-    gaps = [shape.gap for shape, coefficient in terms.items() if facts.proves(coefficient, "<")]
+    gaps = [shape.gap for shape, coefficient in terms.items() if signs.proves(coefficient, "<")]
     last_step = lasalle(core, [*gaps, *invasion], ratios)
 
     letter = free_letter(system.model, "cwak")
@@ -116,15 +117,15 @@ def _added_by_absent(core: Reduced, scales: Field, ratios: Ratios) -> Field:
 
 
 def _coefficients(added: Field, core: Reduced) -> list[Field]:
-    """List each such term's coefficient in every part: first the terms that are linear near zero, then products."""
-    rows: dict[sp.Expr, Field] = defaultdict(dict, {state: {} for state in core.absent})
+    """List each such term's coefficient in every part: first the products, then the terms that are linear near zero."""
+    rows: dict[sp.Expr, Field] = defaultdict(dict)
     at_zero = Expansion(dict.fromkeys(core.absent, sp.S.Zero), core.absent)
     for state, change in added.items():
         for monomial, coefficient in terms_in(change, core.rates).items():
             is_product = len(monomial.free_symbols & core.rates.keys()) > 1
             for key, slope in ({monomial: sp.S.One} if is_product else at_zero.gradient(monomial)).items():
                 rows[key][state] = rows[key].get(state, sp.S.Zero) + coefficient * slope
-    return list(rows.values())
+    return [rows[key] for key in sorted(rows, key=lambda key: key in core.absent)]
 
 
 def _fluxes(rate: sp.Expr, ratios: Ratios) -> Fluxes:
@@ -203,7 +204,7 @@ def cancelling_weights(
 
     One term after another is cancelled, each by fixing one weight in terms of those that are still free. Signs at a
     typical point choose the steps. They decide nothing: the result is certified afterwards. `later` holds the
-    coefficients of the terms with an absent state, which are cancelled last and only where their signs are proved.
+    coefficients of the terms with an absent state, which are cancelled only where their signs are proved.
     """
     system = equilibrium.system
     rows: dict[sp.Expr, Field] = defaultdict(dict)  # for each monomial, the coefficient of its h in each state's change
@@ -214,7 +215,7 @@ def cancelling_weights(
             symbols |= coefficient.free_symbols
     typical = Evaluator(system.facts.domain.typical(symbols)).sign
     products = [monomial for monomial in rows if monomial not in changes]
-    infected = [state for state in system.infected if state in rows]
+    infected = sorted((state for state in system.infected if state in rows), key=lambda state: len(rows[state]))
     uninfected = [state for state in system.uninfected if state in rows]
 
     def is_infectable(state: sp.Symbol) -> bool:
@@ -234,15 +235,15 @@ def cancelling_weights(
         letter = free_letter(system.model, "wvk")
         unknowns = {free: sp.Symbol(f"{letter}_{n}") for n, free in enumerate(_free_weights(shares), start=1)}
         return _evaluated(shares, unknowns), _evaluated(uncancelled, unknowns)
-    for monomial in [*products, *infected, *uninfected]:
-        shares = _cancel(rows[monomial], shares, typical, most_weights=len(changes))
 
     def proved(entry: sp.Expr) -> int | None:
         signs = equilibrium.facts.signs(entry)
         return min(signs) if len(signs) == 1 else None
 
-    for row in later:
-        shares = _cancel(row, shares, proved, most_weights=len(changes))
+    steps = [(rows[monomial], typical) for monomial in [*products, *infected]]
+    steps += [(row, proved) for row in later * 2]  # a sign may be proved only once other weights are fixed
+    for row, sign in [*steps, *((rows[state], typical) for state in uninfected)]:
+        shares = _cancel(row, shares, sign, most_weights=len(changes))
     return _evaluated(shares, dict.fromkeys(changes, sp.S.One)), {}
 
 

@@ -131,6 +131,16 @@ def test_a_witness_says_whose_values_it_has(witness, changed, expected):
     assert said(**fields, changed=changed) == f"(4) fails {expected}: rate(N) is -1."
 
 
+def test_a_failed_theorem_gives_the_numbers_of_its_hypothesis():
+    fields = {"witness": {"R0": "0.9", "beta": "3", "mu": "0.1"}, "changed": ("beta",), "detail": "It persists."}
+    assert said(**fields) == "(4) fails at the paper's values, but with beta = 3, where R0 = 0.9. It persists."
+
+
+def test_a_term_inside_an_abbreviation_is_extra_and_not_a_lacking_negative_one():
+    sides = {"printed": "k1*S + c*S + beta*L", "derived": " + ".join(f"k{i}*x" for i in range(2, 20))}
+    assert said(subject="f", **sides, difference="S*theta") == "(4) has the extra term S*theta in f."
+
+
 def test_a_place_that_cannot_be_a_subject_is_a_heading():
     claim = failure(where="Abstract and (3)", detail="There is a stable endemic state.")
     assert finding_of(claim) == "Abstract and (3): the claim fails. There is a stable endemic state."
@@ -139,7 +149,7 @@ def test_a_place_that_cannot_be_a_subject_is_a_heading():
 def test_what_is_left_open_says_why():
     assert said(verdict="undecidable", detail="Missing: a table.") == "(4) cannot be checked. Missing: a table."
     assert said(verdict="unproved", gap="paper", proved_here=True).endswith(
-        "argument. It is true all the same, by our own proof."
+        "unproved. It is true all the same, by our own proof."
     )
     assert said(verdict="holds", statement="It is so.") == "(4): It is so."
 

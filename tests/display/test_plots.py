@@ -16,8 +16,7 @@ from epiaudit.analysis.bifurcation.continuation import Branch, continuation
 from epiaudit.analysis.bifurcation.hopf import HopfPoint
 from epiaudit.analysis.sensitivity.sampled import Estimate
 from epiaudit.analysis.simulation.trajectories import simulate
-from epiaudit.display.labels import legend
-from epiaudit.display.style import BLUE, VERMILION, new_figure
+from epiaudit.display.style import BLUE, VERMILION, legend, new_figure
 
 SIS = from_yaml("""
 time_unit: day

@@ -25,11 +25,12 @@ _NUMBER = r"\(?[A-Z]?[\d.]+[a-z]?\)?"
 _STATEMENT = re.compile(rf"((Theorem|Lemma|Proposition|Corollary|Equation) )?{_NUMBER}")
 _PART = re.compile(rf"(Table|Figure|Section) {_NUMBER}")
 _OPEN = {
-    "unproved": "is not established by the paper's argument",
+    "unproved": "is left unproved",
     "undecided by us": "is neither proved nor refuted by our methods",
     "undecidable": "cannot be checked",
 }
 _NEEDS = {"<": "be below", "<=": "be at most", ">": "be above", ">=": "be at least", "==": "be", "!=": "differ from"}
+_WORDS = ("entry", "printed", "derived", "values")  # keys of a witness that are no symbols
 _ENTRIES = {"disease_free": "`{}^0`", "endemic": "`{}*`", "rate": "the equation of `{}`"}
 
 
@@ -126,7 +127,7 @@ def _edits(claim: Claim) -> list[tuple[str, str]]:
     if ratio is not None:
         edits.append(_wrong_factor(ratio, printed))
     if difference is not None and printed is not None:
-        edits.append(_wrong_terms(difference, printed))
+        edits.append(_wrong_terms(difference, printed, derived))
     return edits
 
 
@@ -180,12 +181,14 @@ def _wrong_factor(ratio: sp.Expr, printed: sp.Expr | None) -> tuple[str, str]:
     return f"has an extra factor {_quoted(above)}" if below == 1 else f"lacks a factor {_quoted(1 / ratio)}", ""
 
 
-def _wrong_terms(difference: sp.Expr, printed: sp.Expr) -> tuple[str, str]:
+def _wrong_terms(difference: sp.Expr, printed: sp.Expr, derived: sp.Expr | None) -> tuple[str, str]:
     """Sort the terms of printed - derived into those that are extra, of the wrong sign or lacking."""
-    own, terms = _terms(printed), _terms(difference)
-    extra = [term for term in terms if term in own]
-    reversed_ = [term / 2 for term in terms if term not in own and term / 2 in own]
-    lacking = [-term for term in terms if term not in own and term / 2 not in own]
+    theirs, ours, terms = _terms(printed), _terms(derived or sp.S.Zero), _terms(difference)
+    reversed_ = [term / 2 for term in terms if term not in theirs and term / 2 in theirs]
+    terms = [term for term in terms if term / 2 not in reversed_]
+    # A term that neither side shows as such, since it is inside an abbreviation, goes by its sign.
+    lacking = [-term for term in terms if term not in theirs and (-term in ours or term.could_extract_minus_sign())]
+    extra = [term for term in terms if -term not in lacking]
     if len(extra) == len(lacking) == 1 and not reversed_:
         return _replacement(extra[0], lacking[0])
     faults = {"has the extra term": extra, "has the wrong sign on the term": reversed_, "lacks the term": lacking}
@@ -209,22 +212,27 @@ def _terms(expression: sp.Expr) -> list[sp.Expr]:
 
 
 def _at(claim: Claim, with_states: bool) -> str:
-    """Say where the witness lies: at whose values, and which of them it changes."""
+    """Say where the witness lies: at whose values, which of them it changes, and at which states or what R0."""
     witness = claim.witness or {}
-    abbreviations = [name for name, about in claim.symbols.items() if "latex" in about]
-    computed = {*claim.sides, *claim.labels, *abbreviations, "entry", "printed", "derived", "R0", "values"}
-    inputs = [name for name in witness if name.isidentifier() and name not in computed]
-    parameters = [name for name in inputs if "origin" in claim.symbols.get(name, {})]
-    kept = {claim.symbols[name]["origin"] for name in parameters if name not in claim.changed}
-    others = [name for name in inputs if with_states and name not in parameters and name not in claim.changed]
-    if len(claim.changed) > MOST_LISTED:
-        return " for some values of the parameters"
-    chosen = [*claim.changed, *others] if len(claim.changed) + len(others) <= MOST_LISTED else list(claim.changed)
-    values = _listed([f"`{name}` = {_value(witness[name])}" for name in chosen if name in witness])
+    named = [name for name in witness if name.isidentifier() and name not in (*claim.sides, *claim.labels, *_WORDS)]
+    origins = {name: claim.symbols[name]["origin"] for name in named if "origin" in claim.symbols.get(name, {})}
+    computed = [name for name in witness if name == "R0" or "latex" in claim.symbols.get(name, {})]
+    states = [name for name in named if with_states and name not in (*origins, *computed, *claim.changed)]
+    kept = {origin for name, origin in origins.items() if name not in claim.changed and claim.decided_by == "package"}
+
+    def values(names: Sequence[str]) -> str:
+        return _listed([f"`{name}` = {_value(witness[name])}" for name in names])
+
     words = f" at {_whose(kept)}" if kept else ""
-    if values:
-        words += f"{', but' if kept and claim.changed else ''} with {values}"
-    return words + (", in one state of the system" if set(others) - set(chosen) else "")
+    if len(claim.changed) > MOST_LISTED:
+        words = " at values of our choosing"
+    elif len(claim.changed) + len(states) > MOST_LISTED:
+        words += (
+            f"{', but' * bool(kept)} with {values(claim.changed)}, in one state" if claim.changed else ", in one state"
+        )
+    elif claim.changed or states:
+        words += f"{', but' if kept and claim.changed else ''} with {values([*claim.changed, *states])}"
+    return words + (f", where {values(computed[:MOST_LISTED])}" if computed and not with_states else "")
 
 
 def _whose(origins: set[str]) -> str:

@@ -7,9 +7,8 @@ file, and dollar signs LaTeX. `Html`, such as a figure, is for pages alone.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby, islice
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 
@@ -23,8 +22,7 @@ LARGEST_MATRIX = 8  # rows on a page, past which the entries are listed by name
 MOST_ENTRIES = 400  # of a matrix in the terminal
 
 
-@dataclass(frozen=True)
-class Equation:
+class Equation(NamedTuple):
     """A `name`, the equal `forms` of what it stands for, and its `value`. `latex` is for a name that is no symbol."""
 
     name: str
@@ -33,8 +31,7 @@ class Equation:
     latex: str = ""
 
 
-@dataclass(frozen=True)
-class Matrix:
+class Matrix(NamedTuple):
     """A matrix by its non-zero `entries`, with the `order` of its rows and columns."""
 
     name: str
@@ -43,31 +40,27 @@ class Matrix:
     order: Sequence[str]
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     """Rows of sentences, symbols, numbers and truth values."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
 
-@dataclass(frozen=True)
-class Notice:
+class Notice(NamedTuple):
     """A caution, which may quote a model file and so is never typeset."""
 
     text: str
 
 
-@dataclass(frozen=True)
-class Fold:
+class Fold(NamedTuple):
     """Blocks that a page shows on a click."""
 
     title: str
     blocks: Sequence[Block]
 
 
-@dataclass(frozen=True)
-class Steps:
+class Steps(NamedTuple):
     """The numbered steps of a proof. The terminal leaves them to `--json`."""
 
     title: str

@@ -59,13 +59,13 @@ class Chapter(Audit):
         self._display(_box(title, chosen), chosen)
 
     def slips(self, title: str = "Minor slips") -> None:
-        """Display in one folded table all the failures that have the weight of a slip and were not yet shown."""
+        """Display in one closed box all the failures that have the weight of a slip and were not yet shown."""
         chosen = [claim for claim in self._unshown(self.ids) if claim.weight == "slip"]
         if chosen:
             self._display(folded(f"{title} ({len(chosen)})", cards.rows(chosen)), chosen)
 
     def finding(self, *names: str, **by_verdict: str) -> Finding:
-        """The sentence given for the verdict that these claims share, as in `fails="..."`, or else their findings."""
+        """Choose the sentence for the verdict that these claims share, as in `fails="..."`, or else their findings."""
         claims = [self[name] for name in names]
         verdicts = {claim.verdict for claim in claims}
         plain = " ".join(claim.finding for claim in claims)
@@ -105,6 +105,21 @@ def _box(title: str, claims: Sequence[Claim]) -> Html:
 
 
 def show_figure(figure: Figure, title: str, caption: str, alt: str) -> None:
-    """Display a figure with its alt text, and under it its title and caption, in which `$...$` is maths."""
+    """Display a figure in a notebook, with its title and caption under it.
+
+    Parameters
+    ----------
+    figure
+        A Matplotlib figure.
+    title, caption
+        Text in which `$...$` is maths. The caption should end with what the figure means.
+    alt
+        A description for readers who cannot see the figure.
+
+    Examples
+    --------
+    >>> from epiaudit import flow_diagram, load
+    >>> show_figure(flow_diagram(load("two_sex")), "Figure 1", "The flows.", alt="Six boxes.")  # doctest: +SKIP
+    """
     display(Image(png_of(figure), alt=alt))
     display(render("parts.caption", title, caption))

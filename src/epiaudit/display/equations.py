@@ -11,13 +11,26 @@ from epiaudit.formats.latex.writer import event_sentences
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex, latex_digits, latex_name, rounded
 
-_ORIGINS = {"paper": "paper", "recovered": "recovered by us", "assumed": "assumed by us", None: "given"}
+_ORIGINS = {"paper": "paper", "recovered": "worked back by us", "assumed": "assumed by us", None: "given"}
 _LONGEST_COLUMN = 8  # lines, past which short formulas stand side by side
 
 
 def equations(model: Model, states: Iterable[str] | None = None) -> Html:
-    """The equations of all or some states as they were written, and the definitions and events.
+    """Typeset a model's equations in the order and with the brackets in which they were written.
 
+    Parameters
+    ----------
+    model
+        Any model.
+    states
+        The states whose equations to show. By default all, followed by the definitions and the events.
+
+    Returns
+    -------
+    Html
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> "{dx}{dt}" in equations(from_yaml("equations: {x: -k*x}")).text
     True
@@ -33,8 +46,25 @@ def equations(model: Model, states: Iterable[str] | None = None) -> Html:
 
 
 def formulas(named: Mapping[str, Any] | None = None, /, **by_name: Any) -> Html:
-    """Formulas, matrices or numbers after their names. The keys of a dictionary are LaTeX; keywords are plain names.
+    """Typeset formulas, matrices or numbers after their names.
 
+    Parameters
+    ----------
+    named
+        Values under names that are LaTeX. A value that is a string is LaTeX too.
+    by_name
+        Values under plain names, such as `beta_H`.
+
+    Returns
+    -------
+    Html
+
+    Notes
+    -----
+    A long formula wraps, and a matrix that is too wide for the page is listed by its entries.
+
+    Examples
+    --------
     >>> "R_{0} = 2.5" in formulas(R_0=2.5).text
     True
     """
@@ -45,8 +75,19 @@ def formulas(named: Mapping[str, Any] | None = None, /, **by_name: Any) -> Html:
 
 
 def parameter_table(model: Model) -> Html:
-    """Each parameter and initial value with its meaning and its origin.
+    """Tabulate each parameter and initial value with its meaning and its origin.
 
+    Parameters
+    ----------
+    model
+        Any model. A value that the file marks as assumed or recovered is highlighted as ours.
+
+    Returns
+    -------
+    Html
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> "assumed by us" in parameter_table(from_yaml("equations: {x: -k*x}").with_values(k=2)).text
     True
@@ -63,7 +104,7 @@ def parameter_table(model: Model) -> Html:
 
 
 def latex_of(value: Any) -> str:
-    """A number, a formula or a matrix as LaTeX. Text is LaTeX already."""
+    """Write a number, a formula or a matrix as LaTeX. Text is LaTeX already."""
     if isinstance(value, float):
         return latex_digits(rounded(value, 6))
     return value if isinstance(value, str) else as_latex(value)

@@ -6,9 +6,11 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
+from html import unescape
 from numbers import Real
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import tostring
 
 import jinja2
 from markupsafe import Markup
@@ -30,7 +32,8 @@ TEMPLATES = jinja2.Environment(
 )
 
 # As in Pandoc, a dollar that opens maths touches it, and no digit follows the one that closes it: "$5 or $6" is text.
-_MARKED = re.compile(r"(\$(?!\s)[^$]+(?<!\s)\$(?!\d)|`[^`]+`)")
+MATHS = r"\$(?!\s)[^$]+(?<!\s)\$(?!\d)"
+_MARKED = re.compile(f"({MATHS}|`[^`]+`)")
 # Commands that link, style, load or redefine, and delimiters that would end the formula.
 _NOT_MATHS = re.compile(
     r"\\(href|url|style|class|cssId|data|require|unicode|bbox|mmlToken|[gex]?def|let|(re)?new(command|environment)"
@@ -68,7 +71,7 @@ def joined(parts: Iterable[Html]) -> Html:
 
 @contextmanager
 def offline() -> Iterator[None]:
-    """Within this, formulas are written as MathML, for a page that has no MathJax."""
+    """Write formulas as MathML within this block, for a page that has no MathJax."""
     token = _OFFLINE.set(True)
     try:
         yield
@@ -77,14 +80,14 @@ def offline() -> Iterator[None]:
 
 
 def math(latex: str, large: bool = False) -> Markup:
-    """LaTeX in the line, in pieces that wrap. `large` keeps fractions at full size."""
+    """Set LaTeX in the line, in pieces that wrap. `large` keeps fractions at full size."""
     if not _is_safe(latex):
         return Markup(render("parts.code", latex))
     return Markup("\N{ZERO WIDTH SPACE}").join(_piece(part, large) for part in pieces(latex))
 
 
 def _is_safe(latex: str) -> bool:
-    """Whether the LaTeX is mathematics and no more, and shallow enough to lay out."""
+    """Test that the LaTeX is mathematics and no more, and shallow enough to lay out."""
     depth = 0
     for mark in re.findall(r"[{}]|\\(?:left|right|begin|end)\b", latex):
         depth += 1 if mark in ("{", r"\left", r"\begin") else -1
@@ -97,17 +100,34 @@ def _piece(latex: str, large: bool) -> Html:
     ems = round(width(latex))
     if large:
         latex = rf"\displaystyle {latex}"
-    if not _OFFLINE.get():
-        return render("parts.piece", rf"\({latex}\)", ems)
-    from epiaudit.display.mathml import mathml  # slow to import, and a notebook never needs it
+    typeset = _mathml(latex) if _OFFLINE.get() else rf"\({latex}\)"
+    return render("parts.piece", typeset, ems) if typeset else render("parts.code", latex)
 
-    if typeset := mathml(latex):
-        return render("parts.piece", typeset, ems)
-    return render("parts.code", latex)
+
+@lru_cache(maxsize=4096)
+def _mathml(latex: str) -> Markup | None:
+    r"""Write one `math` element, which a browser sets without a script, or None if it is not valid LaTeX.
+
+    >>> "&lt;b&gt;" in _mathml(r"\text{<b>}")
+    True
+    """
+    from latex2mathml.converter import convert_to_element  # slow to import, and a notebook never needs it
+
+    try:
+        root = convert_to_element(latex)
+    except Exception:  # the converter's errors have no common class
+        return None
+    # The converter's own writer unescapes everything, which would turn text into markup.
+    for element in root.iter():
+        element.text = unescape(element.text or "")
+        if element.tag == "mo" and element.text in "()[]" and "fence" not in element.attrib:
+            element.set("stretchy", "false")
+    root.attrib.pop("xmlns", None)
+    return Markup(tostring(root, encoding="unicode"))
 
 
 def displayed(latex: str, name: str = "") -> Html:
-    """A formula on its own lines, after any `name`. Where a matrix is too wide, its entries are listed."""
+    """Set a formula on its own lines, after any `name`. Where a matrix is too wide, its entries are listed."""
     whole = f"{name} = {latex}" if name else latex
     if not _is_safe(latex):
         return render("parts.displayed", whole)
@@ -117,21 +137,14 @@ def displayed(latex: str, name: str = "") -> Html:
     rows = matrix_entries(block)
     if not rows or width(block) <= PHONE:
         return render("parts.displayed", whole)
-    entries = _non_zero_entries(rows, name)
-    has_zeros = len(entries) < sum(map(len, rows))
-    if before and not name:
-        entries.insert(0, before)
-    fits_a_screen = width(block) <= 2 * PHONE
-    return render("parts.matrix", whole if fits_a_screen else None, entries, has_zeros)
-
-
-def _non_zero_entries(rows: list[list[str]], name: str) -> list[str]:
     entries = []
     for i, row in enumerate(rows, start=1):
         for j, entry in enumerate(row, start=1):
             if entry.strip() != "0":
                 entries.append(f"{name}({i}, {j}) = {entry}" if name else rf"({i}, {j}):\; {entry}")
-    return entries
+    has_zeros = len(entries) < sum(map(len, rows))
+    lead = [before] if before and not name else []
+    return render("parts.matrix", whole if width(block) <= 2 * PHONE else None, lead + entries, has_zeros)
 
 
 def prose(text: str, labels: Mapping[str, str] | None = None) -> Markup:
@@ -167,13 +180,24 @@ def latex_of_text(text: str) -> str | None:
 
 
 def literal(text: str) -> Html:
-    """Text from a model file: never markup, and never maths."""
+    """Show text from a model file, which is never markup and never maths."""
     return render("parts.literal", text)
 
 
 def note(text: str) -> Html:
-    """A paragraph of ours that holds computed numbers, with `$...$` as maths.
+    """Show a paragraph that holds computed numbers.
 
+    Parameters
+    ----------
+    text
+        Plain text, with LaTeX between dollar signs and formulas in the syntax of a model file between backticks.
+
+    Returns
+    -------
+    Html
+
+    Examples
+    --------
     >>> note(f"It peaks at {2 / 3:.2f}.").text
     '<p>It peaks at 0.67.</p>'
     """
@@ -181,8 +205,21 @@ def note(text: str) -> Html:
 
 
 def folded(summary: str, content: Html) -> Html:
-    """Content that opens on a click.
+    """Put content into a box that opens on a click.
 
+    Parameters
+    ----------
+    summary
+        The title of the box, which may hold maths as in `note`.
+    content
+        What `table`, `note`, `formulas` or the like returned.
+
+    Returns
+    -------
+    Html
+
+    Examples
+    --------
     >>> folded("Why", note("Because.")).text
     '<details class="ea-fold"><summary>Why</summary><p>Because.</p></details>'
     """
@@ -190,19 +227,32 @@ def folded(summary: str, content: Html) -> Html:
 
 
 def table(rows: Iterable[Mapping[str, Any] | Sequence[Any]], header: Sequence[str] = (), digits: int = 4) -> Html:
-    """A table from dictionaries, or from lists and a `header`. Formulas are typeset and floats rounded to `digits`.
+    """Show a table, with its formulas typeset and its numbers rounded.
 
+    Parameters
+    ----------
+    rows
+        Dictionaries with the same keys, or lists. A cell is text as in `note`, a number, a truth value, a formula,
+        `Html` or None.
+    header
+        The titles of the columns, if the rows are lists.
+    digits
+        The significant digits of a float.
+
+    Returns
+    -------
+    Html
+
+    Examples
+    --------
     >>> "<td>0.6667</td><td>yes</td>" in table([{"peak": 2 / 3, "stable": True}]).text
     True
     """
     listed = list(rows)
     if listed and isinstance(listed[0], Mapping):
         header = list(listed[0])
-    cells = []
-    for row in listed:
-        if isinstance(row, Mapping):
-            row = [row[key] for key in header]
-        cells.append([_cell(content, digits) for content in row])
+        listed = [[row[key] for key in header] for row in listed if isinstance(row, Mapping)]
+    cells = [[_cell(content, digits) for content in row] for row in listed]
     return render("parts.table", cells, header)
 
 

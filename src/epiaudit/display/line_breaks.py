@@ -22,7 +22,7 @@ _WORDS = re.compile(r"\\text\{([^{}$\\]+)\}")
 
 
 def pieces(latex: str) -> list[str]:
-    """A formula cut between its terms and words, and inside any fraction, root or bracket too wide for a phone.
+    """Cut a formula between its terms and words, and inside any fraction, root or bracket too wide for a phone.
 
     >>> pieces("a + b"), len(pieces(" + ".join("abcdefghijklmnop")))
     (['a + b'], 3)
@@ -39,7 +39,7 @@ def pieces(latex: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def width(latex: str) -> float:
-    """The width of a formula in ems, roughly."""
+    """Estimate the width of a formula in ems."""
     total = 0.0
     for factor in _factors(latex):
         head, *arguments = _atoms(factor)
@@ -55,7 +55,7 @@ def width(latex: str) -> float:
 
 
 def before_block(latex: str) -> tuple[str, str]:
-    """What comes before a closing matrix or block of lines, and that block. Without one, nothing comes before."""
+    """Split off a closing matrix or block of lines. Without one, the whole formula is returned as the second part."""
     *before, last = _atoms(latex.strip()) or [""]
     if _MATRIX.fullmatch(last) or _ALIGNED.fullmatch(last):
         return "".join(before).strip(), last
@@ -63,12 +63,12 @@ def before_block(latex: str) -> tuple[str, str]:
 
 
 def matrix_entries(latex: str) -> list[list[str]]:
-    """The rows of a formula that is one matrix, or none."""
+    """List the rows of a formula that is one matrix, or none."""
     return _cells(_MATRIX, latex.strip())
 
 
 def aligned_lines(latex: str) -> list[str]:
-    """The lines of a formula that is one block of aligned lines, or none."""
+    """List the lines of a formula that is one block of aligned lines, or none."""
     rows = _cells(_ALIGNED, latex.strip().replace("&:", r":\;"))
     return [re.sub(r"^\[[\d.]+em\]", "", r"\ ".join(filter(str.strip, row))) for row in rows]
 
@@ -93,7 +93,7 @@ def _word_by_word(text: re.Match[str]) -> str:
 
 
 def _width_after(atoms: list[str]) -> float:
-    """The width of a command's arguments, and of the smaller scripts after them."""
+    """Add up the width of a command's arguments, and of the smaller scripts after them."""
     total, scale = 0.0, 1.0
     for atom in atoms:
         if atom in "_^":
@@ -115,7 +115,7 @@ def _atom_width(atom: str) -> float:
 
 
 def _terms(latex: str) -> list[str]:
-    """The stretches between the places where a line may break."""
+    """List the stretches between the places where a line may break."""
     terms = []
     for factors in _factors_by_term(latex):
         if width("".join(factors)) <= LINE:
@@ -131,7 +131,7 @@ def _terms(latex: str) -> list[str]:
 
 
 def _factors_by_term(latex: str) -> list[list[str]]:
-    """A new term starts at a sign, at a word, and after a comma."""
+    """Start a new term at a sign, at a word, and after a comma."""
     terms: list[list[str]] = [[]]
     for factor in _factors(latex):
         so_far = "".join(terms[-1]).strip()
@@ -143,7 +143,7 @@ def _factors_by_term(latex: str) -> list[list[str]]:
 
 
 def _opened(factor: str) -> list[str]:
-    """A wide fraction, root or bracket, rewritten on the line so that it can break."""
+    """Rewrite a wide fraction, root or bracket on the line so that it can break."""
     head, *rest = _atoms(factor)
     is_stacked = head in (*_FRACTIONS, r"\sqrt")  # and so worth shrinking
     widest = PHONE - 2 if is_stacked else PIECE
@@ -176,7 +176,7 @@ def _inside(group: str) -> str:
 
 
 def _factors(latex: str) -> list[str]:
-    """Each symbol, command or group, with its arguments and its scripts."""
+    """List each symbol, command or group, with its arguments and its scripts."""
     factors: list[str] = []
     previous = ""
     for atom in _atoms(latex):
@@ -191,7 +191,7 @@ def _factors(latex: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _atoms(latex: str) -> tuple[str, ...]:
-    """The tokens, with each group in braces or brackets as one."""
+    """List the tokens, with each group in braces or brackets as one."""
     atoms: list[str] = []
     depth = 0
     for token in _TOKEN.findall(latex):

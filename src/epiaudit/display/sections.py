@@ -1,25 +1,27 @@
 """The standard analysis as one list of sections, from which `analyse` and `report` are both rendered."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
+from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.rational import factored, length, tidy
 from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
 from epiaudit.analysis.bookkeeping.invariance import InvariantRegion
 from epiaudit.analysis.equilibria.endemic import EndemicFormulas
+from epiaudit.analysis.equilibria.listing import Equilibria, Equilibrium
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.display import derivation, steps
 from epiaudit.display.blocks import Block, Equation, Notice, Steps, Table
 from epiaudit.display.shorthand import Names, named, shorthand
-from epiaudit.display.tables import equilibrium_blocks
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text, latex_name, rounded
 from epiaudit.proofs.standard_theorems import Theorem
 
+_STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 Section = Callable[[Model], Iterable[Block]]
 
 
@@ -198,6 +200,27 @@ def _equilibria(model: Model) -> Iterator[Block]:
         yield f"Every equilibrium{'' if found.complete else ' that was found'} is unstable."
     if cycle := steps.find_cycle(model):
         yield cycle.sentence
+
+
+def equilibrium_blocks(model: Model, found: Equilibria, show: Mapping[str, str] | None = None) -> Iterator[Block]:
+    """Give the table of equilibria, and what is known of its completeness."""
+    rows: list[list[object]] = [["stability", *(_STABILITY[point.stable] for point in found)]]
+    if show is None and found.found:
+        rows += [[sp.Symbol(state), *(point.state[state] for point in found)] for state in found[0].state]
+    for label, formula in (show or {}).items():
+        sizes = [{sp.Symbol(name): sp.Rational(size) for name, size in point.state.items()} for point in found]
+        rows.append([label, *(value_at(model.expression(formula), model.values | each) for each in sizes)])
+    yield Table(["", *map(_kind, found)], rows) if found.found else "No equilibrium was found."
+    yield f"The list is {'complete' if found.complete else 'not known to be complete'}. {found.reason}"
+    yield from found.notices
+
+
+def _kind(point: Equilibrium) -> str:
+    if not point.infected:
+        return "disease-free"
+    if point.diseases and point.diseases != ("R_0",):
+        return f"endemic with the disease of {' and of '.join(f'`{name}`' for name in point.diseases)}"
+    return "endemic"
 
 
 def _control(model: Model) -> Iterator[Block]:

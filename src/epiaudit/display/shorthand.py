@@ -72,7 +72,7 @@ def shorthand(r0: ReproductionNumber) -> Shorthand:
 
 
 def with_recurring_sums(formulas: Mapping[str, sp.Expr]) -> tuple[dict[str, sp.Expr], Names]:
-    """The formulas with a name for each long sum that is a factor of several, and what the names stand for.
+    """Name each long sum that is a factor of several formulas. Return the formulas, and what the names stand for.
 
     >>> x, total = sp.Symbol("x"), sum(sp.symbols("a:h"))
     >>> with_recurring_sums({"S": x / total, "I": x * total})
@@ -91,12 +91,12 @@ def with_recurring_sums(formulas: Mapping[str, sp.Expr]) -> tuple[dict[str, sp.E
 
 
 def _at_start(name: str) -> sp.Symbol:
-    """The value of a state or a total at the disease-free state. No name in a model can hold the caret."""
+    """Name the value of a state or a total at the disease-free state. No name in a model can hold the caret."""
     return sp.Symbol(f"{name}^0")
 
 
 def _marks(matrices: NextGeneration) -> Names:
-    """What stands for each state at the disease-free state: zero, or a symbol such as S^0."""
+    """Choose what stands for each state at the disease-free state: zero, or a symbol such as S^0."""
     marks = {}
     for state, size in matrices.disease_free.state.items():
         marks[state] = sp.S.Zero if size == 0 else _at_start(state.name)
@@ -104,7 +104,7 @@ def _marks(matrices: NextGeneration) -> Names:
 
 
 def _with_classes_as_symbols(matrices: NextGeneration) -> tuple[Sparse, Sparse]:
-    """F and V differentiated again, with the occupied classes left as symbols."""
+    """Write F and V with the occupied classes left as symbols."""
     free, marks = matrices.disease_free, _marks(matrices)
     states = {mark: free.state[state] for state, mark in marks.items() if mark != 0}
 
@@ -124,7 +124,7 @@ def _with_classes_as_symbols(matrices: NextGeneration) -> tuple[Sparse, Sparse]:
 
 
 def _sums(matrices: NextGeneration, gains: Sparse, transitions: Sparse) -> Names:
-    """The totals that F and V hold, and each sum on the diagonal of V, under the file's own name if it has one."""
+    """Name the totals that F and V hold, and each sum on the diagonal of V, as the file does if it has a name."""
     model, marks = matrices.disease_free.model, _marks(matrices)
     entries = [*gains.values(), *transitions.values()]
     sums: Names = {}

@@ -15,7 +15,7 @@ from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 
 MOST_CURVES = 6  # as many as sliders.css tells apart
-_ORIGINS = {"paper": "paper", "recovered": "recovered", "assumed": "ours", None: ""}
+_ORIGINS = {"paper": "paper", "recovered": "ours", "assumed": "ours", None: ""}
 
 
 def sliders(
@@ -25,12 +25,32 @@ def sliders(
     threshold: float | None = 1,
     log: bool | Sequence[str] = False,
 ) -> Html:
-    """Sliders for `parameters`, each over its (low, high), that move the labelled formulas `curves`.
+    """Show sliders that move formulas, on a page that needs no server.
 
-    The reader sees each value, its side of the `threshold`, and a plot against the slider in hand. Every slider starts
-    at the model's value, and its range is widened to hold that. `log` names those with a logarithmic scale, or is True
-    for all. Where scripts do not run, the result is a table of the starting values.
+    Parameters
+    ----------
+    model
+        Gives the value at which each slider starts, and those of the other parameters.
+    curves
+        Up to six formulas in the parameters, by label. A label should name its quantity.
+    parameters
+        The (low, high) of each slider. It is widened to hold the model's value.
+    threshold
+        The level that the values are compared with, or None.
+    log
+        The sliders that have a logarithmic scale, or True for all.
 
+    Returns
+    -------
+    Html
+        Each value, its side of the threshold, and a plot against the slider in hand.
+
+    Notes
+    -----
+    Where scripts do not run, the result is a table of the starting values.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> model = from_yaml("{equations: {I: (beta - gamma)*I}, parameters: {beta: 3, gamma: 2}}")
     >>> "above 1" in sliders(model, {"$R_0$": "beta/gamma"}, {"beta": (0, 5)})._repr_html_()
@@ -38,7 +58,7 @@ def sliders(
     """
     if not parameters or not 1 <= len(curves) <= MOST_CURVES:
         raise InputError(f"sliders need at least one parameter, and 1 to {MOST_CURVES} curves.")
-    logarithmic = _logarithmic(log, parameters)
+    logarithmic = [log] if isinstance(log, str) else list(parameters if log is True else log or ())
     require_known("parameter", parameters, model.parameters)
     require_known("parameter", logarithmic, parameters)
     formulas = {label: _in_parameters(model, label, curve) for label, curve in curves.items()}
@@ -46,25 +66,20 @@ def sliders(
     used = symbols_in(formulas.values())
     fixed = [name for name in model.parameters if sp.Symbol(name) in used and name not in parameters]
     values = {name: float(model.values[sp.Symbol(name)]) for name in (*parameters, *fixed)}
-    results = [_curve(model, label, formula, threshold) for label, formula in formulas.items()]
-    controls = [_control(model, name, span, name in logarithmic) for name, span in parameters.items()]
-    held = {name: _shown(values[name]) for name in fixed}
-    ours = [name for name in fixed if model.parameters[name].origin == "assumed"]
-    functions = [javascript(formula, list(values)) for formula in formulas.values()]
     return render(
         "sliders.sliders",
         values=values,
-        curves=results,
-        controls=controls,
-        fixed=held,
-        ours=ours,
-        functions=functions,
+        curves=[_curve(model, label, formula, threshold) for label, formula in formulas.items()],
+        controls=[_control(model, name, span, name in logarithmic) for name, span in parameters.items()],
+        fixed={name: _shown(values[name]) for name in fixed},
+        ours=[name for name in fixed if model.parameters[name].origin == "assumed"],
+        functions=[javascript(formula, list(values)) for formula in formulas.values()],
         threshold=None if threshold is None else float(threshold),
     )
 
 
 def javascript(formula: sp.Expr, names: Sequence[str]) -> str:
-    """A formula as a JavaScript function of an array that follows `names`. No name reaches the code.
+    """Write a formula as a JavaScript function of an array that follows `names`. No name reaches the code.
 
     >>> javascript(sp.sqrt(sp.Symbol("beta")) / sp.Symbol("mu"), ["beta", "mu"])
     '(p) => Math.sqrt(p[0])/p[1]'
@@ -78,14 +93,6 @@ def javascript(formula: sp.Expr, names: Sequence[str]) -> str:
         return "(p) => " + " ".join(Printer({"strict": True}).doprint(formula).split())
     except (NotImplementedError, ValueError):
         raise NotApplicable(f"JavaScript has no counterpart for {as_text(formula)[:80]}.") from None
-
-
-def _logarithmic(log: bool | Sequence[str], parameters: Mapping[str, Span]) -> list[str]:
-    if log is True:
-        return list(parameters)
-    if isinstance(log, str):
-        return [log]
-    return list(log or ())
 
 
 def _in_parameters(model: Model, label: str, curve: str | sp.Expr) -> sp.Expr:
@@ -126,5 +133,5 @@ def _control(model: Model, name: str, span: Span, log: bool) -> dict[str, object
 
 
 def _shown(value: float) -> str:
-    """Four significant digits, as sliders.js writes them."""
+    """Write four significant digits, as sliders.js writes them."""
     return f"{value:.4g}".replace("e+0", "e+").replace("e-0", "e-") if math.isfinite(value) else "undefined"

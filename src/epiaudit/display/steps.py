@@ -66,11 +66,10 @@ def _cycle(model: Model) -> Oscillation | None:
 
 def _endemic_by_disease(model: Model) -> dict[str, EndemicFormulas]:
     """Solve for each disease alone, under the name of its part of R0, or for the only one under ""."""
-    try:
+    r0 = None
+    with suppress(NotApplicable):
         r0 = reproduction_number(model)
-    except NotApplicable:
-        return {"": endemic_formulas(model)}
-    if len(r0.parts) < 2:
+    if r0 is None or len(r0.parts) < 2:
         return {"": endemic_formulas(model)}
     free = r0.matrices.disease_free
     hosts = [state.name for state, size in free.state.items() if size != 0]
@@ -98,14 +97,10 @@ def _transmission_parameter(model: Model) -> str:
     other_formulas = [*r0.matrices.transitions.values(), *r0.matrices.disease_free.state.values()]
     acting_elsewhere = symbols_in(other_formulas)
 
-    def preference(name: str) -> tuple[bool, float, bool]:
-        """Those of new infections alone come first, then the larger elasticity, then the usual name."""
-        return sp.Symbol(name) in acting_elsewhere, -round(indices[name], 9), not name.startswith("beta")
-
     raising = [name for name, index in indices.items() if index > 0]
     if not raising:
         raise NotApplicable("no parameter raises R0 at these values.")
-    raising.sort(key=preference)
+    raising.sort(key=lambda name: (sp.Symbol(name) in acting_elsewhere, -round(indices[name], 9)))
     for name in raising[:MOST_TRIED]:
         with suppress(NotApplicable):
             threshold(r0.matrices.disease_free.model, name, leading)

@@ -1,16 +1,28 @@
-"""The one style of every picture. It is set on each figure, so matplotlib's global settings are never touched."""
+"""The one style of every picture, and its text: typeset names, and legends that cover nothing.
 
+The style is set on each figure, so Matplotlib's global settings are never touched.
+"""
+
+import math
+import re
+import textwrap
 from collections.abc import Sequence
+from functools import lru_cache
 from io import BytesIO
 from string import ascii_lowercase
 from typing import Any, cast
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import ScalarFormatter
+from matplotlib.transforms import offset_copy
 
+from epiaudit.display.html import MATHS, latex_of_text
 from epiaudit.errors import InputError
+from epiaudit.model.model import Model
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")  # yellow is too pale for a line
@@ -29,11 +41,26 @@ def new_figure(
     sharex: bool = False,
     sharey: bool = False,
 ) -> tuple[Figure, Any]:
-    """A figure as wide as the page, and its axes: one `Axes`, or a flat list of lettered panels, row by row.
+    """Start a figure as wide as the page, in the book's style.
 
-    `titles` follow the panel letters, and `height` is that of the whole figure in inches. More than two columns are
-    hard to read on a phone.
+    Parameters
+    ----------
+    columns, rows
+        The grid of panels, 26 at most. More than two columns are hard to read on a phone.
+    titles
+        What follows each panel's letter, row by row.
+    height
+        Of the whole figure, in inches.
+    sharex, sharey
+        Whether the panels share that axis.
 
+    Returns
+    -------
+    figure, axes
+        The axes are one `Axes`, or a flat list of the panels.
+
+    Examples
+    --------
     >>> figure, (left, right) = new_figure(2, titles=["Treated", "Untreated"])
     >>> right.get_title("left")
     '(b) Untreated'
@@ -48,16 +75,12 @@ def new_figure(
         _dress(ax)
         letter = [f"({ascii_lowercase[index]})"] if len(panels) > 1 else []
         ax.set_title(" ".join([*letter, *titles[index : index + 1]]), loc="left", fontsize=10, color=INK)
-    if len(panels) == 1:
-        return figure, panels[0]
-    return figure, panels
+    return figure, panels[0] if len(panels) == 1 else panels
 
 
 def panel(ax: Axes | None, height: float | None = None) -> tuple[Figure, Axes]:
-    """The given axes and their figure, or new ones."""
-    if ax is None:
-        return new_figure(height=height)
-    return cast(Figure, ax.figure), ax
+    """Return the given axes and their figure, or new ones."""
+    return new_figure(height=height) if ax is None else (cast(Figure, ax.figure), ax)
 
 
 class _PlainTicks(ScalarFormatter):
@@ -81,10 +104,115 @@ def _dress(ax: Axes) -> None:
 
 
 def png_of(figure: Figure) -> bytes:
-    """The figure as a PNG file, the same from one run to the next."""
+    """Write the figure as a PNG file, the same from one run to the next."""
     picture = BytesIO()
-    if type(figure.canvas) is FigureCanvasAgg:  # savefig would draw it twice
-        figure.canvas.print_png(picture, metadata={"Software": None})
-    else:
-        figure.savefig(picture, format="png", metadata={"Software": None})
+    canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+    canvas.print_png(picture, metadata={"Software": None})  # savefig would draw it twice
     return picture.getvalue()
+
+
+def label(text: str) -> str:
+    r"""Prepare free text for Matplotlib. What stands between dollars is typeset if it can be, and else left as text.
+
+    >>> print(label(r"$\beta$ costs 5 $"), label(r"$\nonsense$"))
+    $\beta$ costs 5 \$ \$\nonsense\$
+    """
+    pieces = []
+    for index, piece in enumerate(re.split(f"({MATHS})", text)):
+        is_maths = index % 2 == 1 and _can_be_typeset(piece)
+        pieces.append(piece if is_maths else re.sub(r"\\*\$", r"\\$", piece))
+    return "".join(pieces)
+
+
+def typeset(written: str) -> str:
+    r"""Set a name or a formula as mathematics, or as it was written if Matplotlib cannot set it.
+
+    >>> print(typeset("beta_H*I"))
+    $\beta_{H} I$
+    """
+    latex = latex_of_text(written)
+    maths = f"${latex}$".replace(r"\frac", r"\dfrac")
+    is_name = written.isidentifier() and written.isascii()  # which needs no trial, and a trial is slow
+    return maths if latex and (is_name or _can_be_typeset(maths)) else label(written)
+
+
+def axis_label(ax: Axes, model: Model, name: str) -> str:
+    """Give a parameter's name, with its meaning if that fits beside the panel, and its unit."""
+    parameter = model.parameters.get(name)
+    if parameter is None:
+        return typeset(name)
+    fits = parameter.meaning and len(parameter.meaning + parameter.unit) <= 44 * _share_of_width(ax)
+    meaning = f", {parameter.meaning}" if fits else ""
+    unit = f" ({parameter.unit})" if parameter.unit else ""
+    return typeset(name) + label(meaning + unit)
+
+
+def legend(target: Axes | Figure) -> None:
+    """Put a legend under a panel or a figure, which grows to make room for it.
+
+    Parameters
+    ----------
+    target
+        One panel, or a figure, whose panels then share the one legend.
+
+    Examples
+    --------
+    >>> from epiaudit import new_figure
+    >>> figure, ax = new_figure()
+    >>> lines = ax.plot([0, 1], label="infected")
+    >>> legend(ax)
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['infected']
+    """
+    figure = cast(Figure, target.figure)
+    room = _legend_room(figure)
+    lines: dict[str, Artist] = {}
+    for ax in [target] if isinstance(target, Axes) else target.axes:
+        handles, texts = ax.get_legend_handles_labels()
+        lines.update(zip(texts, handles, strict=True))
+        if old := ax.get_legend():
+            old.remove()
+    if lines:
+        _add_widest_legend(target, figure, lines)
+    figure.set_figheight(figure.get_figheight() + _legend_room(figure) - room)
+
+
+def _add_widest_legend(target: Axes | Figure, figure: Figure, lines: dict[str, Artist]) -> None:
+    """Add a legend in as few rows as fit, with columns of about equal length."""
+    inches = figure.get_figwidth()
+    style: dict[str, Any] = {"frameon": False, "fontsize": 9, "columnspacing": 1.2, "loc": "outside lower center"}
+    if isinstance(target, Axes):
+        inches = _share_of_width(target) * inches - 0.6
+        below = offset_copy(target.transAxes, figure, y=-30, units="points")  # clear of the ticks and their label
+        style |= {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    texts = [text if "$" in text else textwrap.fill(text, max(12, int(14 * inches) - 8)) for text in lines]
+    trial = target.legend(lines.values(), texts, handlelength=2.6, **style)
+    rows = math.ceil(len(lines) / max(1, int(inches / (trial.get_window_extent().width / figure.dpi + 0.05))))
+    trial.remove()
+    target.legend(lines.values(), texts, handlelength=2.6, ncols=math.ceil(len(lines) / rows), **style)
+
+
+def _share_of_width(ax: Axes) -> float:
+    """Give the share of its figure's width that a panel is given."""
+    cell = ax.get_subplotspec()
+    return len(cell.colspan) / cell.get_gridspec().ncols if cell else 1.0
+
+
+def _legend_room(figure: Figure) -> float:
+    """Measure the inches that legends take up: the tallest in each row of panels, and the figure's own."""
+    tallest: dict[int, float] = {}
+    for ax in figure.axes:
+        own, cell = ax.get_legend(), ax.get_subplotspec()
+        if own and cell:
+            row = cell.rowspan.stop
+            tallest[row] = max(tallest.get(row, 0), own.get_window_extent().height)
+    return (sum(tallest.values()) + sum(each.get_window_extent().height for each in figure.legends)) / figure.dpi
+
+
+@lru_cache(maxsize=256)
+def _can_be_typeset(maths: str) -> bool:
+    try:
+        MathTextParser("path").parse(maths)
+    except (ValueError, RecursionError):
+        return False
+    return True

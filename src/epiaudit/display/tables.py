@@ -1,25 +1,18 @@
 """Results as tables: equilibria, sampled sensitivities, and the differences between printings of one system."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import sympy as sp
 
-from epiaudit.algebra.evaluation import value_at
 from epiaudit.analysis.bookkeeping.balance import difference
-from epiaudit.analysis.equilibria.listing import Equilibria, Equilibrium
-from epiaudit.display.blocks import Block, Table, as_html
+from epiaudit.analysis.equilibria.listing import Equilibria
+from epiaudit.analysis.sensitivity.sampled import Estimate, Prcc, Sobol
+from epiaudit.display.blocks import as_html
 from epiaudit.display.html import Html, joined, note, table
+from epiaudit.display.sections import equilibrium_blocks
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 from epiaudit.model.printing import rounded
-
-if TYPE_CHECKING:  # scipy.stats is slow to import
-    from epiaudit.analysis.sensitivity.sampled import Estimate, Prcc, Sobol
-
-_STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 
 
 def equilibrium_table(model: Model, found: Equilibria, show: Mapping[str, str] | None = None) -> Html:
@@ -47,30 +40,23 @@ def equilibrium_table(model: Model, found: Equilibria, show: Mapping[str, str] |
     return as_html(equilibrium_blocks(model, found, show))
 
 
-def equilibrium_blocks(model: Model, found: Equilibria, show: Mapping[str, str] | None = None) -> Iterator[Block]:
-    """Give the table of equilibria, and what is known of its completeness."""
-    rows: list[list[object]] = [["stability", *(_STABILITY[point.stable] for point in found)]]
-    if show is None and found.found:
-        rows += [[sp.Symbol(state), *(point.state[state] for point in found)] for state in found[0].state]
-    for label, formula in (show or {}).items():
-        rows.append([label, *(_value_in(model, formula, point.state) for point in found)])
-    yield Table(["", *map(_kind, found)], rows) if found.found else "No equilibrium was found."
-    yield f"The list is {'complete' if found.complete else 'not known to be complete'}. {found.reason}"
-    yield from found.notices
-
-
-def _kind(point: Equilibrium) -> str:
-    if not point.infected:
-        return "disease-free"
-    if point.diseases and point.diseases != ("R_0",):
-        return f"endemic with the disease of {' and of '.join(f'`{name}`' for name in point.diseases)}"
-    return "endemic"
-
-
 def sensitivity_table(*results: Prcc | Sobol) -> Html:
-    """The results of `prcc` and `sobol` side by side, with their intervals and the ranges that were sampled.
+    """Tabulate sampled sensitivity indices, with their intervals and the ranges that were sampled.
 
-    The parameters are ranked by the first result.
+    Parameters
+    ----------
+    results
+        The result of `prcc`, that of `sobol`, or both, from the same ranges. The first ranks the parameters.
+
+    Returns
+    -------
+    Html
+
+    Examples
+    --------
+    >>> from epiaudit import load, prcc
+    >>> "Partial rank correlation" in sensitivity_table(prcc(load("two_sex"), percent=10, samples=64)).text
+    True
     """
     columns = sampled_indices(*results)
     first = next(iter(columns.values()))
@@ -84,9 +70,7 @@ def sensitivity_table(*results: Prcc | Sobol) -> Html:
 
 
 def sampled_indices(*results: Prcc | Sobol) -> dict[str, dict[str, Estimate]]:
-    """Each kind of index in the results, under its title."""
-    from epiaudit.analysis.sensitivity.sampled import Prcc
-
+    """Collect each kind of index in the results, under its title."""
     if len({type(result) for result in results}) != len(results) or not results:
         raise InputError("give the result of prcc, that of sobol, or one of each.")
     if any(result.ranges != results[0].ranges for result in results):
@@ -101,8 +85,21 @@ def sampled_indices(*results: Prcc | Sobol) -> dict[str, dict[str, Estimate]]:
 
 
 def difference_table(model: Model, printings: Mapping[str, Model]) -> Html:
-    """The terms in which each printing of a system, by its place in the paper, departs from the model.
+    """Tabulate the terms in which other printings of a system depart from a model.
 
+    Parameters
+    ----------
+    model
+        The version that we use.
+    printings
+        The other versions, by their places in the paper.
+
+    Returns
+    -------
+    Html
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> ours, theirs = from_yaml("equations: {x: a - k*x}"), from_yaml("equations: {x: a - k*x - x}")
     >>> "<td>(2)</td>" in difference_table(ours, {"(2)": theirs}).text
@@ -115,11 +112,6 @@ def difference_table(model: Model, printings: Mapping[str, Model]) -> Html:
     if not rows:
         return note("The equations are the same, term for term.")
     return table(rows, ["Version", "Equation of", "Only in that version", "Only in the one we use"])
-
-
-def _value_in(model: Model, formula: str, state: Mapping[str, float]) -> float | None:
-    sizes = {sp.Symbol(name): sp.Rational(size) for name, size in state.items()}
-    return value_at(model.expression(formula), model.values | sizes)
 
 
 def _with_interval(estimate: Estimate) -> str:

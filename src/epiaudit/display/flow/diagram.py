@@ -21,10 +21,8 @@ from matplotlib.textpath import TextPath
 from epiaudit.algebra.rational import length
 from epiaudit.analysis.bookkeeping.flows import Flow, flows, populations
 from epiaudit.analysis.bookkeeping.terms import terms_of
-from epiaudit.display.flow.layout import Link, Place, layout
-from epiaudit.display.flow.routing import ROW, Curve, Sheet
-from epiaudit.display.labels import label
-from epiaudit.display.style import BLUE, GREEN, GREY, INK, PURPLE, VERMILION, WIDTH
+from epiaudit.display.flow.routing import ROW, Curve, Link, Place, Sheet, layout
+from epiaudit.display.style import BLUE, GREEN, GREY, INK, PURPLE, VERMILION, WIDTH, label
 from epiaudit.errors import InputError, NotApplicable, require_known
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text, inline_latex, latex_name
@@ -153,14 +151,10 @@ def _contacts(model: Model, all_flows: Sequence[Flow]) -> list[Link]:
 
 
 def _checked(model: Model, positions: Mapping[str, Place]) -> dict[str, Place]:
-    missing = [state for state in model.states if state not in positions]
-    if missing:
+    if missing := [state for state in model.states if state not in positions]:
         raise InputError(f"positions has no place for {', '.join(missing)}.")
-    places = {}
     try:
-        for state in model.states:
-            x, y = positions[state]
-            places[state] = float(x), float(y)
+        places = {state: (float(x), float(y)) for state, (x, y) in positions.items() if state in model.states}
     except (TypeError, ValueError):
         raise InputError("each position is a pair of numbers, (x, y).") from None
     if not all(abs(x) <= 30 and abs(y) <= 30 for x, y in places.values()):
@@ -180,7 +174,7 @@ def _centres(places: Mapping[str, Place], box: complex) -> dict[str, complex]:
 
 
 def _links(model: Model, all_flows: Sequence[Flow]) -> dict[Flow, Link]:
-    """The flows that join two boxes. An unmatched gain that one class drives, as in shedding, starts from it."""
+    """Find the flows that join two boxes. An unmatched gain that one class drives, as in shedding, starts from it."""
     links = {}
     for flow in all_flows:
         drivers = [s.name for s in model.expression(flow.rate).free_symbols if s.name in model.equations]
@@ -191,7 +185,7 @@ def _links(model: Model, all_flows: Sequence[Flow]) -> dict[Flow, Link]:
 
 
 def _routes(sheet: Sheet, all_flows: Sequence[Flow], links: Mapping[Flow, Link]) -> dict[Flow, Curve]:
-    """Each flow's arrow. The shortest links choose their way first, and entries and exits last."""
+    """Route each flow's arrow. The shortest links choose their way first, and entries and exits last."""
     spans = {flow: abs(sheet.centres[source] - sheet.centres[target]) for flow, (source, target) in links.items()}
     curves = {}
     for flow in sorted(links, key=lambda flow: spans[flow]):

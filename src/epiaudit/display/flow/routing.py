@@ -1,14 +1,22 @@
-"""Where the arrows and labels of a flow diagram go. Places and sizes are complex numbers, in points."""
+"""Where the boxes, the arrows and the labels of a flow diagram go.
+
+Boxes lie on a lattice whose unit is a box and its gap. On the sheet, places and sizes are complex numbers, in points.
+"""
 
 import cmath
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from statistics import mean
 
 import numpy as np
 from numpy.typing import NDArray
 
+from epiaudit.algebra.graphs import linked_groups
+
+Link = tuple[str, str]
+Place = tuple[float, float]
+Spot = tuple[int, complex, float]  # for a label: an index along a curve, a direction from there, and a penalty
 Curve = NDArray[np.complex128]
 CELL, MARGIN, STUB, ROW = 2.0, 130.0, 21, 88
 BENDS = (0, 0.16, -0.16, 0.3, -0.3, 0.45, -0.45, 0.65, -0.65)
@@ -16,12 +24,51 @@ TURNS = (0, 4, -4, 2, -2, 8, 6, -6, 1, -1, 3, -3, 5, -5, 7, -7)  # of a stub, in
 _HALO = (0, CELL, -CELL, CELL * 1j, -CELL * 1j)
 
 
-class Spot(NamedTuple):
-    """A place for a label: in a `direction` from the curve's point at `place`, and worse by a `penalty`."""
+def layout(states: Sequence[str], links: Sequence[Link]) -> dict[str, Place]:
+    """Place each state, with y upwards. Populations stand side by side where they fit, and lone states come last.
 
-    place: int
-    direction: complex
-    penalty: float
+    >>> layout(["S", "I", "R"], [("S", "I"), ("I", "R")])
+    {'S': (0.0, 0.0), 'I': (1.0, 0.0), 'R': (2.0, 0.0)}
+    """
+    places: dict[str, Place] = {}
+    columns = max(6, math.ceil(math.sqrt(len(states))))
+    left = top = bottom = 0.0
+    for group in sorted(linked_groups(states, links), key=lambda group: (len(group) == 1, states.index(group[0]))):
+        layers = _layers(group, links, max)
+        cells = _cells(layers if len(layers) <= columns else _layers(group, links, min), links, columns)
+        width, height = (1 + max(each) for each in zip(*cells.values(), strict=True))
+        if left and left + width >= columns:
+            left, top = 0, bottom - 0.3
+        places |= {state: (left + column, top - row) for state, (column, row) in cells.items()}
+        left, bottom = left + width, min(bottom, top - height)
+    return places
+
+
+def _layers(group: Sequence[str], links: Sequence[Link], choose: Callable[[list[int]], int]) -> list[list[str]]:
+    """Put each state one layer after the last, or after the first, of the earlier states that feed it."""
+    depth: dict[str, int] = {}
+    for state in group:
+        after_sources = [depth[source] + 1 for source, target in links if target == state and source in depth]
+        depth[state] = choose(after_sources or [0])
+    return [[state for state in group if depth[state] == layer] for layer in range(max(depth.values()) + 1)]
+
+
+def _cells(layers: Sequence[Sequence[str]], links: Sequence[Link], columns: int) -> dict[str, tuple[int, int]]:
+    """Give each state a column, and the free row nearest to its sources. Too many layers snake down the page."""
+    cells: dict[str, tuple[int, int]] = {}
+    for band, first in enumerate(range(0, len(layers), columns)):
+        top = 1 + max((row for _, row in cells.values()), default=-1)
+        for step, layer in enumerate(layers[first : first + columns]):
+            column = columns - 1 - step if band % 2 else step
+            free = list(range(top, top + max(map(len, layers)) + 1))
+            for state in layer:
+                sources = [cells[source] for source, target in links if target == state and source in cells]
+                wanted = mean(row for _, row in sources) if sources else top
+                # A row in which a box stands between the state and one of its sources is the last choice.
+                hidden = {row for x, row in sources if abs(column - x) > 1 and (x + 1, row) in cells.values()}
+                costs = {row: abs(row - wanted) + 1.2 * (row in hidden) for row in free}
+                cells[state] = column, free.pop(free.index(min(costs, key=costs.__getitem__)))
+    return cells
 
 
 class Sheet:
@@ -56,7 +103,7 @@ class Sheet:
         return self._drawn(curves[np.argmin(costs)])
 
     def stub(self, state: str, inward: bool) -> Curve:
-        """A short arrow to or from the outside, on the side of a box that has most room."""
+        """Draw a short arrow to or from the outside, on the side of a box that has most room."""
         usual = math.pi / 2 if inward else -math.pi / 2
         curves, costs = {}, {}
         for rank, turn in enumerate(TURNS):
@@ -72,7 +119,7 @@ class Sheet:
         return curve[::-1] if inward else curve
 
     def label(self, curve: Curve, size: complex, tip: int | None = None) -> complex | None:
-        """The centre of a label beside a curve, or at its `tip`, that covers no box or label. None if there is none."""
+        """Find a centre for a label beside a curve, or at its `tip`, that covers no box or label, if there is one."""
         spots = _spots_along(curve) if tip is None else _spots_at_tip(curve, tip)
         centres, costs = [], []
         others = self._ink.copy()
@@ -124,16 +171,16 @@ class Sheet:
 
 
 def _spots_along(curve: Curve) -> list[Spot]:
-    """Places on both sides of a curve. The middle and the left side are preferred."""
+    """List places on both sides of a curve. The middle and the left side are preferred."""
     spots = []
     for share in np.linspace(0.14, 0.86, 19):
         place = min(max(int(share * len(curve)), 1), len(curve) - 2)
         left, penalty = 1j * (curve[place + 1] - curve[place - 1]), 30 * abs(share - 0.5)
-        spots += [Spot(place, left, penalty), Spot(place, -left, penalty + 2)]
+        spots += [(place, left, penalty), (place, -left, penalty + 2)]
     return spots
 
 
 def _spots_at_tip(curve: Curve, tip: int) -> list[Spot]:
-    """Places around one end of a curve. Straight ahead is preferred."""
+    """List places around one end of a curve. Straight ahead is preferred."""
     outward = curve[tip] - curve[len(curve) // 2]
-    return [Spot(tip, outward * cmath.rect(1, turn), 5 * abs(turn)) for turn in (0, 0.7, -0.7, 1.5, -1.5)]
+    return [(tip, outward * cmath.rect(1, turn), 5 * abs(turn)) for turn in (0, 0.7, -0.7, 1.5, -1.5)]

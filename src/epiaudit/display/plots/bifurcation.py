@@ -11,8 +11,7 @@ from matplotlib.lines import Line2D
 
 from epiaudit.analysis.bifurcation.continuation import Branch
 from epiaudit.analysis.reproduction.r0_values import formula_over, r0_over
-from epiaudit.display.labels import R0, axis_label, label, legend, typeset
-from epiaudit.display.style import BLUE, GREY, INK, VERMILION, panel
+from epiaudit.display.style import BLUE, GREY, INK, VERMILION, axis_label, label, legend, panel, typeset
 from epiaudit.errors import NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.numerics.numeric import Array
@@ -29,11 +28,29 @@ def plot_bifurcation(
     ylabel: str = "",
     ax: Axes | None = None,
 ) -> Figure:
-    """Equilibria from `continuation`: stable ones solid, unstable ones dashed, and folds and Hopf points marked.
+    """Draw branches of equilibria: stable ones solid, unstable ones dashed, and folds and Hopf points marked.
 
-    `y` is a formula of the states, by default the total infected. `x` is the parameter, or "R0", or a formula.
-    `tangent` is the (intercept on the x axis, slope) of a line to compare, such as the centre manifold's.
+    Parameters
+    ----------
+    model, branches
+        A model, and the result of `continuation` for it.
+    y
+        A formula of the states. By default, the total infected.
+    x
+        "R0" or a formula. By default, the parameter that varies.
+    tangent
+        The (intercept on the x axis, slope) of a line to compare, such as the centre manifold's.
+    xlabel, ylabel
+        Of the axes.
+    ax
+        The panel to draw in. By default, that of a new figure.
 
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
     >>> from epiaudit import continuation, from_yaml
     >>> sis = from_yaml("{equations: {S: 1 - b*S*I - S, I: b*S*I - I}, infected: [I]}")
     >>> figure = plot_bifurcation(sis, continuation(sis, "b", 0.5, 2), x="R0", tangent=(1, 1))
@@ -65,58 +82,38 @@ def plot_bifurcation(
         ends = np.array([start, max(reach) if slope > 0 else min(reach)])
         # As a bare artist, a steep tangent does not stretch the axes.
         ax.add_artist(Line2D(ends, slope * (ends - start), color=INK, linestyle=":", linewidth=1.2, label="tangent"))
-    if is_r0:
-        default_x = R0
-    elif x is None:
-        default_x = axis_label(ax, model, parameter)
-    else:
-        default_x = typeset(x)
+    default_x = axis_label(ax, model, parameter) if x is None else typeset(str(x))
     counted = "Infected" if model.infected else "Total"
-    default_y = counted if y is None else typeset(y)
+    default_y = counted if y is None else typeset(str(y))
     ax.set(xlabel=label(xlabel) or default_x, ylabel=label(ylabel) or f"{default_y} at equilibrium")
     legend(ax)
     return figure
 
 
 def _draw(ax: Axes, branch: Branch, xs: Array, ys: Array, junctions: Array) -> None:
-    for stable, places in _stretches(branch, junctions):
+    hopf = [point.value for point in branch.hopf]
+    for stable, places in _stretches(branch, [*branch.folds, *hopf, *junctions]):
         colour, dashes, name = (BLUE, "-", "stable") if stable else (VERMILION, "--", "unstable")
         curve = [np.interp(places, range(len(xs)), coordinates) for coordinates in (xs, ys)]
         ax.plot(*curve, color=colour, linestyle=dashes, linewidth=2, label=name)
     if not branch.whole:
         ax.plot(xs[[0, -1]], ys[[0, -1]], "x", color=INK, label="ends of a branch not fully followed")
-    folds, hopf = np.isin(branch.values, branch.folds), np.isin(branch.values, _hopf_values(branch))
-    if folds.any():
-        ax.plot(xs[folds], ys[folds], "o", color=INK, markersize=5, label="fold", zorder=3)
-    if hopf.any():
-        ax.plot(xs[hopf], ys[hopf], "D", color=INK, markerfacecolor="white", label="Hopf point", zorder=3)
+    for name, values, marker, face in (("fold", branch.folds, "o", INK), ("Hopf point", hopf, "D", "white")):
+        if (at := np.isin(branch.values, values)).any():
+            ax.plot(xs[at], ys[at], marker, color=INK, markerfacecolor=face, markersize=5.5, label=name, zorder=3)
 
 
-def _hopf_values(branch: Branch) -> list[float]:
-    return [point.value for point in branch.hopf]
+def _stretches(branch: Branch, marks: Sequence[float]) -> Iterator[tuple[bool, list[float]]]:
+    """Yield the stretches of equal stability, each as places along the branch, which may lie between its points.
 
-
-def _stretches(branch: Branch, junctions: Array) -> Iterator[tuple[bool, list[float]]]:
-    """The stretches of equal stability, each as places along the branch, which may lie between its points.
-
-    Stability changes at a fold or a Hopf point, or where another branch ends, or else halfway through the step.
+    Stability changes at the first mark within the step (a fold, a Hopf point, another branch's end), or else halfway.
     """
     places: list[float] = [0]
-    marks = (*branch.folds, *_hopf_values(branch), *junctions)
     for k, (here, there) in enumerate(pairwise(branch.values)):
         if branch.stable[k] != branch.stable[k + 1]:
-            change = k + _share_of_step(here, there, marks)
+            shares = [(mark - here) / (there - here) for mark in marks if here != there]
+            change = k + next((share for share in shares if 0 <= share <= 1), 0.5)
             yield branch.stable[k], sorted({*places, change})
             places = [change]
         places.append(k + 1)
     yield branch.stable[-1], sorted(set(places))
-
-
-def _share_of_step(here: float, there: float, marks: Sequence[float]) -> float:
-    """How far along a step the first mark within it lies, or one half if there is none."""
-    if here != there:
-        for mark in marks:
-            share = (mark - here) / (there - here)
-            if 0 <= share <= 1:
-                return share
-    return 0.5

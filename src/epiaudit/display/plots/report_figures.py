@@ -12,8 +12,7 @@ from epiaudit.display import steps
 from epiaudit.display.flow.diagram import flow_diagram
 from epiaudit.display.html import Html, render
 from epiaudit.display.plots.bifurcation import plot_bifurcation
-from epiaudit.display.plots.series import plot_series
-from epiaudit.display.plots.tornado import plot_tornado
+from epiaudit.display.plots.charts import plot_series, plot_tornado
 from epiaudit.display.style import png_of
 from epiaudit.errors import InputError
 from epiaudit.formats.scenario import for_all_time

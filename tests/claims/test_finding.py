@@ -110,7 +110,7 @@ def test_a_file_of_claims_gets_its_findings():
     """)
     assert [claim.finding.replace("`", "") for claim in check_claims(paper)] == [
         "(2) lacks a term m in R0: A*b/(g*m) should be A*b/(m*(g + m)).",
-        "(3) has the wrong sign on I*(g + m) in rate(I).",
+        "(3) has the wrong sign on the terms I*g and I*m in rate(I).",
         "(4) fails: elasticity(R0, b) is 1, but the claim needs it to be below 0.",
     ]
 

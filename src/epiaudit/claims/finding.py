@@ -17,7 +17,7 @@ from epiaudit.model.formula import formula
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex, as_text, latex_name, rounded
 
-SHORT, TELLING, LONG = 22, 45, 90  # characters: of a fault's context, of its plain statement, and of a whole side
+SHORT, TELLING, LONG = 22, 55, 90  # characters: of a fault's context, of its plain statement, and of a whole side
 MOST_LISTED = 4  # values or entries in a sentence
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 # Places that can be the subject of a verb: a statement can fail, and a part of the paper can print something.

@@ -17,7 +17,7 @@ from epiaudit.display.blocks import Block, Fold, as_html
 from epiaudit.display.equations import equations, parameter_table
 from epiaudit.display.html import Html, offline, render
 from epiaudit.display.outcomes import counts, ranked
-from epiaudit.display.sections import headline, sections_of, theorem_blocks, written
+from epiaudit.display.sections import Section, headline, sections_of, theorem_blocks, written
 from epiaudit.display.steps import bounded
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import Proof
@@ -121,7 +121,7 @@ def _illustrated(model: Model, until: float | None) -> dict[str, Html]:
     from epiaudit.display.plots import report_figures as figures  # Matplotlib is slow to import
 
     sections = sections_of(model)
-    parts = {
+    parts: dict[str, list[Section]] = {
         "Flow diagram": [figures.flows],
         "Elasticities of R0": [sections["Elasticities of R0"], figures.elasticities],
         "Bifurcation": [sections["Bifurcation"], figures.branches],

@@ -116,7 +116,7 @@ def flow_diagram(
     if labels and len(all_flows) <= MOST_LABELLED:
         key += _label(ax, sheet, curves, roles, links, model)
     present = {*roles.values(), *(["infects"] if contacts else [])}
-    legend = [Patch(label="infected class", **_box_look(True))] if model.infected else []
+    legend: list[Any] = [Patch(label="infected class", **_box_look(True))] if model.infected else []
     for role in filter(present.__contains__, _LINES):
         legend.append(Line2D([], [], label=label(highlight_label) if role == "highlighted" else role, **_LINES[role]))
     _finish(figure, ax, key, legend)
@@ -125,7 +125,7 @@ def flow_diagram(
 
 def _roles(all_flows: Sequence[Flow], highlight: Iterable[Any]) -> dict[Flow, str]:
     """Give each flow its key in `_LINES`."""
-    roles = {}
+    roles: dict[Flow, str] = {}
     for flow in all_flows:
         roles[flow] = "unmatched term" if flow.unmatched else flow.kind if flow.kind in _LINES else "entry or exit"
     names = {flow: [symbol.name for symbol in flow.rate.free_symbols] for flow in all_flows}

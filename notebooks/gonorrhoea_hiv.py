@@ -888,8 +888,10 @@ ea.note(
 # %% tags=["hide-input"]
 paper_5 = model.with_values(fig_5)
 steady = ea.simulate(paper_5, 2000, points=2)
-shown = {"omega (ours)": paper_5.values[o], "tau (ours)": paper_5.values[t]}
-shown |= {state: round(steady[state][-1]) for state in ("I_G", "I_H", "I_GH")}
+sizes = {state: round(steady[state][-1]) for state in ("I_G", "I_H", "I_GH")}
+shown = {"omega": paper_5.values[o], "tau": paper_5.values[t]} | sizes
+orders = {"printed": ["I_GH", "I_H", "I_G"], "derived": sorted(sizes, key=sizes.get, reverse=True)}
+shown |= {side: " > ".join(f"`{state}`" for state in order) for side, order in orders.items()}
 audit.fact(
     "ordering",
     "Section 6 and Figure 5(d)",

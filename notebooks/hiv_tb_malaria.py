@@ -286,13 +286,13 @@ dying, growing = ea.simulate(counselled, years, points=600), ea.simulate(uncouns
 
 # %% tags=["hide-input"]
 from_several = from_four_starts(counselled, years)
-left = max(run["I_H + I_A"][-1] / run["I_H + I_A"][0] for run in [dying, *from_several.values()])
+left = max(run["I_H + I_A"][-1] / run["I_H + I_A"][0] for run in from_several.values())
 panels = {"Figure 1": {"runs": {"Our start": dying}}, "Figure 5": {"runs": from_several}}
 ea.show_figure(
     ea.plot_panels(ea.plot_series, panels, **infectives),
     "Figures 1 and 5 (reconstruction)",
     r"The paper describes HIV as dying out from any start below the threshold. Figure 1 has $\delta = 0.9$, which we "
-    f"take for both. After {years:g} years, no run has more than {left:.1%} of the infectives that it started with.",
+    f"take for both. After {years:g} years, no run in (b) has more than {left:.1%} of its first infectives.",
     alt="People with HIV or AIDS against time in years under counselling, from one start and from four.",
 )
 panels = {r"Figure 2b: $\delta = 0$": {"runs": growing}, r"Figure 2c: $\delta = 0.9$": {"runs": dying}}
@@ -347,13 +347,13 @@ ea.sliders(drawn, curves, {"delta": (0, 1), "alpha": (0, 1), "c1": (1, 15)})
 by_contacts = {"model": drawn, "parameter": "c1", "span": (0, 10), "xlabel": "Contacts a year, $c_1$"}
 treated = {r"Treated, $\delta = 0$": uncounselled, r"Treated, $\delta = 0.9$": counselled}
 neither = {r"Untreated, $\delta = 0$": uncounselled.with_values(alpha=0)}
-crossings = [1 / ea.value_at(R.formula.subs("c1", 1), each.values) for each in (uncounselled, counselled)]
+without, under = (ea.value_at(R.formula, each.values) for each in (uncounselled, counselled))
 ea.show_figure(
     ea.plot_curves(curves=treated | neither, ylabel="$R_H$", **by_contacts),
     "Figures 2a and 3a (reconstruction)",
     "The two lines with treatment are those of Figure 2a. Figure 3a compares treatment too, and the line without it "
-    f"is our choice. With treatment, $R_H$ passes 1 at {crossings[0]:.1f} contacts a year without counselling and at "
-    f"{crossings[1]:.1f} with it. So counselling can make up for what treatment adds, as the paper says.",
+    f"is our choice. At {c1:g} contacts a year and with treatment, $R_H$ is {without:.3g} without counselling and "
+    f"{under:.3g} with it. Counselling can make up for what treatment adds, as the paper says.",
     alt="The reproduction number against the contact rate, with treatment alone, with counselling too, and neither.",
 )
 audit.show_lines("full-counselling", "counselling-eliminates", "treatment-alone", "treatment-with-counselling")

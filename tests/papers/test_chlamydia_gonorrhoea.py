@@ -448,7 +448,7 @@ SIDES = {
         lambda q: (q.Pi_F - intended(q)["S_F"])/q.S_F - q.mu,
     ),
     "ten-compartments": (
-        "entry 1",
+        "N_HM",
         lambda q: q.S_M + q.E_MC + q.I_MAC + q.R_MC + q.I_MG + q.R_MG + q.E_MCG + q.I_MACG + q.I_MSCG,
         lambda q: sum(vars(q)[state] for state in STATES if state[2] == "M"),
     ),

@@ -70,7 +70,7 @@ def ledger():
 def witness(name):
     """The numbers in a failed claim's witness, over Table 1."""
     assert ledger()[name]["verdict"] == "fails"
-    entries = TABLE_1 | {re.sub(r" \(ours\)$|\*$", "", key): text for key, text in ledger()[name]["witness"].items()}
+    entries = TABLE_1 | {re.sub(r"^E_GH\(|[*)]$", "", key): text for key, text in ledger()[name]["witness"].items()}
     return {key: float(Fraction(text)) for key, text in entries.items() if re.fullmatch(r"-?[\d./e-]+", text)}
 
 

@@ -157,10 +157,10 @@ def test_the_listed_eigenvalues_are_the_diagonal(claims):
     assert shifted.det() != sp.prod(shifted.diagonal())
 
 
-@pytest.mark.parametrize("name", ["endemic-global-stability", "endemic-global-stability-table-1"])
-def test_the_quadratic_form_of_our_proof_at_table_1_decreases_at_every_corner(claims, name):
-    assert claims[name]["proved_here"] == name.endswith("table-1")
-    proof = " ".join([claims[name]["detail"], *claims[name]["proof"]])
+def test_the_quadratic_form_of_our_proof_at_table_1_decreases_at_every_corner(claims):
+    assert claims["endemic-global-stability-table-1"]["proved_here"]
+    assert not claims["endemic-global-stability"]["proved_here"]
+    proof = " ".join(claims["endemic-global-stability-table-1"]["proof"])
     rows = re.search(r"begin{matrix}(.*?)\\end", proof)[1].split(r"\\")
     form = np.array([row.replace(" ", "").split("&") for row in rows], float)
     assert np.linalg.eigvalsh(form).min() > 0
@@ -169,7 +169,8 @@ def test_the_quadratic_form_of_our_proof_at_table_1_decreases_at_every_corner(cl
         assert np.linalg.eigvalsh(form @ slope + slope.T @ form).max() < 0
 
 
-def test_the_endemic_state_is_stable_above_the_threshold_too():
+def test_the_endemic_state_is_stable_above_the_threshold_too(claims):
+    assert claims["endemic-local-stability"]["proved_here"]
     values = table_1(sigma=20)
     assert effective_number(values) > 1
     assert np.linalg.eigvals(np.array(jacobian(settle(values)[0], values), float)).real.max() < 0

@@ -9,44 +9,48 @@
   where: (3.15) and (4.1)
   says: The equations of system (3.15) add up to (4.1), so each sex changes only by recruitment and death.
   variant: system_3_15
-  of: [rate(N_HF), rate(N_HM)]
-  printed: [growth_F, growth_M]
+  of: {growth_F: rate(N_HF), growth_M: rate(N_HM)}
+  printed: {growth_F: growth_F, growth_M: growth_M}
   try: {R_MC: 0, R_FC: 0, R_MG: 0, R_FG: 0}
   weight: result
   kind: bookkeeping
-  if_fails: The intended equations can be recovered from the thesis's three other statements of the model.
+  if_fails: >-
+    Two infection terms are printed twice, one loss arrives nowhere, and one term lacks a factor. The thesis's three
+    other statements of the model show what was meant.
 
 - id: mass-balance-prose
   where: Section 3.3.2
   says: The equations that Section 3.3.2 displays one at a time add up to the totals (4.1).
   variant: prose
-  of: [rate(N_HF), rate(N_HM)]
-  printed: [growth_F, growth_M]
+  of: {growth_F: rate(N_HF), growth_M: rate(N_HM)}
+  printed: {growth_F: growth_F, growth_M: growth_M}
   try: {R_MC: 0, R_FC: 0, R_MG: 0, R_FG: 0}
   reading: repaired
   note: We read the name $I_{FACC}$ as $I_{FACG}$.
   weight: slip
   kind: bookkeeping
   cause: mass-balance
+  if_fails: They have the two doubled terms and the stray loss of (3.15), and one wrong subscript.
 
 - id: mass-balance-split
   where: Section 4.1.4, F and G
   says: The uninfected equations $F(X, I)$ and the infected equations $G(X, I)$ add up to the totals (4.1).
   variant: split_f_g
-  of: [rate(N_HF), rate(N_HM)]
-  printed: [growth_F, growth_M]
+  of: {growth_F: rate(N_HF), growth_M: rate(N_HM)}
+  printed: {growth_F: growth_F, growth_M: growth_M}
   try: {R_MC: 0, R_FC: 0, R_MG: 0, R_FG: 0}
   reading: repaired
   note: We read the name $S_G F$ as $S_F$, and write out the constants as Section 4.1.3 defines them.
   weight: slip
   kind: bookkeeping
+  if_fails: Four rows have a wrong subscript or lack a term. The chapter's table of the four versions lists them.
 
 - id: mass-balance-transformed
   where: (4.5)
   says: The equations of system (4.5), on which the bifurcation is studied, add up to the totals (4.1).
   variant: system_4_5
-  of: [rate(N_HF), rate(N_HM)]
-  printed: [growth_F, growth_M]
+  of: {growth_F: rate(N_HF), growth_M: rate(N_HM)}
+  printed: {growth_F: growth_F, growth_M: growth_M}
   try: {S_M: 4900000, S_F: 4800000, R_MC: 1000, R_FC: 1000, R_MG: 1000, R_FG: 1000}
   weight: slip
   kind: bookkeeping
@@ -56,8 +60,8 @@
 - id: totals
   where: (4.1)
   says: Each sex grows by recruitment, and shrinks by natural death and by death from either disease.
-  of: [rate(N_HF), rate(N_HM)]
-  printed: [growth_F, growth_M]
+  of: {growth_F: rate(N_HF), growth_M: rate(N_HM)}
+  printed: {growth_F: growth_F, growth_M: growth_M}
   reading: repaired
   note: >-
     We take (3.15) with four equations put right from (4.5), and add those of each sex, not the first and the last ten.
@@ -66,10 +70,10 @@
 - id: ten-compartments
   where: Section 3.3.2, first paragraph
   says: The classes that the text lists, said to be ten, make up the whole of each sex.
-  of: [N_HM, N_HF]
+  of: {N_HM: N_HM, N_HF: N_HF}
   printed:
-    - S_M + E_MC + I_MAC + R_MC + I_MG + R_MG + E_MCG + I_MACG + I_MSCG
-    - S_F + E_FC + I_FAC + R_FC + I_FG + R_FG + E_FCG + I_FACG + I_FSCG
+    N_HM: S_M + E_MC + I_MAC + R_MC + I_MG + R_MG + E_MCG + I_MACG + I_MSCG
+    N_HF: S_F + E_FC + I_FAC + R_FC + I_FG + R_FG + E_FCG + I_FACG + I_FSCG
   try: {R_MC: 0, R_FC: 0, R_MG: 0, R_FG: 0}
   weight: slip
   kind: description
@@ -676,13 +680,13 @@
 - id: coefficient-a
   where: (4.6)
   says: Formula (4.6) gives the coefficient $a$, whose sign decides the direction of the bifurcation.
-  if: R_0G < 1
+  if: B_MG*B_FG < 1
   then: a_printed == coefficient_a
   at: critical(beta_MC)
   try: {beta_FG: 0.05, beta_MG: 0.05}
   note: >-
     We evaluate (4.6) on the true null vectors $w$ and $v$ at the threshold of chlamydia, so that only its own terms are
-    judged.
+    judged. The condition $B_{MG}B_{FG} < 1$ is ours, and keeps gonorrhoea below its threshold.
   weight: result
   kind: algebra
   if_fails: >-
@@ -705,7 +709,7 @@
 - id: theorem-4-5
   where: Theorem 4.5
   says: The bifurcation at $R_0 = 1$ is backward whenever formula (4.6) for the coefficient $a$ is positive.
-  if: R_0G < 1 and omega_2 == 1 and nu_7 == 1 and a_thesis > 0 and a_printed > 0
+  if: B_MG*B_FG < 1 and omega_2 == 1 and nu_7 == 1 and a_thesis > 0 and a_printed > 0
   then: backward(beta_MC)
   at: critical(beta_MC)
   try: {beta_FG: 0.05, beta_MG: 0.05}
@@ -713,12 +717,11 @@
     simple-zero, coefficient-a, coefficient-b, sign-b]
   note: >-
     In the thesis's favour, we ask that (4.6) be positive twice over: on the thesis's own eigenvectors, where we call it
-    $a_{thesis}$, and on the true null vectors, where we call it $a_{printed}$.
+    $a_{thesis}$, and on the true null vectors, where we call it $a_{printed}$. The condition $B_{MG}B_{FG} < 1$ is
+    ours, and keeps gonorrhoea below its threshold.
   weight: conclusion
   kind: algebra
-  if_fails: >-
-    The method is the right one, and the fault lies in (4.6). The example has transmission rates of ours that put
-    chlamydia at its threshold and gonorrhoea below it.
+  if_fails: The method is the right one, and the fault lies in (4.6). The example has transmission rates of ours.
   headline: >-
     The thesis's formula for the direction of the bifurcation lacks terms, and so predicts persistence below the
     threshold at reinfection rates where there is none.
@@ -727,12 +730,14 @@
 - id: backward-bifurcation
   where: Abstract, Sections 5.2 and 5.3
   says: The model can bifurcate backward, so that infection persists although $R_0 < 1$.
-  if: R_0G < 1
+  if: B_MG*B_FG < 1
   then: possible(backward(beta_MC))
   try: {beta_FC: 3, beta_FG: 0.02, beta_MG: 0.05, r_FC: 3, r_MC: 3}
   steps: [jacobian, right-equations, left-equations, right-null-vector, left-null-vector, left-null-vector-co-infected,
     simple-zero, coefficient-a, coefficient-b, sign-b, theorem-4-5]
-  note: The thesis gives no values at which it occurs. Those of the example are ours.
+  note: >-
+    The thesis gives no values at which it occurs. Those of the example are ours. The condition $B_{MG}B_{FG} < 1$ is
+    ours, and keeps gonorrhoea below its threshold.
   kind: algebra
 
 # The values
@@ -880,6 +885,7 @@
   weight: slip
   kind: algebra
   if_fails: Two other papers in this book quote the case alike, so the slip may be that source's.
+  try: {b: -1, c: -1, phi: 0.01}
 
 - id: sign-of-v
   where: Section 3.2, after (3.9)

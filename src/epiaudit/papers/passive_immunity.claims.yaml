@@ -130,7 +130,7 @@
   where: Before Theorem 3.4
   says: The reproduction number is a threshold, below which the infection dies out.
   if: R_basic < 1 and R_e < 1
-  then: not exists(endemic)
+  then: not exists(stable_endemic)
   weight: result
   kind: unchecked hypothesis
   cause: disease-free
@@ -139,11 +139,11 @@
   where: Theorem 3.4, vectors without control
   says: Without control, new infections less transfers, $f_i - v_i$, give the equations of $L$, $I$ and $T$.
   if: k1 == 0 and k2 == 0
-  of: [rate(L), rate(I), rate(T)]
+  of: rate
   printed:
-    - theta*I*S - (beta*L + mu*L + eta*L)
-    - theta*S - (mu*I + gamma*I + alpha*I - beta*L - theta*S)
-    - -(mu*T + omega*T - eta*L - alpha*I)
+    L: theta*I*S - (beta*L + mu*L + eta*L)
+    I: theta*S - (mu*I + gamma*I + alpha*I - beta*L - theta*S)
+    T: -(mu*T + omega*T - eta*L - alpha*I)
   weight: slip
   kind: bookkeeping
   if_fails: The direct flow is in both vectors, and so is counted twice. Their derivatives are unaffected.
@@ -151,11 +151,11 @@
 - id: split-control
   where: Theorem 3.4, vectors with control
   says: With control, new infections less transfers, $f_i - v_i$, give the equations of $L$, $I$ and $T$.
-  of: [rate(L), rate(I), rate(T)]
+  of: rate
   printed:
-    - theta*I*S - (beta*L + mu*L + e_L*L)
-    - c*S - (mu*I + gamma*I + e_I*I - beta*L - c*S)
-    - -(mu*T + omega*T - e_L*L - e_I*I)
+    L: theta*I*S - (beta*L + mu*L + e_L*L)
+    I: c*S - (mu*I + gamma*I + e_I*I - beta*L - c*S)
+    T: -(mu*T + omega*T - e_L*L - e_I*I)
   weight: slip
   kind: bookkeeping
   if_fails: The direct flow is in both vectors, and so is counted twice. Their derivatives are unaffected.
@@ -445,6 +445,7 @@
   if_fails: >-
     The function is positive definite in $L$ and $I$ alone. LaSalle's principle is the usual way to cover the other
     classes.
+  try: {S: 1}
 
 - id: lyapunov-derivative
   where: Theorem 3.7, proof
@@ -492,7 +493,7 @@
   where: Theorem 3.7, abstract and conclusion
   says: When $R_e < 1$, the disease-free state is globally asymptotically stable, so no infection remains.
   if: R_basic < 1 and R_e < 1
-  then: not exists(endemic) and globally_stable(disease_free)
+  then: not exists(stable_endemic) and globally_stable(disease_free)
   steps: [disease-free, lyapunov-definite, lyapunov-derivative, lyapunov-coefficients, lyapunov-sign]
   note: The theorem names no equilibrium. Its proof works at this one, and assumes $R_0 < 1$.
   weight: conclusion
@@ -530,7 +531,7 @@
   where: Conclusion
   says: With the paper's controls, the infection can be eliminated completely.
   values: {k1: 0.7, k2: 0.9}
-  then: not exists(endemic) and globally_stable(disease_free)
+  then: not exists(stable_endemic) and globally_stable(disease_free)
   steps: [theorem-3-7, waning]
   note: We take the strongest controls that the paper considers, those of its Figure 6.
   weight: conclusion

@@ -156,6 +156,15 @@ def test_a_tally_is_left_out_even_if_it_is_undefined_without_infection():
     assert (reproduction_number(found).value, reproduction_number(found).notices) == (2, ())
 
 
+@pytest.mark.parametrize("printed", ["b/g", "2.00"])
+def test_a_size_that_the_initial_values_contradict_fails_no_printed_r0(printed):
+    closed = (f"{DIVIDED}; R: g*I", "b: 2, g: 1, N: 1000", "S: 900, I: 1")
+    claim = check_r0(model(*closed), printed)
+    assert (claim.verdict, "Give disease_free" in claim.detail) == ("undecidable", True)
+    assert check_r0(model(*closed, more="disease_free: {S: N}"), printed).holds
+    assert check_r0(model(*closed, more="disease_free: {S: 900}"), printed).verdict == "fails"
+
+
 def test_a_size_without_a_value_is_still_the_size():
     assert str(reproduction_number(model(DIVIDED, "", "S: 990, I: 10")).formula) == "b/g"
 

@@ -32,6 +32,7 @@ from epiaudit.analysis.bookkeeping.flows import flows
 from epiaudit.analysis.bookkeeping.terms import terms_of
 from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.analysis.reproduction.number import ReproductionNumber, diluted_by_growth, radius_at, reproduction_number
+from epiaudit.analysis.reproduction.start import start_without_infection
 from epiaudit.errors import NotApplicable
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model
@@ -139,6 +140,7 @@ def split_of_formula(
     diluted = diluted_by_growth(reproduction_number(model).matrices)
     if diluted and np.allclose([radius_at(diluted, point) or 0 for point in samples], values, TOLERANCE, atol=0):
         raise NotApplicable(_OF_SHARES)
+    _require_certain_size(model)
     return None
 
 
@@ -163,6 +165,7 @@ def split_of_number(model: Model, low: float, high: float, state: str | None = N
     for moved in _choices(groups):
         if low <= search.radii(moved)[0] <= high:
             return Split(model, moved)
+    _require_certain_size(model)
     return None
 
 
@@ -182,6 +185,13 @@ def shares_threshold(model: Model, printed: sp.Expr, state: str | None = None) -
         return False
     ratio = factored((without_root(printed) - 1) / (without_root(ours) - 1), domain)
     return bool(Assumptions(domain).certify(ratio, ">").proved)
+
+
+def _require_certain_size(model: Model) -> None:
+    """Refuse to call a printed R0 wrong while the size of a closed population is in doubt."""
+    free = reproduction_number(model).matrices.disease_free
+    if free.closed and (doubts := start_without_infection(free.model).doubts):
+        raise NotApplicable(f"R0 depends on the size of the population, and {doubts[0]}. Give disease_free.")
 
 
 def _choices(groups: Sequence[Sequence[Gain]]) -> Iterator[tuple[Gain, ...]]:

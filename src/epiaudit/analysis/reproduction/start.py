@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -25,11 +26,21 @@ _Divisors = dict[sp.Expr, list[Population]]
 
 @dataclass(frozen=True)
 class Start:
-    """Each uninfected `state`, which maps to itself if nothing gives it. `reasons` says how each host got its size."""
+    """Each uninfected `state`, which maps to itself if nothing gives it. `reasons` says how each host got its size.
+
+    `doubts` says so where the incidence suggests another size than the initial values give.
+    """
 
     state: Solution
     people: set[sp.Symbol]
     reasons: dict[sp.Symbol, str]
+    doubts: list[str]
+
+
+class _Size(NamedTuple):
+    total: sp.Expr | None
+    reason: str = ""
+    doubt: str = ""
 
 
 @lru_cache(maxsize=32)
@@ -47,8 +58,8 @@ def start_without_infection(model: Model) -> Start:
     populations = host_populations(model)
     divisors = _divisors(model, populations)
     reasons: dict[sp.Symbol, str] = {}
-    for population in populations:
-        total, reason = _size(model, population, divisors)
+    sizes = [_size(model, population, divisors) for population in populations]
+    for population, (total, reason, _) in zip(populations, sizes, strict=True):
         shares = _shared_out(model, population, total, given)
         for member, size in shares.items():
             if (value_at(size, model.values) or 0) < 0:
@@ -56,7 +67,8 @@ def start_without_infection(model: Model) -> Start:
         state |= shares
         reasons |= {host: reason for host in population.susceptible if shares[host] != 0}
     people = {member for population in populations for member in population.members}
-    return Start({symbol: given.get(symbol, size) for symbol, size in state.items()}, people, reasons)
+    state = {symbol: given.get(symbol, size) for symbol, size in state.items()}
+    return Start(state, people, reasons, [each.doubt for each in sizes if each.doubt and not given])
 
 
 def _shared_out(model: Model, population: Population, total: sp.Expr | None, given: Solution) -> Solution:
@@ -75,7 +87,7 @@ def _shared_out(model: Model, population: Population, total: sp.Expr | None, giv
     return sizes | {host: spare if len(receiving) == 1 else spare * sizes[host] / weight for host in receiving}
 
 
-def _size(model: Model, population: Population, divisors: _Divisors) -> tuple[sp.Expr | None, str]:
+def _size(model: Model, population: Population, divisors: _Divisors) -> _Size:
     """Find a population's size, and the words that say where it comes from.
 
     It is the initial total. The N of a standard incidence, b*S*I/N, stands for that total where the two agree, and
@@ -88,22 +100,24 @@ def _size(model: Model, population: Population, divisors: _Divisors) -> tuple[sp
     values = {size: value_at(size, model.values) for size in own or divisors if population in divisors[size]}
     for size, value in values.items():
         if least and number and value and least * (1 - NEARLY) <= value <= number * (1 + NEARLY):
-            return size, f"{_text(size)}, which divides the incidence and agrees with the initial total"
+            return _Size(size, f"{_text(size)}, which divides the incidence and agrees with the initial total")
     constants = symbols_in(map(model.expression, population.incidence)) - set(model.state_symbols)
     if len(own) == 1 and constants > own[0].free_symbols:  # with no rate beside it, it is the time between contacts
         value, is_partial = values[own[0]], any(count < 0 for count in population.net.values())
         if uninfected == 0 or value is None or number is None or (is_partial and value > number):
-            return own[0], f"{_text(own[0])}, which divides the incidence"
+            return _Size(own[0], f"{_text(own[0])}, which divides the incidence")
+        doubt = f"{_text(own[0])} divides the incidence, but the initial values sum to {_text(total)}"
+        return _Size(total, f"the initial total: {doubt}", doubt)
     if uninfected == 0:
-        return None, ""
+        return _Size(None)
     if total.is_number and number is not None and abs(number - 1) < 1e-5:
-        return sp.S.One, "1, the initial total to within rounding"
+        return _Size(sp.S.One, "1, the initial total to within rounding")
     # A parameter that no equation reads can only be there to name the total, or the total less the first cases.
     unread = model.values.keys() - symbols_in(model.rates.values())
     names = [symbol for symbol in unread if model.values[symbol] in (total, uninfected)]
     if len(names) == 1:
-        return names[0], f"{names[0]}, which agrees with the initial total"
-    return total, f"{_text(total)}, the initial total"
+        return _Size(names[0], f"{names[0]}, which agrees with the initial total")
+    return _Size(total, f"{_text(total)}, the initial total")
 
 
 def _divisors(model: Model, populations: list[Population]) -> _Divisors:

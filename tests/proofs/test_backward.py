@@ -6,7 +6,7 @@ import sympy as sp
 from epiaudit import NotApplicable, continuation, endemic_formulas, from_yaml
 from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.rational import is_zero
-from epiaudit.analysis.bifurcation.fold import fold_formula, folds
+from epiaudit.analysis.bifurcation.fold import folds
 from epiaudit.proofs.equilibria.counting import prove_count
 from epiaudit.proofs.equilibria.fold import prove_fold
 
@@ -115,7 +115,6 @@ def test_a_formula_for_the_fold_is_proved_only_where_the_double_root_is_positive
     assert not prove_fold(BILINEAR, "A", lower, backward).proved
     assert not prove_fold(BILINEAR, "A", 2 * upper, backward).proved
     assert not prove_fold(BILINEAR, "A", upper, hypothesis(BILINEAR, "h*d > b")[0]).proved
-    assert fold_formula(BILINEAR, "A").xreplace(BILINEAR.values) == sp.Rational(36, 5)
 
 
 def test_the_fold_of_an_imperfect_vaccine():

@@ -1,4 +1,7 @@
-"""On generated models, no proved count or direction is contradicted at a sampled point by another method."""
+"""On generated models, no proved count, fold or direction is contradicted at a sampled point by another method.
+
+The other method is Newton's, from many starts, with eigenvalues in floating point. It shares nothing with elimination.
+"""
 
 import random
 from contextlib import suppress
@@ -8,12 +11,15 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from epiaudit import NotApplicable, centre_manifold, from_yaml, reproduction_number
-from epiaudit.analysis.equilibria.at_point import certified_states
-from epiaudit.analysis.equilibria.multistart import seek_equilibria
+from epiaudit import NotApplicable, from_yaml, reproduction_number
+from epiaudit.algebra.assumptions import Assumptions
+from epiaudit.analysis.bifurcation.fold import folds
+from epiaudit.analysis.equilibria.families import general_pieces, reductions
+from epiaudit.analysis.equilibria.multistart import newton, seek_equilibria
 from epiaudit.numerics.numeric import compiled
-from epiaudit.proofs.direction import prove_direction
+from epiaudit.proofs.direction import certified_direction, prove_direction
 from epiaudit.proofs.equilibria.counting import prove_count
+from epiaudit.proofs.equilibria.fold import prove_fold
 
 from ..textbook import hypothesis
 
@@ -24,6 +30,7 @@ INCIDENCES = [
 ]  # fmt: skip
 RECOVERIES = ["g*I", "g*I", "g*I/(1 + h*I)", "min(g*I, h)", "max(g*I, h*I**2)", "g*I + h*I**2"]
 RETURNS = [("0", "0"), ("w*R", "0"), ("0", "w*R*I"), ("0", "w*R")]  # from R, to S and to I
+COUNTS = [(0, 0), (1, 1), (2, 2), (1, None), (0, 1), (0, 2)]
 
 
 def generated(seed):
@@ -35,31 +42,122 @@ def generated(seed):
       I: {incidence} - ({recovery}) - (mu + d)*I + {relapse}
       R: {recovery} - mu*R - {waning} - {relapse}
     infected: [{"I, R" if relapse == "w*R" else "I"}]
+    parameters: {{{"K: null" if "K" in births else ""}}}
     """)
 
 
-def check(seed, points):
-    """How many statements were compared."""
-    model, compared = generated(seed), 0
-    claims = [(">", 1, None), (">", 1, 1), (">", 0, 1), ("<", 0, 0), ("<", 0, 2)]
-    counts = [c for c in claims if prove_count(model, *c[1:], hypothesis(model, f"R0 {c[0]} 1")[0]).proved]
-    ways = [way for way in ("forward", "backward") if prove_direction(model, "b", way).proved]
-    for point in islice(model.domain.points(map(sp.Symbol, model.parameters), seed), 8, 8 + points):
-        there = model.with_values({symbol.name: value for symbol, value in point.items()})
-        r0 = reproduction_number(there)
-        if ways:
-            with suppress(NotApplicable):
-                assert ways == [centre_manifold(there, "b").direction]
-        size = r0.matrices.disease_free.values["S"]
-        states = seek_equilibria(there, compiled(there).field(), [np.ones(3, dtype=bool)], size, seed=0)
-        for side, least, most in counts:
-            if r0.value != 1 and (r0.value > 1) == (side == ">"):
-                assert most is None or len(states) <= most
-                assert len(states) >= least or certified_states(there, {}).found
-                compared += 1
+def bistable(seed):
+    """A model whose endemic states solve a quadratic, through one of the usual causes of a backward bifurcation."""
+    equations = [
+        "S: A - b*S*I - mu*S, I: b*S*I - g*I - h*I/(1 + k*I)",
+        "S: A - b*S*I - mu*S, I: b*S*I + k*R*I - (g + mu)*I, R: g*I - k*R*I - mu*R",
+        "S: A - b*S*I*(1 + k*I) - mu*S, I: b*S*I*(1 + k*I) - g*I",
+        "S: A - b*S*I/(1 + q*I) - mu*S, I: b*S*I/(1 + q*I) - g*I - h*I/(1 + k*I)",
+    ]
+    return from_yaml(f"{{equations: {{{equations[seed % len(equations)]}}}, infected: [I]}}")
+
+
+def competing(seed):
+    """Two strains, or one and an immune response Z, so that Z may be absent from an endemic state."""
+    generator = random.Random(seed)
+    incidence = generator.choice(["b*S*I", "b*S*I/(1 + k*I)"])
+    taken, lost, gained = generator.choice(
+        [("c*S*Z", "0", "c*S*Z"), ("0", "p*I*Z", "c*I*Z"), ("c*S*Z", "p*I*Z", "c*S*Z + p*I*Z")]
+    )
+    return from_yaml(f"""
+    equations:
+      S: A - mu*S - {incidence} - {taken}
+      I: {incidence} - g*I - {lost}
+      Z: {gained} - h*Z
+    infected: [{"I" if taken == "0" else "I, Z"}]
+    equilibria: {{alone: {{Z: 0}}, together: {{}}}}
+    """)
+
+
+def at(model, point):
+    return model.with_values({symbol.name: value for symbol, value in point.items()})
+
+
+def by_newton(model, vanishing=()):
+    """For each equilibrium on a face, whether it is stable."""
+    functions, face = compiled(model), ~np.isin(model.states, vanishing)
+    states = []
+    for size in (1e-2, 1, 1e2):
+        for state in seek_equilibria(model, functions.field(), [face], size, seed=0):
+            if not any(np.allclose(state, other, rtol=1e-5, atol=0) for other in states):
+                states.append(state)
+    return [np.linalg.eigvals(functions.jacobian(state)).real.max() < 0 for state in states]
+
+
+def compare(model, given, kind="endemic", stable=False, points=4):
+    """Test each count that is proved under a hypothesis, and return how many comparisons that took."""
+    proved = [count for count in COUNTS if prove_count(model, *count, given, kind, stable).proved]
+    compared = 0
+    for point in Assumptions(model.domain, given).sample(map(sp.Symbol, model.parameters), points) if proved else []:
+        verdicts = by_newton(at(model, point), model.equilibria.get(kind, ()))
+        found = sum(verdicts) if stable else len(verdicts)
+        for least, most in proved:
+            assert least <= found <= (found if most is None else most), (given, point)
+            compared += 1
     return compared
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 4])
-def test_what_is_proved_holds_at_sampled_points(seed):
-    assert check(seed, points=6)
+def test_counts_on_either_side_of_the_threshold(seed):
+    model = generated(seed)
+    assert sum(compare(model, hypothesis(model, side)[0]) for side in ("R0 < 1", "R0 > 1"))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 4])
+def test_counts_of_named_equilibria(seed):
+    model = competing(seed)
+    sides = [hypothesis(model, f"b*A {one} g*mu", f"c*g {other} b*h")[0] for one in "<>" for other in "<>"]
+    for kind in model.equilibria:
+        assert sum(compare(model, given, kind, points=2) for given in sides)
+
+
+@pytest.mark.parametrize("stable", [False, True])
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_counts_by_the_discriminant(seed, stable):
+    model = bistable(seed)
+    (family,) = next(reductions(general_pieces(model, ())[0])).families
+    (constant, middle, _), spread = family.coefficients, family.discriminant
+    cases = [[constant < 0], [constant > 0, middle < 0, spread > 0], [constant > 0, spread > 0], [spread < 0]]
+    assert sum(compare(model, given, stable=stable, points=2) for given in cases)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_states_appear_at_each_fold_and_a_proved_formula_gives_it(seed):
+    model, A = bistable(seed), sp.Symbol("A")
+    (family,) = next(reductions(general_pieces(model, ())[0])).families
+    constant, middle, _ = family.coefficients
+    backward = [sp.factor(middle.subs(A, *sp.solve(constant, A))) < 0]
+    formulas = sp.solve(family.discriminant, A)
+    (formula,) = (each for each in formulas if prove_fold(model, "A", each, backward).proved)
+    assert not any(prove_fold(model, "A", each).proved for each in formulas)
+    for point in Assumptions(model.domain, backward).sample(map(sp.Symbol, model.parameters), 3):
+        (fold,) = folds(model, "A", point).found
+        nearby = [at(model, point).with_values(A=float(fold.value) * share) for share in (1 - 1e-6, 1, 1 + 1e-6)]
+        state, face = list(fold.state.values()), np.ones(len(model.states), dtype=bool)
+        sizes = sorted(np.abs(np.linalg.eigvals(compiled(nearby[1]).jacobian(state))))
+        assert sizes[0] < 1e-9 * sizes[-1]
+        start = np.log([state]) + 0.05 * (np.array(model.states) == "I")
+        assert [len(newton(compiled(each).field(), face, start)) for each in nearby[::2]] == [0, 1]
+        assert float(formula.xreplace(point)) == pytest.approx(float(fold.value))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+def test_small_endemic_states_lie_on_the_side_that_the_direction_says(seed):
+    model, compared = generated(seed), 0
+    proved = [way for way in ("forward", "backward") if prove_direction(model, "b", way).proved]
+    for point in islice(model.domain.points(map(sp.Symbol, model.parameters), seed), 4):
+        found = certified_direction(model, "b", point)
+        if found.direction is None:
+            continue
+        assert proved in ([], [found.direction])
+        sides = [at(model, point).with_values(b=found.critical_value * share) for share in (0.9999, 1.0001)]
+        with suppress(NotApplicable):
+            below, above = sorted(sides, key=lambda each: reproduction_number(each).value)
+            assert len(by_newton(above)) - len(by_newton(below)) == (1 if found.direction == "forward" else -1)
+            compared += 1
+    assert compared

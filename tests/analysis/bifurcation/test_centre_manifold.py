@@ -109,7 +109,7 @@ TWO = "S: 1 - S - b1*S*I - b2*S*J, I: b1*S*I - I, J: b2*S*J - J"
         (model("S: 1 - S - S*I, I: S*I - (2 + g)*I", "g: 1"), "g", "not found to cross 1"),
         (model("S: -b*S*I, I: b*S*I - I, R: I", "b: 2", more="initial: {S: 1}"), "b", "no endemic branch"),
         (model("S: I - b*S*I, I: b*S*I - 2*I, D: I", "b: 1", more="initial: {S: 1}"), "b", "no endemic branch"),
-        (model(TWO, "b1: 2, b2: 3", "I, J"), "b1", "Set b2 below 1 "),
+        (model(TWO, "b1: 2, b2: 3", "I, J"), "b1", "already unstable. Choose values that bring"),
         (model(TWO, "b1: 2, b2: 1", "I, J"), "b1", "not simple"),
         (model(TWO, "b1: 2, b2: null", "I, J"), "b1", "no value is given for b2"),
         (model("S: 1 - S - b*S*I, I: b*S*I - I - I^1.5", "b: 2"), "b", "no second derivative"),

@@ -1,6 +1,5 @@
 """The direction of the bifurcation at R0 = 1 (Castillo-Chavez and Song 2004, Theorem 4.1)."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -14,7 +13,6 @@ from epiaudit.analysis.equilibria.implicit import acting_classes
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.threshold import threshold
-from epiaudit.analysis.sensitivity.elasticities import elasticities
 from epiaudit.errors import NotApplicable, require
 from epiaudit.model.model import Model
 
@@ -146,7 +144,7 @@ def _objection(critical: Model, symbol: sp.Symbol, own: Part, rivals: list[Part]
     fault = "the zero eigenvalue is not simple" if is_tied else "the disease-free state is already unstable"
     return (
         f"{own.name} is 1 {place}, but there {rival.name} (of {', '.join(rival.states)}) is "
-        f"{rival.value:.6g}, so {fault}. {_advice(critical, own, rival)}"
+        f"{rival.value:.6g}, so {fault}. Choose values that bring {rival.name} below 1."
     )
 
 
@@ -162,15 +160,3 @@ def _critical_value(model: Model, parameter: str, part: Part) -> float:
             raise
     unbounded = replace(model.parameters[parameter], range=None)
     return threshold(replace(model, parameters={**model.parameters, parameter: unbounded}), parameter, part)
-
-
-def _advice(model: Model, own: Part, rival: Part) -> str:
-    """Say how to bring the rival below 1, by the parameter with most effect on it among those with none on `own`."""
-    with suppress(NotApplicable):
-        ours, theirs = elasticities(model, own), elasticities(model, rival)
-        levers = [name for name in theirs if theirs[name] and not ours.get(name)]
-        if levers:
-            name = max(levers, key=lambda name: round(theirs[name], 6))
-            side = "below" if theirs[name] * model.values[sp.Symbol(name)] > 0 else "above"
-            return f"Set {name} {side} {threshold(model, name, rival):.6g} to bring {rival.name} below 1."
-    return f"Choose values that bring {rival.name} below 1."

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import sympy as sp
 from flint import arb
 
 from epiaudit.algebra.elimination import Chain, NotIsolated, positive_points
 from epiaudit.algebra.evaluation import Evaluator
-from epiaudit.algebra.rational import Ring, TooLarge, factored, split_roots
-from epiaudit.algebra.solving import solve
+from epiaudit.algebra.rational import Ring, TooLarge
 from epiaudit.analysis.equilibria.at_point import Values
 from epiaudit.analysis.equilibria.families import Family, general_pieces, reductions
 from epiaudit.analysis.equilibria.steady import steady
@@ -68,33 +66,6 @@ def folds(model: Model, parameter: str, values: Values | None = None) -> Folds:
     low, high = map(float, model.domain.bounds_of(symbol))
     inside = [fold for fold in found if not (fold.value < low or fold.value > high)]
     return Folds(tuple(sorted(inside, key=lambda fold: float(fold.value))), complete)
-
-
-def fold_formula(model: Model, parameter: str, values: Values | None = None) -> sp.Expr | None:
-    """Find the root of the discriminant that is the one fold at these values, or None if it has no closed form.
-
-    At other values the same formula may be a merger of negative roots, which is no fold.
-
-    >>> from epiaudit import from_yaml
-    >>> fold_formula(from_yaml("{equations: {I: b*I*(1 + k*I)*(1 - I) - I}, infected: [I]}"), "b", {"k": 4})
-    4*k/(k + 1)**2
-    """
-    found, symbol = folds(model, parameter, values).found, sp.Symbol(parameter)
-    domain = model.with_values({str(name): value for name, value in (values or {}).items()}).domain
-    pieces = general_pieces(model, "endemic") if len(found) == 1 else None
-    for reduced in (each for piece in pieces or [] for each in islice(reductions(piece), 1)):
-        for quadratic in (family for family in reduced.families if len(family.coefficients) == 3):
-            for solution in solve([discriminant(quadratic)], [symbol], domain).found:
-                value = Evaluator(domain.values).ball(solution.get(symbol, sp.nan))
-                if value.is_finite() and value.overlaps(found[0].value):
-                    return factored(split_roots(solution[symbol], domain.values), domain)
-    return None
-
-
-def discriminant(family: Family) -> sp.Expr:
-    """Return the discriminant of a family whose polynomial is a quadratic."""
-    constant, middle, lead = family.coefficients
-    return factored(middle**2 - 4 * lead * constant)
 
 
 def _folds_of(family: Family, model: Model, symbol: sp.Symbol) -> Iterator[Fold]:

@@ -70,7 +70,7 @@ class Linearised:
     def coefficients(self, v: Field, w: Field, parameter: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
         """Write a and b for null vectors given as formulas."""
         slopes = {row: dot({x: entry.diff(parameter) for x, entry in self.jacobian[row].items()}, w) for row in v}
-        return substituted(self.a, self.entries(v, w, sp.S.Zero)), dot(v, slopes)
+        return second_derivative(self.free, v, w), dot(v, slopes)
 
     def entries(self, v: Field, w: Field, zero: sp.Expr | arb) -> Field:
         """Map the symbols for the null vectors to their values."""

@@ -13,7 +13,7 @@ from flint import arb
 from epiaudit.analysis.equilibria.enclosure import FoundState, enclosed_state
 from epiaudit.analysis.equilibria.exact import Root, exact_equilibria
 from epiaudit.analysis.equilibria.families import Family, general_pieces, reductions
-from epiaudit.analysis.equilibria.multistart import invariant_faces, seek_equilibria
+from epiaudit.analysis.equilibria.multistart import Face, invariant_faces, seek_equilibria
 from epiaudit.analysis.equilibria.steady import Kind, is_of_kind, is_stable, steady
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
@@ -105,15 +105,18 @@ def _overlap(one: FoundState, other: FoundState) -> bool:
 
 @lru_cache(maxsize=32)
 def _finders(model: Model, kind: Kind) -> list[Finder]:
-    """Build a finder for each family of a reduction, or else a single search."""
-    pieces, finders = general_pieces(model, kind), []
+    """Build a finder for each family of a reduction, and one search for the faces that have none."""
+    live, pieces = steady(model).model, general_pieces(model, kind)
     if pieces is None:
-        return [_by_search(model, kind)]
-    for piece in pieces:
-        reduced = next(reductions(piece), None)
-        if reduced is None:
-            return [_by_search(model, kind)]
-        finders += [_by_roots(steady(model).model, family) for family in reduced.families if family.whole]
+        typical = live.with_values({s.name: v for s, v in live.domain.generic(map(sp.Symbol, live.parameters)).items()})
+        faces = [f for f in invariant_faces(typical) if is_of_kind(live, kind, np.array(live.states)[~f].tolist())]
+        return [_by_search(model, faces)]
+    reduced = {piece: next(reductions(piece), None) for piece in pieces}
+    searched = dict.fromkeys(piece.vanishing for piece in pieces if reduced[piece] is None)
+    finders = [_by_search(model, [~np.isin(live.states, vanishing) for vanishing in searched])] if searched else []
+    for piece, reduction in reduced.items():
+        if reduction and piece.vanishing not in searched:
+            finders += [_by_roots(live, family) for family in reduction.families if family.whole]
     return finders
 
 
@@ -137,11 +140,9 @@ def _by_roots(model: Model, family: Family) -> Finder:
     return find
 
 
-def _by_search(model: Model, kind: Kind) -> Finder:
+def _by_search(model: Model, faces: list[Face]) -> Finder:
     system = steady(model)
     live = system.model
-    typical = live.with_values({s.name: v for s, v in live.domain.generic(map(sp.Symbol, live.parameters)).items()})
-    faces = [face for face in invariant_faces(typical) if is_of_kind(live, kind, np.array(live.states)[~face].tolist())]
     formulas = [size for size in system.disease_free.values() if not size.has(*live.state_symbols)]
     sizes = numeric_function([*formulas, sp.S.Zero], live.parameters)
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
+from itertools import islice, product
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from epiaudit.algebra.bounded import substituted
+from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.elimination import BackSubstitution, Chain
 from epiaudit.algebra.rational import TooLarge, coefficients_in, factored
 from epiaudit.analysis.equilibria.cases import Margin
@@ -18,6 +19,7 @@ from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 
 MOST_PIECES = 12
+HIGHEST_DEGREE = 8
 FEW_PARAMETERS = 12  # with more, sums of parameters are first kept whole
 
 
@@ -39,6 +41,12 @@ class Family:
     @cached_property
     def polynomial(self) -> sp.Expr:
         return sp.Add(*(c * self.variable**power for power, c in enumerate(self.coefficients)))
+
+    @cached_property
+    def discriminant(self) -> sp.Expr:
+        """The discriminant, if the polynomial is a quadratic."""
+        constant, middle, lead = self.coefficients
+        return factored(middle**2 - 4 * lead * constant)
 
     @cached_property
     def needs(self) -> list[Margin]:
@@ -73,7 +81,10 @@ def faces_of(model: Model, kind: Kind = "endemic") -> list[tuple[str, ...]] | No
     [(), ('Z',)]
     """
     pieces = general_pieces(model, kind)
-    return None if pieces is None else list(dict.fromkeys(piece.vanishing for piece in pieces))
+    if pieces is None:
+        return None
+    possible = [p for p in pieces if all(each.families or each.generic for each in islice(reductions(p), 1))]
+    return list(dict.fromkeys(piece.vanishing for piece in possible))
 
 
 def reductions(piece: Piece, variable: sp.Symbol | None = None) -> Iterator[Reduction]:
@@ -93,9 +104,13 @@ def reduction(piece: Piece, kept: sp.Symbol, by_totals: bool, lumped: bool) -> R
     if equations is None or kept not in equations.unknowns:
         return None
     try:
-        chains, generic = equations.eliminated(kept, by_totals)
-        if any(len(chain.unknowns) > 1 or not chain.left for chain in chains):
-            return None
+        # With numbers for the parameters, an elimination that will fail does so at once.
+        for trial in _with_numbers(piece), equations:
+            chains, generic = trial.eliminated(kept, by_totals)
+            if not all(len(chain.unknowns) == 1 and chain.left for chain in chains):
+                return None
+            if any(chain.left[0].degrees()[trial.ring.index[kept]] > HIGHEST_DEGREE for chain in chains):
+                return None
         families = tuple(_family(equations, chain) for chain in chains)
         if lumped and not all(_is_irreducible(family, equations.model) for family in families):
             return None
@@ -110,6 +125,12 @@ def _equations(piece: Piece, lumped: bool) -> Equations | None:
         return Equations(piece, {}, lumped)
     except (TooLarge, ZeroDivisionError, InputError):
         return None
+
+
+@lru_cache(maxsize=64)
+def _with_numbers(piece: Piece) -> Equations:
+    model = piece.case.model
+    return Equations(piece, Domain(model.domain.bounds).typical(map(sp.Symbol, model.parameters)))
 
 
 def _is_irreducible(family: Family, model: Model) -> bool:

@@ -20,7 +20,6 @@ from epiaudit.proofs.equilibria.stable_roots import count_stable
 from epiaudit.proofs.proof import Proof, relation, shown
 from epiaudit.proofs.threshold import r0_side
 
-SMALL = 6  # states; with more, or with many parameters, the signs of a polynomial are slow and so come last
 SPLITS = 2  # how often the parameters may be split into cases by a sign
 
 
@@ -82,13 +81,17 @@ class _Goal:
         """Name the ways to count, in the order in which they are tried."""
         if not model.parameters:
             yield "Finding every equilibrium", self._at_one_point
-        if len(model.states) <= SMALL and len(model.parameters) <= FEW_PARAMETERS:
-            yield "Reduction to one polynomial", lambda hypothesis: self._by_polynomials(hypothesis, 0)
+        index = "The fixed-point index", lambda hypothesis: count_by_index(hypothesis, r0_side(model, given))
+        needs_one = self.least == 1 and self.kind == "endemic" and not self.stable
+        if needs_one and len(model.parameters) > FEW_PARAMETERS:  # so that the signs of a polynomial are slow
+            yield index
+        yield "Reduction to one polynomial", lambda hypothesis: self._by_polynomials(hypothesis, 0)
         if self.kind == "coexistence" or is_of_kind(model, "endemic", vanishing_at(model, self.kind)):
             yield "Monotone forces of infection", lambda hypothesis: self._by_monotony(hypothesis, given)
-        if self.least and self.kind == "endemic" and not self.stable:
-            yield "The fixed-point index", lambda hypothesis: count_by_index(hypothesis, r0_side(model, given))
-        yield "Reduction to one polynomial, in cases", lambda hypothesis: self._by_polynomials(hypothesis, SPLITS)
+        if needs_one and len(model.parameters) <= FEW_PARAMETERS:
+            yield index
+        if not self.stable:
+            yield "Reduction to one polynomial, in cases", lambda hypothesis: self._by_polynomials(hypothesis, SPLITS)
 
     def _at_one_point(self, hypothesis: Hypothesis) -> Count:
         states = certified_states(hypothesis.model, {}, self.kind)
@@ -145,6 +148,6 @@ class _Goal:
                 if self.stable:
                     count = count_stable(reduced, count, hypothesis)
                 counts[piece] = counts[piece].sharpened(count)
-                if counts[piece].least < counts[piece].most:
+                if counts[piece].least < counts[piece].most and not (self.stable and count.steps):
                     waiting[piece] = ways  # its next turn comes after the others'
         return sum(counts.values(), Count(0, 0))

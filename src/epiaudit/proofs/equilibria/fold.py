@@ -7,7 +7,6 @@ import sympy as sp
 
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import TooLarge, factored
-from epiaudit.analysis.bifurcation.fold import discriminant
 from epiaudit.analysis.equilibria.families import general_pieces, reductions
 from epiaudit.errors import InputError, require
 from epiaudit.model.model import Model
@@ -57,9 +56,7 @@ def _merge(roots: Roots, symbol: sp.Symbol, value: sp.Expr) -> bool:
     """Prove that the discriminant changes sign at the value, and that the double root there is an equilibrium."""
     hypothesis, family, there = roots.hypothesis, roots.family, Expansion({symbol: value}).value
     _, middle, lead = map(there, family.coefficients)
-    vanishing = [
-        factor for factor in sp.Mul.make_args(discriminant(family)) if not hypothesis.is_nonzero(there(factor))
-    ]
+    vanishing = [factor for factor in sp.Mul.make_args(family.discriminant) if not hypothesis.is_nonzero(there(factor))]
     if len(vanishing) != 1 or family.margins or not hypothesis.proves(there(vanishing[0]), "=="):
         return False
     if not (hypothesis.is_nonzero(there(vanishing[0].diff(symbol))) and hypothesis.proves(middle * lead, "<")):

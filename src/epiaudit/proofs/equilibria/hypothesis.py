@@ -1,29 +1,26 @@
 """A theorem's hypothesis on a model's parameters, and what follows from it."""
 
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
 
 from epiaudit.algebra.assumptions import Assumptions
-from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.positivity import ANY, POSITIVE, ZERO, Prover, Signs, product_of
+from epiaudit.algebra.positivity import ANY, POSITIVE, ZERO, Signs, product_of
 from epiaudit.algebra.rational import Ring, coefficients_in, factored, length
 from epiaudit.algebra.signs import RELATIONS
 from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.equilibria.cases import smooth_cases
 from epiaudit.analysis.equilibria.steady import steady
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
-from epiaudit.errors import InputError, NotApplicable, require
+from epiaudit.errors import NotApplicable, require
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import relation
 
 MOST_TERMS = 3_000
 MOST_ROOTS = 3  # square roots in one formula, each of which triples the work
-
-Names = dict[sp.Expr, sp.Expr]  # what replaces a square root, and then what replaces one parameter
 
 
 class Hypothesis(Assumptions):
@@ -40,8 +37,8 @@ class Hypothesis(Assumptions):
     def proves(self, expression: sp.Expr, sign: str) -> bool:
         if super().proves(expression, sign):
             return True
-        if self._rewritten:
-            return any(assumed.proves(_renamed(expression, names), sign) for names, assumed in self._rewritten)
+        if len(self.conditions) > 1 and not self.sample((), 1):  # a region too thin to sample is not used as a whole
+            return any(_hypothesis(self.model, (each,)).proves(expression, sign) for each in self.conditions)
         return 0 < len(square_roots(expression)) <= MOST_ROOTS and self._by_squaring(expression) <= RELATIONS[sign]
 
     def is_nonzero(self, expression: sp.Expr) -> bool:
@@ -93,6 +90,8 @@ class Hypothesis(Assumptions):
             return product_of([self.signs(factor) for factor in expression.args])
         if expression.is_Pow and expression.exp.is_Integer:
             return frozenset(sign ** abs(int(expression.exp)) for sign in self.signs(expression.base))
+        if expression.is_Add and len(alike := {self.signs(term) for term in expression.args}) == 1 and ANY not in alike:
+            return alike.pop()
         ring = Ring([expression], most_terms=MOST_TERMS)
         roots = [each for each in ring.generators if each.is_Pow and each.exp == sp.S.Half]
         if not roots or not all(each.is_Symbol or each in roots for each in ring.generators):
@@ -112,15 +111,6 @@ class Hypothesis(Assumptions):
                 found |= {of_u * sign for sign in case.signs(excess)}
         return frozenset(found)
 
-    @cached_property
-    def _rewritten(self) -> list[tuple[Names, Assumptions]]:
-        """Each way of writing the conditions without the square root of a disease-free class, if they hold one."""
-        ways = []
-        for names in _without_root(self.model) if square_roots(sp.Tuple(*self.conditions)) else []:
-            conditions = [relation(_renamed(c.lhs, names), c.rel_op, _renamed(c.rhs, names)) for c in self.conditions]
-            ways.append((names, Assumptions(self.domain, conditions)))
-        return ways
-
 
 _hypothesis = lru_cache(maxsize=256)(Hypothesis)  # so that the claims of one paper share their work
 
@@ -136,15 +126,27 @@ def hypothesis_of(model: Model, given: Iterable[sp.Rel]) -> Hypothesis:
     parameters = set(map(sp.Symbol, model.parameters))
     written_out = map(model.expression, given)
     kept = [each for each in written_out if each.is_Relational and each.free_symbols <= parameters]
-    return _hypothesis(model, tuple(_squared(each, Prover(model.domain)) for each in kept))
+    return _hypothesis(model, tuple(_without_root(each, _hypothesis(model, ())) for each in kept))
 
 
-def _squared(condition: sp.Rel, prover: Prover) -> sp.Rel:
-    """Square a comparison of square roots, such as R0 with its value at a fold."""
+def _without_root(condition: sp.Rel, ranges: Hypothesis) -> sp.Rel:
+    """Rewrite a condition without its square roots, where that is possible.
+
+    A comparison of roots, such as R0 with its value at a fold, is squared. With one root, as R0 has under logistic
+    growth, the condition is multiplied by its conjugate if that has a known sign.
+    """
     factors = [factor for side in condition.args for factor in sp.Mul.make_args(side)]
     others = [factor for factor in factors if not (factor.is_Pow and abs(factor.exp) == sp.S.Half)]
-    if others != factors and all(prover.evident(factor) == POSITIVE for factor in others):
+    if others != factors and all(ranges.proves(factor, ">") for factor in others):
         return relation(condition.lhs**2, condition.rel_op, condition.rhs**2)
+    gap = condition.lhs - condition.rhs
+    if len(square_roots(gap)) == 1:
+        conjugate = gap.xreplace(
+            {root: -root for root in gap.atoms(sp.Pow) if root.exp.is_Rational and root.exp.q == 2}
+        )
+        if ranges.is_nonzero(conjugate):
+            norm = factored(gap + conjugate) ** 2 - factored(gap - conjugate) ** 2
+            return relation(factored(norm * max(ranges.signs(conjugate))), condition.rel_op)
     return condition
 
 
@@ -157,38 +159,3 @@ def denominators(model: Model) -> list[sp.Expr]:
     """List all that the equations divide by."""
     powers = sp.Tuple(*model.rates.values()).atoms(sp.Pow)
     return sorted({power.base for power in powers if power.exp.is_negative}, key=str)
-
-
-@lru_cache(maxsize=32)
-def _without_root(model: Model) -> list[Names]:
-    """List ways to make a disease-free class that solves a quadratic, as under logistic growth, a positive parameter.
-
-    Its equation then gives one of the old parameters, whose range is forgotten.
-    """
-    try:
-        free = disease_free_state(model)
-    except InputError:
-        return []
-    size = sp.Symbol("disease-free size")  # no model can have such a name
-    ways: list[Names] = []
-    for state, formula in free.state.items():
-        roots = [power for power in formula.atoms(sp.Pow) if power.exp == sp.S.Half]
-        if len(roots) != 1 or ways:
-            continue
-        rise = formula.xreplace({roots[0]: size}).diff(size)
-        if rise.has(size):
-            continue
-        root = (size - formula.xreplace({roots[0]: sp.S.Zero})) / rise
-        balance = Expansion(free.state | {state: size}).value(free.smooth(model.rates[state.name]))
-        for parameter in sorted(balance.free_symbols - {size}, key=str):
-            slope = balance.diff(parameter)
-            if not slope.has(parameter, roots[0]) and 0 not in Prover(model.domain).signs(slope):
-                solved = {parameter: factored(parameter - balance / slope)}
-                ways.append({roots[0]: substituted(root, solved), **solved})
-    return ways
-
-
-def _renamed(expression: sp.Expr, names: Names) -> sp.Expr:
-    (root, value), _ = names.items()
-    powers = {p: value ** (2 * p.exp) for p in expression.atoms(sp.Pow) if p.base == root.base and (2 * p.exp).is_odd}
-    return factored(expression.xreplace(names | powers), most_terms=MOST_TERMS)

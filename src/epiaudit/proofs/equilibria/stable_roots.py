@@ -1,16 +1,20 @@
 """Which of the roots of a linear or quadratic equilibrium equation are stable."""
 
+from collections.abc import Callable
+from functools import lru_cache
+
 import sympy as sp
 
-from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.hurwitz import characteristic_polynomial, routh_hurwitz
 from epiaudit.algebra.positivity import NEGATIVE, POSITIVE
 from epiaudit.algebra.rational import factored
 from epiaudit.analysis.equilibria.families import Reduction
+from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex
 from epiaudit.proofs.equilibria.descartes import Count
 from epiaudit.proofs.equilibria.hypothesis import Hypothesis, hypothesis_of
 from epiaudit.proofs.proof import relation
+from epiaudit.proofs.stability.matrices import linearised
 
 MOST_STATES = 6
 
@@ -49,27 +53,34 @@ def count_stable(reduced: Reduction, count: Count, hypothesis: Hypothesis) -> Co
 
 
 def _is_stable(reduced: Reduction, slope: int, hypothesis: Hypothesis) -> bool | None:
-    """Test a root at which the polynomial's slope has this sign.
+    """Test a root at which the polynomial's slope has this sign, first without the hypothesis and then with it."""
+    at_root, conditions = _along_branch(reduced, hypothesis.model)
+    (family,), plain = reduced.families, hypothesis_of(hypothesis.model, ())
+    parameters = [p for p in map(sp.Symbol, plain.model.parameters) if plain.domain.bounds_of(p)[0] >= 0]
+    positive = [slope * family.polynomial.diff(family.variable), *family.unknowns.values(), *parameters]
+    known = [relation(each, ">") for each in map(at_root, positive) if not plain.proves(each, ">")]
+    # A condition on the parameter that was solved for would be slow to use, and seldom helps.
+    given = [each for each in hypothesis.conditions if all(at_root(symbol) == symbol for symbol in each.free_symbols)]
+    for region in plain.within(*known), plain.within(*known, *given):
+        if any(region.proves(each, "<") for each in conditions):
+            return False
+        if all(region.proves(each, ">") for each in conditions):
+            return True
+    return None
 
-    The equation is solved for a parameter, so that the root becomes a free positive number.
+
+@lru_cache(maxsize=32)
+def _along_branch(reduced: Reduction, model: Model) -> tuple[Callable[[sp.Expr], sp.Expr], list[sp.Expr]]:
+    """Solve the equation for a parameter, so that its root becomes a free positive number.
+
+    Return that substitution, and the Routh-Hurwitz quantities after it.
     """
-    (family,), piece, model = reduced.families, reduced.equations.piece, reduced.equations.model
-    on_branch = hypothesis_of(hypothesis.model, ()).within(relation(family.polynomial, "=="))
+    (family,), live = reduced.families, reduced.equations.model
+    on_branch = hypothesis_of(model, ()).within(relation(family.polynomial, "=="))
 
     def at_root(formula: sp.Expr) -> sp.Expr:
         return factored(on_branch.inside(formula), model.domain)
 
-    point = {state: at_root(size) for state, size in family.unknowns.items()} | piece.zeros
-    expansion = Expansion(point, model.state_symbols)
-    rows = [expansion.gradient(rate) for rate in model.rates.values()]
-    jacobian = sp.Matrix([[at_root(row.get(state, sp.S.Zero)) for state in model.state_symbols] for row in rows])
-    conditions = routh_hurwitz(characteristic_polynomial(jacobian)).values()
-    parameters = [p for p in map(sp.Symbol, model.parameters) if model.domain.bounds_of(p)[0] >= 0]
-    positive = [slope * family.polynomial.diff(family.variable), *family.unknowns.values(), *parameters]
-    plain = hypothesis_of(hypothesis.model, ())
-    known = [relation(each, ">") for each in map(at_root, positive) if not plain.proves(each, ">")]
-    given = [relation(at_root(each.lhs - each.rhs), each.rel_op) for each in hypothesis.conditions]
-    regions = plain.within(*known), plain.within(*known, *given)
-    if all(any(region.proves(each, ">") for region in regions) for each in conditions):
-        return True
-    return False if any(region.proves(each, "<") for region in regions for each in conditions) else None
+    point = {state: at_root(size) for state, size in family.unknowns.items()} | reduced.equations.piece.zeros
+    jacobian = linearised(dict(zip(live.state_symbols, live.rates.values(), strict=True)), point).applyfunc(at_root)
+    return at_root, list(routh_hurwitz(characteristic_polynomial(jacobian)).values())

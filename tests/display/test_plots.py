@@ -12,8 +12,7 @@ from epiaudit import (
     plot_series,
     plot_tornado,
 )
-from epiaudit.analysis.bifurcation.continuation import Branch, continuation
-from epiaudit.analysis.bifurcation.hopf import HopfPoint
+from epiaudit.analysis.bifurcation.continuation import Branch, HopfPoint, continuation
 from epiaudit.analysis.sensitivity.sampled import Estimate
 from epiaudit.analysis.simulation.trajectories import simulate
 from epiaudit.display.style import BLUE, VERMILION, legend, new_figure

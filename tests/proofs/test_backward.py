@@ -8,7 +8,7 @@ from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.rational import is_zero
 from epiaudit.analysis.bifurcation.fold import folds
 from epiaudit.proofs.equilibria.counting import prove_count
-from epiaudit.proofs.equilibria.fold import prove_fold
+from epiaudit.proofs.equilibria.quadratic import prove_fold
 
 from ..textbook import hypothesis, textbook
 

@@ -19,7 +19,7 @@ from epiaudit.analysis.equilibria.multistart import newton, seek_equilibria
 from epiaudit.numerics.numeric import compiled
 from epiaudit.proofs.direction import certified_direction, prove_direction
 from epiaudit.proofs.equilibria.counting import prove_count
-from epiaudit.proofs.equilibria.fold import prove_fold
+from epiaudit.proofs.equilibria.quadratic import prove_fold
 
 from ..textbook import hypothesis
 

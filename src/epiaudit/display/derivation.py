@@ -8,7 +8,7 @@ import sympy as sp
 from epiaudit.algebra.rational import length
 from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import CentreManifoldFormulas
-from epiaudit.analysis.equilibria.endemic import EndemicFormulas
+from epiaudit.analysis.equilibria.families import EndemicFormulas
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.display.blocks import Block, Equation, Fold, Matrix, Notice, Table, as_html

@@ -10,7 +10,7 @@ from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.rational import factored, length, tidy
 from epiaudit.analysis.bifurcation.centre_manifold import CentreManifold
 from epiaudit.analysis.bookkeeping.invariance import InvariantRegion
-from epiaudit.analysis.equilibria.endemic import EndemicFormulas
+from epiaudit.analysis.equilibria.families import EndemicFormulas
 from epiaudit.analysis.equilibria.listing import Equilibria, Equilibrium
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.display import derivation, steps

@@ -16,7 +16,7 @@ from epiaudit.analysis.bookkeeping.flows import flows
 from epiaudit.analysis.bookkeeping.invariance import invariant_region
 from epiaudit.analysis.bookkeeping.submodel import restrict
 from epiaudit.analysis.control import optimal_control
-from epiaudit.analysis.equilibria.endemic import EndemicFormulas, endemic_formulas
+from epiaudit.analysis.equilibria.families import EndemicFormulas, endemic_formulas
 from epiaudit.analysis.equilibria.listing import equilibria
 from epiaudit.analysis.equilibria.steady import filled_from
 from epiaudit.analysis.reproduction.disease_free import disease_free_state

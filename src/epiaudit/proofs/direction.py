@@ -14,12 +14,18 @@ from epiaudit.algebra.evaluation import Evaluator, as_float
 from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.positivity import Signs, product_of
 from epiaudit.algebra.rational import TooLarge, factored, tidy
-from epiaudit.analysis.bifurcation.centre_manifold import at_threshold, with_errors
+from epiaudit.analysis.bifurcation.centre_manifold import (
+    Linearised,
+    at_threshold,
+    dot,
+    linearised,
+    moving_parts,
+    with_errors,
+    with_varying,
+)
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import in_closed_form, null_vector, singular_values
-from epiaudit.analysis.bifurcation.linearised import Linearised, dot, linearised, moving_parts, with_varying
-from epiaudit.analysis.equilibria.at_point import Values
-from epiaudit.analysis.equilibria.cases import smooth_cases
-from epiaudit.analysis.equilibria.enclosure import infection_decays
+from epiaudit.analysis.equilibria.at_point import Values, infection_decays
+from epiaudit.analysis.equilibria.exact import smooth_cases
 from epiaudit.analysis.equilibria.implicit import Field, acting_classes
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable, require

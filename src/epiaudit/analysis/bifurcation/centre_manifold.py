@@ -1,20 +1,176 @@
-"""The direction of the bifurcation at R0 = 1 (Castillo-Chavez and Song 2004, Theorem 4.1)."""
+"""The centre manifold at R0 = 1 (Castillo-Chavez and Song 2004, Theorem 4.1): its one derivation, and its numbers.
 
+With right and left null vectors w and v of the Jacobian J, the coefficients are a = sum v_k w_i w_j d2f_k/dx_i dx_j and
+b = v (dJ/dp) w, where J follows the disease-free state as that moves with the parameter p.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import cached_property, lru_cache
+from typing import Literal, NamedTuple
 
 import sympy as sp
-from flint import arb
+from flint import arb, ctx
 
+from epiaudit.algebra.adjoint import gradient_at
+from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
-from epiaudit.algebra.evaluation import Evaluator, as_float, value_at
-from epiaudit.analysis.bifurcation.linearised import linearised, moving_parts, with_varying
-from epiaudit.analysis.equilibria.implicit import acting_classes
+from epiaudit.algebra.evaluation import PRECISION, Evaluator, as_float, value_at
+from epiaudit.algebra.expansion import Expansion
+from epiaudit.analysis.bookkeeping.conservation import total_text
+from epiaudit.analysis.equilibria.implicit import (
+    Field,
+    acting_classes,
+    along_disease_free,
+    linear_solution,
+    reduced_equations,
+    with_free_parameter,
+)
+from epiaudit.analysis.equilibria.steady import tally_hint
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.threshold import threshold
-from epiaudit.errors import NotApplicable, require
+from epiaudit.errors import NotApplicable, require, require_known
+from epiaudit.formats.scenario import scenario_of, switch_names
 from epiaudit.model.model import Model
+
+Vector = dict[sp.Symbol, arb]
+
+
+class Enclosed(NamedTuple):
+    """Intervals for the null vectors and the coefficients. The infected entries of w sum to 1, and v.w = 1."""
+
+    w: Vector
+    v: Vector
+    a: arb
+    b: arb
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """The `jacobian` at the disease-free state, by rows, with conserved totals held fixed and without tallies.
+
+    `w` and `v` are symbols for the entries of the null vectors. The left one is zero at the uninfected states.
+    """
+
+    free: DiseaseFree
+    jacobian: dict[sp.Symbol, Field]
+    w: Field
+    v: Field
+    notices: tuple[str, ...]
+
+    @cached_property
+    def columns(self) -> dict[sp.Symbol, Field]:
+        """The infected block of the Jacobian, by columns."""
+        return {x: {row: self.jacobian[row][x] for row in self.v if x in self.jacobian[row]} for x in self.v}
+
+    @cached_property
+    def a(self) -> sp.Expr:
+        """The coefficient a, in the symbols for the null vectors."""
+        return second_derivative(self.free, self.v, self.w)
+
+    def coefficients(self, v: Field, w: Field, parameter: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+        """Write a and b for null vectors given as formulas."""
+        slopes = {row: dot({x: entry.diff(parameter) for x, entry in self.jacobian[row].items()}, w) for row in v}
+        return second_derivative(self.free, v, w), dot(v, slopes)
+
+    def entries(self, v: Field, w: Field, zero: sp.Expr | arb) -> Field:
+        """Map the symbols for the null vectors to their values."""
+        return {self.v[x]: v.get(x, zero) for x in self.v} | {self.w[x]: w.get(x, zero) for x in self.w}
+
+    def enclosed(self, point: Point, anchor: sp.Symbol, parameter: sp.Symbol) -> Enclosed:
+        """Evaluate the derivation at a threshold, of the disease to which the infected state `anchor` belongs."""
+        at = Evaluator(point)
+        w, v = self.null_vector(self.jacobian, at, anchor), self.null_vector(self.columns, at, anchor)
+        with ctx.workprec(PRECISION):
+            size = sum(w[state] for state in v)
+            product = sum(v[state] * w[state] for state in v) / size
+            w, v = {x: entry / size for x, entry in w.items()}, {x: entry / product for x, entry in v.items()}
+            weighted = [(v[row] * w[x], entry) for row in v for x, entry in self.jacobian[row].items()]
+        b = along_disease_free(gradient_at(weighted, at), self.free)[parameter]
+        return Enclosed(w, v, Evaluator({**point, **self.entries(v, w, arb(0))}).ball(self.a), b)
+
+    def null_vector(self, matrix: Mapping[sp.Symbol, Field], at: Evaluator, anchor: sp.Symbol) -> Vector:
+        """Set the anchor's entry to 1, and let the other rows determine the rest."""
+        rows = {row: {x: at.ball(entry) for x, entry in entries.items()} for row, entries in matrix.items()}
+        is_finite = all(entry.is_finite() for row in rows.values() for entry in row.values())
+        require(is_finite, "the equations have no derivative at the disease-free state.")
+        vector = linear_solution(rows | {anchor: {anchor: arb(1)}}, {anchor: arb(1)})
+        if vector is None:
+            raise not_simple(self.free.model)
+        return vector
+
+
+@lru_cache(maxsize=32)
+def linearised(model: Model, at_values: bool = False) -> Linearised:
+    """Linearise a model. With `at_values`, a total that is conserved only at the model's values is held fixed too."""
+    free = disease_free_state(model)
+    rates = {state: free.smooth(rate) for state, rate in free.model.rates.items()}
+    equations, totals = reduced_equations(model, rates, free.model.values if at_values else {})
+    expansion = Expansion(free.state, equations)
+    jacobian = {row: expansion.gradient(equation) for row, equation in equations.items()}
+    notices = [f"The conserved total {total_text(total)} is held fixed." for total in totals.sums.values()]
+    notices += [f"The tally {state} is left out." for state in model.tallies]
+    w, v = _symbols("w", tuple(state.name for state in equations), model), _symbols("v", model.infected, model)
+    return Linearised(free, jacobian, w, v, tuple(notices))
+
+
+def second_derivative(free: DiseaseFree, v: Field, w: Field) -> sp.Expr:
+    """Differentiate v.f twice along w, at the disease-free state."""
+    step = sp.Dummy()
+    line = {state: place + step * w.get(state, 0) for state, place in free.state.items()}
+    along, at_start = Expansion({}, [step]), Expansion({step: sp.S.Zero}, [step])
+    terms = []
+    for state, weight in v.items():
+        slope = along.gradient(substituted(free.smooth(free.model.rates[state.name]), line)).get(step, sp.S.Zero)
+        terms.append(weight * at_start.gradient(slope).get(step, sp.S.Zero))
+    total = sp.Add(*terms)
+    require(not total.has(sp.nan), "the equations have no second derivative at the disease-free state.")
+    return total
+
+
+def with_varying(model: Model, parameter: str) -> Model:
+    """Return the model as analysed, with the parameter free to vary. Raises an `InputError` if it cannot."""
+    if parameter in switch_names(model):
+        raise NotApplicable(f"{parameter} only chooses between cases, so it cannot vary. Use --set to choose another.")
+    model = scenario_of(model).model
+    if parameter in model.definitions:
+        value = value_at(model.expression(parameter), model.values)
+        if value is not None:
+            model = model.with_values({parameter: value})
+    require_known("parameter", [parameter], model.parameters)
+    varying = with_free_parameter(model, parameter)
+    if varying is None:
+        raise NotApplicable(f"the disease-free state exists only at the given value of {parameter}, so it cannot vary.")
+    return varying
+
+
+def moving_parts(model: Model, parameter: str) -> list[Part]:
+    """List the parts of R0 that may depend on the parameter."""
+    r0 = reproduction_number(model)
+    parts = [part for part in r0.parts if part.formula is None or part.formula.has(sp.Symbol(parameter))]
+    require(parts, f"R0 does not depend on {parameter}.")
+    return parts
+
+
+def not_simple(model: Model) -> NotApplicable:
+    """Build the refusal for a Jacobian that has no single null vector with infection."""
+    reason = (
+        "the zero eigenvalue is not simple, even with the conserved totals held fixed. If infection moves individuals "
+        "for good and nothing replaces them, no endemic branch leaves the disease-free state."
+    )
+    return NotApplicable(f"{reason} {tally_hint(model)}".strip())
+
+
+def dot(left: Field, right: Field) -> sp.Expr:
+    return sp.Add(*(entry * right[key] for key, entry in left.items() if key in right))
+
+
+def _symbols(letter: str, states: tuple[str, ...], model: Model) -> Field:
+    while any(f"{letter}_{state}" in model.names for state in states):
+        letter += letter[0]
+    return {sp.Symbol(state): sp.Symbol(f"{letter}_{state}") for state in states}
+
 
 TOLERANCE = 1e-9  # within which a reproduction number counts as 1
 ERROR = 1e-11  # relative; the critical value and a numerical disease-free state are good to about 1e-14

@@ -12,7 +12,7 @@ from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.rational import factored, length, tidy
 from epiaudit.algebra.solving import solve
-from epiaudit.analysis.bifurcation.linearised import (
+from epiaudit.analysis.bifurcation.centre_manifold import (
     Linearised,
     dot,
     linearised,

@@ -1,21 +1,23 @@
-"""Every equilibrium on a face, for all parameters, as a root of one of a few polynomials in one unknown."""
+"""Equilibria as formulas: on each face, for all parameters, they are the roots of a few polynomials in one unknown."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import islice, product
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain
-from epiaudit.algebra.elimination import BackSubstitution, Chain
-from epiaudit.algebra.rational import TooLarge, coefficients_in, factored
-from epiaudit.analysis.equilibria.cases import Margin
-from epiaudit.analysis.equilibria.exact import Equations, Piece, pieces_of
-from epiaudit.analysis.equilibria.steady import Kind, steady
-from epiaudit.errors import InputError
+from epiaudit.algebra.elimination import BackSubstitution, Chain, fixed_sign
+from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.positivity import Prover
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored, length
+from epiaudit.analysis.equilibria.exact import MOST_STATES, MOST_TERMS, Equations, Margin, Piece, pieces_of
+from epiaudit.analysis.equilibria.steady import Kind, steady, tally_hint, vanishing_at
+from epiaudit.errors import InputError, NotApplicable, require, require_known
 from epiaudit.model.model import Model
 
 MOST_PIECES = 12
@@ -152,3 +154,161 @@ def _family(equations: Equations, chain: Chain) -> Family:
     for margin, weak in piece.case.margins:
         margins.append((factored(substituted(piece.on_face(margin), back.known), back.domain), weak))
     return Family(variable, tuple(coefficients), back.known, tuple(back.slopes), tuple(margins), len(chain.left) == 1)
+
+
+ADVICE = "Restrict the model to one disease, or find its equilibria numerically."
+
+
+@dataclass(frozen=True)
+class EndemicFormulas:
+    """The equilibria on one face, for generic parameters.
+
+    At each, `variable` is a root of the polynomial with these `coefficients`, the highest power first, and `state`
+    gives the states through it. If the polynomial is linear, `state` is in the parameters alone. A root is an
+    equilibrium of the model only where it makes positive every state that does not vanish on the face.
+    """
+
+    variable: sp.Symbol
+    coefficients: tuple[sp.Expr, ...]
+    state: dict[str, sp.Expr]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def polynomial(self) -> sp.Expr:
+        return sp.Add(*(c * self.variable**power for power, c in enumerate(reversed(self.coefficients))))
+
+    @property
+    def root(self) -> sp.Expr | None:
+        """The variable in closed form, if the polynomial is linear."""
+        return -self.coefficients[1] / self.coefficients[0] if len(self.coefficients) == 2 else None
+
+
+@lru_cache(maxsize=32)
+def endemic_formulas(model: Model, variable: str | None = None, kind: Kind = ()) -> EndemicFormulas:
+    """Derive the endemic equilibrium in closed form, or one polynomial for it.
+
+    Parameters
+    ----------
+    model : Model
+        A model with rational equations. It needs no values.
+    variable : str, optional
+        The state or force of infection to keep. By default the first that works: forces of infection, and then the
+        infected states that drive a nonlinear term.
+    kind : str or tuple of str
+        A name under the model's `equilibria`, or the states that vanish. By default every state is positive.
+
+    Returns
+    -------
+    EndemicFormulas
+        The polynomial, and each state through its root. `NotApplicable` is raised if there is none.
+
+    Notes
+    -----
+    The model may have at most 12 states, and no min, max or piecewise. The formulas hold for generic parameters:
+    two strains that coexist only where their reproduction numbers tie have no such equilibrium.
+
+    Examples
+    --------
+    >>> from epiaudit import from_yaml
+    >>> sis = from_yaml("{equations: {S: mu - b*S*I + g*I - mu*S, I: b*S*I - (g + mu)*I}, infected: [I]}")
+    >>> endemic_formulas(sis).state
+    {'S': (g + mu)/b, 'I': (b - g - mu)/b}
+    """
+    system, vanishing = steady(model), vanishing_at(model, kind)
+    pieces = general_pieces(model, vanishing)
+    if pieces is None or any(piece.case.margins for piece in pieces):
+        raise NotApplicable(f"closed forms need rational equations in at most {MOST_STATES} states. {ADVICE}")
+    zeros = f" but {', '.join(vanishing)}" if vanishing else ""
+    absent = f"for generic parameters there is no equilibrium at which every state{zeros} is positive."
+    absent = f"{absent} {tally_hint(model)}".strip()
+    require(pieces, absent)
+    if variable:
+        require_known("state or force of infection", [variable], [*system.model.states, *model.definitions])
+    for reduced in reductions(pieces[0], sp.Symbol(variable) if variable else None):
+        found = _formulas(reduced)
+        require(found, absent)
+        if len(found) == 1:
+            # Brackets such as (mu + gamma) kept whole read far better, unless they hide a cancellation.
+            bracketed = reduction(pieces[0], found[0].variable, reduced.by_totals, True)
+            others = _formulas(bracketed) if bracketed else []
+            if len(others) == 1 and len(others[0].coefficients) == len(found[0].coefficients):
+                found += others
+            shortest = min(found, key=lambda each: sum(map(length, each.state.values())))
+            return replace(shortest, notices=system.notices)
+    raise NotApplicable(f"the equilibrium equations do not reduce to one polynomial of practical size. {ADVICE}")
+
+
+def vanishes_at(model: Model, expression: sp.Expr, kind: Kind = "endemic", given: Sequence[sp.Rel] = ()) -> bool:
+    """Prove that a formula in the states is zero at every equilibrium of a kind, under conditions on the parameters.
+
+    >>> from epiaudit import from_yaml
+    >>> sis = from_yaml("{equations: {S: 1 - b*S*I - S, I: b*S*I - I}, infected: [I]}")
+    >>> vanishes_at(sis, sis.expression("S + I - 1")), vanishes_at(sis, sis.expression("S - 1"))
+    (True, False)
+    """
+    pieces, assumed = general_pieces(model, kind), Assumptions(model.domain, given)
+    if pieces is not None:
+        return all(_vanishes_on(piece, piece.on_face(expression), assumed) for piece in pieces)
+    zeros = dict.fromkeys(map(sp.Symbol, vanishing_at(model, kind)), sp.S.Zero)
+    unsure = model.state_symbols if kind in ("endemic", "coexistence") else ()
+    on_face = Expansion(zeros)
+    rates = map(on_face.value, steady(model).model.rates.values())
+    return any(_implies_zero(rate, on_face.value(expression), model.domain, unsure) for rate in rates)
+
+
+def _vanishes_on(piece: Piece, expression: sp.Expr, assumed: Assumptions) -> bool:
+    if any(_implies_zero(piece.on_face(rate), expression, assumed.domain) for rate in piece.case.model.rates.values()):
+        return True
+    for reduced in reductions(piece):
+        if all(assumed.proves(formula, "!=") for formula in reduced.generic):
+            at_roots = [(each.polynomial, Expansion(each.unknowns).value(expression)) for each in reduced.families]
+            return all(_implies_zero(polynomial, value, assumed.domain) for polynomial, value in at_roots)
+    return False
+
+
+def _implies_zero(equation: sp.Expr, expression: sp.Expr, domain: Domain, unsure: Sequence[sp.Symbol] = ()) -> bool:
+    """Tell whether each factor of the equation that can vanish divides the expression. The `unsure` may be zero."""
+    if expression is sp.nan:
+        return False
+    ring = Ring([expression, equation, *unsure])
+    try:
+        numerator, divisor = ring.fraction(expression)[0], ring.fraction(equation)[0]
+    except (TooLarge, ZeroDivisionError):
+        return False
+    if divisor.is_zero():
+        return bool(numerator.is_zero())
+    for factor, _ in divisor.factor()[1]:
+        is_plain = all(generator.is_Symbol for generator in ring.occurring(ring.generators, factor))
+        keeps_sign = is_plain and not ring.occurring(unsure, factor) and fixed_sign(ring, factor, domain)
+        if not (keeps_sign or (numerator % factor).is_zero()):
+            return False
+    return True
+
+
+def _formulas(reduced: Reduction) -> list[EndemicFormulas]:
+    """Write out each family that may be positive. Two irreducible polynomials share no root, so it must be whole."""
+    equations, found = reduced.equations, []
+    model = equations.model
+    for family in reduced.families:
+        known = family.unknowns
+        if len(family.coefficients) == 2:
+            root = {family.variable: -family.coefficients[0] / family.coefficients[1]}
+            known = {
+                s: factored(substituted(x, root), model.domain, equations.brackets, MOST_TERMS)
+                for s, x in known.items()
+            }
+        if family.whole and all(1 in Prover(model.domain).evident(size) for size in known.values()):
+            state = {s.name: _unsigned(known.get(s, sp.S.Zero)) for s in model.state_symbols}
+            found.append(EndemicFormulas(family.variable, tuple(map(_unsigned, family.coefficients[::-1])), state))
+    return found
+
+
+def _unsigned(whole: sp.Expr) -> sp.Expr:
+    """Move a product's leading minus sign into a difference, so that -(1 - r)/b reads (r - 1)/b."""
+    number, factors = whole.as_coeff_mul()
+    if not (whole.is_Mul and number < 0):
+        return whole
+    for factor in factors:
+        if factor.is_Add and any(term.could_extract_minus_sign() for term in factor.args):
+            return sp.Mul(-number, -factor, *(other for other in factors if other != factor))
+    return whole

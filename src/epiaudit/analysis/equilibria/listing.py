@@ -1,20 +1,26 @@
-"""The non-negative equilibria at a model's values, with their stability."""
+"""The non-negative equilibria at a model's values, their stability, and whether an absent disease can invade them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import sympy as sp
 from flint import arb
 
+from epiaudit.algebra.dense import spectral_radius
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.analysis.arguments import require_seed
 from epiaudit.analysis.equilibria.exact import CONTINUUM, exact_equilibria
-from epiaudit.analysis.equilibria.multistart import invariant_faces, seek_equilibria
+from epiaudit.analysis.equilibria.multistart import closure, invariant_faces, seek_equilibria
 from epiaudit.analysis.equilibria.steady import Steady, is_stable, steady, tally_hint
+from epiaudit.analysis.reproduction.infected import require_infected
+from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
-from epiaudit.errors import InputError, NotApplicable, require_known
+from epiaudit.errors import InputError, NotApplicable, require_known, unknown
 from epiaudit.model.constants import constant
+from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model
+from epiaudit.model.printing import as_text
 from epiaudit.numerics.numeric import Array, compiled
 
 
@@ -165,3 +171,60 @@ def _described(system: Steady, point: Array, parts: tuple[Part, ...]) -> Equilib
     residual = float(np.abs(functions.rates(point)).max() / (point.max() or 1))
     diseases = tuple(part.name for part in parts if set(part.states) & set(infected))
     return Equilibrium(state, residual, eigenvalues, is_stable(eigenvalues), infected, diseases)
+
+
+def invasion_number(model: Model, invader: str, at: Equilibrium | Mapping[str, float]) -> float:
+    """Compute the reproduction number of one disease at an equilibrium of the others.
+
+    Parameters
+    ----------
+    model : Model
+        A model with a value for each parameter.
+    invader : str
+        An infected state of the invading disease.
+    at : Equilibrium or mapping
+        An equilibrium at which that state is empty.
+
+    Returns
+    -------
+    float
+        The spectral radius of F V^-1. It exceeds 1 exactly when the disease grows from a trace (van den Driessche and
+        Watmough 2002, Theorem 2).
+
+    Notes
+    -----
+    The disease's classes are all the empty infected states that it would fill, the co-infected included. A new
+    infection is a nonlinear gain to one of them that none of them loses; the model's own `new_infections` is not used.
+
+    Examples
+    --------
+    >>> from epiaudit import from_yaml
+    >>> strains = from_yaml('''
+    ... equations: {S: 1 - 2*S*I - 3*S*J - S, I: 2*S*I - I, J: 3*S*J - J}
+    ... infected: [I, J]
+    ... ''')
+    >>> invasion_number(strains, "J", at={"S": 0.5, "I": 0.5})
+    1.5
+    """
+    require_infected(model)
+    if invader not in model.infected:
+        raise unknown("infected state", invader, model.infected)
+    model, point = steady(model).model, as_point(model, at)
+    names, functions = np.array(model.states), compiled(model)
+    if point[names == invader] > 0:
+        raise NotApplicable(f"{invader} is already present at this state, so it cannot invade.")
+    jacobian = functions.jacobian(point)
+    if not (np.abs(functions.rates(point)) <= 1e-6 * np.abs(jacobian) @ point).all():
+        raise NotApplicable("the state given is not an equilibrium at which the equations have derivatives.")
+    invading = closure(model, (point > 0) | (names == invader)) & (point == 0) & np.isin(names, model.infected)
+    splits = infection_split(replace(model, infected=tuple(names[invading].tolist()), new_infections={}))
+    gains = dict.fromkeys(model.states, sp.S.Zero) | {state: split.new for state, split in splits.items()}
+    infections = replace(model, equations={state: Formula(as_text(gain), gain) for state, gain in gains.items()})
+    block = np.ix_(invading, invading)
+    F = compiled(infections).jacobian(point)[block]
+    V = F - jacobian[block]
+    rounding = 1e-12 * np.abs(V).max()
+    signs_hold = (-rounding <= F).all() and (V - np.diag(V.diagonal()) <= rounding).all()
+    if not signs_hold or np.linalg.eigvals(V).real.min() <= rounding:
+        raise NotApplicable("here F has a negative entry or V is no non-singular M-matrix, so there is no threshold.")
+    return float(spectral_radius(F, V))

@@ -9,13 +9,13 @@ from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import has_root_factor, is_square_root, operands
 from epiaudit.algebra.rational import factored, is_zero
-from epiaudit.analysis.equilibria.endemic import vanishes_at
+from epiaudit.analysis.equilibria.families import vanishes_at
 from epiaudit.claims.checkers.branches import branches, unsure_factors
 from epiaudit.claims.problem import Problem
 from epiaudit.claims.quantities.equilibria import closed_form, faces_meant
 from epiaudit.claims.syntax.statements import Relation
 from epiaudit.model.printing import as_text
-from epiaudit.proofs.equilibria.fold import prove_fold
+from epiaudit.proofs.equilibria.quadratic import prove_fold
 from epiaudit.proofs.proof import Proof, endemic_symbol
 from epiaudit.proofs.stability.entropy import prove_sign_at_endemic
 

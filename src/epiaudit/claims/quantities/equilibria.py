@@ -9,8 +9,7 @@ from epiaudit.algebra.domain import Point
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.analysis.bifurcation.fold import folds
 from epiaudit.analysis.equilibria.at_point import certified_states
-from epiaudit.analysis.equilibria.endemic import endemic_formulas
-from epiaudit.analysis.equilibria.families import faces_of
+from epiaudit.analysis.equilibria.families import endemic_formulas, faces_of
 from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.claims.problem import rest_symbol
 from epiaudit.claims.quantities.scope import Scope

@@ -16,7 +16,7 @@ from epiaudit.model.model import Model
 from epiaudit.proofs.equilibria.descartes import SIGN_WORDS, Count, count_roots, in_words
 from epiaudit.proofs.equilibria.fixed_points import count_by_index, count_by_monotony
 from epiaudit.proofs.equilibria.hypothesis import Hypothesis, hypothesis_of
-from epiaudit.proofs.equilibria.stable_roots import count_stable
+from epiaudit.proofs.equilibria.quadratic import count_stable
 from epiaudit.proofs.proof import Proof, relation, shown
 from epiaudit.proofs.threshold import r0_side
 

@@ -12,7 +12,7 @@ from epiaudit.algebra.positivity import ANY, POSITIVE, ZERO, Signs, product_of
 from epiaudit.algebra.rational import Ring, coefficients_in, factored, length
 from epiaudit.algebra.signs import RELATIONS
 from epiaudit.analysis.bookkeeping.conservation import totals_of
-from epiaudit.analysis.equilibria.cases import smooth_cases
+from epiaudit.analysis.equilibria.exact import smooth_cases
 from epiaudit.analysis.equilibria.steady import steady
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
 from epiaudit.errors import NotApplicable, require

@@ -1,7 +1,7 @@
 import pytest
 
 from epiaudit import NotApplicable, from_yaml, load
-from epiaudit.analysis.equilibria.enclosure import certify_equilibrium
+from epiaudit.analysis.equilibria.at_point import certify_equilibrium
 from epiaudit.analysis.equilibria.listing import equilibria
 
 SIS = from_yaml("{equations: {S: 1 - b*S*I + I - S, I: b*S*I - 2*I}, infected: [I], parameters: {b: 4}}")

@@ -4,7 +4,7 @@ import sympy as sp
 from epiaudit import InputError, NotApplicable, from_yaml, load
 from epiaudit.algebra.rational import is_zero
 from epiaudit.analysis.bookkeeping.submodel import restrict
-from epiaudit.analysis.equilibria.endemic import endemic_formulas
+from epiaudit.analysis.equilibria.families import endemic_formulas
 
 
 def test_seir_has_the_textbook_equilibrium():

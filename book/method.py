@@ -123,24 +123,28 @@ ea.show_figure(
 # ## Global stability
 #
 # A state is globally stable if it is stable and attracts every start in some stated set. Simulations cannot show that,
-# so we look for a Lyapunov function: a $V$ that is least at the equilibrium and never rises along a solution.
+# so we look for a Lyapunov function: an $\mathcal{L}$ that is least at the equilibrium and never rises along a
+# solution.
 #
-# Write a star for the endemic equilibrium, and let $h(m) = m - 1 - \ln m$, which is positive unless $m = 1$. Volterra's
-# function has one term for each state, with a weight $c_x > 0$:
+# Write a star for the endemic equilibrium, and let $\mathcal{H}(m) = m - 1 - \ln m$, which is positive unless $m = 1$.
+# Volterra's function has one term for each state, with a weight $c_x > 0$:
 #
-# $$V = \sum_x c_x \, x^* \, h(x/x^*), \qquad V' = \sum_x c_x \left(1 - \frac{x^*}{x}\right) x'.$$
+# $$\mathcal{L} = \sum_x c_x \, x^* \, \mathcal{H}(x/x^*),
+# \qquad \mathcal{L}' = \sum_x c_x \left(1 - \frac{x^*}{x}\right) x'.$$
 #
 # Take one term of $x'$, such as $-\beta S I$ in $S'$. Call its value at the equilibrium $a$, and its ratio to that
 # value $m$, here $SI/(S^* I^*)$. The $a$ of one equation add up to zero, since it is an equilibrium. Therefore
 #
-# $$\left(1 - \frac{x^*}{x}\right) x' = \sum a \left[h(m) - h(m x^*/x)\right].$$
+# $$\left(1 - \frac{x^*}{x}\right) x' = \sum a \left[\mathcal{H}(m) - \mathcal{H}(m x^*/x)\right].$$
 #
-# So $V'$ is a sum of values of $h$, and we need no formula for the equilibrium. It remains to choose the weights so
-# that every $h$ with a positive coefficient is cancelled. Each cancellation is a linear equation in the weights, which
-# we solve exactly. With many groups these are Kirchhoff's equations for a network, as in {cite:t}`shuai2013`.
-# Saturating incidence takes one more fact: $h(m) \le h(n)$ if $m$ lies between 1 and $n$.
+# So $\mathcal{L}'$ is a sum of values of $\mathcal{H}$, and we need no formula for the equilibrium. It remains to
+# choose the weights so that every $\mathcal{H}$ with a positive coefficient is cancelled. Each cancellation is a linear
+# equation in the weights, which we solve exactly. With many groups these are Kirchhoff's equations for a network, as in
+# {cite:t}`shuai2013`. Saturating incidence takes one more fact: $\mathcal{H}(m) \le \mathcal{H}(n)$ if $m$ lies between
+# 1 and $n$.
 #
-# Last comes LaSalle's principle: solutions end where $V'$ stays zero, so we show that only the equilibrium stays there.
+# Last comes LaSalle's principle: solutions end where $\mathcal{L}'$ stays zero, so we show that only the equilibrium
+# stays there.
 #
 # Here is an SEIR model with three claims that we made up. The first leaves the function to the package. The other two
 # print one, as a paper would, with the right weight and with a wrong one.
@@ -170,8 +174,14 @@ ea.Chapter(seir, "method_global").show(*ea.check_claims(seir))
 # | Endemic | One Volterra term, and squares for the rest | One infectious class, with returns to the susceptibles |
 # | Endemic | Dulac's criterion | Models that come down to two states |
 # | Endemic | A quadratic function, verified exactly | Given values, in a model with no disease-free state |
+# | Named | Volterra's function, linear in the states that vanish | Competing strains, and an immune response |
 # | Disease-free | Comparison with $x' = (F - V)x$ | Models whose infection never exceeds its linearisation |
 # | Disease-free | Comparison with the worst case, such as no vaccination | A hypothesis stronger than $R_0 < 1$ |
+# | Disease-free | Volterra's function, linear in the infected states | Infection that uses up virus |
+#
+# In a reduced system the slack of the region, such as $r = 1 - s - i$, is first put back as a state. In a model of one
+# outbreak, the disease-free states form a line, and none attracts its neighbours. There we refute asymptotic stability,
+# and prove from the finite stock of hosts that the infection dies out.
 #
 # Each is sufficient and none is necessary. If all of them miss, the claim is unproved and the gap is ours. It fails
 # only on a certified witness, such as an unstable endemic state or a second stable one.

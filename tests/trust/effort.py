@@ -12,6 +12,7 @@ COUNTS = {
     "files": (50, 1_000),  # for each way of making them, in YAML and in SBML
     "statements": (12, 150),  # generated, each with its negation
     "changes": (2, 5),  # of mechanism, to each model with named equilibria
+    "papers": (4, 40),  # generated, each with its claims in several spellings
     "flips": (1, 3),  # of each sort, for each claim
 }
 

@@ -68,6 +68,8 @@ def test_bare_endemic_has_no_verdict_where_it_matters_which_is_meant(model, clai
     [
         ("of: endemic(x), printed: 1/(1 + b*y)", "holds"),
         ("of: endemic(x), printed: 1/(2 + b*y)", "fails"),
+        ("of: endemic(x), printed: 7 + b", "fails"),
+        ("if: c*(1/a - 1/b) < h, of: endemic(x), printed: 2*a/b", "fails"),
         ("values: {c: 1}, then: locally_stable(endemic)", "holds"),
         ("if: b > a/2, then: locally_stable(endemic)", "fails"),
         ("values: file, then: count(endemic) == 2", "holds"),
@@ -107,6 +109,11 @@ def test_a_witness_is_strict_where_one_can_be():
     model = "equations: {I: (a + 1/a)*b*I*(1 - I) - I}\ninfected: [I]\nparameters: {a: 1, b: 1}\n"
     assert float(decided(model, "then: derivative(R0, a) < 0").witness["derivative(R0, a)"]) > 0
     assert decided(model, "if: a <= 1, then: derivative(R0, a) < 0").witness["a"] == "1"
+
+
+def test_a_strict_bound_fails_where_the_equilibrium_lies_on_it():
+    assert decided(SIR, "then: endemic(N) < A/m").verdict == "fails"
+    assert decided(SIR, "values: file, then: endemic(S) != k/b").verdict == "fails"
 
 
 MANUAL = (Path(__file__).parents[2] / "book/claims.md").read_text("utf-8").split("\n## Examples\n")[1]

@@ -49,14 +49,14 @@ def test_the_claims_speak_of_the_model_as_the_options_change_it(check, change):
     assert check(FALSE, *change).exit_code == 0
 
 
-def test_a_formula_that_we_cannot_decide_gives_status_2(tmp_path):
-    """R0 is b/g + w*x/(g*d), always above 1 here, and so is this number of another split."""
-    (tmp_path / "water.yaml").write_text(
-        "equations: {S: m - m*S - (b*I + w*B)*S, I: (b*I + w*B)*S - g*I, B: x*I - d*B}\n"
-        "infected: [I, B]\nassume: [b > g]\n"
+def test_a_formula_for_a_model_without_a_valid_r0_gives_status_2(tmp_path):
+    """R relapses, so it belongs among the infected states."""
+    (tmp_path / "relapse.yaml").write_text(
+        "equations: {S: m - b*S*I - m*S, I: b*S*I + w*R - (g + m)*I, R: g*I - (w + m)*R}\ninfected: [I]\n"
     )
-    other_split = "(b/g + sqrt((b/g)^2 + 4*w*x/(g*d)))/2"
-    assert CliRunner().invoke(main, ["check", str(tmp_path / "water.yaml"), "--r0", other_split]).exit_code == 2
+    result = CliRunner().invoke(main, ["check", str(tmp_path / "relapse.yaml"), "--r0", "R_0 = b/(g + m)"])
+    assert result.exit_code == 2
+    assert "add R to infected" in result.output
 
 
 def test_a_formula_on_its_own_may_use_the_notation(check):

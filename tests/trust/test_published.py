@@ -158,7 +158,7 @@ def test_r0_is_the_one_worked_by_hand(name, tally):
     model, by_hand = model_of(name), MODELS[name][-1]
     r0, claim = ea.reproduction_number(model), ea.check_r0(model, by_hand)
     assert claim.holds
-    assert ("same threshold" in claim.detail) == (name in OTHER_SPLITS)
+    assert ("split between F and V" in claim.detail) == (name in OTHER_SPLITS)
     assert not any("empty population" in notice for notice in r0.notices)
     assert ea.check_r0(model, f"1.001*{by_hand}").verdict == "fails"
     tally["other models, against an R0 derived without the package"] += 1

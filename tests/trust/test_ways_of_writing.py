@@ -61,12 +61,12 @@ def test_without_values_a_population_lasts_whatever_its_rates_are_called(birth, 
     assert is_r0(model(f"S: {birth}*S - {death}*S - c*S^2 - b*S*I; I: b*S*I - g*I"), f"b*({birth} - {death})/(c*g)")
 
 
-def test_without_values_any_state_that_can_be_stable_may_be_meant():
+def test_a_formula_for_another_disease_free_state_names_the_key():
     allee = model("S: r*S*(1 - S/K)*(S/u - 1) - b*S*I; I: b*S*I - g*I")
-    assert ea.check_r0(allee, "b*K/g").holds
-    assert ea.check_r0(allee, "b*u/g").holds
-    assert ea.check_r0(allee, "b*K*r/g").verdict == "fails"
-    assert ea.check_r0(allee.with_values(r=1, K=9, u=2, b=1, g=1), "b*u/g").verdict == "fails"
+    assert "disease_free" in ea.check_r0(allee, "b*K/g").detail
+    valued = allee.with_values(r=1, K=9, u=2, b=1, g=1)
+    verdicts = [ea.check_r0(valued, printed).verdict for printed in ("b*K/g", "b*u/g", "b*K*r/g")]
+    assert verdicts == ["holds", "undecidable", "fails"]
 
 
 def test_a_critical_value_outside_the_range_is_given_with_a_notice_but_not_for_a_share():

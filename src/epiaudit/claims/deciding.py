@@ -80,22 +80,27 @@ def decide(problem: Problem, statement: Statement, by_agreement: bool = False) -
         return _as_possibility(problem, decide(problem, negation(statement)))  # one state is enough to deny it
     if found := search.first():
         return refuted(found)
-    proof = Proof(False) if search.tie else _attempt_proof(problem, statement)
+    proof = Proof(False) if search.weak else _attempt_proof(problem, statement)
     if not (proof.proved and search.tested):
         found = None if proof.proved else _on_branches(problem, statement)
-        if found := found or search.thorough(until_tested=proof.proved) or search.tie:
+        if found := found or search.thorough(until_tested=proof.proved) or search.weak.get("tie"):
             return refuted(found)
     if not search.tested:
-        lacking = ", and at which that equilibrium exists" if search.marks["absent"] else ""
+        lacking = ", and at which what it speaks of exists" if search.marks["absent"] else ""
         raise EmptySet(f"no admissible values were found that meet the hypothesis{lacking}.")
-    if proof.proved:
+    if proof.proved and not search.weak:
         return _proved(search, proof)
-    if search.marks["ambiguous"]:
+    if "partial" in search.weak and search.marks["partial"] == search.tested:  # false of every state that was seen
+        return refuted(search.weak["partial"])
+    if search.weak or search.marks["ambiguous"]:
         raise NotApplicable(AMBIGUOUS)
     if by_agreement and search.marks["close"] >= AGREEMENTS:
         return _agreed(search.marks["close"])
     if by_agreement and search.marks["unreal"] == search.tested:
-        return _unreal(search)
+        unreal = Observation(False, {"printed": "not a real number"}, "The printed formula has no real value.")
+        return refuted(Counterexample(search.space, search.example, unreal))
+    if search.marks["close"] == search.tested and (tie := _proved_tie(search, search.example)):
+        return tie
     return _unsettled(proof, f"We could neither prove it nor settle it at any of {search.tested} points.")
 
 
@@ -153,7 +158,7 @@ def _as_possibility(problem: Problem, never: Claim) -> Claim:
         return never
     assert problem.statement is not None
     search = Search(problem, problem.statement)
-    anywhere = search.first() or search.tie
+    anywhere = search.first() or search.weak.get("tie")
     witness = refuted(anywhere).witness if anywhere else {"every admissible point": "false"}
     return replace(never, verdict="fails", witness=witness, detail="It is false at every admissible point.")
 
@@ -180,6 +185,8 @@ def _at_one_point(search: Search, by_agreement: bool) -> Claim:
         raise NotApplicable(AMBIGUOUS)
     if by_agreement and found.mark == "close":
         return _agreed(1)
+    if found.mark == "close" and (tie := _proved_tie(search, point)):
+        return tie
     return _unsettled(proof, f"We could neither prove nor refute it at these values. {found.reason}".strip())
 
 
@@ -227,10 +234,14 @@ def _agreed(points: int) -> Claim:
     return Claim(verdict="holds", evidence="numerical", tolerance=TOLERANCE, detail=detail)
 
 
-def _unreal(search: Search) -> Claim:
-    point = search.space.point({}) or {}
-    found = Observation(False, {"printed": "not a real number"}, "The printed formula has no real value.")
-    return refuted(Counterexample(search.space, {**search.space.centre, **point}, found))
+def _proved_tie(search: Search, point: Point) -> Claim | None:
+    """Refute a strict comparison by proving its sides equal, which intervals at an equilibrium can never show."""
+    relation = search.statement
+    if not (isinstance(relation, Relation) and relation.sign in ("<", ">", "!=")):
+        return None
+    if not _attempt_proof(search.problem, replace(relation, sign="==", if_absent=True)).proved:
+        return None
+    return refuted(Counterexample(search.space, point, Observation(False, reason="The two sides are equal.")))
 
 
 def _unsettled(proof: Proof, summary: str) -> Claim:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.claims.compiling import model_of, pinned_by
 from epiaudit.claims.syntax.entry import Entry
+from epiaudit.claims.syntax.numbers import is_number
 from epiaudit.claims.syntax.terms import Term
 from epiaudit.claims.syntax.vocabulary import OF_THE_SPLIT
 from epiaudit.errors import InputError
@@ -14,7 +15,9 @@ from epiaudit.model.constants import constant
 def is_r0_formula(entry: Entry) -> bool:
     """Tell whether the claim gives a formula for R0, or for that of one disease, and not at one point alone."""
     is_general = entry.values is None and not isinstance(entry.at, dict)
-    return entry.quantity == "R0" and isinstance(entry.printed, Term) and is_general
+    return (
+        entry.quantity == "R0" and isinstance(entry.printed, Term) and is_general and not is_number(entry.printed.text)
+    )
 
 
 def formulas_before(entry: Entry, entries: Sequence[Entry]) -> list[Entry]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
@@ -17,7 +18,7 @@ from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.claims.syntax.statements import OPPOSITES, Joined, Property, Relation, Statement, atoms
-from epiaudit.errors import NotApplicable
+from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import endemic_symbol, relation
 from epiaudit.proofs.threshold import R0
@@ -137,8 +138,11 @@ class Problem:
     @cached_property
     def is_empty(self) -> bool:
         """Whether some comparison of the hypothesis is proved false all over the ranges."""
-        formulas = [each for each in self.relations if self.is_formula(each.symbols)]
-        return any(self.ranges.proves(self.pinned(each.gap), OPPOSITES[each.sign]) for each in formulas)
+        for each in self.relations:
+            with suppress(InputError):  # it may be undefined at the values that are fixed
+                if self.is_formula(each.symbols) and self.ranges.proves(self.pinned(each.gap), OPPOSITES[each.sign]):
+                    return True
+        return False
 
     def as_conditions(self, relations: Iterable[Relation]) -> tuple[sp.Rel, ...]:
         """Write as SymPy relations those that are formulas in some free symbol."""
@@ -201,7 +205,8 @@ class Observation:
     - "tie": it is false only because two sides are equal;
     - "close": the sides of an equation agree as far as they can be computed;
     - "unreal": the left side of an equation has no real value, and the right side has one;
-    - "absent": the equilibrium that it speaks of does not exist there;
+    - "absent": the equilibrium or the quantity that it speaks of does not exist there;
+    - "partial": it is false for the endemic states there, but one that is missing there may be meant;
     - "ambiguous": the answer depends on which endemic state is meant.
     """
 
@@ -211,7 +216,7 @@ class Observation:
     strain: float = -math.inf
     sides: tuple[str, ...] = ()
     broken: tuple[str, ...] = ()  # the one comparison that is false, as in a `Claim`
-    mark: Literal["", "tie", "close", "unreal", "absent", "ambiguous"] = ""
+    mark: Literal["", "tie", "close", "unreal", "absent", "partial", "ambiguous"] = ""
     error: float | None = None
     remarks: tuple[str, ...] = ()  # what is true instead
 

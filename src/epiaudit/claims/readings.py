@@ -4,7 +4,7 @@ Those are R0 and its matrices, which depend on the split between F and V, the di
 many, and the sign of a characteristic polynomial.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
-from epiaudit.algebra.expressions import symbols_in
+from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.reproduction.splits import POINTS, shares_threshold, split_of_formula, split_of_number
 from epiaudit.claims.checkers.algebraic import are_equal
 from epiaudit.claims.claim import Claim, noticed, undecidable
@@ -33,6 +33,9 @@ from epiaudit.claims.witness.search import Search
 from epiaudit.claims.witness.space import Space
 from epiaudit.claims.wording import split_in_words, table_latex
 from epiaudit.errors import InputError, NotApplicable
+from epiaudit.model.formula import Formula
+from epiaudit.model.model import Model
+from epiaudit.model.printing import as_text
 
 DIGITS_FOR_A_SPLIT = 3  # that a number needs, to match another split when no formula names one
 PARTNERS = {"transmission_matrix": "transition_matrix", "new_infections": "transfers"}
@@ -109,29 +112,39 @@ def _r0_formula(entry: Entry, meanings: Meanings, failed: Decided) -> Decided:
     claim, problem, _ = failed
     assert problem is not None
     assert problem.identity is not None
-    assert problem.analysis is not None
     (printed,), (ours,) = problem.identity.printed.values(), problem.identity.derived.values()
     unsolved = {s: sp.Symbol(each.argument) for s, each in problem.computed.items() if each.quantity == "disease_free"}
     formula = substituted(printed, unsolved)
-    if problem.is_formula(formula.free_symbols) and claim.sides:
-        space = Space(problem, problem.symbols_of(Relation(printed, "==", ours)))
-        admitted = filter(None, map(space.admitted, islice(nearby(problem.domain, space.moving), 20 * POINTS)))
-        points = islice(admitted, POINTS) if (problem.hypothesis or problem.fixed) and not unsolved else None
-        split = split_of_formula(problem.model, formula, entry.argument, points)
-        if split and split.moved and (other := _in_split(entry, meanings, split.moved)).claim.verdict != "fails":
-            return other
-    free, model = problem.analysis.matrices.disease_free, problem.model
-    is_of_start = free.closed and not model.disease_free and printed.has(*symbols_in(model.starts.values()))
-    is_open = ours.has(*model.state_symbols) or (ours == 0 and not problem.fixed)
-    if is_open or is_of_start or (free.rivals and not entry.is_at_values):
-        reason = f"The formula is not R0 at the disease-free state that we take, but there are others. {_STATE_IT}"
-        return Decided(undecidable(reason), problem)
-    if not problem.is_formula(formula.free_symbols) or unsolved:
+    if not (problem.is_formula(formula.free_symbols) and claim.sides):
         return failed
-    if shares_threshold(model, formula, entry.argument):
+    space = Space(problem, problem.symbols_of(Relation(printed, "==", ours)))
+    admitted = filter(None, map(space.admitted, islice(nearby(problem.domain, space.moving), 20 * POINTS)))
+    points = islice(admitted, POINTS) if (problem.hypothesis or problem.fixed) and not unsolved else None
+    split = split_of_formula(problem.model, formula, entry.argument, points)
+    if split and split.moved and (other := _in_split(entry, meanings, split.moved)).claim.verdict != "fails":
+        return other
+    if ours.has(*problem.model.state_symbols) or (ours == 0 and not problem.fixed):
+        raise NotApplicable(f"the equations do not fix a disease-free state with hosts to infect. {_STATE_IT}")
+    for model in _at_other_states(problem.model):
+        with suppress(NotApplicable):
+            if split_of_formula(model, formula, entry.argument):
+                return Decided(undecidable(f"It is R0 at another disease-free state than ours. {_STATE_IT}"), problem)
+    if unsolved:
+        return failed
+    if shares_threshold(problem.model, formula, entry.argument):
         remark = "It is no reproduction number, but it is 1 just where R0 is, so theorems on R0 < 1 stand."
         return Decided(replace(claim, detail=remark), problem)
     return Decided(noticed(claim, *_on_opposite_sides(problem, printed, ours)), problem)
+
+
+def _at_other_states(model: Model) -> Iterator[Model]:
+    """Yield the model with each other disease-free state that the file leaves open: a rival, or the start."""
+    free = reproduction_number(model).matrices.disease_free
+    states = [rival for rival in free.rivals if rival]
+    if free.closed and not model.disease_free:
+        states.append({state: size for state, size in model.starts.items() if state.name not in model.infected})
+    for state in states:
+        yield replace(model, disease_free={symbol.name: Formula(as_text(size), size) for symbol, size in state.items()})
 
 
 def _on_opposite_sides(problem: Problem, printed: sp.Expr, ours: sp.Expr) -> list[str]:

@@ -12,7 +12,7 @@ import sympy as sp
 
 from epiaudit.algebra.domain import Point
 from epiaudit.claims.checkers import algebraic, comparison, direction, existence, regions, stability
-from epiaudit.claims.problem import OF_STABILITY, Observation, Problem
+from epiaudit.claims.problem import OF_STABILITY, OF_STATES, Observation, Problem
 from epiaudit.claims.syntax.statements import Joined, Property, Relation, Statement, atoms, conjuncts, negation
 from epiaudit.errors import InputError
 from epiaudit.proofs.proof import Proof
@@ -36,7 +36,7 @@ CHECKERS = {
     **dict.fromkeys(("exists", "unique", "count"), Checker(existence.test, existence.prove, 6)),
     **dict.fromkeys(("forward", "backward"), Checker(direction.test, direction.prove, 12)),
 }
-_ONLY_PROVED = ("globally_stable", "attracting")  # no test at a point can show that these are true
+_ONLY_PROVED = ("globally_stable", "attracting", *OF_STATES)  # no test at a point can show that these are true
 
 
 def examine(problem: Problem, statement: Statement, point: Point, certain: bool) -> Observation:
@@ -94,7 +94,7 @@ def _examine_joined(problem: Problem, statement: Joined, point: Point, certain: 
     parts = []
     for part in statement.parts:
         parts.append(examine(problem, part, point, certain))
-        if parts[-1].true is settles and parts[-1].mark != "tie":
+        if parts[-1].true is settles and parts[-1].mark not in ("tie", "partial"):
             return parts[-1]
     for found in parts:
         if found.true is settles:
@@ -107,7 +107,7 @@ def _examine_joined(problem: Problem, statement: Joined, point: Point, certain: 
         " ".join(dict.fromkeys(found.reason for found in parts if found.reason)),
         min(strains) if settles else max(strains),
         sides=tuple(dict.fromkeys(name for found in parts for name in found.sides)),
-        mark=next((mark for mark in ("ambiguous", "absent", "tie") if mark in marks), ""),
+        mark=next((mark for mark in ("ambiguous", "absent", "partial", "tie") if mark in marks), ""),
         error=max((found.error for found in parts if found.error is not None), default=None),
     )
 
@@ -138,8 +138,8 @@ def _indirect_proofs(problem: Problem, statement: Statement) -> Iterator[Proof]:
     """Try the cases of an `or` in the hypothesis, the contrapositive, and each side of the threshold."""
     for premise in problem.hypothesis:
         others = replace(problem, hypothesis=tuple(part for part in problem.hypothesis if part is not premise))
-        if isinstance(premise, Joined):
-            cases = (others.also(*conjuncts(case)) for case in premise.parts)
+        if alternatives := _alternatives(premise):
+            cases = (others.also(*conjuncts(case)) for case in alternatives)
             proofs = (prove(case, statement) for case in cases if not case.is_empty)
             yield _all_of(proofs, "Take each case of the hypothesis in turn.")
         elif isinstance(premise, Property) and isinstance(statement, Relation) and not problem.kinds_in(statement):
@@ -152,3 +152,9 @@ def _indirect_proofs(problem: Problem, statement: Statement) -> Iterator[Proof]:
         if none_below.proved:
             first = _all_of([none_below], r"Suppose first that $R_0 \le 1$.")
             yield _all_of([first, _all_of([_checker(statement).prove(above, statement)], "Now let $R_0 > 1$.")])
+
+
+def _alternatives(premise: Statement) -> Sequence[Statement]:
+    if isinstance(premise, Relation) and premise.sign == "!=":
+        return [replace(premise, sign=sign) for sign in "<>"]
+    return premise.parts if isinstance(premise, Joined) else ()

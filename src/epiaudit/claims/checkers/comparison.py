@@ -37,7 +37,7 @@ def test(problem: Problem, relation: Relation, point: Point, certain: bool) -> O
         )
         observations = [_at(problem, relation, case, certain) for case in cases]
         if not observations:
-            return Observation(None, reason="A quantity in it has no value there.")
+            return Observation(None, reason="A quantity in it has no value there.", mark="absent")
         if len({observation.true for observation in observations}) == 1:
             return observations[0]
         return Observation(None, mark="close" if any(each.mark == "close" for each in observations) else "")

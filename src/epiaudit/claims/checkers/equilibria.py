@@ -93,20 +93,19 @@ def on_every_face(
 ) -> Observation:
     """Judge the equilibria on each face apart, and give an answer only if it does not matter which are meant.
 
-    A statement on an equilibrium `wherever` it exists is silent where the one that is meant is missing. So only a
-    point that has one on every face can refute it.
+    A statement on an equilibrium `wherever` it exists is silent where the one that is meant is missing. So a
+    point that lacks one on some face refutes it only in part.
     """
     groups = by_face(states)
     observations = [judge(group) for group in groups.values()]
     answers = {observation.true for observation in observations}
     if len(answers) > 1:
-        is_contested = False in answers and any(each.true or each.mark == "close" for each in observations)
-        return AMBIGUOUS if is_contested else Observation(None, strain=max(each.strain for each in observations))
-    if answers == {False} and wherever and kind == "endemic":
-        possible = faces_meant(problem.fixed_model, kind)
-        if not set(map(frozenset, possible or [()])) <= set(map(frozenset, groups)):
-            return replace(AMBIGUOUS, strain=observations[0].strain)
-    return min(zip(map(len, groups), observations, strict=True), key=lambda pair: pair[0])[1]
+        return AMBIGUOUS if False in answers else Observation(None)
+    fewest = min(zip(map(len, groups), observations, strict=True), key=lambda pair: pair[0])[1]
+    may_be_missing = fewest.true is False and wherever and kind == "endemic"
+    if may_be_missing and not set(faces_meant(problem.fixed_model, kind) or [()]) <= groups.keys():
+        return replace(fewest, mark="partial")
+    return fewest
 
 
 def _may_lie_in_region(problem: Problem, state: FoundState, point: Point) -> bool:

@@ -56,7 +56,7 @@ def test_attracting(problem: Problem, statement: Property, point: Point, certain
     if free and is_known and any(sign_at(free.at(excess), point) == 1 for excess in excesses):
         values = {f"{name}^0": Evaluator(point).value(size) for name, size in free.formulas.items() if size != 0}
         return Observation(False, values, "The disease-free state lies outside the region, and stays there.")
-    if problem.model.tallies or not certain:
+    if problem.model.tallies or not problem.model.infected:
         return Observation(None)
     for state in states_at(problem, "endemic", point, certain).states:
         if any(Evaluator({**point, **state.enclosure}).sign(excess) == 1 for excess in excesses):

@@ -7,6 +7,7 @@ from flint import arb
 
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.work import spend
 from epiaudit.analysis.bifurcation.fold import folds
 from epiaudit.analysis.equilibria.at_point import certified_states
 from epiaudit.analysis.equilibria.families import endemic_formulas, faces_of
@@ -17,6 +18,8 @@ from epiaudit.claims.quantities.shapes import Meaning, each_entry
 from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 from epiaudit.proofs.equilibria.counting import prove_count
+
+WORK = 5_000  # of certifying the equilibria or the folds at one point
 
 
 def disease_free(scope: Scope, formula: Meaning | None = None) -> Meaning:
@@ -33,6 +36,7 @@ def count(scope: Scope, kind: str) -> sp.Expr:
     model, only_stable = scope.model, kind == "stable_endemic"
 
     def counted(point: Point) -> tuple[arb, ...]:
+        spend(WORK)
         states = certified_states(model, point, "endemic" if only_stable else kind)
         counts = [state.stable if only_stable else True for state in states.found]
         return (arb(counts.count(True)),) if states.complete and None not in counts else ()
@@ -44,6 +48,7 @@ def fold(scope: Scope, parameter: str) -> sp.Expr:
     model = scope.model
 
     def merging(point: Point) -> tuple[arb, ...]:
+        spend(WORK)
         others = {symbol: value for symbol, value in point.items() if symbol.name != parameter}
         return tuple(each.value for each in folds(model, parameter, others).found)
 

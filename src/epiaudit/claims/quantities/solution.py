@@ -5,11 +5,14 @@ from flint import arb
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
+from epiaudit.algebra.work import spend
 from epiaudit.claims.problem import model_at
 from epiaudit.claims.quantities.scope import Scope
 from epiaudit.claims.quantities.shapes import Meaning, scalar
 from epiaudit.errors import NotApplicable
 from epiaudit.model.printing import as_text
+
+WORK = 20_000  # of one solution
 
 
 def measure(name: str, scope: Scope, formula: Meaning, *span: Meaning) -> sp.Expr:
@@ -26,6 +29,7 @@ def measure(name: str, scope: Scope, formula: Meaning, *span: Meaning) -> sp.Exp
         scope.notices.append(f"The initial values of {', '.join(assumed)} are ours, not the paper's.")
 
     def measured(point: Point) -> tuple[arb, ...]:
+        spend(WORK)
         found = getattr(measures, name)(model_at(model, point), expression, *map(float, times))
         return (arb(found.value, found.error),)
 

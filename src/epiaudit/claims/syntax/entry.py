@@ -18,6 +18,7 @@ from epiaudit.model.constants import constant
 from epiaudit.model.model import Model
 
 _FORMS = ("printed", "value", "then", "missing")
+_NUMERIC = ("critical", "fold", "endemic")
 KEYS = {
     "id": "The claim's name.",
     "where": "Its place in the paper.",
@@ -151,11 +152,11 @@ def read_entry(content: Any, number: int, place: str, model: Model) -> Entry:
 
 
 def _with_digits(entry: Entry) -> Entry:
-    """Take a decimal under `printed` as a `value`, where the quantity depends on values that are given."""
+    """Take a number under `printed` as a `value`, where it cannot be meant as a formula for all parameters."""
     if not isinstance(entry.printed, Term) or entry.hypothesis is not None or entry.vary:
         return entry
-    is_decimal = is_number(entry.printed.text) and "." in entry.printed.text
-    if is_decimal and (entry.values is not None or entry.quantity in ("R0", "critical", "fold", "endemic")):
+    is_decimal = "." in entry.printed.text and (entry.values is not None or entry.quantity in _NUMERIC)
+    if is_number(entry.printed.text) and (is_decimal or entry.quantity == "R0"):
         return replace(entry, printed=None, value={"": printed_number(entry.printed.text)})
     return entry
 

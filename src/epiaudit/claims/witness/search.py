@@ -48,14 +48,15 @@ class _Tested(NamedTuple):
 class Search:
     """Looks for a point of a problem at which a statement is false. It is seeded, and its work is counted.
 
-    A point at which two sides are merely equal is kept as the `tie`, and the search goes on for a strict witness.
+    A witness that is a tie, or only partial, is kept under its mark as a `weak` one, and the search goes on.
     """
 
     def __init__(self, problem: Problem, statement: Statement) -> None:
         self.problem, self.statement = problem, statement
         self.space = Space(problem, problem.symbols_of(statement))
         self.marks: Counter[str] = Counter()  # of the observations at points that meet the hypothesis
-        self.tie: Counterexample | None = None
+        self.weak: dict[str, Counterexample] = {}
+        self.example: Point = {}  # the first point that was tested
         self._cost = cost_of(problem, statement)
         self._certifications = 0
         self._generator = random.Random(0)
@@ -107,11 +108,17 @@ class Search:
                 continue
             work -= self._cost
             self.marks[screened.mark] += 1
+            if not self.example and screened.mark != "absent":
+                self.example = self.space.point(sample) or {}
+            if screened.mark == "ambiguous":  # a verdict is then unlikely, so less work is spent
+                work -= 4 * self._cost
             self._history.append(_Tested(screened.strain, sample))
-            is_news = screened.true is False and not (self.tie and screened.mark == "tie")
+            is_news = screened.true is False and screened.mark not in self.weak
             if is_news and self._certifications < CERTIFICATIONS and (found := self._certified(sample)):
-                nearer = self._nearer(sample, screened.mark)
-                return found if nearer == sample else self._certified(nearer) or found
+                with suppress(OutOfWork), budget(MOST_WORK):
+                    nearer = self._nearer(sample, screened.mark)
+                    return found if nearer == sample else self._certified(nearer) or found
+                return found
             if work <= 0 or (until_tested and self.tested):
                 break
         return None
@@ -128,9 +135,9 @@ class Search:
         found = Counterexample(self.space, point, examine(self.problem, self.statement, point, certain=True))
         if found.observation.true is not False:
             return None
-        if found.observation.mark != "tie":
+        if found.observation.mark not in ("tie", "partial"):
             return found
-        self.tie = self.tie or found
+        self.weak.setdefault(found.observation.mark, found)
         return None
 
     def _outwards(self) -> Iterator[Sample]:

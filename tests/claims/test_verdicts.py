@@ -198,3 +198,22 @@ def test_a_switch_beside_a_power_takes_the_branch_without_infection(incidence):
     equations = f"equations:\n  S: A - {incidence} - m*S\n  I: {incidence} - g*I\ninfected: [I]\n"
     values = "parameters: {A: 2, m: 1, b: 3, g: 4, " + ("p: 1}" if "^p," in incidence else "c: 5}")
     assert check_r0(from_yaml(equations + values), "b*A/(m*g)").holds
+
+
+def test_no_sign_is_assumed_of_a_difference_and_the_verdict_names_the_key():
+    net = "equations: {S: 1 - b*S*I - S, I: b*S*I - (g - r)*I}\ninfected: [I]\nparameters: {b: 0.1, g: 0.5, r: 0.1}\n"
+    claim = decided(net, "if: g < r, then: locally_stable(disease_free)")
+    assert claim.verdict == "fails"
+    assert "under assume" in " ".join(claim.notices)
+    assert not decided(net, "if: b/(g - r) < 1, then: locally_stable(disease_free)").holds
+    assert decided(net + "assume: [g > r]\n", "if: b/(g - r) < 1, then: locally_stable(disease_free)").holds
+
+
+def test_a_hypothesis_may_leave_the_value_at_which_alone_there_is_an_r0():
+    imported = "equations: {S: 1 - b*S*I - S, I: c + b*S*I - g*I}\ninfected: [I]\nparameters: {b: 1, g: 2, c: 0}\n"
+    assert decided(imported, "if: c > 0, then: exists(endemic)").holds
+
+
+def test_solutions_stay_non_negative_whatever_the_time():
+    switched = "equations:\n  x: piecewise(a, t < 5, {})*(1 - x)\n"
+    assert [decided(switched.format(later), "then: non_negative").verdict for later in ("b", "-b")] == ["holds", "fails"]

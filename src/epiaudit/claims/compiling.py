@@ -13,9 +13,9 @@ from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import value_at
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.analysis.bookkeeping.submodel import restrict
-from epiaudit.analysis.reproduction.disease_free import time_dependence
+from epiaudit.analysis.reproduction.disease_free import state_for_r0, time_dependence
 from epiaudit.claims.checkers.existence import as_count
-from epiaudit.claims.problem import EmptySet, Identity, Problem, with_values
+from epiaudit.claims.problem import OF_STATES, EmptySet, Identity, Problem, with_values
 from epiaudit.claims.quantities import Reader
 from epiaudit.claims.quantities.bifurcation import LEFT_SCALE, RIGHT_SCALE, critical
 from epiaudit.claims.quantities.reproduction import Moved, r0
@@ -62,9 +62,12 @@ def compiled(entry: Entry, meanings: Meanings, face: Point | None = None) -> Pro
     stated = [_derived(theirs, part) for part in conjuncts(entry.hypothesis)]
     assumed = [_derived(ours, part, is_placed=False) for part in assumptions(entry.model)]
     properties = [atom for part in (statement, *stated) if part for atom in atoms(part) if isinstance(atom, Property)]
-    if scope.at_rest or any(each.name not in ("non_negative", "invariant") for each in properties):
-        _prepare_equilibria(scope, properties)
     _move_to_threshold(scope, statement)
+    needs_r0 = scope.analysis is not None
+    if scope.at_rest or any(each.name not in OF_STATES for each in properties):
+        _prepare_equilibria(scope, properties, stated)
+    if needs_r0 and scope.analyse().matrices.disease_free.rivals and not (scope.follows_rivals or entry.is_at_values):
+        scope.notices.append("At some values another disease-free state takes over, and this says nothing of those.")
     threshold = None
     if scope.analysis and not scope.analysis.matrices.unmet:
         threshold = r0(scope, meanings.splits.get(None, ()))
@@ -78,6 +81,7 @@ def compiled(entry: Entry, meanings: Meanings, face: Point | None = None) -> Pro
         computed=dict(scope.computed),
         at_rest=dict(scope.at_rest),
         analysis=scope.analysis,
+        needs_r0=needs_r0,
         r0=threshold,
         stated=tuple(part for part in stated if isinstance(part, Relation)),
         tries=tuple(tries),
@@ -213,13 +217,16 @@ def _at_implied_state(scope: Scope, entry: Entry, printed: Meaning, derived: Mea
     return printed
 
 
-def _prepare_equilibria(scope: Scope, properties: list[Property]) -> None:
+def _prepare_equilibria(scope: Scope, properties: list[Property], stated: list[Statement]) -> None:
     """Refuse a model that changes with time, and derive R0 if there is one, since its analysis may tie parameters."""
     only_disease_free = all((each.name, each.subject) == ("exists", "disease_free") for each in properties)
     if (scope.at_rest or not only_disease_free) and (reason := time_dependence(scope.model)):
         raise NotApplicable(f"{reason}, so no single instant decides the equilibria or their stability.")
+    named = {symbol.name for part in stated if isinstance(part, Relation) for symbol in part.symbols}
     with suppress(NotApplicable):
-        scope.analyse()
+        held = scope.model.parameters.keys() - state_for_r0(scope.model).model.parameters.keys()
+        if held.isdisjoint(named):  # or else the claim is about the very values that the analysis would leave out
+            scope.analyse()
 
 
 def _move_to_threshold(scope: Scope, statement: Statement | None) -> None:

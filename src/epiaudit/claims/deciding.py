@@ -10,6 +10,7 @@ import sympy as sp
 
 from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.domain import Point
+from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.claims.checkers import examine, prove
@@ -21,7 +22,7 @@ from epiaudit.claims.quantities.scope import TOLERANCE
 from epiaudit.claims.syntax.statements import Property, Relation, Statement, atoms, negation
 from epiaudit.claims.witness.search import Counterexample, Search
 from epiaudit.errors import InputError, NotApplicable
-from epiaudit.model.printing import rounded
+from epiaudit.model.printing import as_text, rounded
 from epiaudit.proofs.proof import Proof
 
 PROOF_WORK = 1_000_000
@@ -45,10 +46,13 @@ def decide_with_ends(problem_on: Callable[[Point], Problem], possible: bool) -> 
 
     problem = problem_on({})
     claim = inside = decide_on(problem)
+    open_faces: list[Point] = []
     for number, face in enumerate(_faces(problem) if inside.verdict != "fails" else ()):
         place = " with ".join(f"`{symbol} = {rounded(end, 15)}`" for symbol, end in face.items())
         if number == MOST_FACES:
             there = undecided(f"We do not try more than {MOST_FACES} such cases.")
+        elif any(other.items() <= face.items() for other in open_faces):
+            continue
         elif replace(problem, fixed={**problem.fixed, **face}).is_empty:
             continue
         else:
@@ -58,6 +62,7 @@ def decide_with_ends(problem_on: Callable[[Point], Problem], possible: bool) -> 
             notice = f"The conditions include {place}.{proved} To leave that out, make the inequality strict."
             claim = replace(there, notices=(*there.notices, notice))
             break
+        open_faces += [] if there.holds else [face]
         if claim.holds and not there.holds:
             claim = undecided(f"The conditions include {place}, where we cannot decide it.{proved} {there.detail}")
         if number == MOST_FACES:
@@ -115,7 +120,7 @@ def refuted(counterexample: Counterexample) -> Claim:
     if found.reason and problem.r0 is not None and "R0" not in {*shown, *problem.model.names}:
         with suppress(InputError, KeyError):
             shown |= examine(problem, Relation(problem.r0, ">", names=("R0", "")), point, certain=True).shown
-    notices = list(found.remarks)
+    notices = [*found.remarks, *_changed_signs(problem, point)]
     if found.mark == "absent" and space.moving:
         notices.append("If the claim is meant only wherever that equilibrium exists, add exists(endemic) under if.")
     return Claim(
@@ -128,6 +133,15 @@ def refuted(counterexample: Counterexample) -> Claim:
         notices=tuple(notices),
         **_evidence(found),
     )
+
+
+def _changed_signs(problem: Problem, point: Point) -> Iterator[str]:
+    """Point out each difference of parameters in the equations that the witness turns negative."""
+    model = problem.model
+    for bracket in sorted(sp.Tuple(*model.rates.values()).atoms(sp.Add), key=sp.default_sort_key):
+        is_constant = bracket.free_symbols <= problem.parameters & point.keys()
+        if is_constant and Evaluator(point).sign(bracket) == -1 and (value_at(bracket, model.values) or 0) >= 0:
+            yield f"At the witness `{as_text(bracket)}` is negative. If the paper rules that out, say so under assume."
 
 
 def _faces(problem: Problem) -> Iterator[Point]:

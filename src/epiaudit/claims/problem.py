@@ -19,6 +19,7 @@ from epiaudit.algebra.expressions import symbols_in
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.claims.syntax.statements import OPPOSITES, Joined, Property, Relation, Statement, atoms
 from epiaudit.errors import InputError, NotApplicable
+from epiaudit.model.formula import TIME
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import endemic_symbol, relation
 from epiaudit.proofs.threshold import R0
@@ -67,7 +68,8 @@ class Problem:
     tied: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     computed: Mapping[sp.Symbol, Computed] = field(default_factory=dict)
     at_rest: Mapping[sp.Symbol, tuple[str, sp.Symbol]] = field(default_factory=dict)
-    analysis: ReproductionNumber | None = None  # if the claim rests on it; points at which it is invalid are left out
+    analysis: ReproductionNumber | None = None
+    needs_r0: bool = False  # whether a quantity rests on the analysis, so that points where it is invalid are left out
     r0: sp.Expr | None = None  # the derived one, in the paper's split
     stated: tuple[Relation, ...] = ()  # the comparisons under `if`, whose sides a witness shows
     tries: tuple[Point, ...] = ()  # values at which to look for a witness first
@@ -190,7 +192,7 @@ class Problem:
             if not (isinstance(atom, Relation) and self.is_formula(atom.symbols)):
                 symbols |= self.parameters
             if isinstance(atom, Property) and atom.name in OF_STATES:
-                symbols.update(self.model.state_symbols)
+                symbols.update(self.model.state_symbols, [TIME] if self.model.depends_on_time else [])
         return symbols - self.computed.keys() - self.at_rest.keys()
 
 

@@ -82,16 +82,15 @@ def _near_disease_free(problem: Problem, name: str, point: Point, certain: bool)
     """Tell whether the disease-free state is unstable, if that is the `name`, and otherwise whether it attracts."""
     analysis, asks_unstable = problem.analysis, name == "unstable"
     # R0 screens quickly, but cannot see a line of equilibria.
+    r0 = math.nan
     if not certain and analysis and not analysis.matrices.unmet:
-        free = analysis.matrices.disease_free
-        r0 = r0_at(problem.model, parameters_of(free.model, point))
-        is_below = r0 < 1 if abs(r0 - 1) > TOLERANCE else None
-        screened = Observation(is_below, strain=math.tanh(r0 - 1) if r0 >= 0 else -math.inf)
+        r0 = r0_at(problem.model, parameters_of(analysis.matrices.disease_free.model, point))
+    if r0 >= 0:
+        strain = math.tanh(r0 - 1)
         if asks_unstable:
-            return screened.negated()
-        if not is_below or not prove_not_attracting(problem.fixed_model, "disease_free", problem.given).proved:
-            return screened
-        return replace(screened, true=False)
+            return Observation(r0 > 1 + TOLERANCE, strain=-strain)
+        is_on_line = r0 <= 1 and prove_not_attracting(problem.fixed_model, "disease_free", problem.given).proved
+        return Observation(r0 <= 1 + TOLERANCE and not is_on_line, strain=strain)
     model = model_at(problem.model, point)
     local = local_stability(model, disease_free_state(model))
     error = None if local.exact else TOLERANCE

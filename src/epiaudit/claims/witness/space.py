@@ -134,15 +134,16 @@ class Space:
     @cached_property
     def _edges(self) -> list[Assumptions]:
         weak = [condition for condition in self.problem.conditions if condition.rel_op in ("<=", ">=")]
-        solved = self.problem.solved
-        return [self.problem.ranges.also(relation(solved(each.lhs), "==", solved(each.rhs))) for each in weak]
+        equations = [relation(self.problem.solved(each.lhs), "==", self.problem.solved(each.rhs)) for each in weak]
+        corner = [self.problem.ranges.also(*equations)] if len(equations) > 1 else []
+        return [*map(self.problem.ranges.also, equations), *corner]
 
     def _in_range(self, symbol: sp.Symbol, value: sp.Rational) -> bool:
         low, high = self.domain.bounds_of(symbol)
         return bool(low < value < high or value == self.domain.values.get(symbol))
 
     def _has_r0(self, point: Point) -> bool:
-        if self.problem.analysis is None or self.problem.r0 in self.problem.computed:
+        if not (self.problem.analysis and self.problem.needs_r0) or self.problem.r0 in self.problem.computed:
             return True
         matrices = self.problem.analysis.matrices
         free = matrices.disease_free

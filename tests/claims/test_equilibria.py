@@ -42,6 +42,7 @@ def test_nothing_holds_of_an_equilibrium_that_never_exists():
 def test_a_state_that_only_accumulates_needs_its_key():
     theorem = "if: R0 > 1, then: unique(endemic)"
     assert decided(DEATHS + "tallies: [D]\n", theorem).holds
+    assert decided(DEATHS + "tallies: [D]\n", "of: disease_free, printed: [A/m, 0]").holds
     for claim in (theorem, "of: endemic(S), printed: (d + m)/b"):
         assert not decided(DEATHS, claim).holds
         assert "tallies" in said(decided(DEATHS, claim))

@@ -194,6 +194,8 @@ def _identity(entry: Entry, theirs: Reader, ours: Reader) -> Identity:
         raise NotApplicable("R0 belongs to the disease-free state. Write disease_free(S), S^0 or S for a value there.")
     if entry.quantity == "eigenvalues":
         return Identity(entries(matrix(printed)), entries(derived))
+    if isinstance(derived, dict) and isinstance(entry.printed, list) and len(entry.printed) < len(derived):
+        derived = {name: formula for name, formula in derived.items() if name not in entry.model.tallies}
     corrected = None
     if entry.corrected is not None:
         corrected = scalar(_at_implied_state(ours.scope, entry, ours.placed(entry.corrected), derived))

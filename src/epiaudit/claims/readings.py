@@ -199,7 +199,8 @@ def _substituted(entry: Entry, meanings: Meanings, condition: str, is_inhabited:
     printed: dict[str, Table] = entry.printed if isinstance(entry.printed, dict) else {}
     if isinstance(entry.printed, list):
         listed = [term for row in rows_of(entry.printed) for term in row]
-        printed = dict(zip(states, listed, strict=False)) if len(listed) == len(states) else {}
+        named = [state for state in states if len(listed) == len(states) or state not in model.tallies]
+        printed = dict(zip(named, listed, strict=True)) if len(listed) == len(named) else {}
     if not printed or not printed.keys() <= set(states):
         raise NotApplicable("the printed state does not have the model's states.")
     defaults = {state: "0" if state in model.infected else f"disease_free({state})" for state in states}

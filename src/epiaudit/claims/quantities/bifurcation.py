@@ -27,7 +27,8 @@ _formulas = lru_cache(maxsize=16)(centre_manifold_formulas)
 def critical(scope: Scope, parameter: str, state: str | None = None) -> sp.Expr:
     """Find the value at which the reproduction number that the parameter moves is 1."""
     model, symbol, part = scope.model, sp.Symbol(parameter), _moved_part(scope, parameter, state)
-    if part.formula is not None and not scope.has_rivals:
+    is_contested = scope.analyse().matrices.disease_free.rivals and not (part.formula and part.formula.has(symbol))
+    if part.formula is not None and not (scope.has_rivals or is_contested):
         roots = [each[symbol] for each in solve([without_root(part.formula) - 1], [symbol]).found if symbol in each]
         if len(roots) == 1:
             return tidy(roots[0], scope.domain)
@@ -65,6 +66,8 @@ def _moved_part(scope: Scope, parameter: str, state: str | None = None) -> Part:
     if state:
         return r0.part(state)
     moved = [part for part in r0.parts if part.formula is None or part.formula.has(sp.Symbol(parameter))]
+    if not moved and r0.matrices.disease_free.rivals:  # it may move R0 by changing which state is the stable one
+        moved = list(r0.parts)
     if not moved:
         raise NotApplicable(f"R0 does not depend on {parameter}.")
     if len(moved) > 1:

@@ -43,8 +43,8 @@ class Assumptions:
 
     Solving one condition can spoil another, so steps 2 to 4 are first tried with only those that `also` added last.
 
-    This is sufficient and not necessary: what needs, say, the inequality of the means is not proved. Nothing is
-    derived from conditions until a point has been found that meets them.
+    This is sufficient and not necessary: what needs, say, the inequality of the means is not proved. Step 4
+    waits until a point has been found that meets the conditions.
 
     >>> a, b, c = sp.symbols("a b c")
     >>> Assumptions(Domain(), [a / b < 1]).proves(b**2 - a**2, ">")
@@ -150,11 +150,11 @@ class Assumptions:
         if stated != ANY and (len(conditions) == 1 or stated.isdisjoint(wanted)):
             return None
         region = self._region(conditions)
-        if not region.probes or _fails_at(region.probes, expression, wanted):
+        if _fails_at(region.probes, expression, wanted):
             return None
         if self._as_product(expression, conditions) <= wanted:
             return "it is a condition of the hypothesis, times factors of known sign"
-        for form in region.forms(expression):
+        for form in region.forms(expression) if region.probes else ():
             if reason := self._by_ranges(region.prover, form, wanted):
                 return reason
         return None

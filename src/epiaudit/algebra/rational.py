@@ -14,6 +14,8 @@ from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.work import spend
 
 MOST_NODES_TO_TIDY = 400
+MOST_EXPONENTS = 25_000_000  # in one polynomial, which holds one for each term and generator
+MOST_DENOMINATORS = 40  # different ones, in a sum that is put over one
 
 Fraction = tuple[fmpq_mpoly, fmpq_mpoly]
 
@@ -28,7 +30,6 @@ class Ring:
     def __init__(
         self, expressions: Iterable[sp.Expr], opaque: Collection[sp.Expr] = (), most_terms: int = 50_000
     ) -> None:
-        self.most_terms = most_terms
         self.generators: list[sp.Expr] = []
         seen: set[sp.Expr] = set()
         pending = list(expressions)
@@ -43,6 +44,7 @@ class Ring:
                 pending.append(_root(node))
             else:
                 self.generators.append(node)
+        self.most_terms = min(most_terms, MOST_EXPONENTS // max(len(self.generators), 1))
         self.context = fmpq_mpoly_ctx.get(("x", max(len(self.generators), 1)), "lex")
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.index = {generator: index for index, generator in enumerate(self.generators)}
@@ -125,6 +127,8 @@ class Ring:
                 shared = below.gcd(bottom)
                 above = self.times(above, bottom / shared) + self.times(top, below / shared)
                 below = self.times(below, bottom / shared)
+                if min(len(below), below.total_degree()) > MOST_DENOMINATORS:
+                    raise TooLarge
         common = above.gcd(below)
         if common.is_one():
             return above, below

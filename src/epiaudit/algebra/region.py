@@ -32,17 +32,6 @@ class _Inequality(NamedTuple):
     allows_equality: bool
 
 
-class _Pivot(NamedTuple):
-    """An equation solved for a symbol. The least is best, so the worst flaw is first."""
-
-    may_leave_range: bool
-    slope_terms: int
-    cost: int
-    name: str
-    symbol: sp.Symbol
-    value: sp.Expr
-
-
 class _Probe(dict[sp.Symbol, sp.Rational]):
     """A point that draws a value for any further symbol when it is first asked for one."""
 
@@ -195,29 +184,37 @@ class Region:
     def _eliminate(
         self, equation: sp.Expr, uses: Counter[sp.Expr] | None = None, keep: sp.Symbol | None = None
     ) -> bool:
-        """Solve for the least used symbol, or by the shortest formula. False if something is lost, such as a range."""
+        """Solve for a symbol that stays in its range: by the simplest slope, and then the least used or shortest.
+
+        Returns False if something is lost, such as a range.
+        """
         ring = Ring([equation], most_terms=1_000)
         try:
             polynomial, _ = ring.fraction(equation)
         except (TooLarge, ZeroDivisionError):
             return False
         linear = [symbol for symbol in _linear_symbols(ring, polynomial) if symbol != keep]
-        pivots = []
-        for symbol in linear:
-            rest, slope = map(ring.expression, coefficients_in(ring, polynomial, symbol))
-            if 0 not in self.prover.signs(slope):
-                value = -rest / slope
-                may_leave_range = not self._stays_in_range(symbol, value)
-                cost = uses[symbol] if uses else length(value)
-                pivots.append(_Pivot(may_leave_range, len(sp.Add.make_args(slope)), cost, symbol.name, symbol, value))
-        if not pivots:
+        parts = {symbol: coefficients_in(ring, polynomial, symbol) for symbol in linear}
+
+        def cost(symbol: sp.Symbol) -> tuple[int, int, str]:
+            rest, slope = parts[symbol]
+            size = uses[symbol] if uses else length(ring.expression(rest) / ring.expression(slope))
+            return len(slope), size, symbol.name
+
+        out_of_range: list[Substitution] = []
+        for symbol in sorted(linear, key=cost):
+            rest, slope = map(ring.expression, parts[symbol])
+            if 0 in self.prover.signs(slope):
+                continue
+            if self._stays_in_range(symbol, -rest / slope):
+                self._substitute({symbol: factored(-rest / slope, self._domain)})
+                return True
+            out_of_range.append({symbol: -rest / slope})
+        if not out_of_range:
             return bool(polynomial.is_zero())
-        pivot = min(pivots)
-        if pivot.may_leave_range and (shares := self._shares(ring.expression(polynomial), linear)):
-            self._substitute(shares)
-            return True
-        self._substitute({pivot.symbol: factored(pivot.value, self._domain)})
-        return not pivot.may_leave_range
+        shares = self._shares(ring.expression(polynomial), linear)
+        self._substitute(shares or {symbol: factored(value, self._domain) for symbol, value in out_of_range[0].items()})
+        return bool(shares)
 
     def _stays_in_range(self, symbol: sp.Symbol, value: sp.Expr) -> bool:
         low, high = self._domain.bounds_of(symbol)

@@ -16,7 +16,8 @@ from epiaudit.errors import InputError
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import Side, relation
 
-R0 = sp.Symbol("the reproduction number")  # stands for R0 where it has no formula; no model can have such a name
+# A hypothesis that names R0 takes it to be defined, as `presupposed` spells out. One that is only a formula does not.
+R0 = sp.Symbol("the reproduction number")  # no model can have such a name
 SIDES: tuple[Side, ...] = ("<", ">", "==", "<=", ">=")  # the stronger first
 
 
@@ -27,17 +28,17 @@ def assumptions_of(model: Model, given: tuple[sp.Rel, ...]) -> Assumptions:
 
 
 def on_parameters(model: Model, given: Iterable[sp.Rel]) -> tuple[sp.Rel, ...]:
-    """Keep the conditions on parameters, and write R0 out if it has a formula. With fewer, a proof is only harder."""
+    """Keep the conditions on parameters, since with fewer a proof is only harder.
+
+    One that names `R0` is also written out, if R0 has a formula.
+    """
     known = {R0, *map(sp.Symbol, model.parameters)}
-    written = [condition for condition in map(model.expression, given) if condition.is_Relational]
-    kept = [condition for condition in written if condition.free_symbols <= known]
+    kept = [each for each in map(model.expression, given) if each.is_Relational and each.free_symbols <= known]
+    named = [each for each in kept if each.has(R0)]
     with suppress(InputError):
-        if any(condition.has(R0) for condition in kept) and (formula := reproduction_number(model).formula) is not None:
-            kept = [
-                relation(each.lhs.xreplace({R0: formula}), each.rel_op, each.rhs.xreplace({R0: formula}))
-                for each in kept
-            ]
-    return tuple(kept)
+        if named and (formula := reproduction_number(model).formula) is not None:
+            kept = [relation(c.lhs.xreplace({R0: formula}), c.rel_op, c.rhs.xreplace({R0: formula})) for c in kept]
+    return tuple(dict.fromkeys([*kept, *named]))
 
 
 def r0_side(model: Model, given: Iterable[sp.Rel]) -> Side | None:
@@ -50,10 +51,9 @@ def r0_side(model: Model, given: Iterable[sp.Rel]) -> Side | None:
     ('>', '<=', None)
     """
     assumptions = assumptions_of(model, tuple(given))
-    if any(condition.has(R0) for condition in assumptions.conditions):
-        stated = [side for side in SIDES if assumptions.proves(R0 - 1, side)]
-        if stated:
-            return stated[0]
+    named = assumptions_of(model, tuple(condition for condition in assumptions.conditions if condition.has(R0)))
+    if named.conditions and (stated := [side for side in SIDES if named.proves(R0 - 1, side)]):
+        return stated[0]
     try:
         number = reproduction_number(model)
     except InputError:

@@ -199,3 +199,11 @@ def test_a_stronger_hypothesis_rules_out_a_backward_bifurcation():
     assert not prove_globally_stable(leaky, "disease_free", [s < 1, R0 < 1]).proved
     assert prove_globally_stable(model(*TREATMENT), "disease_free", [unvaccinated]).proved
     assert not prove_globally_stable(model(*TREATMENT), "disease_free", [beta * b < 2 * mu * (g + mu)]).proved
+
+
+def test_a_formula_below_one_does_not_say_that_infection_ends():
+    b, beta, g, mu, q = sp.symbols("b beta g mu q")
+    births = model(f"{HOST}, I: beta*S*I - (g - q)*I", "I")  # for q > g the formula is negative, and I grows
+    below = beta * b / (mu * (g - q)) < 1
+    assert not prove_locally_stable(births, "disease_free", [below]).proved
+    assert prove_locally_stable(births, "disease_free", [below, q < g]).proved

@@ -75,12 +75,12 @@ def beyond_transfers(system: System) -> list[sp.Expr]:
 
 
 def require_split(system: System) -> None:
-    """Prove the hypotheses that make R0 a threshold: F is non-negative, and V is a non-singular M-matrix."""
+    """Prove the hypotheses that make R0 a threshold: no class or entry of F is negative, and V is an M-matrix."""
     facts, matrices = system.facts, next_generation(system.model)
-    has_signs = all(facts.proves(entry, ">=") for entry in matrices.gains.values()) and is_cooperative(
-        facts, -matrices.V
-    )
-    require(has_signs and is_stable(facts, -matrices.V), "a rate of infection or of transfer may have the wrong sign.")
+    sizes = [*matrices.gains.values(), *system.disease_free.values()]
+    has_signs = all(facts.proves(size, ">=") for size in sizes) and is_cooperative(facts, -matrices.V)
+    doubt = "a class or a rate may be negative, or infection may never end. State what prevents that under `assume`."
+    require(has_signs and is_stable(facts, -matrices.V), doubt)
 
 
 def is_on_side(system: System, side: str) -> bool:

@@ -13,8 +13,8 @@ unknowns     Only for a network of many groups: the `names` in the weights, and 
 """
 
 import re
-import sys
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
@@ -23,11 +23,13 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import terms_in
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.rational import is_zero
-from epiaudit.algebra.work import budget
+from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.model.printing import as_text
 from epiaudit.proofs.proof import endemic_symbol, relation, unused
 from epiaudit.proofs.stability.system import Field, System
 from epiaudit.proofs.threshold import assumptions_of
+
+WORK = 100_000
 
 
 def exported(
@@ -89,7 +91,8 @@ def _solved(system: System, equilibrium: Field) -> Field:
     gaps += [total.excess for total in system.conserved_totals if total.states[0] not in system.slacks]
     gaps = [gap.xreplace(equilibrium) for gap in gaps]
     balanced = assumptions_of(system.model, tuple(relation(gap, "==") for gap in gaps if gap != 0))
-    with budget(sys.maxsize):  # this is no part of the proof, so it must not use up the proof's budget
+    with suppress(OutOfWork), budget(WORK):  # this is no part of the proof, so it has a budget of its own
         values = {symbol: balanced.inside(symbol) for symbol in sorted(symbols_in(gaps), key=str)}
-        is_solved = all(is_zero(substituted(gap, values)) for gap in gaps)
-    return {symbol: value for symbol, value in values.items() if value != symbol} if is_solved else {}
+        if all(is_zero(substituted(gap, values)) for gap in gaps):
+            return {symbol: value for symbol, value in values.items() if value != symbol}
+    return {}

@@ -17,7 +17,7 @@ from epiaudit.analysis.reproduction.disease_free import disease_free_state, time
 from epiaudit.errors import NoDiseaseFreeState, require
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import Side, listed, relation, unused
-from epiaudit.proofs.threshold import all_positive, assumptions_of, presupposed, r0_side
+from epiaudit.proofs.threshold import R0, assumptions_of, presupposed, r0_side
 
 LONGEST_CONDITION = 60  # symbols
 
@@ -127,10 +127,10 @@ def system_of(model: Model, given: tuple[sp.Rel, ...], within_region: bool = Fal
         model = disease_free.model
         free = {state: value for state, value in disease_free.state.items() if state.name not in model.tallies}
         require(not sp.Tuple(*free.values()).has(*disease_free.state), "the disease-free state has no formula.")
-        needed = presupposed(model) if side else all_positive(model, free.values())
+        needed = presupposed(model) if any(condition.has(R0) for condition in given) else []
         standing = [each for each in needed if not assumptions_of(model, given).proves(each.lhs, each.rel_op)]
     if standing:
-        remarks.append(f"The model makes sense only where {listed(standing)}, so we take that as given.")
+        remarks.append(f"The reproduction number is defined only where {listed(standing)}, so that is taken as given.")
     facts = assumptions_of(model, (*given, *standing))
 
     rates = {sp.Symbol(state): rate for state, rate in model.rates.items() if state not in model.tallies}

@@ -142,7 +142,7 @@ ea.table([{"": "Females (millions)"} | females], digits=3)
 # %% [markdown]
 # A version whose entry is far above the first column is making people out of nothing.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("mass-balance", "totals", "theorem-4-1", "lemma-4-2")
 audit.fold("The steps of these proofs", "integrating-factor", "upper-bound", "comparison")
 audit.fold("The model in words", "words", "symptomatic-recovery")
@@ -185,7 +185,7 @@ ea.formulas(t_A=ea.factored(stays[1]), t_S=ea.factored(stays[2]))
 # %% [markdown]
 # The thesis takes the larger of the two numbers for $R_0$. We check its formulas against the whole model.
 
-# %%
+# %% tags=["remove-input"]
 audit.show("r0-g")
 audit.show_lines("r0-c", "r0", "lemma-4-3")
 steps = ["disease-free", "new-infections", "matrix-f", "matrix-v", "constants"]
@@ -255,7 +255,7 @@ ea.equilibrium_table(reinfecting, ea.equilibria(reinfecting), with_chlamydia)
 # %% [markdown]
 # Any column but the first is a state in which chlamydia lasts for ever, although $R_0 < 1$.
 
-# %%
+# %% tags=["remove-input"]
 audit.show("theorem-4-4")
 audit.show_lines("no-global-stability")
 
@@ -349,7 +349,7 @@ ea.table(rows, ["Coefficient", "$a$", "The bifurcation would be"], digits=2)
 # %% [markdown]
 # Where the signs differ, (4.6) gives the wrong direction.
 
-# %%
+# %% tags=["remove-input"]
 audit.show("theorem-4-5")
 audit.show_lines("coefficient-a", "simple-zero", "backward-bifurcation")
 audit.fold("The other steps", "right-null-vector", "left-null-vector", "coefficient-b", "sign-b")
@@ -514,7 +514,7 @@ ea.table(rows, ["People", "Quoted for Ontario", "Sum of the initial values"])
 # The sums count the co-infected under both diseases. The quoted cases are those reported in a year, and a class holds
 # those infected at one time, so the columns need not agree. But we found no rule that leads from one to the other.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("latency", "table-4-1")
 audit.fold("The other values", "death-rate", "recruitment-females", "recruitment-males", "initial-conditions")
 
@@ -663,7 +663,7 @@ ea.note(
     f"{reported['D'][1] / reported['D'][0]:.1f} in the thesis."
 )
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("best-strategy", "strategy-d-sexes", "figures")
 sums = ["total-a", "total-b", "total-c", "total-d"]
 audit.fold("The reported counts", "cases-averted", *sums, "highest-total")
@@ -759,7 +759,7 @@ audit.fact(
 )
 audit.fold("The other quoted results", "theorem-3-7", "lyapunov-functions")
 
-# %%
+# %% tags=["remove-input"]
 audit.slips()
 
 # %% [markdown]

@@ -116,7 +116,7 @@ R_G, R_H = R.part("I_G").formula, R.part("I_H").formula
 assert ea.is_zero((matrices.F * matrices.V.inv())[0, 0] - R_H)  # the full model has the same number
 ea.formulas(R_G=R_G, R_H=R_H)
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("lemma-7", "r-h-20")
 audit.fold("The other formulas", "disease-free", "r-g", "r-h-14", "r-gh-31", "r-gh-system-3")
 
@@ -141,7 +141,7 @@ ea.formulas({r"\text{cure}": cure, r"\text{therapy}": therapy})
 # %% [markdown]
 # The second can have either sign: the treated are less infectious, but they live longer.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("elasticity-7", "elasticity-15", "therapy-condition")
 
 # %% tags=["hide-input"]
@@ -165,7 +165,7 @@ audit.show_lines("fig-2")
 # %%
 ea.formulas({f"{state}^*": size for state, size in ea.endemic_formulas(gonorrhoea).state.items()})
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("lemma-2", "lemma-3")
 setting = ["system-4", "region-gonorrhoea", "disease-free-gonorrhoea", "f-v-gonorrhoea", "lemma-1"]
 audit.fold("The steps for gonorrhoea", *setting, "bound-8-first", "limit-9", "limiting-10", "dulac-11")
@@ -192,7 +192,7 @@ ea.formulas(a=ea.factored(v_I * w.dot(curvature * w)), b=ea.factored(v_I * mixed
 # The infected entries of both vectors are positive, so $a < 0 < b$. These are the paper's (27) and (29). That argument
 # covers only $R_H$ near 1, and starts near the equilibrium.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("lemma-5", "critical-beta-21", "forward-hiv", "endemic-hiv-local")
 setting = ["system-12", "region-hiv", "disease-free-hiv", "lemma-4", "g-hat-17", "jacobian-19", "theorem-2-range"]
 manifold = ["eigenvectors-24-25", "coefficient-a-27", "derivatives-28", "coefficient-b-29", "signs-hiv"]
@@ -299,8 +299,10 @@ confirm(
 # %%
 define(c_T="beta_H*s*vartheta/d3", c_A="(beta_H*s*theta_A + omega*c_T)/d2", zeta="s*N/S")
 define(B="Lambda*g(zeta) - s*rate(N)*g(1/zeta)")
-display(confirm("beta_H*s + gamma*c_A = d1", s="1/R_H"))
-confirm("E(j, j_eq) - E(s*lambda_H*N, j_eq) + rate(s*N*g(1/zeta)) = -(S - s*N)*q - mu*E(S, S_eq) + mu*s*E(N, N_eq) - B")
+confirm(
+    "beta_H*s + gamma*c_A = d1*s*R_H",
+    "E(j, j_eq) - E(s*lambda_H*N, j_eq) + rate(s*N*g(1/zeta)) = -(S - s*N)*q - mu*E(S, S_eq) + mu*s*E(N, N_eq) - B",
+)
 
 # %% [markdown]
 # *Argued.* We have $B \ge 0$, because $N' \le \Lambda$, $s \le \min(1, \zeta)$ and
@@ -377,7 +379,7 @@ confirm(
 #
 # $$\rho = hNq^2 + (d_1 - d_4)qy - K'.$$
 #
-# Both sides hold $K'$ in the same way, so we confirm this without it.
+# Both sides hold $K'$ in the same way, so the code leaves it out here, and subtracts it in the next cells.
 
 # %%
 define(rho="h*N*q**2 + (d1 - d4)*q*y", Delta="N*q**2*(q/2 + d1 + d2*d3/d4) + f*rho")
@@ -394,12 +396,12 @@ confirm("rate((1/m - s)*E(N, N_eq) + N*q**2/(2*nu*gamma)) = (S - s*N)*q - Delta/
 
 # %%
 define(K1="(d4 - d1)*y**2/(2*h*N)", K2="(d1 - d4)*h*Z*g(N/Z)", K3="f*gamma*d2*y**2/(mu*Lambda)")
-display(
-    confirm(
-        "rho - rate(K1) = ((h*rate(N) - (d4 - d1)*y)**2 + (d4 - d1)*(d1 + q/2)*y**2)/(h*N)",
-        "rho - rate(K2) = h*N*q**2 + (d1 - d4)*d4*y*log(N/Z)",
-    )
+confirm(
+    "rho - rate(K1) = ((h*rate(N) - (d4 - d1)*y)**2 + (d4 - d1)*(d1 + q/2)*y**2)/(h*N)",
+    "rho - rate(K2) = h*N*q**2 + (d1 - d4)*d4*y*log(N/Z)",
 )
+
+# %%
 confirm("rho - rate(K3) = gamma*q*y + 2*mu*K3", tau="0")
 
 # %% [markdown]
@@ -449,7 +451,7 @@ ea.formulas({r"\hat G_{I_{GH}}": G["I_GH"], r"\hat G_{A_{GH}}": G["A_GH"], r"\ha
 # %% [markdown]
 # Each is negative: a second infection is a gain that the linearisation does not have.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("identity", "inequality-32")
 
 # %% [markdown]
@@ -465,7 +467,7 @@ ea.equilibrium_table(case, ea.equilibria(case), prevalences)
 # %% [markdown]
 # Lemma 8 allows only the disease-free column. Any other is a state in which the infections last for ever.
 
-# %%
+# %% tags=["remove-input"]
 audit.show("lemma-8")
 
 # %% [markdown]
@@ -693,7 +695,7 @@ audit.fold("The steps for both diseases", "simple-zero", "coefficient-a-full", "
 # Lemma 9 concludes that the endemic state is unique, stable below the threshold and unstable above it. Section 7 has
 # the inequalities the other way round, as was surely meant.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("lemma-9", "lemma-9-exchanged", "endemic-full-local")
 
 # %% [markdown]
@@ -739,7 +741,7 @@ ea.table([{name: ea.value_at(phi1 / R_H * term.subs(r, R_G), ours_5.values) for 
 # The two terms must cancel, since $R_H$ does not contain $\phi_1$. Equation (36) keeps the first alone. The rewritten
 # $R_H$ does rise with $R_G$, but only because a lower death rate raises both: neither disease acts on the other in it.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("r-h-35", "slope-35-printed", "elasticity-36")
 
 # %% [markdown]
@@ -799,7 +801,7 @@ ea.note(
     "either missing parameter, it would have to meet one of these bounds."
 )
 
-# %%
+# %% tags=["remove-input"]
 quoted = ["fig-4-r-g", "fig-4-r-g-text", "fig-4-r-h", "fig-5-r-h"]
 audit.fold("Table 1 and the quoted numbers", "table-1-row", "table-1-bounds", *quoted)
 
@@ -935,7 +937,7 @@ ea.note(
     f"{numbers[0.7]:.3f}. Gonorrhoea is kept out only while it is below 1."
 )
 
-# %%
+# %% tags=["remove-input"]
 audit.show("no-exclusion")
 
 # %% [markdown]
@@ -969,7 +971,7 @@ ea.table(rows, header=[r"At Table 1, for every $\omega$ and $\tau$", "Gonorrhoea
 # numbers exceed 1. Where it is refuted, the needed value exceeds 1 for some $\omega$, $\tau$ and transmission rates.
 # Section 6 goes further, and asks only that one of the two numbers exceeds 1.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("coexistence")
 
 # %% [markdown]
@@ -1040,7 +1042,7 @@ ea.show_figure(
     "region where both are proved to die out, and an enlargement of the corner where both numbers are 1.",
 )
 
-# %%
+# %% tags=["remove-input"]
 audit.slips()
 
 # %% [markdown]

@@ -154,7 +154,7 @@ people = ea.mass_balance(model, "N_H")
 mosquitoes = ea.mass_balance(model, ["S_V", "I_V"])
 ea.formulas({"N_H'": people.derivative, "N_V'": mosquitoes.derivative})
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("non-negativity", "lemma-3-2", "no-trivial-equilibrium")
 audit.fold("The steps of these proofs", "lemma-3-1-steps", "mass-balance", "comparison-bounds")
 
@@ -199,7 +199,7 @@ def brief(formula):
     return ea.factored(formula).subs([(audit.quantity(name), sp.Symbol(name)) for name in ("A_1", "pi1")])
 
 
-# %%
+# %% tags=["remove-input"]
 audit.show("r-h")
 steps = ["hiv-only", "hiv-region", "disease-free", "new-infections", "transfers", "matrix-f", "matrix-v"]
 audit.fold("The steps to (4.1.1)", *steps)
@@ -232,7 +232,7 @@ solved = 1 - 1.03447 / r_h(delta=0)
 delta_6a = round(solved, 1)
 ea.note(rf"The printed number needs $\delta = {solved:.6f}$, and we take {delta_6a}.")
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("r-h-no-counselling", "r-h-counselling", "r-h-near-threshold")
 audit.fold("Lost from Table 1", "table-1-contact-rate", "table-1-recruitment")
 
@@ -259,7 +259,7 @@ critical = audit.quantity("critical(beta_a)", only=hiv.states)
 fall = audit.quantity("rate(pi1*I_H + alpha*I_A)", only=hiv.states)
 ea.formulas({"W'": brief(fall.subs("beta_a", critical))})
 
-# %%
+# %% tags=["remove-input"]
 audit.show("theorem-5-1")
 audit.show_lines("lemma-4-1-stable", "invasion", "lemma-4-1")
 audit.fold("The steps of Theorem 5.1", "matrix-p", "g-hat", "h1", "h2")
@@ -434,7 +434,7 @@ classes = {"S_H": susceptible, "I_H": with_hiv, "I_A": with_aids}
 returned = hiv.expression("lambda_ah").subs(classes)
 ea.formulas({"a_{11}": brief(R.formula / returned - 1 / force)})
 
-# %%
+# %% tags=["remove-input"]
 audit.show("lemma-6-1")
 audit.fold("By shares", "proportions", "aids-proportion", "steady-total", "hiv-proportion", "positivity-condition")
 audit.fold("By the force of infection", "endemic-force", "endemic-classes", "a11", "linear-equation")
@@ -491,7 +491,7 @@ ea.formulas({r"\text{negative terms}": sum(term for term in terms if term.could_
 # %% [markdown]
 # The product $h_1h_2$ also holds the term $\pi_1\lambda^*q$. That outweighs it, because $\pi_1 > d_a$ and $u < 1$.
 
-# %%
+# %% tags=["remove-input"]
 audit.show_lines("no-backward-bifurcation", "endemic-stability", "persistence")
 
 # %% [markdown]

@@ -78,6 +78,7 @@
   weight: slip
   kind: description
   if_fails: Each list omits those with symptoms of chlamydia alone. The sums (3.17) and (3.18) have them.
+  copy_damage: true
 
 - id: words
   where: Section 3.3.2, class by class

@@ -196,7 +196,6 @@
   if_fails: >-
     It has $\eta$ for $\theta_A$, as has the next sentence, and a misplaced bracket. The message survives: therapy helps
     only if it cuts infectiousness enough.
-  copy_damage: true
 
 - id: therapy-condition
   where: After (15)

@@ -578,6 +578,7 @@
   if_fails: >-
     Table 2 has no such row. The value used for $\delta$ here is Table 1's $\sigma$, which was probably meant.
   cause: index-delta-formula
+  copy_damage: true
 
 - id: table-2-theta
   where: Table 2

@@ -51,7 +51,24 @@ def said(**fields):
         ),
         ("2*beta*sigma*omega/(gamma + mu)", "beta*sigma*omega/(gamma + mu)", {}, "has an extra factor 2 in R."),
         ("beta/k1", "-beta*sigma/(gamma + mu)", {"ratio": "-1"}, "has the wrong sign in R."),
-        ("sqrt(a*b + alpha*omega + gamma)", "sqrt(a*b + alpha*omega - gamma)", {}, "has the wrong sign on gamma in R."),
+        (
+            "sqrt(a*b + alpha*omega + gamma)",
+            "sqrt(a*b + alpha*omega - gamma)",
+            {},
+            "has the wrong sign on gamma in R, in one part of the formula.",
+        ),
+        (
+            "sqrt(alpha*omega*beta*gamma)",
+            "sqrt(alpha*omega*beta*gamma/mu^2)",
+            {"ratio": "mu"},
+            "has an extra factor mu in R.",
+        ),
+        (
+            "sqrt(alpha*omega*beta*gamma)",
+            "sqrt(alpha*omega*beta*gamma*tau)",
+            {},
+            "lacks a factor tau in R, in one part of the formula.",
+        ),
         ("beta*S*I - sigma*E - tau", "beta*S*I - sigma*E - tau - mu*E", {}, "lacks a term -E*mu in R."),
         (
             "k1*x + a*(y + z) + b",

@@ -125,7 +125,8 @@ def _edits(claim: Claim) -> list[tuple[str, str]]:
     if printed is not None and derived is not None and _parting(printed, derived)[1]:  # they share something
         edits.append(_replacement(printed, derived))
     if ratio is not None:
-        edits.append(_wrong_factor(ratio, printed))
+        is_one_factor = 1 in sp.fraction(ratio)  # which says more than where in the formula it lies
+        edits.insert(0 if is_one_factor else len(edits), _wrong_factor(ratio, printed))
     if difference is not None and printed is not None:
         edits.append(_wrong_terms(difference, printed, derived))
     return edits
@@ -148,7 +149,7 @@ def _replacement(printed: sp.Expr, derived: sp.Expr) -> tuple[str, str]:
     for theirs, ours in contexts:
         if max(len(as_text(theirs)), len(as_text(ours))) <= SHORT:
             return fault, f": {_quoted(theirs)} should be {_quoted(ours)}"
-    return fault, ""
+    return fault, "" if contexts[-1:] in ([], [(printed, derived)]) else ", in one part of the formula"
 
 
 def _parting(printed: sp.Expr, derived: sp.Expr) -> tuple[str, list[tuple[sp.Expr, sp.Expr]]]:
@@ -216,7 +217,7 @@ def _at(claim: Claim, with_states: bool) -> str:
     witness = claim.witness or {}
     named = [name for name in witness if name.isidentifier() and name not in (*claim.sides, *claim.labels, *_WORDS)]
     origins = {name: claim.symbols[name]["origin"] for name in named if "origin" in claim.symbols.get(name, {})}
-    computed = [name for name in witness if name == "R0" or "latex" in claim.symbols.get(name, {})]
+    computed = [name for name in witness if "latex" in claim.symbols.get(name, {})] or list({"R0"} & witness.keys())
     states = [name for name in named if with_states and name not in (*origins, *computed, *claim.changed)]
     kept = {origin for name, origin in origins.items() if name not in claim.changed and claim.decided_by == "package"}
 

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 LONGEST_LINE = 160  # characters of a formal statement
 MOST_VALUES = 8  # of a witness that is printed whole
 _COMMANDS = {"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "cdot": "*", "times": "*", "to": "->"}
-_COMMANDS |= dict.fromkeys(["left", "right", "text", "mathit", "mathbf", "mathrm", "operatorname", ",", ";", "!"], "")
+_COMMANDS |= dict.fromkeys(
+    ["left", "right", "text", "mathit", "mathbf", "mathrm", "mathcal", "operatorname", ",", ";", "!"], ""
+)
 _COLOURS = {"holds": "green", "fails": "red"}
 
 
@@ -145,16 +147,21 @@ def _plain(latex: str) -> str:
 
     >>> _plain(r"\frac{\beta_{H} S^{*}}{\mu} \le \sqrt{a + b}")
     '(beta_H S*)/mu <= sqrt(a + b)'
+    >>> _plain(r"\mathcal{L} = \frac{a}{b} c")
+    'L = (a/b) c'
     """
 
     def unit(inside: str) -> str:
-        return inside if re.fullmatch(r"[\w.*]+", inside) else f"({inside})"
+        return inside if re.fullmatch(r"[\w.*,]+", inside) else f"({inside})"
+
+    def fraction(parts: re.Match[str]) -> str:
+        quotient = f"{unit(parts[1])}/{unit(parts[2])}"
+        return f"({quotient})" if re.match(r" ?[\w(]", parts.string[parts.end() :]) else quotient
 
     text = re.sub(r"\\([a-zA-Z]+|[,;! ])", lambda command: _COMMANDS.get(command[1], command[1]), latex)
     for _ in range(text.count("{")):
-        text = re.sub(r"frac\{([^{}]*)\}\{([^{}]*)\}", lambda parts: f"{unit(parts[1])}/{unit(parts[2])}", text)
+        text = re.sub(r"frac\{([^{}]*)\}\{([^{}]*)\}", fraction, text)
         text = re.sub(r"([_^])\{([^{}]*)\}", lambda script: script[1] + unit(script[2]), text)
-        text = re.sub(
-            r"(?<!frac)(?<![}_^])(sqrt)?\{([^{}]*)\}", lambda group: f"sqrt({group[2]})" if group[1] else group[2], text
-        )
+        text = re.sub(r"(sqrt|bar|hat|tilde|dot)\{([^{}]*)\}", r"\1(\2)", text)
+        text = re.sub(r"(?<!frac|sqrt)(?<![}_^])\{([^{}]*)\}", r"\1", text)
     return text.replace("^*", "*")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from epiaudit.claims.claim import Claim
+from epiaudit.claims.claim import Claim, Weight
 from epiaudit.claims.finding import MOST_LISTED, finding_of, shown_value
 from epiaudit.display.html import TEMPLATES, Html, joined, latex_of_text, math, prose, render
 from epiaudit.display.outcomes import OUTCOMES, WEIGHTS, by_cause, counts
@@ -17,6 +17,11 @@ LONG_FORMULA = 900  # characters of LaTeX, past which a formula is folded
 _READINGS = {
     "repaired": "checked in a repaired reading, and not as printed",
     "reconstructed": "our copy is illegible, and the printed side is our reconstruction",
+}
+_DOES: dict[Weight, tuple[str, str]] = {
+    "conclusion": ("brings down a conclusion", "bring down a conclusion"),
+    "result": ("changes a result", "change a result"),
+    "slip": ("is a slip on which nothing rests", "are slips on which nothing rests"),
 }
 
 Finding = tuple[str, Sequence[Claim]]
@@ -63,13 +68,15 @@ def _totals(claims: Sequence[Claim]) -> str:
     if proved := sum(claim.proved_here for claim in claims):
         sentences.append(f"We prove {proved} of the unproved.")
     if weights := Counter(claim.weight for claim in claims if claim.weight):
-        phrases = [f"{words} ({weights[weight]})" for weight, words in WEIGHTS.items() if weights[weight]]
-        sentences.append(f"Among the failures, {'; '.join(phrases)}.")
+        phrases = [
+            f"{weights[weight]} {words[weights[weight] > 1]}" for weight, words in _DOES.items() if weights[weight]
+        ]
+        sentences.append(f"Of the failures, {', '.join(phrases)}.")
         if claims[0].paper in PAPERS:
-            judge = "model-labelled, that is, judged by a language model"
+            judge = "model-labelled: judged by a language model"
         else:
             judge = "labels from the file of claims"
-        sentences.append(f"These weights, and any repair of the print, are {judge}, and are not computed.")
+        sentences.append(f"These weights, and any repair of the print, are {judge}, and not computed.")
     return " ".join(sentences)
 
 
@@ -101,12 +108,12 @@ def _witness(claim: Claim) -> tuple[list[Row], list[Row]]:
     """Split a claim's names into those in view, which are the changed values and the two sides, and those to fold."""
     witness = claim.witness or {}
     sides = list(claim.sides) or [name for name in ("printed", "derived") if name in witness]
-    inputs = [name for name in witness if name not in sides]
+    inputs = [name for name in witness if name not in (*sides, "entry")]
     if len(inputs) > MOST_LISTED:
-        inputs = [name for name in inputs if name in claim.changed or name == "entry"]
-    in_view = [*inputs, *sides] if len(witness) > len(sides) else []  # two sides alone are in the finding
+        inputs = [name for name in inputs if name in claim.changed]
+    in_view = [*inputs, *sides] if witness.keys() - {*sides, "entry"} else []  # two sides alone are in the finding
     explained = [name for name, about in claim.symbols.items() if about.get("meaning")]
-    folded = dict.fromkeys([*(name for name in witness if name not in (*inputs, *sides)), *explained])
+    folded = dict.fromkeys([*(name for name in witness if name not in (*inputs, *sides, "entry")), *explained])
     return [_row(claim, name) for name in in_view], [_row(claim, name) for name in folded]
 
 
@@ -122,7 +129,7 @@ def _row(claim: Claim, name: str) -> Row:
 
 def _symbols_or_words(claim: Claim, text: str) -> Markup:
     """Typeset a name or a value of a witness if it is made of symbols, and otherwise leave it as words."""
-    is_words = text in ("printed", "derived", "entry", "values", "any") or (" " in text and not set(text) & set("+*/^"))
+    is_words = text in ("printed", "derived", "values", "any") or (" " in text and not set(text) & set("+*/^"))
     latex = claim.labels.get(text) or (None if is_words else latex_of_text(text))
     return math(latex) if latex else prose(text)
 

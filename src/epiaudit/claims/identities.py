@@ -21,6 +21,7 @@ from epiaudit.model.printing import as_latex, as_text, latex_name
 
 SHORT = 30  # symbols by which a derived side may pass the printed one before a shorter form is sought
 LONGEST_RATIO, LONGEST_DIFFERENCE = 12, 40  # symbols
+MOST_TERMS = 500  # to which a ratio is multiplied out in search of a short form
 _SIDES = ("printed", "derived", "printed_latex", "derived_latex", "ratio", "difference")
 
 Entries = Mapping[str, sp.Expr]
@@ -35,8 +36,10 @@ def compare(problem: Problem, printed: Entries, derived: Entries) -> Claim:
     if "" in printed:
         claim = unsettled.get("") or Claim(verdict="holds", evidence="exact")
         return _with_sides(problem, claim, printed[""], derived[""])
-    described = {name: _with_sides(problem, claim, printed[name], derived[name]) for name, claim in unsettled.items()}
-    return _combined(printed, described)
+    for name, claim in unsettled.items():
+        if claim.verdict == "fails":
+            unsettled[name] = _with_sides(problem, claim, printed[name], derived[name])
+    return _combined(printed, unsettled)
 
 
 def compare_eigenvalues(problem: Problem, printed: Entries, roots: Entries) -> Claim:
@@ -78,16 +81,16 @@ def _with_sides(problem: Problem, claim: Claim, printed: sp.Expr, derived: sp.Ex
     theirs, ours = (problem.pinned(substituted(side, sizes | scales)) for side in (printed, derived))
     if not problem.is_formula(ours.free_symbols):
         return claim
-    shown = ours if ours == theirs else tidy(ours, problem.domain)
+    is_long = length(ours) > SHORT + length(printed)
+    shown = printed if is_long and claim.holds and claim.evidence == "exact" else ours
+    if not is_long and ours != theirs:
+        shown = tidy(ours, problem.domain)
     if claim.verdict == "fails" and problem.is_formula(theirs.free_symbols):
         gap = tidy(theirs - ours, problem.domain)
-        is_plain = not (theirs - ours).has(LEFT_SCALE, RIGHT_SCALE) and 0 not in (theirs, ours)
-        if is_plain and length(gap) <= LONGEST_DIFFERENCE:
-            claim = replace(claim, difference=as_text(gap))
-        claim = replace(claim, ratio=_short_ratio(problem, theirs, ours) if is_plain else None)
         shown = min(shown, theirs - gap, key=length)
-    elif claim.holds and claim.evidence == "exact" and length(shown) > SHORT + length(printed):
-        shown = printed
+        if not gap.has(LEFT_SCALE, RIGHT_SCALE) and 0 not in (theirs, ours):
+            difference = as_text(gap) if length(gap) <= LONGEST_DIFFERENCE else None
+            claim = replace(claim, difference=difference, ratio=_short_ratio(problem, theirs, ours))
     shown = shown.xreplace({each: sp.Float(each, 6) for each in shown.atoms(sp.Rational) if each.q > 1000})
     return replace(claim, derived=as_text(shown), derived_latex=as_latex(shown))
 
@@ -96,7 +99,7 @@ def _short_ratio(problem: Problem, printed: sp.Expr, derived: sp.Expr) -> str | 
     """Write printed/derived, if that is a number or much shorter than they are."""
     with suppress(TooLarge, ZeroDivisionError):
         typical = problem.domain.typical(printed.free_symbols | derived.free_symbols)
-        ratio = factored(split_roots(printed / derived, typical), problem.domain)
+        ratio = factored(split_roots(printed / derived, typical), problem.domain, most_terms=MOST_TERMS)
         is_short = length(ratio) <= LONGEST_RATIO and length(ratio) < max(length(printed), length(derived))
         if ratio not in (sp.nan, 1) and (is_short or ratio.is_number):
             return as_text(ratio)

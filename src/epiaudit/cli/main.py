@@ -1,5 +1,7 @@
 """The command `epiaudit`, and its exit statuses."""
 
+import atexit
+import gc
 import sys
 from typing import Any
 
@@ -13,6 +15,8 @@ from epiaudit.files import inputs_protected
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         sys.setrecursionlimit(10_000)  # sympy recurses over the formula of a long chain of stages
+        gc.set_threshold(50_000)  # formulas are many small objects that live long, and collecting them finds little
+        atexit.register(gc.freeze)  # nor need they be collected one by one at the end
         try:
             with inputs_protected():
                 return super().invoke(ctx)

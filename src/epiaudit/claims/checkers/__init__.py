@@ -8,8 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import sympy as sp
-
 from epiaudit.algebra.domain import Point
 from epiaudit.claims.checkers import algebraic, comparison, direction, existence, regions, stability
 from epiaudit.claims.problem import OF_STABILITY, OF_STATES, Observation, Problem
@@ -135,7 +133,7 @@ def _prove_any(problem: Problem, parts: Sequence[Statement]) -> Proof:
 
 
 def _indirect_proofs(problem: Problem, statement: Statement) -> Iterator[Proof]:
-    """Try the cases of an `or` in the hypothesis, the contrapositive, and each side of the threshold."""
+    """Try the cases of an `or` in the hypothesis, and the contrapositive."""
     for premise in problem.hypothesis:
         others = replace(problem, hypothesis=tuple(part for part in problem.hypothesis if part is not premise))
         if alternatives := _alternatives(premise):
@@ -145,13 +143,6 @@ def _indirect_proofs(problem: Problem, statement: Statement) -> Iterator[Proof]:
         elif isinstance(premise, Property) and isinstance(statement, Relation) and not problem.kinds_in(statement):
             denial = _checker(premise).prove(others.also(negation(statement)), negation(premise))
             yield _all_of([denial], "Suppose that the conclusion is false.")
-    is_wherever = isinstance(statement, Relation | Property) and statement.if_absent
-    if is_wherever and problem.kinds_in(statement) == ["endemic"] and problem.r0 is not None:
-        below, above = (problem.also(Relation(problem.r0, sign, sp.S.One)) for sign in ("<=", ">"))
-        none_below = existence.prove(below, Property("exists", "endemic", negated=True))
-        if none_below.proved:
-            first = _all_of([none_below], r"Suppose first that $R_0 \le 1$.")
-            yield _all_of([first, _all_of([_checker(statement).prove(above, statement)], "Now let $R_0 > 1$.")])
 
 
 def _alternatives(premise: Statement) -> Sequence[Statement]:

@@ -378,8 +378,8 @@ ea.note(f"Of the {len(numbers)} numbers, the check accepts {accepted} as printed
 #
 # Ways of writing
 # : On generated models and claims, a verdict survives renaming, reordering the equations, a change of units and an
-#   equivalent hypothesis. What holds for all values holds at each sampled point when it is asked there, and a claim on a
-#   solution agrees with an integration in logarithms.
+#   equivalent hypothesis. What holds for all values holds at each sampled point when it is asked there, and a claim on
+#   a solution agrees with an integration in logarithms.
 #
 # Wrong signs
 # : Flipping the sign of any one term of a paper's model must upset its bookkeeping.

@@ -216,4 +216,7 @@ def test_a_hypothesis_may_leave_the_value_at_which_alone_there_is_an_r0():
 
 def test_solutions_stay_non_negative_whatever_the_time():
     switched = "equations:\n  x: piecewise(a, t < 5, {})*(1 - x)\n"
-    assert [decided(switched.format(later), "then: non_negative").verdict for later in ("b", "-b")] == ["holds", "fails"]
+    assert [decided(switched.format(later), "then: non_negative").verdict for later in ("b", "-b")] == [
+        "holds",
+        "fails",
+    ]

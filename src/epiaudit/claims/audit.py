@@ -9,11 +9,10 @@ import sympy as sp
 from sympy.logic.boolalg import BooleanAtom
 
 from epiaudit.algebra.verdicts import all_hold
-from epiaudit.claims.argument import breaks_argument, judged
 from epiaudit.claims.checking import ClaimFile, caused
 from epiaudit.claims.claim import Claim, Evidence, side_of, undecided, witness_of
 from epiaudit.claims.finding import described
-from epiaudit.claims.labels import Labels, checked_labels, labelled
+from epiaudit.claims.labels import Labels, breaks_argument, checked_labels, judged, labelled
 from epiaudit.errors import InputError, at, require_known
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_latex

@@ -11,11 +11,10 @@ from epiaudit.algebra.rational import TooLarge, tidy
 from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.analysis.equilibria.steady import tally_hint
 from epiaudit.claims import wording
-from epiaudit.claims.argument import judged
 from epiaudit.claims.claim import Claim, noticed, undecidable, undecided
 from epiaudit.claims.compiling import Meanings, compiled, meaning_of
 from epiaudit.claims.finding import described
-from epiaudit.claims.labels import labelled
+from epiaudit.claims.labels import judged, labelled
 from epiaudit.claims.papers_r0 import formulas_before, is_r0_formula, papers_formulas
 from epiaudit.claims.parallel import side_by_side
 from epiaudit.claims.problem import Problem

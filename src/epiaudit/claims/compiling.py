@@ -17,8 +17,7 @@ from epiaudit.analysis.reproduction.disease_free import state_for_r0, time_depen
 from epiaudit.claims.checkers.existence import as_count
 from epiaudit.claims.problem import OF_STATES, EmptySet, Identity, Problem, with_values
 from epiaudit.claims.quantities import Reader
-from epiaudit.claims.quantities.bifurcation import LEFT_SCALE, RIGHT_SCALE, critical
-from epiaudit.claims.quantities.reproduction import Moved, r0
+from epiaudit.claims.quantities.reproduction import LEFT_SCALE, RIGHT_SCALE, Moved, critical, r0
 from epiaudit.claims.quantities.scope import Scope
 from epiaudit.claims.quantities.shapes import Meaning, each_entry, entries, matrix, paired, scalar
 from epiaudit.claims.syntax.entry import Entry

@@ -14,7 +14,7 @@ from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.rational import TooLarge
 from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.claims.checkers import examine, prove
-from epiaudit.claims.checkers.branches import cases_of
+from epiaudit.claims.checkers.algebraic import cases_of
 from epiaudit.claims.checkers.comparison import completions
 from epiaudit.claims.claim import Claim, undecided, witness_of
 from epiaudit.claims.problem import OF_STATES, EmptySet, Observation, Problem
@@ -23,7 +23,7 @@ from epiaudit.claims.syntax.statements import Property, Relation, Statement, ato
 from epiaudit.claims.witness.search import Counterexample, Search
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.printing import as_text, rounded
-from epiaudit.proofs.proof import Proof
+from epiaudit.proofs.proof import Proof, listed
 
 PROOF_WORK = 1_000_000
 MOST_FACES = 31  # that are decided: all those of five ranges that each include one end
@@ -51,9 +51,10 @@ def decide_with_ends(problem_on: Callable[[Point], Problem], possible: bool) -> 
         place = " with ".join(f"`{symbol} = {rounded(end, 15)}`" for symbol, end in face.items())
         if number == MOST_FACES:
             there = undecided(f"We do not try more than {MOST_FACES} such cases.")
-        elif any(other.items() <= face.items() for other in open_faces):
-            continue
-        elif replace(problem, fixed={**problem.fixed, **face}).is_empty:
+        elif (
+            any(other.items() <= face.items() for other in open_faces)
+            or replace(problem, fixed={**problem.fixed, **face}).is_empty
+        ):
             continue
         else:
             there = _on_face(problem_on, face, decide_on)
@@ -230,6 +231,10 @@ def _proved(search: Search, proof: Proof) -> Claim:
     notices = [f"We take `{name}` to be below 1, since the equations use `1 - {name}`." for name in inferred]
     if is_equation or (inferred and _is_proved_without(search, inferred)):
         notices = []
+    if search.problem.needs_r0 and not is_equation and search.problem.unstated:
+        notices.append(
+            f"R0 is defined only where {listed(search.problem.unstated)}, so nothing is said of other values."
+        )
     return Claim(verdict="holds", evidence="exact", proof=proof.steps, lyapunov=proof.lyapunov, notices=tuple(notices))
 
 

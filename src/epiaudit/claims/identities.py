@@ -13,8 +13,8 @@ from epiaudit.claims.checkers.algebraic import are_equal
 from epiaudit.claims.claim import Claim
 from epiaudit.claims.deciding import decide
 from epiaudit.claims.problem import Problem
-from epiaudit.claims.quantities.bifurcation import LEFT_SCALE, RIGHT_SCALE
 from epiaudit.claims.quantities.equilibria import closed_form
+from epiaudit.claims.quantities.reproduction import LEFT_SCALE, RIGHT_SCALE
 from epiaudit.claims.syntax.statements import Relation
 from epiaudit.errors import NotApplicable
 from epiaudit.model.printing import as_latex, as_text, latex_name

@@ -1,9 +1,13 @@
-"""What we add to a check: how much a failure weighs, of what kind it is, and how the print was read."""
+"""What we add to a check: how much a failure weighs, of what kind it is, and how the print was read.
 
+Also the one rule by which a paper's argument is judged from its steps.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypedDict, get_args
 
-from epiaudit.claims.claim import Claim, Reading, Weight
+from epiaudit.claims.claim import Claim, Reading, Weight, prefaced
 from epiaudit.errors import require_known
 
 KINDS = (
@@ -32,7 +36,7 @@ class Labels(TypedDict, total=False):
 
 
 def checked_labels(labels: Labels) -> Labels:
-    """The labels, if each is known and has one of its values."""
+    """Refuse a label that is not known, or that does not have one of its values."""
     require_known("label", labels, Labels.__annotations__)
     require_known("kind", [labels.get("kind", KINDS[0])], KINDS)
     require_known("weight", [labels.get("weight", "result")], get_args(Weight))
@@ -41,7 +45,7 @@ def checked_labels(labels: Labels) -> Labels:
 
 
 def labelled(outcome: Claim, labels: Labels) -> Claim:
-    """The outcome of a check with those labels that suit its verdict. A reconstructed claim never holds."""
+    """Add those labels that suit the verdict. A reconstructed claim never holds."""
     reading = labels.get("reading", "as printed")
     if reading == "reconstructed" and (outcome.holds or outcome.proved_here):
         detail = "Missing: a legible copy. We supplied the printed side, so agreement would prove nothing."
@@ -56,3 +60,30 @@ def labelled(outcome: Claim, labels: Labels) -> Claim:
     if outcome.verdict == "fails":
         outcome = replace(outcome, weight=labels.get("weight", "result"), headline=labels.get("headline"))
     return outcome
+
+
+def breaks_argument(step: Claim) -> bool:
+    """Tell whether a step fails by more than a slip, or itself rests on one that does."""
+    return (step.verdict == "fails" and step.weight != "slip") or (step.verdict == "unproved" and step.gap != "ours")
+
+
+def judged(outcome: Claim, steps: Sequence[Claim]) -> Claim:
+    """Judge our own verdict on a statement in the light of the paper's proof. No steps means that it prints none.
+
+    A true statement with no proof, or with a broken one, is unproved and `proved_here`. Sound steps never make a
+    statement hold that we could not prove, since they need not be all that its proof requires.
+    """
+    broken = [step for step in steps if breaks_argument(step)]
+    if outcome.verdict in ("fails", "undecidable") or (steps and not broken):
+        return outcome
+    unproved = replace(outcome, verdict="unproved", gap="paper", proved_here=outcome.holds)
+    return prefaced(unproved, _fault_of(broken) if steps else "The paper prints no proof.")
+
+
+def _fault_of(broken: Sequence[Claim]) -> str:
+    has_failure = any(step.verdict == "fails" for step in broken)
+    fault = "does not hold" if has_failure else "is itself unproved"
+    places = [step.where or step.id for step in broken if step.where or step.id]
+    if places:
+        fault += ": " + "; ".join(dict.fromkeys(places))
+    return f"The argument rests on a step that {fault}."

@@ -22,7 +22,7 @@ from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.formula import TIME
 from epiaudit.model.model import Model
 from epiaudit.proofs.proof import endemic_symbol, relation
-from epiaudit.proofs.threshold import R0
+from epiaudit.proofs.threshold import R0, presupposed
 
 OF_STATES = ("non_negative", "invariant")  # the properties that a single state can refute
 OF_STABILITY = ("locally_stable", "unstable", "globally_stable")
@@ -136,6 +136,14 @@ class Problem:
                     left, right = (R0 if side == self.r0 else side for side in (each.left, each.right))
                     given.append(relation(left, each.sign, right))
         return tuple(dict.fromkeys(given))
+
+    @cached_property
+    def unstated(self) -> list[sp.Rel]:
+        """The conditions without which R0 is no threshold, and which the hypothesis is not shown to imply."""
+        with suppress(InputError):
+            needed = presupposed(self.fixed_model) if self.analysis else []
+            return [each for each in needed if not self.assumptions.proves(each.lhs - each.rhs, each.rel_op)]
+        return []
 
     @cached_property
     def is_empty(self) -> bool:

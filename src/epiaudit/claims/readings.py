@@ -28,9 +28,8 @@ from epiaudit.claims.syntax.entry import Entry
 from epiaudit.claims.syntax.statements import Relation, read_statement
 from epiaudit.claims.syntax.terms import Table, Term, read_term, rows_of
 from epiaudit.claims.syntax.vocabulary import OF_THE_SPLIT
-from epiaudit.claims.witness.sampling import nearby
 from epiaudit.claims.witness.search import Search
-from epiaudit.claims.witness.space import Space
+from epiaudit.claims.witness.space import Space, nearby
 from epiaudit.claims.wording import split_in_words, table_latex
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.formula import Formula

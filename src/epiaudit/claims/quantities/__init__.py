@@ -6,7 +6,7 @@ from functools import partial
 
 import sympy as sp
 
-from epiaudit.claims.quantities import bifurcation, calculus, equilibria, matrices, reproduction, solution
+from epiaudit.claims.quantities import calculus, equilibria, matrices, reproduction, solution
 from epiaudit.claims.quantities.reproduction import Moved
 from epiaudit.claims.quantities.scope import Scope
 from epiaudit.claims.quantities.shapes import Meaning, combined, scalar
@@ -36,11 +36,11 @@ DERIVATIONS: dict[str, Callable[..., Meaning]] = {
     "determinant": matrices.determinant,
     "characteristic_polynomial": matrices.characteristic,
     "eigenvalues": matrices.eigenvalues,
-    "critical": bifurcation.critical,
-    "right_null": bifurcation.right_null,
-    "left_null": bifurcation.left_null,
-    "coefficient_a": bifurcation.coefficient_a,
-    "coefficient_b": bifurcation.coefficient_b,
+    "critical": reproduction.critical,
+    "right_null": reproduction.right_null,
+    "left_null": reproduction.left_null,
+    "coefficient_a": reproduction.coefficient_a,
+    "coefficient_b": reproduction.coefficient_b,
     **{name: partial(solution.measure, name) for name in OF_ONE_SOLUTION},
 }
 

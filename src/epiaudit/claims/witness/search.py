@@ -16,8 +16,7 @@ from epiaudit.claims.checkers import cost_of, examine
 from epiaudit.claims.checkers.equilibria import states_at
 from epiaudit.claims.problem import Observation, Problem
 from epiaudit.claims.syntax.statements import Statement
-from epiaudit.claims.witness.sampling import moved, nearby
-from epiaudit.claims.witness.space import Sample, Space
+from epiaudit.claims.witness.space import Sample, Space, moved, nearby
 
 # In the units of `cost_of`, of which a comparison at one point takes three.
 FIRST_WORK, STATES_WORK, SAMPLING_WORK, CLIMBING_WORK = 18, 500, 3_000, 900

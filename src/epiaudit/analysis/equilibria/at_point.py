@@ -17,7 +17,8 @@ from epiaudit.algebra.adjoint import gradient_at
 from epiaudit.algebra.evaluation import PRECISION, Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.hurwitz import passes_routh
-from epiaudit.algebra.rational import TooLarge, is_zero
+from epiaudit.algebra.rational import TooLarge, is_zero, length
+from epiaudit.algebra.work import spend
 from epiaudit.analysis.equilibria.exact import Case, Root, exact_equilibria, smooth_cases
 from epiaudit.analysis.equilibria.families import Family, general_pieces, reductions
 from epiaudit.analysis.equilibria.listing import Equilibrium, as_point
@@ -307,7 +308,10 @@ def _by_search(model: Model, faces: list[Face]) -> Finder:
     formulas = [size for size in system.disease_free.values() if not size.has(*live.state_symbols)]
     sizes = numeric_function([*formulas, sp.S.Zero], live.parameters)
 
+    work = 2 * len(faces) * sum(map(length, live.rates.values()))
+
     def find(values: Array) -> list[Array]:
+        spend(work)
         size = float(np.nanmax(sizes(*values))) or system.size
         return seek_equilibria(live, compiled(live).field(values), faces, size, seed=0, starts=STARTS)
 

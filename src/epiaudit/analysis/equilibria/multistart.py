@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epiaudit.algebra.work import spend
 from epiaudit.model.model import Model
 from epiaudit.numerics.numeric import Array, VectorField, compiled
 
@@ -70,7 +69,6 @@ def newton(field: VectorField, face: Face, logs: Array, iterations: int = ITERAT
     roots: list[Array] = []
     with np.errstate(all="ignore"):
         for iteration in range(settle + iterations):
-            spend(10 + len(logs) * len(face) ** 2 // 100)
             rates, slopes = per_head(field, face, logs)
             weights = np.abs(slopes).max(axis=2) + np.abs(rates)
             rates, slopes = rates / weights, slopes / weights[:, :, None]

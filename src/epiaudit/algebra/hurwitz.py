@@ -35,8 +35,23 @@ class CharacteristicPolynomial:
 
 
 def characteristic_polynomial(matrix: sp.MatrixBase) -> CharacteristicPolynomial:
-    """The factors of det(zI - J), one strongly connected block at a time. If z is taken, the variable is zz.
+    """Factor det(zI - J), one strongly connected block of J at a time.
 
+    Parameters
+    ----------
+    matrix : sympy.Matrix
+        The square matrix J. If it holds the symbol z, the variable is zz.
+
+    Returns
+    -------
+    CharacteristicPolynomial
+
+    Notes
+    -----
+    A factor with more than 5,000 terms raises `NotApplicable`. Put in numbers for some symbols first.
+
+    Examples
+    --------
     >>> a, b = sp.symbols("a b")
     >>> characteristic_polynomial(sp.Matrix([[-a, b], [b, -a]])).expression
     (a - b + z)*(a + b + z)

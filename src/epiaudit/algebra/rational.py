@@ -147,8 +147,25 @@ def coefficients_in(ring: Ring, polynomial: fmpq_mpoly, unknown: sp.Symbol) -> l
 def factored(
     expression: sp.Expr, domain: Domain | None = None, opaque: Collection[sp.Expr] = (), most_terms: int = 50_000
 ) -> sp.Expr:
-    """A product of irreducible factors, each positive at the domain's typical point; unchanged if that is too large.
+    """Write a formula as a product of irreducible factors.
 
+    Parameters
+    ----------
+    expression : sympy.Expr
+    domain : Domain, optional
+        Each factor is turned to be positive at this domain's typical point, such as that of `Model.domain`.
+    opaque : collection of sympy.Expr, optional
+        Parts to keep whole. Roots and functions always are.
+    most_terms : int, optional
+        The size past which a polynomial is not formed.
+
+    Returns
+    -------
+    sympy.Expr
+        The product, or the formula unchanged if it is too large.
+
+    Examples
+    --------
     >>> p, q = sp.symbols("p q")
     >>> factored(1 / q - p**2 / q)
     (1 - p)*(p + 1)/q
@@ -217,11 +234,26 @@ def length(expression: sp.Expr, known: dict[sp.Expr, int] | None = None) -> int:
 
 
 def is_zero(expression: sp.Expr, point: Point | None = None) -> bool | None:
-    """True if the expression is proved to vanish identically, False if it is seen not to, and None if undecided.
+    """Decide whether a formula vanishes identically.
 
+    Parameters
+    ----------
+    expression : sympy.Expr
+    point : mapping, optional
+        Typical values of the symbols, such as `Model.values`.
+
+    Returns
+    -------
+    bool or None
+        True if that is proved, False if the formula is seen not to vanish, and None if undecided.
+
+    Notes
+    -----
     Roots are split over factors, as in sqrt(a**2*b) = a*sqrt(b), with the signs that these have at the point. The
     proof covers all values at which they keep those signs.
 
+    Examples
+    --------
     >>> a, b = sp.symbols("a b")
     >>> is_zero(sp.sqrt(a**2 * b / 4) - a * sp.sqrt(b) / 2), is_zero(a - b)
     (True, False)

@@ -58,8 +58,21 @@ class LocalStability:
 
 
 def jacobian(model: Model, at: State | None = None) -> sp.ImmutableMatrix:
-    """The symbolic Jacobian in the order of the states, anywhere or `at` a state. States left out of `at` are 0.
+    """Differentiate the rates in the states.
 
+    Parameters
+    ----------
+    model : Model
+    at : DiseaseFree or mapping, optional
+        A point, as numbers or formulas. States that it leaves out are 0. By default the states stay symbols.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+        Rows and columns are in the order of the model's states.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> jacobian(from_yaml("equations: {S: -beta*S*I, I: beta*S*I - gamma*I}"), at={"S": 1})
     Matrix([
@@ -74,9 +87,26 @@ def jacobian(model: Model, at: State | None = None) -> sp.ImmutableMatrix:
 def local_stability(model: Model, at: State, tolerance: float | None = None) -> LocalStability:
     """Check that a point is an equilibrium at the model's values, and then whether it is stable.
 
-    Formulas and rationals must be an equilibrium exactly, and floats to a relative 1e-8. For rounded figures, give a
-    `tolerance`. With a rational Jacobian the verdict comes from Routh's array and certified roots.
+    Parameters
+    ----------
+    model : Model
+    at : DiseaseFree or mapping
+        The point, as numbers or formulas. States that it leaves out are 0.
+    tolerance : float, optional
+        The relative error to allow in the rates, for a point with rounded figures. By default formulas and rationals
+        must be an equilibrium exactly, and floats to 1e-8.
 
+    Returns
+    -------
+    LocalStability
+
+    Notes
+    -----
+    Tallies are left out, and conserved totals are held fixed. With a rational Jacobian the verdict comes from Routh's
+    array and certified roots. A line of equilibria is recognised only at an exact point, and among uninfected states.
+
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> sis = from_yaml("equations: {S: -3*S*I + I, I: 3*S*I - I}")
     >>> found = local_stability(sis, {"S": "1/3", "I": "2/3"})

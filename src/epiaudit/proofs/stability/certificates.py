@@ -35,13 +35,32 @@ Conditions: TypeAlias = str | sp.Rel | Iterable[str | sp.Rel]
 
 
 def sign_certificate(model: Model, expression: str | sp.Expr, sign: str, given: Conditions = ()) -> Certificate:
-    """Decide `expression sign 0` for all positive states and all admissible parameters that meet the conditions.
+    """Prove that a formula keeps its sign for all positive states and admissible parameters, or find where it fails.
 
-    A condition is a sympy relation or text, such as "N <= Lambda/mu", "R0 < 1" or "a < b < c". Text may use R0, and
-    the names of its parts. Parameters are then left out at which R0 means nothing, such as those that make a class
-    or a rate negative. A witness is in the model's own symbols and meets every condition. The parameters' values
-    play no part: fix some with `Model.with_constants`. See `Assumptions` for the method and its limits.
+    Parameters
+    ----------
+    model : Model
+    expression : str or sympy.Expr
+        The formula. Text may use R0 and the names of its parts.
+    sign : {">", ">=", "<", "<=", "==", "!="}
+        How the formula is to compare with 0.
+    given : str, sympy relation, or list of them, optional
+        Conditions such as "N <= Lambda/mu", "R0 < 1" or "a < b < c".
 
+    Returns
+    -------
+    Certificate
+        `holds` is True if proved, False at the `witness`, which meets every condition, and None if undecided.
+
+    Notes
+    -----
+    The conditions are solved for symbols, the formula is multiplied out or factored, and its coefficients must then
+    have one sign. That is sufficient and not necessary: what needs the inequality of the means stays undecided.
+    If R0 is named, parameters are left out at which it means nothing, such as those that make a rate negative.
+    The parameters' values play no part: fix some with `Model.with_constants`.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> model = load("two_sex")
     >>> sign_certificate(model, "xi1 - mu*x1", ">", given="x1 + x3 + x5 <= xi1/mu").holds
@@ -121,11 +140,29 @@ class Lyapunov:
 
 
 def lyapunov(model: Model, function: str | sp.Expr, given: Conditions = (), at: State | None = None) -> Lyapunov:
-    """Examine V for the equilibrium `at`, by default the disease-free one, under conditions as in `sign_certificate`.
+    """Check a candidate Lyapunov function: that it never rises along a solution, and that it is positive definite.
 
+    Parameters
+    ----------
+    model : Model
+    function : str or sympy.Expr
+        The candidate. It must be smooth.
+    given : str, sympy relation, or list of them, optional
+        Conditions on the parameters and states, as in `sign_certificate`.
+    at : DiseaseFree or mapping, optional
+        The equilibrium, by default the disease-free one.
+
+    Returns
+    -------
+    Lyapunov
+
+    Notes
+    -----
     Definiteness is proved for a sum of functions of one state each, whose slopes have the sign of x - x*. That covers
     linear functions, sums of squares of single states, and Volterra's x - x* - x* log(x/x*).
 
+    Examples
+    --------
     >>> from epiaudit import from_yaml
     >>> sir = from_yaml("{equations: {S: b - beta*S*I - mu*S, I: beta*S*I - (gamma + mu)*I}, infected: [I]}")
     >>> found = lyapunov(sir, "S - b/mu - b/mu*log(S*mu/b) + I", given="R0 <= 1")
@@ -196,12 +233,29 @@ class CastilloChavez:
 
 
 def castillo_chavez_conditions(model: Model, given: Conditions = ()) -> CastilloChavez:
-    """Check H1 and H2, under which the disease-free state is globally asymptotically stable when R0 < 1.
+    """Check the conditions H1 and H2 of Castillo-Chavez, Feng and Huang (2002).
 
-    The region is the one that `invariant_region` proves, with a conserved total at its disease-free value. Conditions
-    in `given`, such as "S <= Lambda/mu", narrow it; that it is then still invariant is not checked. H1 is decided when
-    the uninfected equations are linear, apart from states that follow a scalar equation of their own.
+    Under them, the disease-free state is globally asymptotically stable when R0 < 1.
 
+    Parameters
+    ----------
+    model : Model
+    given : str, sympy relation, or list of them, optional
+        Conditions such as "S <= Lambda/mu", which narrow the region. That it is then still invariant is not checked.
+
+    Returns
+    -------
+    CastilloChavez
+
+    Notes
+    -----
+    The conditions are only sufficient. To decide global stability itself, write the claim
+    `globally_stable(disease_free)`. The region is the one that `invariant_region` proves, with a conserved total at its
+    disease-free value. H1 is decided when the uninfected equations are linear, apart from states that follow a scalar
+    equation of their own.
+
+    Examples
+    --------
     >>> from epiaudit import load
     >>> found = castillo_chavez_conditions(load("two_sex"))
     >>> found.h1, found.h2, found.g_hat["x3"]

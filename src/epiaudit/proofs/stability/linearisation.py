@@ -89,7 +89,11 @@ def _jacobian(core: Reduced, rates: Field) -> sp.MatrixBase:
 
 
 def _lumped(rates: Field, facts: Assumptions) -> tuple[Field, Field]:
-    """Put one new symbol for each positive product of parameters. The model is a special case of the result."""
+    """Put one new symbol for each positive product of parameters. The model is a special case of the result.
+
+    The new names sort last, so that an equation is solved for a starred value if that will do. A force of infection
+    then stays one term, and the Hurwitz determinants are several times shorter.
+    """
     names: dict[sp.Expr, sp.Symbol] = {}
     lumped = {}
     for state, rate in rates.items():
@@ -98,7 +102,7 @@ def _lumped(rates: Field, facts: Assumptions) -> tuple[Field, Field]:
             for summand in sp.Add.make_args(coefficient):
                 number, factor = summand.as_coeff_Mul()
                 if factor.is_Mul and facts.proves(factor, ">"):
-                    factor = names.setdefault(factor, sp.Symbol(f"product {len(names)}"))
+                    factor = names.setdefault(factor, sp.Symbol(f"~{len(names)}"))
                 terms.append(number * factor * monomial)
         lumped[state] = sp.Add(*terms)
     return lumped, {name: product for product, name in names.items()}

@@ -13,7 +13,7 @@ Slopes = defaultdict[sp.Symbol, arb]
 
 
 def gradient_at(weighted: Iterable[tuple[arb | float, sp.Expr]], evaluator: Evaluator) -> Slopes:
-    """The gradient of a sum of (weight, expression) pairs. It is nan in a symbol that meets a kink.
+    """Compute the gradient of a sum of (weight, expression) pairs. It is nan in a symbol that meets a kink.
 
     >>> x, y = sp.symbols("x y")
     >>> float(gradient_at([(2, x**2 * y)], Evaluator({x: sp.Integer(3), y: sp.Integer(5)}))[x])
@@ -41,7 +41,7 @@ def gradient_at(weighted: Iterable[tuple[arb | float, sp.Expr]], evaluator: Eval
 
 
 def as_rational(ball: arb) -> sp.Rational:
-    """The middle of a bounded interval, exactly; 0 if it holds 0."""
+    """Take the middle of a bounded interval, exactly; 0 if it holds 0."""
     mantissa, exponent = ball.mid().man_exp()
     if ball.contains(0):
         return sp.S.Zero
@@ -49,7 +49,7 @@ def as_rational(ball: arb) -> sp.Rational:
 
 
 def _slopes(node: sp.Expr, evaluator: Evaluator) -> Iterator[tuple[sp.Expr, arb]]:
-    """Each argument that matters here, with the node's derivative in it."""
+    """Yield each argument that matters here, with the node's derivative in it."""
     ball = evaluator.ball
     if node.is_Add:
         for part in node.args:

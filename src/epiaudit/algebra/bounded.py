@@ -27,7 +27,7 @@ class tanh(sp.tanh):
 
 
 def within_limits(head: Callable[..., Any], arguments: Sequence[sp.Basic]) -> sp.Expr:
-    """`head(*arguments)`, or an error if that is undefined or past the limits."""
+    """Build `head(*arguments)`, or an error if that is undefined or past the limits."""
     spend(2 * len(arguments))
     if head is sp.Pow:
         base, exponent = arguments
@@ -60,7 +60,7 @@ def within_limits(head: Callable[..., Any], arguments: Sequence[sp.Basic]) -> sp
 def substituted(
     expression: sp.Expr, replacements: Mapping[sp.Symbol, sp.Expr], memory: dict[sp.Basic, sp.Basic] | None = None
 ) -> sp.Expr:
-    """The expression with symbols replaced, exactly and within the limits.
+    """Write the expression with symbols replaced, exactly and within the limits.
 
     Calls with the same replacements may share a `memory` of the parts that are done.
 
@@ -80,7 +80,7 @@ def substituted(
         return done[node]
 
     def open_cases(node: sp.Piecewise) -> tuple[sp.Basic, ...]:
-        """The cases that can still apply. Others may be undefined, like 1/z in piecewise(1/z, z > 0, 1) at z = 0."""
+        """Keep the cases that can still apply. Others may be undefined, like 1/z in piecewise(1/z, z > 0, 1) at z = 0."""
         cases = []
         for case in node.args:
             condition = visit(case.cond)
@@ -150,7 +150,7 @@ def _power_too_large() -> InputError:
 
 
 def comparison(left: sp.Expr, right: sp.Expr, relation: str) -> sp.Basic:
-    """The comparison. If it holds many piecewise formulas, as a count of lockdowns does, they become arithmetic."""
+    """Build a comparison. Many piecewise formulas in one, as in a count of lockdowns, become arithmetic."""
     if len(left.atoms(sp.Piecewise) | right.atoms(sp.Piecewise)) > MOST_INSIDE:
         left = left.replace(sp.Piecewise, _weighted_sum)
         right = right.replace(sp.Piecewise, _weighted_sum)
@@ -166,7 +166,7 @@ def _weighted_sum(*cases: sp.Tuple) -> sp.Expr:
 
 
 def _indicator(condition: sp.Basic) -> sp.Expr:
-    """Exactly 1 where the condition holds, and 0 elsewhere."""
+    """Write exactly 1 where the condition holds, and 0 elsewhere."""
     if condition in (sp.true, sp.false):
         return sp.S.One if condition else sp.S.Zero
     if isinstance(condition, sp.And):
@@ -183,5 +183,5 @@ def _indicator(condition: sp.Basic) -> sp.Expr:
 
 
 def _step(gap: sp.Expr) -> sp.Expr:
-    """Exactly 1 where the gap is positive, and 0 elsewhere."""
+    """Write exactly 1 where the gap is positive, and 0 elsewhere."""
     return sp.ceiling(sp.Min(1, sp.Max(0, gap, evaluate=False), evaluate=False), evaluate=False)

@@ -10,7 +10,7 @@ from epiaudit.algebra.perron import Sparse
 
 
 def dense(entries: Sparse, names: Sequence[str], evaluator: Evaluator) -> NDArray[np.float64]:
-    """The values of the named rows and columns."""
+    """Tabulate the values of the named rows and columns."""
     position = {name: index for index, name in enumerate(names)}
     matrix = np.zeros((len(names), len(names)))
     for (row, column), entry in entries.items():
@@ -20,7 +20,7 @@ def dense(entries: Sparse, names: Sequence[str], evaluator: Evaluator) -> NDArra
 
 
 def spectral_radius(F: NDArray[np.float64], V: NDArray[np.float64]) -> NDArray[np.float64]:
-    """That of F V^-1, for one pair or a stack of pairs. It is nan where V is singular or an entry undefined.
+    """Compute the spectral radius of F V^-1, for one pair or a stack of pairs. It is nan where V is singular or an entry undefined.
 
     >>> round(float(spectral_radius(np.array([[0, 8], [2, 0]]), 2 * np.eye(2))), 12)
     2.0

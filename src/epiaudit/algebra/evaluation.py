@@ -36,16 +36,16 @@ class Evaluator:
         self._known: dict[sp.Basic, Any] = {}
 
     def ball(self, expression: sp.Expr) -> arb:
-        """An interval that certainly holds the value."""
+        """Compute an interval that certainly holds the value."""
         with ctx.workprec(PRECISION):
             return self._visit(expression)
 
     def value(self, expression: sp.Expr) -> float:
-        """The value as a float; exactly 0 if the interval holds 0."""
+        """Compute the value as a float; exactly 0 if the interval holds 0."""
         return as_float(self.ball(expression))
 
     def sign(self, expression: sp.Expr) -> int | None:
-        """1 or -1 if that is certain, 0 if the interval holds zero, and None if the value is undefined."""
+        """Return 1 or -1 if that is certain, 0 if the interval holds zero, and None if the value is undefined."""
         ball = self.ball(expression)
         if not ball.is_finite():
             return None
@@ -54,7 +54,7 @@ class Evaluator:
         return -1 if ball < 0 else 0
 
     def on_branch(self, expression: sp.Expr, varying: Iterable[sp.Symbol]) -> sp.Expr:
-        """The expression with each min, max, abs and piecewise of `varying` symbols replaced by its branch here."""
+        """Replace each min, max, abs and piecewise of the `varying` symbols by its branch here."""
         symbols = set(varying)
 
         def visit(node: sp.Basic) -> sp.Basic:
@@ -107,7 +107,7 @@ class Evaluator:
 
 
 def value_at(expression: sp.Expr, point: Point) -> float | None:
-    """The value at a point, or None if the point leaves a symbol open.
+    """Compute the value at a point, or None if the point leaves a symbol open.
 
     >>> x = sp.Symbol("x")
     >>> value_at(sp.sqrt(x) + 1, {x: sp.Rational(9, 4)})
@@ -120,7 +120,7 @@ def value_at(expression: sp.Expr, point: Point) -> float | None:
 
 
 def as_float(ball: arb) -> float:
-    """The middle of an interval; exactly 0 if it holds 0, and nan if it is unbounded."""
+    """Take the middle of an interval; exactly 0 if it holds 0, and nan if it is unbounded."""
     if not ball.is_finite():
         return math.nan
     return 0.0 if ball.contains(0) else float(ball)

@@ -63,7 +63,7 @@ class Expansion:
         return self._gradients[node]
 
     def _of_branch(self, node: sp.Piecewise) -> Gradient:
-        """The gradient of the branch in force, or nan if the point leaves that open."""
+        """Take the gradient of the branch in force, or nan if the point leaves that open."""
         for branch, condition in node.args:
             if any(self.value(each.lhs) == self.value(each.rhs) for each in condition.atoms(sp.Rel)):
                 break  # on the boundary between two branches
@@ -78,7 +78,7 @@ class Expansion:
         return undefined
 
     def _moving(self, node: sp.Expr) -> Collection[int]:
-        """The arguments whose change matters to first order."""
+        """List the arguments whose change matters to first order."""
         if node.is_Mul:
             zeros = [position for position, factor in enumerate(node.args) if self.value(factor) is sp.S.Zero]
             if len(zeros) > 1:
@@ -88,7 +88,7 @@ class Expansion:
         return range(len(node.args))
 
     def _slope(self, node: sp.Expr, position: int) -> sp.Expr:
-        """The derivative of a node in one of its arguments."""
+        """Take the derivative of a node in one of its arguments."""
         if node.is_Add:
             return sp.S.One
         if node.is_Mul:
@@ -105,7 +105,7 @@ class Expansion:
 
 
 def terms_in(expression: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
-    """The expression multiplied out over some variables: each product of them, with its coefficient.
+    """Write the expression multiplied out over some variables: each product of them, with its coefficient.
 
     Denominators and functions stay whole.
 
@@ -153,14 +153,14 @@ def _collected(terms: list[Term]) -> dict[sp.Expr, sp.Expr]:
 
 
 def _vanishes(node: sp.Expr, parts: tuple[sp.Expr, ...]) -> bool:
-    """Whether a product has a zero factor, or zero is raised to a parameter, as in a Hill function."""
+    """Test whether a product has a zero factor, or zero is raised to a parameter, as in a Hill function."""
     if node.is_Pow:
         return parts[0] is sp.S.Zero and parts[1].is_Symbol
     return node.is_Mul and any(part is sp.S.Zero for part in parts)
 
 
 def _is_singular(node: sp.Expr, parts: tuple[sp.Expr, ...]) -> bool:
-    """Whether this is the logarithm of zero, or a division by it."""
+    """Test whether this is the logarithm of zero, or a division by it."""
     if parts[0] is not sp.S.Zero:
         return False
     return isinstance(node, sp.log) or (node.is_Pow and bool(parts[1].is_negative))

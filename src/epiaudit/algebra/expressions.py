@@ -10,12 +10,12 @@ def symbols_in(expressions: Iterable[sp.Basic]) -> set[sp.Symbol]:
 
 
 def operands(expression: sp.Expr, head: type[sp.Expr]) -> tuple[sp.Expr, ...]:
-    """The arguments of a maximum or a minimum, whichever `head` is. Any other expression stands alone."""
+    """List the arguments of a maximum or a minimum, whichever `head` is. Any other expression stands alone."""
     return expression.args if isinstance(expression, head) else (expression,)
 
 
 def is_square_root(expression: sp.Expr) -> bool:
-    """Whether it is a square root, or an odd power of one."""
+    """Test whether it is a square root, or an odd power of one."""
     return bool(expression.is_Pow and expression.exp.is_Rational and expression.exp.q == 2)
 
 
@@ -24,5 +24,5 @@ def has_root_factor(expression: sp.Expr) -> bool:
 
 
 def without_root(formula: sp.Expr) -> sp.Expr:
-    """The square of an R0 whose cycle has two steps, which is on the same side of 1. Any other as it is."""
+    """Take the square of an R0 whose cycle has two steps, which is on the same side of 1. Any other as it is."""
     return formula**2 if has_root_factor(formula) else formula

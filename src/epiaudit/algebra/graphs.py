@@ -11,7 +11,7 @@ Vertex = TypeVar("Vertex", bound=Hashable)
 
 
 def dependencies(field: Mapping[sp.Symbol, sp.Expr]) -> list[tuple[sp.Symbol, sp.Symbol]]:
-    """An edge from each state to every symbol that its rate reads."""
+    """Draw an edge from each state to every symbol that its rate reads."""
     edges = []
     for state, rate in field.items():
         for symbol in rate.free_symbols:
@@ -20,7 +20,7 @@ def dependencies(field: Mapping[sp.Symbol, sp.Expr]) -> list[tuple[sp.Symbol, sp
 
 
 def strong_blocks(vertices: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vertex]]) -> list[list[Vertex]]:
-    """The strongly connected blocks, each in the given order and after all the blocks that it points to.
+    """List the strongly connected blocks, each in the given order and after all the blocks that it points to.
 
     >>> strong_blocks("abc", ["ab", "ba", "bc"])
     [['c'], ['a', 'b']]
@@ -35,12 +35,12 @@ def strong_blocks(vertices: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vert
 
 
 def matrix_blocks(matrix: sp.MatrixBase) -> list[list[int]]:
-    """The indices of each strongly connected block of a square matrix."""
+    """List the indices of each strongly connected block of a square matrix."""
     return strong_blocks(range(matrix.rows), matrix.todok())
 
 
 def linked_groups(vertices: Iterable[Vertex], links: Iterable[tuple[Vertex, Vertex]]) -> list[list[Vertex]]:
-    """The groups that undirected links join, in the given order."""
+    """List the groups that undirected links join, in the given order."""
     edges = []
     for a, b in links:
         edges += [(a, b), (b, a)]
@@ -48,7 +48,7 @@ def linked_groups(vertices: Iterable[Vertex], links: Iterable[tuple[Vertex, Vert
 
 
 def reached(starts: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vertex]]) -> set[Vertex]:
-    """The starts, and every vertex that a path from them leads to."""
+    """Collect the starts, and every vertex that a path from them leads to."""
     onward = defaultdict(list)
     for source, target in edges:
         onward[source].append(target)

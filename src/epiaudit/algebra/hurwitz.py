@@ -81,7 +81,7 @@ def characteristic_polynomial(matrix: sp.MatrixBase) -> CharacteristicPolynomial
 
 
 def routh_hurwitz(polynomial: CharacteristicPolynomial | Sequence[sp.Expr]) -> dict[str, sp.Expr]:
-    """Named expressions that are all positive exactly when every root has a negative real part.
+    """List named expressions that are all positive exactly when every root has a negative real part.
 
     They are each factor's coefficients and its Hurwitz determinants D(n-1), D(n-3), ..., which suffice by the
     criterion of Lienard and Chipart. Nothing is multiplied out. Coefficients are given from the highest power down.
@@ -108,7 +108,7 @@ def routh_hurwitz(polynomial: CharacteristicPolynomial | Sequence[sp.Expr]) -> d
 
 
 def passes_routh(polynomial: fmpq_poly | arb_poly) -> bool | None:
-    """True if every root of a monic polynomial has a negative real part, False if one has a positive one, or else None.
+    """Decide whether every root of a monic polynomial has a negative real part. None means that it is left open.
 
     A negative coefficient proves the second, as does a negative pivot after positive ones in Routh's array.
 
@@ -128,7 +128,7 @@ def passes_routh(polynomial: fmpq_poly | arb_poly) -> bool | None:
 
 
 def cofactor_determinant(rows: list[list[sp.Expr]]) -> sp.Expr:
-    """A determinant with nothing multiplied out."""
+    """Write a determinant with nothing multiplied out."""
     if len(rows) == 1:
         return rows[0][0]
     terms = []
@@ -142,7 +142,7 @@ def cofactor_determinant(rows: list[list[sp.Expr]]) -> sp.Expr:
 
 
 def leading_minors(matrix: sp.MatrixBase) -> list[sp.Expr]:
-    """The determinants of the top left corners.
+    """List the determinants of the top left corners.
 
     A matrix with no positive entry off its diagonal is a non-singular M-matrix exactly when they are all positive.
 
@@ -155,7 +155,7 @@ def leading_minors(matrix: sp.MatrixBase) -> list[sp.Expr]:
 
 
 def _cleared_determinant(ring: Ring, entries: list[list[sp.Expr]]) -> fmpq_mpoly:
-    """Bareiss's elimination, with each row's denominators cleared. The pivots hold z, so none is zero."""
+    """Apply Bareiss's elimination, with each row's denominators cleared. The pivots hold z, so none is zero."""
     rows = []
     for row in entries:
         common = ring.one

@@ -17,7 +17,7 @@ Sparse = dict[tuple[str, str], sp.Expr]
 
 
 def perron_root(index: list[str], matrix: Sparse, domain: Domain) -> sp.Expr | None:
-    """The spectral radius, or None. Cycles, as between hosts and vectors, give a root; rank one gives the trace.
+    """Find the spectral radius, or None. Cycles, as between hosts and vectors, give a root; rank one gives the trace.
 
     >>> a, b = sp.symbols("a b")
     >>> perron_root(["x", "y"], {("x", "y"): a, ("y", "x"): b}, Domain())
@@ -38,7 +38,7 @@ def perron_root(index: list[str], matrix: Sparse, domain: Domain) -> sp.Expr | N
 
 
 def largest(expressions: list[sp.Expr]) -> sp.Expr:
-    """The maximum of some expressions, without sympy's slow attempt to order them. It is 0 if there are none."""
+    """Take the maximum of some expressions, without sympy's slow attempt to order them. It is 0 if there are none."""
     distinct = list(dict.fromkeys(expressions))
     if len(distinct) > 1:
         return sp.Max(*distinct, evaluate=False)
@@ -46,7 +46,7 @@ def largest(expressions: list[sp.Expr]) -> sp.Expr:
 
 
 def _root_of_cycle(classes: list[list[str]], matrix: Sparse, domain: Domain) -> sp.Expr | None:
-    """For a cycle of n classes, the nth root of the radius of one whole turn from the first class back to it."""
+    """Take the nth root of the radius of one whole turn through a cycle of n classes."""
     turn = _part(matrix, classes[0], classes[1])
     for rows, columns in pairwise([*classes[1:], classes[0]]):
         turn = _product(turn, _part(matrix, rows, columns), domain)
@@ -59,7 +59,7 @@ def _root_of_cycle(classes: list[list[str]], matrix: Sparse, domain: Domain) -> 
 
 
 def _root_of_low_rank(index: list[str], matrix: Sparse, domain: Domain) -> sp.Expr | None:
-    """The trace for rank one, and the larger root of a quadratic for rank two."""
+    """Take the trace for rank one, and the larger root of a quadratic for rank two."""
     rank = _generic_rank(index, matrix, domain)
     if rank > 2 or (rank == 2 and len(index) > 6):
         return None
@@ -97,7 +97,7 @@ def _product(left: Sparse, right: Sparse, domain: Domain) -> Sparse:
 
 
 def _cyclic_classes(index: list[str], matrix: Sparse) -> list[list[str]]:
-    """The classes that an irreducible matrix moves through in turn, the smallest first."""
+    """List the classes that an irreducible matrix moves through in turn, the smallest first."""
     level, queue = {index[0]: 0}, [index[0]]
     for row in queue:
         for column in index:
@@ -113,7 +113,7 @@ def _cyclic_classes(index: list[str], matrix: Sparse) -> list[list[str]]:
 
 
 def _generic_rank(index: list[str], matrix: Sparse, domain: Domain) -> int:
-    """The rank, up to 3, at a point where nothing vanishes by coincidence."""
+    """Find the rank, up to 3, at a point where nothing vanishes by coincidence."""
     evaluator = Evaluator(domain.generic(symbols_in(matrix.values())))
 
     def ball(i: str, j: str) -> arb:
@@ -131,7 +131,7 @@ def _generic_rank(index: list[str], matrix: Sparse, domain: Domain) -> int:
 
 
 def _pivot(rows: list[list[arb]]) -> tuple[list[arb], int] | None:
-    """The row and the column of the first entry that is undefined or certainly not zero."""
+    """Find the row and the column of the first entry that is undefined or certainly not zero."""
     for row in rows:
         for column, value in enumerate(row):
             if not value.is_finite() or value != 0:
@@ -140,5 +140,5 @@ def _pivot(rows: list[list[arb]]) -> tuple[list[arb], int] | None:
 
 
 def _reduced(row: list[arb], lead: list[arb], column: int) -> list[arb]:
-    """The row minus the multiple of the leading row that clears the column."""
+    """Take the row minus the multiple of the leading row that clears the column."""
     return [x - y * row[column] / lead[column] for x, y in zip(row, lead, strict=True)]

@@ -34,7 +34,7 @@ class Prover:
         self._lengths: dict[sp.Expr, int] = {}
 
     def signs(self, node: sp.Expr) -> Signs:
-        """A set that holds every sign that the expression takes where it is defined."""
+        """Find a set that holds every sign that the expression takes where it is defined."""
         evident = self.evident(node)
         if len(evident) == 1:
             return evident
@@ -42,13 +42,13 @@ class Prover:
         return evident & expanded
 
     def evident(self, node: sp.Expr) -> Signs:
-        """The possible signs, judged by the expression's form. Only short brackets like 1 - p are multiplied out."""
+        """List the possible signs by the expression's form. Only short brackets like 1 - p are multiplied out."""
         if node not in self._known:
             self._known[node] = self._from_form(node) or ANY
         return self._known[node]
 
     def expanded(self, node: sp.Expr) -> tuple[Signs, str]:
-        """The possible signs, judged by the coefficients of the numerator and denominator, and the reason."""
+        """List the possible signs, judged by the coefficients of the numerator and denominator, and the reason."""
         ring = Ring([node], most_terms=MOST_TERMS)
         try:
             above, below = ring.fraction(node)
@@ -111,7 +111,7 @@ class Prover:
         return signs & expanded
 
     def _interval(self, generator: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """The range of a symbol, or of a root or function that counts as one. Only an end at 0 may be reached."""
+        """Find the range of a symbol, or of a root or function that counts as one. Only an end at 0 may be reached."""
         if generator.is_Symbol:
             return self._domain.bounds_of(generator)
         signs = self.evident(generator)
@@ -165,7 +165,7 @@ class Prover:
 
 
 def common_sign(polynomial: fmpq_mpoly) -> int:
-    """1 or -1 if all the coefficients have that sign, and otherwise 0."""
+    """Return 1 or -1 if all the coefficients have that sign, and otherwise 0."""
     if polynomial.is_zero():
         return 0
     sign = 1 if polynomial.leading_coefficient() > 0 else -1
@@ -195,7 +195,7 @@ def product_of(parts: Iterable[Signs]) -> Signs:
 
 
 def _combined(operation: Callable[[int, int], int], parts: Iterable[Signs]) -> Signs:
-    """Every sign that the operation can give, with one sign from each part."""
+    """List every sign that the operation can give, with one sign from each part."""
     signs, *others = parts
     for other in others:
         signs = frozenset(operation(a, b) for a, b in product(signs, other))

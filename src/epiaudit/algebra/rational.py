@@ -51,13 +51,13 @@ class Ring:
         self._fractions: dict[sp.Expr, Fraction] = {}
 
     def fraction(self, node: sp.Expr) -> Fraction:
-        """The numerator and denominator of an expression, without common factors."""
+        """Find the numerator and denominator of an expression, without common factors."""
         if node not in self._fractions:
             self._fractions[node] = self._convert(node)
         return self._fractions[node]
 
     def occurring(self, symbols: Iterable[sp.Symbol], polynomial: fmpq_mpoly) -> list[sp.Symbol]:
-        """Those of the symbols that occur in the polynomial."""
+        """List those of the symbols that occur in the polynomial."""
         degrees = polynomial.degrees()
         return [symbol for symbol in symbols if degrees[self.index[symbol]] > 0]
 
@@ -78,7 +78,7 @@ class Ring:
         return result
 
     def expression(self, polynomial: fmpq_mpoly) -> sp.Expr:
-        """A polynomial as a sympy sum."""
+        """Write a polynomial as a sympy sum."""
         spend(10 * len(polynomial))
         terms = []
         for powers, coefficient in polynomial.terms():
@@ -90,7 +90,7 @@ class Ring:
         return sp.Add(*terms)
 
     def factors(self, fraction: Fraction, point: Point) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
-        """A constant and irreducible factors with their powers, each factor turned to be positive at the point."""
+        """Find a constant and irreducible factors with their powers, each factor turned to be positive at the point."""
         constant, factors, evaluator = sp.S.One, [], Evaluator(point)
         for polynomial, direction in zip(fraction, (1, -1), strict=True):
             if polynomial.total_degree() > 200:
@@ -185,7 +185,7 @@ def factored(
 
 
 def tidy(expression: sp.Expr, domain: Domain | None = None) -> sp.Expr:
-    """The shortest of the expression, its factors with simple sums kept whole, and its factors in full.
+    """Choose the shortest of the expression, its factors with simple sums kept whole, and its factors in full.
 
     >>> a, b, k, m = sp.symbols("a b k m")
     >>> tidy(a / (k + m) + a * b / (k + m) ** 2)
@@ -211,13 +211,13 @@ def _has_denominator(expression: sp.Expr) -> bool:
 
 
 def _looks_negative(factor: sp.Expr, evaluator: Evaluator) -> bool:
-    """Whether the factor is negative at the evaluator's point or, if that does not tell, is written as if it were."""
+    """Test whether the factor is negative at the evaluator's point or, failing that, is written as if it were."""
     sign = evaluator.sign(factor)
     return sign < 0 if sign else factor.could_extract_minus_sign()
 
 
 def _is_irreducible(factor: sp.Expr) -> bool:
-    """Whether this is plainly so: a number, a symbol or a sum of symbols, to any whole power."""
+    """Test whether this is plainly so: a number, a symbol or a sum of symbols, to any whole power."""
     base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
     return bool(base.is_Rational) or all(term.is_Symbol for term in sp.Add.make_args(base))
 
@@ -269,7 +269,6 @@ def is_zero(expression: sp.Expr, point: Point | None = None) -> bool | None:
         lambda: _cancels(expression, opaque=innermost_sums),
         lambda: _cancels(expression),
         lambda: _cancels(split_roots(expression, typical)),
-        lambda: expression.has(sp.sin, sp.cos) and _cancels(_by_half_angles(expression)),
     ):
         with suppress(TooLarge, ZeroDivisionError):
             if attempt():
@@ -278,18 +277,8 @@ def is_zero(expression: sp.Expr, point: Point | None = None) -> bool | None:
     return False if Evaluator(domain.generic(expression.free_symbols)).sign(expression) else None
 
 
-def _by_half_angles(expression: sp.Expr) -> sp.Expr:
-    """The expression with the sine and cosine of each angle as fractions in the tangent of half of it."""
-    replacements: dict[sp.Expr, sp.Expr] = {}
-    for node in expression.atoms(sp.sin, sp.cos):
-        t = sp.Dummy()
-        angle = node.args[0]
-        replacements |= {sp.sin(angle): 2 * t / (1 + t**2), sp.cos(angle): (1 - t**2) / (1 + t**2)}
-    return expression.xreplace(replacements)
-
-
 def split_roots(node: sp.Expr, point: Point) -> sp.Expr:
-    """The expression with each root split over the irreducible factors under it, and other arguments factored."""
+    """Write the expression with each root split over the irreducible factors under it, and other arguments factored."""
     if not node.args or isinstance(node, sp.Piecewise):
         return node
     arguments = [split_roots(argument, point) for argument in node.args]
@@ -304,7 +293,7 @@ def split_roots(node: sp.Expr, point: Point) -> sp.Expr:
 
 
 def _cancels(expression: sp.Expr, opaque: Collection[sp.Expr] = ()) -> bool:
-    """Whether the numerator multiplies out to zero, with the `opaque` parts kept whole."""
+    """Test whether the numerator multiplies out to zero, with the `opaque` parts kept whole."""
     for _ in range(4):  # each round through sympy turns the square of a root back into what is under it
         ring = Ring([expression], opaque)
         above, _below = ring.fraction(expression)
@@ -317,7 +306,7 @@ def _cancels(expression: sp.Expr, opaque: Collection[sp.Expr] = ()) -> bool:
 
 
 def _is_power_of_root(exponent: sp.Expr) -> bool:
-    """Whether x**(p/q) is to count as the pth power of x**(1/q). For 0.987654 that would give a huge degree."""
+    """Test whether x**(p/q) is to count as the pth power of x**(1/q). For 0.987654 that would give a huge degree."""
     return bool(exponent.is_Rational and exponent.p != 1 and (exponent.q == 1 or abs(exponent.p) <= limits.POWER))
 
 

@@ -8,12 +8,12 @@ from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, ZERO
 from epiaudit.errors import InputError
 
-SIGNS = {">": POSITIVE, ">=": POSITIVE | ZERO, "<": NEGATIVE, "<=": NEGATIVE | ZERO}
-RELATIONS = SIGNS | {"==": ZERO, "!=": POSITIVE | NEGATIVE}
+RELATIONS = {">": POSITIVE, ">=": POSITIVE | ZERO, "<": NEGATIVE, "<=": NEGATIVE | ZERO}
+RELATIONS |= {"==": ZERO, "!=": POSITIVE | NEGATIVE}
 
 
 def sign_at(expression: sp.Expr, point: Point, evaluator: Evaluator | None = None) -> int | None:
-    """The sign at a point, or None if it is undefined or not certain. Zero is exactly zero."""
+    """Find the sign at a point, or None if it is undefined or not certain. Zero is exactly zero."""
     # Intervals cannot tell zero from nearly zero, nor choose a branch at a tie.
     sign = (evaluator or Evaluator(point)).sign(expression)
     if sign is None or (sign != 0 and not expression.has(sp.Piecewise)):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 def all_hold(verdicts: Iterable[bool | None]) -> bool | None:
-    """False if any is false, or else None if any is undecided."""
+    """Return False if any is false, or else None if any is undecided."""
     distinct = set(verdicts)
     if False in distinct:
         return False

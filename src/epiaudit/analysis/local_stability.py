@@ -187,7 +187,7 @@ def line_of_equilibria(
 
 
 def model_and_rates(model: Model, at: State | None) -> tuple[Model, list[sp.Expr]]:
-    """The model that the state belongs to, and its rates there."""
+    """Give the model that the state belongs to, and its rates there."""
     if isinstance(at, DiseaseFree):
         return at.model, [at.smooth(rate) for rate in at.model.rates.values()]
     model = scenario_of(model).model.autonomous()
@@ -195,7 +195,7 @@ def model_and_rates(model: Model, at: State | None) -> tuple[Model, list[sp.Expr
 
 
 def coordinates(model: Model, at: State) -> dict[sp.Symbol, sp.Expr]:
-    """Every state's formula at a point."""
+    """Give every state's formula at a point."""
     if isinstance(at, DiseaseFree):
         return at.state
     if not isinstance(at, Mapping):
@@ -209,13 +209,13 @@ def coordinates(model: Model, at: State) -> dict[sp.Symbol, sp.Expr]:
 
 
 def on_level(matrix: sp.MatrixBase, totals: Totals) -> sp.ImmutableMatrix:
-    """`Totals.on_level` for a symbolic matrix, which may be empty."""
+    """Apply `Totals.on_level` for a symbolic matrix, which may be empty."""
     rows = totals.on_level(np.array(matrix, dtype=object).reshape(matrix.shape))
     return sp.ImmutableMatrix(*rows.shape, list(rows.flat))
 
 
 def exact_rows(matrix: sp.MatrixBase) -> list[list[fmpq]]:
-    """The rows of a rational matrix, in FLINT's numbers."""
+    """Write the rows of a rational matrix, in FLINT's numbers."""
     return [[fmpq(entry.p, entry.q) for entry in row] for row in matrix.tolist()]
 
 
@@ -227,7 +227,7 @@ def _default_tolerance(at: State, state: Mapping[sp.Symbol, sp.Expr], known: Poi
 
 
 def _spectrum(matrix: sp.MatrixBase, tolerance: float) -> tuple[Verdict, tuple[complex, ...], bool]:
-    """The verdict, the eigenvalues by falling real part, and whether the verdict is exact."""
+    """Find the verdict, the eigenvalues by falling real part, and whether the verdict is exact."""
     blocks, roots, exact = [], [], not tolerance
     for places in matrix_blocks(matrix):
         block = matrix.extract(places, places)
@@ -255,7 +255,7 @@ def _jacobian_at(model: Model, rates: list[sp.Expr], point: Mapping[sp.Symbol, s
 
 
 def _on_one_branch(model: Model, rates: list[sp.Expr], point: Point) -> list[sp.Expr]:
-    """The rates without min, max and piecewise, which must not switch at the point."""
+    """Write the rates without min, max and piecewise, which must not switch at the point."""
     if not any(rate.has(*BRANCHING) for rate in rates):
         return rates
     branches = set()

@@ -31,7 +31,7 @@ class Proof:
 
 
 def relation(left: sp.Expr, operator: str, right: sp.Expr = sp.S.Zero) -> sp.Rel:
-    """A comparison that sympy does not try to decide."""
+    """Make a comparison that sympy does not try to decide."""
     return sp.Rel(left, right, operator, evaluate=False)
 
 
@@ -48,12 +48,12 @@ def as_factor(expression: sp.Expr) -> str:
 
 
 def shown(expression: sp.Expr, otherwise: str) -> str:
-    """A formula for a sentence, or some words if it is long."""
+    """Give a formula for a sentence, or some words if it is long."""
     return f"`{as_text(expression)}`" if length(expression) <= LONGEST_SHOWN else otherwise
 
 
 def endemic_symbol(state: str) -> sp.Symbol:
-    """The value of a state at an endemic equilibrium. No name in a model can hold the star."""
+    """Name the value of a state at an endemic equilibrium. No name in a model can hold the star."""
     return sp.Symbol(f"{state}*")
 
 

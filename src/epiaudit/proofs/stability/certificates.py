@@ -72,7 +72,7 @@ def sign_certificate(model: Model, expression: str | sp.Expr, sign: str, given: 
 
 
 def relations(model: Model, given: Conditions, about: str | sp.Expr = "") -> list[sp.Rel]:
-    """Conditions as relations among states and parameters alone.
+    """Write conditions as relations among states and parameters alone.
 
     If one of them, or the formula that they are `about`, names R0, then what R0 presupposes is among them.
     """
@@ -91,7 +91,7 @@ def relations(model: Model, given: Conditions, about: str | sp.Expr = "") -> lis
 
 
 def _sides_and_signs(condition: str | sp.Rel) -> list[Any]:
-    """A chain such as a < b <= c, as [a, "<", b, "<=", c]."""
+    """Split a chain such as a < b <= c, as [a, "<", b, "<=", c]."""
     if isinstance(condition, sp.Rel) and condition.rel_op != "!=":
         return [condition.lhs, condition.rel_op, condition.rhs]
     parts = re.split("(<=|>=|==|<|>)", condition) if isinstance(condition, str) else []
@@ -105,7 +105,7 @@ def _names_of_r0(model: Model, written: str) -> list[str]:
 
 
 def with_r0(model: Model, written: str | sp.Expr) -> sp.Expr:
-    """A formula written out, in which R0 and its parts stand for the derived ones unless the model has such names."""
+    """Give a formula written out, in which R0 and its parts stand for the derived ones unless the model has such names."""
     if not isinstance(written, str):
         return model.expression(sp.S.One * written)
     names = _names_of_r0(model, written)
@@ -199,7 +199,7 @@ def lyapunov(model: Model, function: str | sp.Expr, given: Conditions = (), at: 
 
 
 def _rises_away(state: sp.Symbol, slope: sp.Expr, centre: dict[sp.Symbol, sp.Expr], parameters: Assumptions) -> bool:
-    """Whether a slope depends on no other state, and has the sign of the state's distance from the centre."""
+    """Test whether a slope depends on no other state, and has the sign of the state's distance from the centre."""
     ratio = factored(slope / (state - centre[state]))
     return not ratio.has(*(centre.keys() - {state})) and bool(parameters.certify(ratio, ">").proved)
 
@@ -300,7 +300,7 @@ def _invariant_bounds(free: DiseaseFree) -> list[sp.Rel]:
 
 
 def _g_hat(free: DiseaseFree, state: str) -> sp.Expr:
-    """Each written term's linearisation less the term itself, so that linear terms drop out."""
+    """Take each written term's linearisation less the term itself, so that linear terms drop out."""
     model, parts = free.model, []
     infected = list(map(sp.Symbol, model.infected))
     expansion = Expansion(free.state, infected)
@@ -313,7 +313,7 @@ def _g_hat(free: DiseaseFree, state: str) -> sp.Expr:
 
 
 def _h1(free: DiseaseFree, parameters: Assumptions) -> tuple[bool | None, str]:
-    """Whether the disease-free state attracts without infection, and why."""
+    """Decide whether the disease-free state attracts without infection, and why."""
     model, healthy = free.model, without_infection(free.model)
     states = [symbol for symbol in model.state_symbols if symbol.name not in model.infected]
     linear, reasons = {}, []

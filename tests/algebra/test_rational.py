@@ -6,7 +6,7 @@ x, y = sp.symbols("x y")
 
 
 def test_zero_is_proved_refuted_or_left_undecided():
-    assert is_zero(sp.sin(x) ** 2 + sp.cos(x) ** 2 - 1) is None
+    assert is_zero((sp.sin(x) + 1) * (sp.sin(x) - 1) - sp.sin(x) ** 2 + 1) is True
     assert is_zero(sp.sin(x) ** 2 + sp.cos(y) ** 2 - 1) is False
     assert is_zero(sp.sin(2 * x) - 2 * sp.sin(x) * sp.cos(x)) is None
 

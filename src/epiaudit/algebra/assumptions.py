@@ -8,10 +8,9 @@ import sympy as sp
 
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
-from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, ZERO, Prover, Signs, product_of
+from epiaudit.algebra.positivity import ANY, NEGATIVE, POSITIVE, RELATIONS, ZERO, Prover, Signs, product_of, sign_at
 from epiaudit.algebra.rational import Ring, TooLarge
 from epiaudit.algebra.region import PROBES, SAMPLES, Region
-from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.errors import unknown
 
 
@@ -202,3 +201,11 @@ def _as_stated(expression: sp.Expr, conditions: list[sp.Rel]) -> Signs:
 
 def _fails_at(probes: list[Evaluator], expression: sp.Expr, wanted: Signs) -> bool:
     return any(probe.sign(expression) in ANY - wanted - ZERO for probe in probes)
+
+
+def all_hold(verdicts: Iterable[bool | None]) -> bool | None:
+    """Return False if any is false, or else None if any is undecided."""
+    distinct = set(verdicts)
+    if False in distinct:
+        return False
+    return None if None in distinct else True

@@ -80,7 +80,7 @@ def substituted(
         return done[node]
 
     def open_cases(node: sp.Piecewise) -> tuple[sp.Basic, ...]:
-        """Keep the cases that can still apply. Others may be undefined, like 1/z in piecewise(1/z, z > 0, 1) at z = 0."""
+        """Keep the cases that can still apply. Others may be undefined, as 1/z is at z = 0."""
         cases = []
         for case in node.args:
             condition = visit(case.cond)

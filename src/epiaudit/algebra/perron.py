@@ -1,11 +1,14 @@
-"""The spectral radius of a sparse non-negative matrix in closed form, where its structure gives one."""
+"""The spectral radius of a sparse non-negative matrix: in closed form where there is one, or else as a number."""
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import combinations, pairwise, product
 
+import numpy as np
 import sympy as sp
 from flint import arb, ctx
+from numpy.typing import NDArray
 
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.evaluation import PRECISION, Evaluator
@@ -142,3 +145,28 @@ def _pivot(rows: list[list[arb]]) -> tuple[list[arb], int] | None:
 def _reduced(row: list[arb], lead: list[arb], column: int) -> list[arb]:
     """Take the row minus the multiple of the leading row that clears the column."""
     return [x - y * row[column] / lead[column] for x, y in zip(row, lead, strict=True)]
+
+
+def dense(entries: Sparse, names: Sequence[str], evaluator: Evaluator) -> NDArray[np.float64]:
+    """Tabulate the values of the named rows and columns."""
+    position = {name: index for index, name in enumerate(names)}
+    matrix = np.zeros((len(names), len(names)))
+    for (row, column), entry in entries.items():
+        if row in position and column in position:
+            matrix[position[row], position[column]] = evaluator.value(entry)
+    return matrix
+
+
+def spectral_radius(F: NDArray[np.float64], V: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Compute the spectral radius of F V^-1, for one pair or a stack. It is nan where that is undefined.
+
+    >>> round(float(spectral_radius(np.array([[0, 8], [2, 0]]), 2 * np.eye(2))), 12)
+    2.0
+    """
+    with np.errstate(all="ignore"):
+        is_defined = np.isfinite(F + V).all(axis=(-2, -1)) & (np.linalg.slogdet(V).sign != 0)
+        kept = is_defined[..., None, None]
+        kernel = np.linalg.solve(np.where(kept, V, np.eye(V.shape[-1])), np.where(kept, F, 0))
+    is_defined &= np.isfinite(kernel).all(axis=(-2, -1))
+    radii = np.abs(np.linalg.eigvals(np.nan_to_num(kernel, posinf=0, neginf=0))).max(axis=-1)
+    return np.where(is_defined, radii, np.nan)

@@ -1,4 +1,4 @@
-"""The signs that an expression can take on a box, bounded from above by exact reasoning."""
+"""The signs that an expression can take on a box, by exact reasoning, and its certain sign at one point."""
 
 import operator
 from collections.abc import Callable, Collection, Iterable
@@ -7,9 +7,11 @@ from itertools import product
 import sympy as sp
 from flint import fmpq, fmpq_mpoly
 
-from epiaudit.algebra.domain import Domain
+from epiaudit.algebra.bounded import substituted
+from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, length
+from epiaudit.errors import InputError
 
 MOST_TERMS = 2_000_000
 MOST_TERMS_TO_FACTOR = 5_000
@@ -204,3 +206,24 @@ def _combined(operation: Callable[[int, int], int], parts: Iterable[Signs]) -> S
 
 def _raised(signs: Signs, exponent: int) -> Signs:
     return frozenset(sign ** abs(exponent) for sign in signs if sign or exponent > 0)
+
+
+RELATIONS = {">": POSITIVE, ">=": POSITIVE | ZERO, "<": NEGATIVE, "<=": NEGATIVE | ZERO}
+RELATIONS |= {"==": ZERO, "!=": POSITIVE | NEGATIVE}
+
+
+def sign_at(expression: sp.Expr, point: Point, evaluator: Evaluator | None = None) -> int | None:
+    """Find the sign at a point, or None if it is undefined or not certain. Zero is exactly zero."""
+    # Intervals cannot tell zero from nearly zero, nor choose a branch at a tie.
+    sign = (evaluator or Evaluator(point)).sign(expression)
+    if sign is None or (sign != 0 and not expression.has(sp.Piecewise)):
+        return sign
+    try:
+        exact = substituted(expression, point)
+    except (InputError, TypeError):
+        return None
+    if exact == 0:
+        return 0
+    if exact.has(sp.Piecewise):
+        return None
+    return Evaluator({}).sign(exact) or None  # an interval around zero is not certain

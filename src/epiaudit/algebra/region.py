@@ -15,9 +15,8 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expressions import has_root_factor, symbols_in
-from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover
+from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, RELATIONS, Prover, sign_at
 from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored, length
-from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.errors import InputError
 
 PLAIN_SAMPLES, SAMPLES = 30, 400

@@ -16,9 +16,8 @@ from epiaudit.algebra.evaluation import BRANCHING, Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.graphs import matrix_blocks
 from epiaudit.algebra.hurwitz import passes_routh
-from epiaudit.algebra.positivity import ZERO
+from epiaudit.algebra.positivity import RELATIONS, ZERO
 from epiaudit.algebra.rational import factored, is_zero
-from epiaudit.algebra.signs import RELATIONS
 from epiaudit.analysis.bookkeeping.conservation import conserved_totals, totals_of
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.errors import InputError, NotApplicable, require_known

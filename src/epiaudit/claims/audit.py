@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import BooleanAtom
 
-from epiaudit.algebra.verdicts import all_hold
+from epiaudit.algebra.assumptions import all_hold
 from epiaudit.claims.checking import ClaimFile, caused
 from epiaudit.claims.claim import Claim, Evidence, side_of, undecided, witness_of
 from epiaudit.claims.finding import described

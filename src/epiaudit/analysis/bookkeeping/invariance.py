@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from epiaudit.algebra.assumptions import Assumptions, Certificate
+from epiaudit.algebra.assumptions import Assumptions, Certificate, all_hold
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.rational import factored, is_zero, length, tidy
-from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.bookkeeping.balance import mass_balance, population
 from epiaudit.analysis.bookkeeping.flows import populations
 from epiaudit.analysis.bookkeeping.terms import monomials_of

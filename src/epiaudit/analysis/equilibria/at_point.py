@@ -13,8 +13,7 @@ import numpy as np
 import sympy as sp
 from flint import arb, arb_mat, ctx
 
-from epiaudit.algebra.adjoint import gradient_at
-from epiaudit.algebra.evaluation import PRECISION, Evaluator
+from epiaudit.algebra.evaluation import PRECISION, Evaluator, gradient_at
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.hurwitz import passes_routh
 from epiaudit.algebra.rational import TooLarge, is_zero, length

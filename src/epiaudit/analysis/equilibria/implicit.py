@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import sympy as sp
 from flint import arb, arb_mat, ctx
 
-from epiaudit.algebra.adjoint import Slopes, gradient_at
 from epiaudit.algebra.domain import Point
-from epiaudit.algebra.evaluation import PRECISION, Evaluator
+from epiaudit.algebra.evaluation import PRECISION, Evaluator, Slopes, gradient_at
 from epiaudit.analysis.bookkeeping.classes import counters
 from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state, unsolved_rates

@@ -7,8 +7,8 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from epiaudit.algebra.dense import spectral_radius
 from epiaudit.algebra.evaluation import value_at
+from epiaudit.algebra.perron import spectral_radius
 from epiaudit.analysis.arguments import require_seed
 from epiaudit.analysis.equilibria.exact import CONTINUUM, exact_equilibria
 from epiaudit.analysis.equilibria.multistart import closure, invariant_faces, seek_equilibria

@@ -11,7 +11,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator, value_at
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.signs import RELATIONS
+from epiaudit.algebra.positivity import RELATIONS
 from epiaudit.analysis.bookkeeping.classes import counters
 from epiaudit.analysis.bookkeeping.conservation import total_text
 from epiaudit.analysis.equilibria.implicit import reduced_equations

@@ -241,7 +241,7 @@ def _within(entries: Sparse, block: list[str]) -> Sparse:
 
 def radius_at(matrices: NextGeneration, point: Point, states: Sequence[str] = ()) -> float | None:
     """Compute the largest eigenvalue of F V^-1 among some `states`. For R0 at other values, use `r0_at`."""
-    from epiaudit.algebra.dense import dense, spectral_radius  # needs numpy, and `check` should start quickly
+    from epiaudit.algebra.perron import dense, spectral_radius  # needs numpy, and `check` should start quickly
 
     block, evaluator = states or matrices.infected, Evaluator(point)
     try:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import sympy as sp
 
-from epiaudit.algebra.dense import spectral_radius
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.perron import spectral_radius
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, unsolved_rates
 from epiaudit.analysis.reproduction.next_generation import NextGeneration, linearised
 from epiaudit.analysis.reproduction.number import Part, radius_at, reproduction_number

@@ -22,11 +22,11 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from epiaudit.algebra.assumptions import Assumptions
-from epiaudit.algebra.dense import dense, spectral_radius
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import without_root
+from epiaudit.algebra.perron import dense, spectral_radius
 from epiaudit.algebra.rational import factored, is_zero
 from epiaudit.analysis.bookkeeping.flows import flows
 from epiaudit.analysis.bookkeeping.terms import terms_of

@@ -8,10 +8,18 @@ import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
-from epiaudit.algebra.adjoint import Slopes, as_rational, gradient_at
-from epiaudit.algebra.dense import dense
-from epiaudit.algebra.evaluation import BRANCHING, PRECISION, Evaluator, as_float, value_at
+from epiaudit.algebra.evaluation import (
+    BRANCHING,
+    PRECISION,
+    Evaluator,
+    Slopes,
+    as_float,
+    as_rational,
+    gradient_at,
+    value_at,
+)
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.perron import dense
 from epiaudit.algebra.rational import factored
 from epiaudit.analysis.equilibria.implicit import (
     Field,

@@ -9,8 +9,8 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.positivity import RELATIONS, sign_at
 from epiaudit.algebra.rational import is_zero
-from epiaudit.algebra.signs import RELATIONS, sign_at
 from epiaudit.analysis.bookkeeping.invariance import invariant_region
 from epiaudit.claims.checkers.equilibria import shown, states_at
 from epiaudit.claims.problem import Observation, Problem

@@ -17,7 +17,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expressions import symbols_in
-from epiaudit.algebra.signs import RELATIONS, sign_at
+from epiaudit.algebra.positivity import RELATIONS, sign_at
 from epiaudit.claims.checkers import examine
 from epiaudit.claims.problem import Problem
 from epiaudit.claims.quantities.reproduction import LEFT_SCALE, RIGHT_SCALE

@@ -8,9 +8,8 @@ import sympy as sp
 
 from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.expansion import Expansion
-from epiaudit.algebra.positivity import ANY, POSITIVE, ZERO, Signs, product_of
+from epiaudit.algebra.positivity import ANY, POSITIVE, RELATIONS, ZERO, Signs, product_of
 from epiaudit.algebra.rational import Ring, coefficients_in, factored, length
-from epiaudit.algebra.signs import RELATIONS
 from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.equilibria.exact import smooth_cases
 from epiaudit.analysis.equilibria.steady import steady

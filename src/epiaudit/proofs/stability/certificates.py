@@ -10,13 +10,12 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from epiaudit.algebra.assumptions import Assumptions, Certificate
+from epiaudit.algebra.assumptions import Assumptions, Certificate, all_hold
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.hurwitz import characteristic_polynomial, routh_hurwitz
 from epiaudit.algebra.rational import factored, is_zero, tidy
-from epiaudit.algebra.verdicts import all_hold
 from epiaudit.analysis.bookkeeping.classes import without_infection
 from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.bookkeeping.invariance import invariant_region
@@ -105,7 +104,7 @@ def _names_of_r0(model: Model, written: str) -> list[str]:
 
 
 def with_r0(model: Model, written: str | sp.Expr) -> sp.Expr:
-    """Give a formula written out, in which R0 and its parts stand for the derived ones unless the model has such names."""
+    """Write a formula out. R0 and its parts stand for the derived ones, unless the model has such names."""
     if not isinstance(written, str):
         return model.expression(sp.S.One * written)
     names = _names_of_r0(model, written)

@@ -136,7 +136,7 @@ ea.folded("Where each of the four versions departs from ours", ea.difference_tab
 captioned = {"beta_FC": 1.5, "beta_MC": 1.5, "beta_FG": 1.2, "beta_MG": 1.2}
 females = {r"$\Pi_F/\mu$": ea.value_at(model.expression("Pi_F/mu"), model.values) / 1e6}
 for place, version in (printings | {"Reconciled": model}).items():
-    females[place] = ea.simulate(version.with_values(captioned), 20)["N_HF"][-1] / 1e6
+    females[place] = ea.simulate(version.with_values(captioned), 20, points=2)["N_HF"][-1] / 1e6
 ea.table([{"": "Females (millions)"} | females], digits=3)
 
 # %% [markdown]
@@ -268,7 +268,7 @@ infectious = dict.fromkeys(["omega_FC", "omega_MC", "omega_FG", "omega_MG"], 20)
 susceptible = dict.fromkeys(["eta_FC", "eta_MC", "chi_MG"], 20)
 synergy = model.with_values(low_rates | infectious | susceptible, eta_F2=1, eta_M2=1)
 outbreak = {"S_M": 1e6, "S_F": 1e6, "E_MC": 3e6, "E_FC": 3e6}
-stable = ea.certify_equilibrium(synergy, ea.simulate(synergy, 5000, start=outbreak).final)
+stable = ea.certify_equilibrium(synergy, ea.simulate(synergy, 5000, points=2, start=outbreak).final)
 ill = sum(stable.state[state] for state in model.infected) / 1e6
 meaning = "So the remark is false on this reading too." if stable.below_threshold and ill > 0 else ""
 ea.note(f"At $R_0 = {stable.r0:.2f}$, the outbreak settles with {ill:.1f} million infected. {meaning}")
@@ -778,7 +778,7 @@ groups = [" + ".join(chlamydia.infected), "I_MG + I_FG", with_both, "N_HM"]
 rows = []
 for label, values in scenarios.items():
     version = model.with_values(values)
-    run = ea.simulate(version, 3000)
+    run = ea.simulate(version, 3000, points=2)
     numbers = [ea.value_at(R.formula, version.values) for R in (RC, RG)]
     people = [f"{round(run[group][-1] / 100) * 100:,}" for group in groups]
     rows.append([label, *numbers, *people])

@@ -478,18 +478,18 @@ times = np.unique([0, 10, *np.geomspace(1e-4, max(100, years), 400)])
 runs = {name: ea.simulate(ours.with_values(change), times=times) for name, change in settings.items()}
 
 # %% [markdown]
-# The long run need not depend on the start. To see whether it does, we ask for the proof of global stability again, at
-# the values of each figure.
+# Of Figures 6 and 7 the paper also describes the long run, which need not depend on the start. To see whether it does,
+# we ask for the proof of global stability again, at the values of those two figures.
 
 # %% tags=["hide-input"]
 own_file = {
     "equations": {state: formula.text for state, formula in model.equations.items()},
     "infected": model.infected,
     "parameters": {str(name): str(value) for name, value in model.values.items()},
-    "claims": [{"id": name, "values": settings[name], "then": "globally_stable(endemic)"} for name in "34567"],
+    "claims": [{"id": name, "values": settings[name], "then": "globally_stable(endemic)"} for name in "67"],
 }
 attracts = [claim.holds for claim in ea.check_claims(ea.from_yaml(json.dumps(own_file)))]
-ea.note(f"For {sum(attracts)} of the {len(attracts)} figures, we prove that every start leads to the same equilibrium.")
+ea.note(f"For {sum(attracts)} of the {len(attracts)}, we prove that every start leads to the same equilibrium.")
 
 
 # %% tags=["hide-input"]
@@ -499,7 +499,10 @@ def reconstruct(title, series, show, caption, alt):
     figure = ea.plot_panels(ea.plot_series, scales, runs=series, show=show, ylabel="People")
     plain, logarithmic = figure.axes
     plain.set_xlim(-years / 50, years)
+    logarithmic.set_xticks([0.001, 0.1, 10], ["0.001", "0.1", "10"])
+    logarithmic.set_yticks([0.1, 1, 10, 100, 1000], ["0.1", "1", "10", "100", "1000"])
     logarithmic.set_ylim(1e-2, 2 * plain.get_ylim()[1])
+    logarithmic.minorticks_off()
     ea.show_figure(figure, f"{title} (reconstruction)", caption, alt=alt)
 
 

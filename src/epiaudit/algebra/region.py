@@ -146,7 +146,8 @@ class Region:
 
         Every stage is kept, since solving one inequality can spoil what another gave.
         """
-        self._solve_equations([each.lhs - each.rhs for each in self._conditions if each.is_Equality])
+        equations = [each.lhs - each.rhs for each in self._conditions if each.is_Equality]
+        self._solve_equations(equations)
         start, slacks = self._solved, tuple(self._slacks)
         stages = [start]
         middle = [(slack,) for slack in slacks[1:-1]]  # the first and the last are solved alone in any case
@@ -157,6 +158,14 @@ class Region:
                 small, large = substituted(small, self._solved), substituted(large, self._solved)
                 self._eliminate(self._with_slack(small, large, slack), keep=slack)
                 stages.append(self._solved)
+        # b^2 = 4ac may be linear in no symbol until a condition b < 0 has made b a symbol of its own.
+        unsolved = [gap for gap in equations if slacks and factored(substituted(gap, start)) != 0]
+        for slack in slacks if len(unsolved) == 1 else ():
+            self._solved, (small, large, _) = start, self._slacks[slack]
+            self._eliminate(substituted(large - small, start) - slack, keep=slack)
+            self._eliminate(substituted(unsolved[0], self._solved))
+            if factored(substituted(unsolved[0], self._solved)) == 0:
+                return [*stages, self._solved]
         return stages
 
     def _with_slack(self, small: sp.Expr, large: sp.Expr, slack: sp.Symbol) -> sp.Expr:

@@ -16,6 +16,7 @@ import sympy as sp
 
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion, terms_in
+from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.graphs import strong_blocks
 from epiaudit.algebra.rational import factored, is_zero, length, tidy
 from epiaudit.errors import require
@@ -38,12 +39,12 @@ from epiaudit.proofs.stability.reduced_system import Equilibrium, Reduced
 from epiaudit.proofs.stability.system import Argument, Field, System, emptied, sum_of
 
 MOST_STATES, MOST_ABSENT = 30, 6
-
-Fluxes = dict[sp.Expr, sp.Expr]  # the size of each term of one rate at the equilibrium, by its monomial
 MOST_WRITTEN_OUT = 3  # groups, beyond which the weights are defined by their equations
 LONGEST_WEIGHT = 3_000  # symbols
 
+Fluxes = dict[sp.Expr, sp.Expr]  # the size of each term of one rate at the equilibrium, by its monomial
 Shares = dict[sp.Symbol, Field]  # for each state, a linear form in the weights
+Sign = Callable[[sp.Expr], int | None]
 
 
 def volterra_function(core: Reduced) -> Argument:
@@ -208,12 +209,11 @@ def cancelling_weights(
     """
     system = equilibrium.system
     rows: dict[sp.Expr, Field] = defaultdict(dict)  # for each monomial, the coefficient of its h in each state's change
-    symbols = set()
     for state, change in changes.items():
         for monomial, coefficient in change.terms.items():
             rows[monomial][state] = coefficient
-            symbols |= coefficient.free_symbols
-    typical = Evaluator(system.facts.domain.typical(symbols)).sign
+    symbols = symbols_in(entry for row in [*rows.values(), *later] for entry in row.values())
+    typical: Sign = Evaluator(system.facts.domain.generic(symbols)).sign
     products = [monomial for monomial in rows if monomial not in changes]
     infected = sorted((state for state in system.infected if state in rows), key=lambda state: len(rows[state]))
     uninfected = [state for state in system.uninfected if state in rows]
@@ -247,7 +247,7 @@ def cancelling_weights(
     return _evaluated(shares, dict.fromkeys(changes, sp.S.One)), {}
 
 
-def _cancel(coefficient: Field, shares: Shares, sign: Callable[[sp.Expr], int | None], most_weights: int) -> Shares:
+def _cancel(coefficient: Field, shares: Shares, sign: Sign, most_weights: int) -> Shares:
     """Make a coefficient zero by fixing the weight whose sign in it differs from all others', so all stay positive."""
     row = _in_free_weights(coefficient, shares)
     if not 1 < len(row) <= most_weights:

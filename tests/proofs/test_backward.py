@@ -181,3 +181,19 @@ def test_a_state_that_accumulates_must_rest_unless_it_is_a_tally(tallies):
     assert proves(model, (1, 1), "R0 > 1") == (tallies == "[D]")
     assert proves(model, (0, 0)) == (tallies == "[]")
     assert ("tallies: [D]" in " ".join(prove_count(model, 1, 1).tried)) == (tallies == "[]")
+
+
+def test_a_fold_in_a_parameter_whose_sign_follows_from_the_polynomial():
+    # With x = b I/N: s x^2 + (s k + mu + s phi - s b) x + k (mu + phi) - b (mu + s phi) = 0, where k = mu + g + d.
+    model = from_yaml("""
+    equations:
+      S: A - x*S - (mu + phi)*S + g*I
+      V: phi*S - s*x*V - mu*V
+      I: x*S + s*x*V - k*I
+    definitions: {x: b*I/(S + V + I), k: mu + g + d, s: 1 - e}
+    parameters: {e: {range: [0, 1]}}
+    infected: [I]
+    """)
+    formula = model.expression("(s*k - mu - s*phi + 2*sqrt(s*e*k*phi))/s")
+    assert prove_fold(model, "b", formula, hypothesis(model, "s*e*k*phi > (mu + s*phi)**2")[0]).proved
+    assert not prove_fold(model, "b", formula).proved

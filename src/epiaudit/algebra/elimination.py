@@ -102,7 +102,7 @@ class Elimination:
         for equation in equations:
             if equation.pivots is not None:
                 factors = [equation]
-            elif self.ring.occurring(unknowns, equation.polynomial) or (self.domain and equation.polynomial != 0):
+            elif self.ring.occurring(unknowns, equation.polynomial) or (self.domain and len(equation.polynomial)):
                 factors = self._factors(equation, unknowns)
             else:
                 continue
@@ -204,7 +204,7 @@ class BackSubstitution:
         brackets: Collection[sp.Expr] = (),
     ) -> None:
         self.ring, self.domain, self.brackets = ring, domain, brackets
-        self._typical = domain.typical(symbols_in(ring.generators))
+        self.typical = domain.typical(symbols_in(ring.generators))
         self.known, self.slopes = dict(known), []
         for unknown, constant, slope in reversed(steps):
             self.slopes.append(self.formula(slope))
@@ -213,7 +213,7 @@ class BackSubstitution:
 
     def formula(self, polynomial: fmpq_mpoly, times: sp.Expr = sp.S.One) -> sp.Expr:
         """Put what is known into a polynomial, factor by factor, so that no product is multiplied out."""
-        number, factors = self.ring.factors((polynomial, self.ring.one), self._typical)
+        number, factors = self.ring.factors((polynomial, self.ring.one), self.typical)
         parts = [number, times]
         for factor, power in factors:
             value = substituted(factor, self.known)

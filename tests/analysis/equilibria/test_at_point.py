@@ -1,7 +1,7 @@
 import pytest
 
 from epiaudit import NotApplicable, from_yaml, load
-from epiaudit.analysis.equilibria.at_point import certify_equilibrium
+from epiaudit.analysis.equilibria.at_point import certified_states, certify_equilibrium, screened_states
 from epiaudit.analysis.equilibria.listing import equilibria
 
 SIS = from_yaml("{equations: {S: 1 - b*S*I + I - S, I: b*S*I - 2*I}, infected: [I], parameters: {b: 4}}")
@@ -57,3 +57,26 @@ def test_a_number_that_is_no_threshold_certifies_nothing():
     certificate = certify_equilibrium(model, {"S": 25 / 32, "I": 7 / 40, "R": 7 / 160})
     assert certificate.r0 == pytest.approx(0.8)
     assert not certificate.below_threshold
+
+
+# Without Z, S = 1/4 and I = 3/4. With it, I = 1/c and S = c/(c + 4), so that Z = 4 S - 1.
+RESPONSE = from_yaml("""
+equations: {S: 1 - 4*S*I - S, I: 4*S*I - I - I*Z, Z: c*I*Z - Z}
+infected: [I]
+equilibria: {unopposed: {Z: 0}, opposed: {}}
+""")
+
+
+@pytest.mark.parametrize("find", [screened_states, lambda *arguments: certified_states(*arguments).found])
+def test_each_state_tells_which_states_vanish(find):
+    assert [(each.vanishing, each.stable) for each in find(RESPONSE, {"c": 4})] == [((), True), (("Z",), False)]
+    assert [each.state for each in find(RESPONSE, {"c": 4}, "opposed")] == [{"S": 0.5, "I": 0.25, "Z": 1}]
+    assert [each.state for each in find(RESPONSE, {"c": 1}, "unopposed")] == [{"S": 0.25, "I": 0.75, "Z": 0}]
+    assert not find(RESPONSE, {"c": 1}, "opposed")
+
+
+def test_a_double_root_is_one_equilibrium_of_unknown_stability():
+    # (16/25)(1 + 4 I)(1 - I) - 1 = -(64/25)(I - 3/8)^2.
+    states = certified_states(from_yaml("{equations: {I: b*I*(1 + 4*I)*(1 - I) - I}, infected: [I]}"), {"b": "16/25"})
+    assert states.complete
+    assert [(each.state, each.stable) for each in states.found] == [({"I": 0.375}, None)]

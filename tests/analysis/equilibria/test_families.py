@@ -4,7 +4,7 @@ import sympy as sp
 from epiaudit import InputError, NotApplicable, from_yaml, load
 from epiaudit.algebra.rational import is_zero
 from epiaudit.analysis.bookkeeping.submodel import restrict
-from epiaudit.analysis.equilibria.families import endemic_formulas
+from epiaudit.analysis.equilibria.families import endemic_formulas, vanishes_at
 
 
 def test_seir_has_the_textbook_equilibrium():
@@ -68,3 +68,17 @@ def test_what_has_no_formula_is_declined():
         endemic_formulas(from_yaml("{equations: {S: -b*S*I, I: b*S*I - I}, infected: [I], initial: {S: 1}}"))
     with pytest.raises(InputError, match="unknown state"):
         endemic_formulas(load("two_sex"), "x9")
+
+
+def test_an_identity_at_rest_must_hold_on_every_face_and_for_special_parameters():
+    model = from_yaml("{equations: {S: 1 - b*S*I - c*S*J - S, I: b*S*I - I, J: c*S*J - J}, infected: [I, J]}")
+    b, c, product = sp.Symbol("b"), sp.Symbol("c"), model.expression("I*J")
+    assert vanishes_at(model, model.expression("b*S - 1"), ("J",))
+    assert not vanishes_at(model, model.expression("b*S - 1"))
+    assert not vanishes_at(model, product)  # where b = c, the strains coexist
+    assert vanishes_at(model, product, given=[b > c])
+
+
+def test_a_parameter_that_may_be_negative_stays_in_the_formulas():
+    model = from_yaml("{equations: {I: I*(r - 2*I)}, infected: [I], parameters: {r: {value: 1, range: [-1, 1]}}}")
+    assert endemic_formulas(model).state == {"I": model.expression("r/2")}

@@ -12,6 +12,7 @@ from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.elimination import BackSubstitution, Chain, fixed_sign
+from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.positivity import Prover
 from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored, length
@@ -148,7 +149,7 @@ def _family(equations: Equations, chain: Chain) -> Family:
     ring, piece, (variable,) = equations.ring, equations.piece, chain.unknowns
     back = BackSubstitution(ring, chain.steps, {variable: variable}, equations.model.domain, equations.brackets)
     coefficients = [back.formula(each) for each in coefficients_in(ring, chain.left[0], variable)]
-    if coefficients[-1].could_extract_minus_sign():
+    if Evaluator(back.typical).sign(coefficients[-1]) == -1:
         coefficients = [-coefficient for coefficient in coefficients]
     margins = []
     for margin, weak in piece.case.margins:

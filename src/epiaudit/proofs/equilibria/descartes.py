@@ -123,6 +123,10 @@ class Roots:
             and all(hypothesis.is_nonzero(self.piece.on_face(each)) for each in denominators(self.piece.case.model))
         )
 
+    def has_none(self, coefficients: Sequence[sp.Expr], closed: bool = False) -> bool:
+        """Prove that a polynomial has no positive root, nor one at zero if `closed`."""
+        return _most_roots(list(map(self.hypothesis.signs, coefficients)), closed) == 0
+
     def at(self, formula: sp.Expr, place: sp.Expr) -> sp.Expr:
         """Put a formula for the variable."""
         return formula if place == self.x else self._short(Expansion({self.x: place}).value(formula))
@@ -189,9 +193,7 @@ class Roots:
         if self.hypothesis.proves(self.at(formula, place), ">=" if weak else ">"):
             return True
         sides = self._sides(formula) if place == self.x and (formula, weak) in self.needs else None
-        if sides is None:
-            return False
-        return _most_roots(list(map(self.hypothesis.signs, self._coefficients_after(sides[1]))), closed=True) == 0
+        return sides is not None and self.has_none(self._coefficients_after(sides[1]), closed=True)
 
     def _all_follow_from(self, positive: set[sp.Symbol]) -> bool:
         """Tell whether the equations make the other unknowns positive in turn, as inflow - outflow*S = 0 does S."""

@@ -115,11 +115,13 @@ def prove_fold(model: Model, parameter: str, formula: sp.Expr, given: Sequence[s
 
 
 def _is_admissible(hypothesis: Hypothesis, symbol: sp.Symbol, value: sp.Expr) -> bool:
-    """Prove that a value is defined, real, and inside the parameter's domain."""
+    """Prove that a value is defined, real, and inside the parameter's domain, but for a lower end at zero."""
     low, high = hypothesis.domain.bounds_of(symbol)
     powers = [power for power in value.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)]
     needs = [(power.base, "!=" if power.exp.is_Integer else ">") for power in powers]
-    needs += [(value - end, sign) for end, sign in ((low, ">"), (high, "<")) if end.is_finite]
+    needs += [
+        (value - end, sign) for end, sign in ((low, ">"), (high, "<")) if end.is_finite and (end, sign) != (0, ">")
+    ]
     for condition in hypothesis.domain.conditions_on([symbol]):
         needs.append(((condition.lhs - condition.rhs).xreplace({symbol: value}), condition.rel_op))
     return not value.has(symbol) and all(hypothesis.proves(*need) for need in needs)
@@ -133,6 +135,11 @@ def _merge(roots: Roots, symbol: sp.Symbol, value: sp.Expr) -> bool:
     if len(vanishing) != 1 or family.margins or not hypothesis.proves(there(vanishing[0]), "=="):
         return False
     if not (hypothesis.is_nonzero(there(vanishing[0].diff(symbol))) and hypothesis.proves(middle * lead, "<")):
+        return False
+    # The value is positive if the polynomial has no positive root otherwise, which is often the easier to see.
+    otherwise = [Expansion({symbol: other}).value for other in (sp.S.Zero, -sp.Dummy())]
+    is_forced = all(roots.has_none(list(map(at, family.coefficients))) for at in otherwise)
+    if hypothesis.domain.bounds_of(symbol)[0] == 0 and not (is_forced or hypothesis.proves(value, ">")):
         return False
     unknowns = {state: there(size) for state, size in family.unknowns.items()}
     at_fold = replace(family, unknowns=unknowns, slopes=tuple(map(there, family.slopes)))

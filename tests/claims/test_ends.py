@@ -60,3 +60,10 @@ def test_undecided_at_an_end_is_undecided():
     claim = decided(ASSUMED, "then: 1/(1 - p) > 0")
     assert claim.outcome == "undecided by us"
     assert "`p = 1`" in claim.detail
+
+
+def test_a_weak_inequality_reaches_every_corner_and_a_strict_one_only_so_many():
+    names = "abcdefgh"
+    model = f"equations: {{x: 1 - ({' + '.join(names)})*x}}\nassume: [{', '.join(f'{name} >= 0' for name in names)}]\n"
+    assert decided(model, "then: non_negative").holds
+    assert decided(model, f"then: {' + '.join(names)} > 0").outcome == "undecided by us"

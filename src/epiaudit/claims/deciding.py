@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 import sympy as sp
@@ -16,7 +16,7 @@ from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.claims.checkers import examine, prove
 from epiaudit.claims.checkers.algebraic import cases_of
 from epiaudit.claims.checkers.comparison import completions
-from epiaudit.claims.claim import Claim, undecided, witness_of
+from epiaudit.claims.claim import Claim, noticed, undecided, witness_of
 from epiaudit.claims.problem import OF_STATES, EmptySet, Observation, Problem
 from epiaudit.claims.quantities.scope import TOLERANCE
 from epiaudit.claims.syntax.statements import Property, Relation, Statement, atoms, negation
@@ -26,7 +26,7 @@ from epiaudit.model.printing import as_text, rounded
 from epiaudit.proofs.proof import Proof, listed
 
 PROOF_WORK = 1_000_000
-MOST_FACES = 31  # that are decided: all those of five ranges that each include one end
+MOST_FACES = 127  # that are decided: all those of seven ranges that each include one end
 AGREEMENTS = 12  # points at which the sides of an identity that we cannot prove must be seen to agree
 AMBIGUOUS = (
     "the endemic states differ in which states vanish, and the answer depends on which is meant. "
@@ -40,35 +40,50 @@ def decide_with_ends(problem_on: Callable[[Point], Problem], possible: bool) -> 
     One that is only claimed to be `possible` holds if its negation fails.
     """
 
-    def decide_on(problem: Problem) -> Claim:
+    def posed_on(face: Point) -> Problem:
+        problem = problem_on(face)
         assert problem.statement is not None
-        return decide(problem, negation(problem.statement) if possible else problem.statement)
+        return replace(problem, statement=negation(problem.statement)) if possible else problem
 
-    problem = problem_on({})
-    claim = inside = decide_on(problem)
-    open_faces: list[Point] = []
-    for number, face in enumerate(_faces(problem) if inside.verdict != "fails" else ()):
-        place = " with ".join(f"`{symbol} = {rounded(end, 15)}`" for symbol, end in face.items())
-        if number == MOST_FACES:
-            there = undecided(f"We do not try more than {MOST_FACES} such cases.")
-        elif (
-            any(other.items() <= face.items() for other in open_faces)
-            or replace(problem, fixed={**problem.fixed, **face}).is_empty
-        ):
+    problem = posed_on({})
+    assert problem.statement is not None
+    claim = decide(problem, problem.statement)
+    if claim.verdict != "fails":
+        claim = _with_faces(problem, claim, posed_on)
+    return _as_possibility(problem_on({}), claim) if possible else claim
+
+
+def _with_faces(problem: Problem, inside: Claim, problem_on: Callable[[Point], Problem]) -> Claim:
+    """Keep the verdict from inside the ranges, unless it is false or undecided on a face."""
+    faces, claim = list(islice(_faces(problem), MOST_FACES + 1)), inside
+    proved = " It is proved inside the ranges." if inside.holds else ""
+    cure = "To leave out an end, make its inequality strict."
+    if len(faces) > MOST_FACES and inside.holds and not _is_closed(problem):
+        claim = undecided(f"The conditions include more than {MOST_FACES} cases at the ends of ranges.{proved} {cure}")
+    for face in faces:
+        is_corner_needless = len(face) > 1 and (not claim.holds or _is_closed(problem))
+        if is_corner_needless or replace(problem, fixed={**problem.fixed, **face}).is_empty:
             continue
-        else:
-            there = _on_face(problem_on, face, decide_on)
-        proved = " It is proved inside the ranges." if inside.holds else ""
+        place = " with ".join(f"`{symbol} = {rounded(end, 15)}`" for symbol, end in face.items())
+        there = _on_face(problem_on, face)
         if there.verdict == "fails":
-            notice = f"The conditions include {place}.{proved} To leave that out, make the inequality strict."
-            claim = replace(there, notices=(*there.notices, notice))
-            break
-        open_faces += [] if there.holds else [face]
+            return noticed(there, f"The conditions include {place}.{proved} {cure}")
         if claim.holds and not there.holds:
-            claim = undecided(f"The conditions include {place}, where we cannot decide it.{proved} {there.detail}")
-        if number == MOST_FACES:
-            break
-    return _as_possibility(problem, claim) if possible else claim
+            claim = undecided(f"The conditions include {place}, where it is undecided.{proved} {cure} {there.detail}")
+    return claim
+
+
+def _is_closed(problem: Problem) -> bool:
+    """Tell whether the statement carries over to the corners of the box by continuity, as weak inequalities do."""
+    assert problem.statement is not None
+    formulas = list(problem.model.rates.values())
+    for atom in atoms(problem.statement):
+        if isinstance(atom, Relation) and atom.sign in ("<=", ">=", "==") and problem.is_formula(atom.symbols):
+            formulas.append(atom.gap)
+        elif not (isinstance(atom, Property) and atom.name in OF_STATES and not atom.negated):
+            return False
+    is_box = all(isinstance(part, Relation) and len(part.symbols) == 1 for part in problem.hypothesis)
+    return is_box and not sp.Tuple(*formulas).has(sp.Piecewise, sp.floor, sp.ceiling)
 
 
 def decide(problem: Problem, statement: Statement, by_agreement: bool = False) -> Claim:
@@ -153,9 +168,11 @@ def _faces(problem: Problem) -> Iterator[Point]:
                 yield dict(chosen)
 
 
-def _on_face(problem_on: Callable[[Point], Problem], face: Point, decide_on: Callable[[Problem], Claim]) -> Claim:
+def _on_face(problem_on: Callable[[Point], Problem], face: Point) -> Claim:
     try:
-        there = decide_on(problem_on(face))
+        problem = problem_on(face)
+        assert problem.statement is not None
+        there = decide(problem, problem.statement)
     except EmptySet:
         return Claim(verdict="holds", evidence="exact")
     except InputError as error:

@@ -125,17 +125,16 @@ class Problem:
 
     @cached_property
     def given(self) -> tuple[sp.Rel, ...]:
-        """What a theorem on equilibria may use: the conditions, the region, and any bound on an R0 of another form.
+        """What a theorem on equilibria may use: the conditions, the region, and what naming R0 implies.
 
-        Every valid split puts R0 on the same side of 1, and that side is all that a prover takes from such a bound.
+        Every valid split puts R0 on the same side of 1, and that side is all that a prover takes from a bound on it.
         """
-        given = [*self.conditions, *self.as_conditions(self.region)]
-        if self.r0 is not None and not (self.analysis and self.r0 == self.analysis.formula):
-            for each in self.relations:
-                if self.r0 in (each.left, each.right) and (each.left.is_number or each.right.is_number):
-                    left, right = (R0 if side == self.r0 else side for side in (each.left, each.right))
-                    given.append(relation(left, each.sign, right))
-        return tuple(dict.fromkeys(given))
+        given, bounds = [*self.conditions, *self.as_conditions(self.region)], []
+        for each in self.relations if self.needs_r0 else ():
+            if self.r0 in (each.left, each.right) and (each.left.is_number or each.right.is_number):
+                left, right = (R0 if side == self.r0 else side for side in (each.left, each.right))
+                bounds.append(relation(left, each.sign, right))
+        return tuple(dict.fromkeys([*given, *(bounds or (self.unstated if self.needs_r0 else []))]))
 
     @cached_property
     def unstated(self) -> list[sp.Rel]:

@@ -13,8 +13,7 @@ from epiaudit.claims.checkers import algebraic, comparison, direction, existence
 from epiaudit.claims.problem import OF_STABILITY, OF_STATES, Observation, Problem
 from epiaudit.claims.syntax.statements import Joined, Property, Relation, Statement, atoms, conjuncts, negation
 from epiaudit.errors import InputError
-from epiaudit.proofs.proof import Proof, listed
-from epiaudit.proofs.threshold import r0_side
+from epiaudit.proofs.proof import Proof
 
 
 @dataclass(frozen=True)
@@ -67,9 +66,6 @@ def prove(problem: Problem, statement: Statement) -> Proof:
         existing = (Property("exists", kind) for kind in kinds)
         return prove(problem, Joined("and", (replace(statement, if_absent=True), *existing)))
     proof = _checker(statement).prove(problem, statement)
-    if proof.proved and not problem.needs_r0 and problem.unstated and _rests_on_r0(problem, statement):
-        hint = f"It is proved where {listed(problem.unstated)}. If the paper supposes that, say so under assume."
-        return Proof(False, tried=(hint,))
     if proof.proved:
         return proof
     return next((other for other in _indirect_proofs(problem, statement) if other.proved), proof)
@@ -89,14 +85,6 @@ def cost_of(problem: Problem, statement: Statement) -> int:
 
 def _checker(statement: Statement) -> Checker:
     return CHECKERS[statement.name if isinstance(statement, Property) else "comparison"]
-
-
-def _rests_on_r0(problem: Problem, atom: Statement) -> bool:
-    """Tell whether its prover takes the hypotheses of the next-generation method for granted."""
-    if not isinstance(atom, Property) or atom.name in (*OF_STATES, "attracting"):
-        return False
-    is_of_stability = atom.name in OF_STABILITY or atom.subject == "stable_endemic"
-    return is_of_stability or r0_side(problem.fixed_model, problem.given) is not None
 
 
 def _examine_joined(problem: Problem, statement: Joined, point: Point, certain: bool) -> Observation:
@@ -145,7 +133,10 @@ def _prove_any(problem: Problem, parts: Sequence[Statement]) -> Proof:
 
 
 def _indirect_proofs(problem: Problem, statement: Statement) -> Iterator[Proof]:
-    """Try the cases of an `or` in the hypothesis, and the contrapositive."""
+    """Try again with the conditions under which R0 is defined, the cases of an `or` in the hypothesis, and the contrapositive."""
+    if isinstance(statement, Relation) and problem.needs_r0 and problem.unstated:
+        defined = problem.also(*(Relation(each.lhs, each.rel_op, each.rhs) for each in problem.unstated))
+        yield algebraic.prove(defined, statement)
     for premise in problem.hypothesis:
         others = replace(problem, hypothesis=tuple(part for part in problem.hypothesis if part is not premise))
         if alternatives := _alternatives(premise):

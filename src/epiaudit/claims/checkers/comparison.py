@@ -71,7 +71,9 @@ def told_apart(one: float, other: float) -> tuple[str, str]:
 def _at(problem: Problem, relation: Relation, point: Point, certain: bool) -> Observation:
     evaluator = Evaluator(point)
     gap = evaluator.ball(relation.gap)
-    if problem.is_formula(relation.symbols):
+    if not certain and relation.sign == "==" and not relation.gap.has(sp.Piecewise):
+        sign = evaluator.sign(relation.gap)  # exact arithmetic is slow to confirm a zero
+    elif problem.is_formula(relation.symbols):
         sign = sign_at(relation.gap, point, evaluator)
     else:  # an interval decides only if it excludes zero, or is zero itself
         sign = evaluator.sign(relation.gap) or (0 if gap.is_zero() else None)

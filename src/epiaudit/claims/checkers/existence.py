@@ -13,8 +13,9 @@ from epiaudit.claims.syntax.statements import Property
 from epiaudit.errors import InputError, NoDiseaseFreeState
 from epiaudit.model.printing import as_text
 from epiaudit.proofs.equilibria.counting import prove_count
-from epiaudit.proofs.proof import Proof
+from epiaudit.proofs.proof import Proof, listed
 from epiaudit.proofs.stability.theorems import prove_locally_stable
+from epiaudit.proofs.threshold import r0_side
 
 
 def test(problem: Problem, statement: Property, point: Point, certain: bool) -> Observation:
@@ -79,7 +80,12 @@ def _prove_between(problem: Problem, kind: str, least: int, most: float) -> Proo
         if each_is_stable.proved:
             return each_is_stable
     at_most = None if most == math.inf else int(most)
-    return prove_count(model, least, at_most, problem.given, kind="endemic" if is_stable else kind, stable=is_stable)
+    proof = prove_count(model, least, at_most, problem.given, kind="endemic" if is_stable else kind, stable=is_stable)
+    # A count may lean on the side of R0, which means nothing where R0 is not defined.
+    if proof.proved and not problem.needs_r0 and problem.unstated and r0_side(model, problem.given):
+        hint = f"It is proved where {listed(problem.unstated)}. If the paper supposes that, say so under assume."
+        return Proof(False, tried=(hint,))
+    return proof
 
 
 def _prove_disease_free(problem: Problem, statement: Property) -> Proof:

@@ -74,7 +74,10 @@ def number_slips(printed, tolerance):
     number = Decimal(printed)
     unit = Decimal(1).scaleb(number.as_tuple().exponent)
     step = unit * (1 + math.ceil(2 * Decimal(repr(tolerance)) / unit) if tolerance > float(unit) else 2)
-    return [str(number + step), str(number - step)]
+    slips = [str(number + step), str(number - step)]
+    return [
+        f"{slip}.0" if slip.isdigit() and slip.endswith("0") else slip for slip in slips
+    ]  # to keep the zero significant
 
 
 def slips_of(printed, claim, symbols):

@@ -62,10 +62,10 @@ def _with_faces(problem: Problem, inside: Claim, problem_on: Callable[[Point], P
         claim = undecided(f"The conditions include more than {MOST_FACES} cases at the ends of ranges.{proved} {cure}")
     for face in faces:
         is_corner_needless = len(face) > 1 and (not claim.holds or _is_closed(problem))
-        if is_corner_needless or replace(problem, fixed={**problem.fixed, **face}).is_empty:
+        if is_corner_needless:
             continue
         place = " with ".join(f"`{symbol} = {rounded(end, 15)}`" for symbol, end in face.items())
-        there = _on_face(problem_on, face)
+        there = _on_face(problem, problem_on, face)
         if there.verdict == "fails":
             return noticed(there, f"The conditions include {place}.{proved} {cure}")
         if claim.holds and not there.holds:
@@ -133,7 +133,8 @@ def refuted(counterexample: Counterexample) -> Claim:
     shown: dict[str, Any] = {s.name: point[s] if point[s].is_Rational else rounded(point[s], 9) for s in named}
     for relation in problem.stated:
         shown = dict(examine(problem, relation, point, certain=True).shown) | shown
-    if found.reason and problem.r0 is not None and "R0" not in {*shown, *problem.model.names}:
+    is_r0_shown = any(problem.r0 in (each.left, each.right) for each in problem.stated)
+    if found.reason and problem.r0 is not None and not is_r0_shown and "R0" not in {*shown, *problem.model.names}:
         with suppress(InputError, KeyError):
             shown |= examine(problem, Relation(problem.r0, ">", names=("R0", "")), point, certain=True).shown
     notices = [*found.remarks, *_changed_signs(problem, point)]
@@ -168,8 +169,11 @@ def _faces(problem: Problem) -> Iterator[Point]:
                 yield dict(chosen)
 
 
-def _on_face(problem_on: Callable[[Point], Problem], face: Point) -> Claim:
+def _on_face(inside: Problem, problem_on: Callable[[Point], Problem], face: Point) -> Claim:
     try:
+        # The model may have no analysis on a face that the hypothesis rules out anyway.
+        if replace(inside, fixed={**inside.fixed, **face}).is_empty:
+            raise EmptySet("the hypothesis rules this face out.")
         problem = problem_on(face)
         assert problem.statement is not None
         there = decide(problem, problem.statement)
@@ -177,6 +181,8 @@ def _on_face(problem_on: Callable[[Point], Problem], face: Point) -> Claim:
         return Claim(verdict="holds", evidence="exact")
     except InputError as error:
         return undecided(f"There, {error}")
+    except OutOfWork:
+        return undecided("The cases so far have used up the budget of work for one claim.")
     return replace(there, changed=tuple(dict.fromkeys([*map(str, face), *there.changed])))
 
 

@@ -14,7 +14,7 @@ from epiaudit.algebra.evaluation import Evaluator, as_float
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.claims.checkers.comparison import completions
 from epiaudit.claims.checkers.equilibria import by_face, in_words, states_meant
-from epiaudit.claims.claim import Claim, prefaced, undecided
+from epiaudit.claims.claim import Claim, prefaced, undecidable, undecided
 from epiaudit.claims.deciding import AMBIGUOUS
 from epiaudit.claims.problem import Problem
 from epiaudit.claims.syntax.statements import Relation
@@ -57,7 +57,7 @@ def compare_number(printed: str, derived: arb, allowance: float = 0) -> Claim:
     """
     value = as_float(derived)
     if not math.isfinite(value):
-        raise NotApplicable("the quantity has no real value at these values.")
+        return undecidable("No verdict: no real value of the quantity is known at these values.")
     written = Decimal(printed).as_tuple()
     shown = rounded(value, min(max(len(written.digits) + 2, 4), 12))
     tolerance = max(10.0 ** int(written.exponent), allowance)

@@ -21,6 +21,7 @@ from epiaudit.model.printing import as_latex, as_text, latex_name
 
 SHORT = 30  # symbols by which a derived side may pass the printed one before a shorter form is sought
 LONGEST_RATIO, LONGEST_DIFFERENCE = 12, 40  # symbols
+LONGEST_EXPLAINED = 150  # symbols of a printed side, written out, whose ratio or difference is sought
 MOST_TERMS = 500  # to which a ratio is multiplied out in search of a short form
 _SIDES = ("printed", "derived", "printed_latex", "derived_latex", "ratio", "difference")
 
@@ -67,8 +68,10 @@ def _compare_entry(problem: Problem, printed: sp.Expr, derived: sp.Expr) -> Clai
     if not problem.kinds_in(equation) and are_equal(problem, printed, derived):
         return None
     is_smooth = not problem.pinned(equation.gap).has(*BRANCHING, sp.floor, sp.ceiling)
-    is_count = any(problem.computed[each].quantity == "count" for each in equation.symbols & problem.computed.keys())
-    return replace(decide(problem, equation, by_agreement=is_smooth and not is_count), proof=())
+    if problem.stated and problem.has_quantity(equation, "fold"):  # a hypothesis claims that there is a fold
+        equation = replace(equation, if_absent=False)
+    by_agreement = is_smooth and not problem.has_quantity(equation, "count")
+    return replace(decide(problem, equation, by_agreement), proof=())
 
 
 def _with_sides(problem: Problem, claim: Claim, printed: sp.Expr, derived: sp.Expr) -> Claim:
@@ -85,7 +88,7 @@ def _with_sides(problem: Problem, claim: Claim, printed: sp.Expr, derived: sp.Ex
     shown = printed if is_long and claim.holds and claim.evidence == "exact" else ours
     if not is_long and ours != theirs:
         shown = tidy(ours, problem.domain)
-    if claim.verdict == "fails" and problem.is_formula(theirs.free_symbols):
+    if claim.verdict == "fails" and problem.is_formula(theirs.free_symbols) and length(theirs) <= LONGEST_EXPLAINED:
         gap = tidy(theirs - ours, problem.domain)
         shown = min(shown, theirs - gap, key=length)
         if not gap.has(LEFT_SCALE, RIGHT_SCALE) and 0 not in (theirs, ours):

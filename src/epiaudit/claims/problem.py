@@ -176,6 +176,10 @@ class Problem:
         """Tell whether none of the symbols is computed or belongs to an equilibrium."""
         return symbols.isdisjoint(self.computed) and symbols.isdisjoint(self.at_rest)
 
+    def has_quantity(self, relation: Relation, quantity: str) -> bool:
+        """Tell whether a comparison holds a computed quantity of this name."""
+        return any(self.computed[symbol].quantity == quantity for symbol in relation.symbols & self.computed.keys())
+
     def kinds_in(self, atom: Statement) -> list[str]:
         """List the equilibria, other than the disease-free one, of whose stability or values an atom speaks."""
         if isinstance(atom, Relation):

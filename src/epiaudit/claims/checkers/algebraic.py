@@ -53,9 +53,13 @@ def are_equal(problem: Problem, left: sp.Expr, right: sp.Expr) -> bool:
             return True
     if not (has_root_factor(left) or has_root_factor(right)):
         return False
-    is_non_negative = all(problem.assumptions.proves(side, ">=") for side in (left, right))
+    # A square root is not negative wherever it is real.
+    rests = [sp.Mul(*(f for f in sp.Mul.make_args(side) if not is_square_root(f))) for side in (left, right)]
+    if not all(problem.assumptions.proves(rest, ">=") for rest in rests):
+        return False
     squares = problem.solved(left**2 - right**2)
-    return is_non_negative and not any(map(is_square_root, squares.atoms(sp.Pow))) and bool(is_zero(squares))
+    inner = [power.base for power in squares.atoms(sp.Pow) if not power.exp.is_Integer]
+    return all(_factors_keep_signs(problem, base) for base in inner) and bool(is_zero(squares))
 
 
 def _factors_keep_signs(problem: Problem, base: sp.Expr) -> bool:

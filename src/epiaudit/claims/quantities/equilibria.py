@@ -50,7 +50,8 @@ def fold(scope: Scope, parameter: str) -> sp.Expr:
     def merging(point: Point) -> tuple[arb, ...]:
         spend(WORK)
         others = {symbol: value for symbol, value in point.items() if symbol.name != parameter}
-        return tuple(each.value for each in folds(model, parameter, others).found)
+        listing = folds(model, parameter, others)
+        return (*(each.value for each in listing.found), *([] if listing.complete else [arb.nan()]))
 
     return scope.compute("fold", parameter, merging)
 

@@ -56,6 +56,13 @@ def test_the_theorem_on_the_discriminant(name):
     assert not proves(model, (0, 1), "R0 < 1", f"{b} < 0")
 
 
+@pytest.mark.parametrize("name", ["treatment", "sisv", "reinfection"])
+def test_a_zero_discriminant_gives_one_state(name):
+    model, (a, b, c) = textbook(name), (f"({each})" for each in QUADRATICS[name])
+    assert proves(model, (1, 1), f"{b} < 0", f"{b}**2 == 4*{a}*{c}")
+    assert not proves(model, (1, 1), f"{b}**2 == 4*{a}*{c}")
+
+
 @pytest.mark.parametrize(("name", "upper_is_stable"), [("treatment", False), ("sisv", True)])
 def test_of_two_states_one_is_a_saddle(name, upper_is_stable):
     # With saturated treatment the upper state can lose stability in a Hopf bifurcation.

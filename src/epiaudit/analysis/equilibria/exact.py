@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import arb, fmpq_mpoly
 
+from epiaudit.algebra.assumptions import Assumptions
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.elimination import Chain, Elimination, Equation, NotIsolated, fixed_sign, positive_points
@@ -252,9 +253,10 @@ class Equations:
         self.piece, self.model = piece, model
         self.unknowns = [state for state in model.state_symbols if state not in known]
         self.defined: dict[sp.Symbol, sp.Expr] = {}
+        assumed = Assumptions(model.domain)
         for name in definition_order(model.definitions):
             symbol, value = sp.Symbol(name), Expansion(known).value(model.definitions[name].expression)
-            if self._is_positive_unknown(value):
+            if value.has(*self.unknowns, *self.defined) and assumed.proves(value, ">"):
                 self.defined[symbol] = value
             else:
                 known[symbol] = value
@@ -315,15 +317,3 @@ class Equations:
             self.sides[unknown] = sp.Add(*terms)
         sums = sp.Tuple(*self.sides.values()).atoms(sp.Add)
         self.brackets = {each for each in sums if not each.has(*self.unknowns) and prover.evident(each) == POSITIVE}
-
-    def _is_positive_unknown(self, value: sp.Expr) -> bool:
-        """Tell whether a definition holds an unknown, and is a ratio of polynomials whose terms all have one sign."""
-        unknowns = {*self.unknowns, *self.defined}
-        if value.free_symbols.isdisjoint(unknowns):
-            return False
-        parameters = value.free_symbols - unknowns
-        value = substituted(value, {s: v for s, v in self.model.domain.generic(parameters).items() if s in parameters})
-        ring = Ring([value], most_terms=MOST_TERMS)
-        above, below = ring.fraction(value)
-        signs = {coefficient > 0 for coefficient in [*above.coeffs(), *below.coeffs()]}
-        return len(signs) == 1 and not above.is_zero() and all(generator.is_Symbol for generator in ring.generators)

@@ -114,12 +114,10 @@ def reduction(piece: Piece, kept: sp.Symbol, by_totals: bool, lumped: bool) -> R
                 return None
             if any(chain.left[0].degrees()[trial.ring.index[kept]] > HIGHEST_DEGREE for chain in chains):
                 return None
-        families = tuple(_family(equations, chain) for chain in chains)
-        if lumped and not all(_is_irreducible(family, equations.model) for family in families):
-            return None
+        reduced = Reduction(equations, tuple(_family(equations, chain) for chain in chains), tuple(generic), by_totals)
+        return None if lumped and _hides_a_factor(reduced) else reduced
     except (TooLarge, ZeroDivisionError, InputError):
         return None
-    return Reduction(equations, families, tuple(generic), by_totals)
 
 
 @lru_cache(maxsize=64)
@@ -136,12 +134,16 @@ def _with_numbers(piece: Piece) -> Equations:
     return Equations(piece, Domain(model.domain.bounds).typical(map(sp.Symbol, model.parameters)))
 
 
-def _is_irreducible(family: Family, model: Model) -> bool:
-    """Test at generic values whether a polynomial has no factor and its full degree, once its brackets are opened."""
+def _hides_a_factor(reduced: Reduction) -> bool:
+    """Test at generic values whether a polynomial factors, or a formula vanishes, once the brackets are opened."""
+    model = reduced.equations.model
     point = model.domain.generic(map(sp.Symbol, model.parameters))
-    numbers = [substituted(coefficient, point) for coefficient in family.coefficients]
-    _, factors = fmpq_poly([fmpq(number.p, number.q) for number in numbers]).factor()
-    return [factor.degree() for factor, _ in factors] == [len(numbers) - 1] and numbers[0] != 0
+    for family in reduced.families:
+        numbers = [substituted(coefficient, point) for coefficient in family.coefficients]
+        _, factors = fmpq_poly([fmpq(number.p, number.q) for number in numbers]).factor()
+        if [factor.degree() for factor, _ in factors] != [len(numbers) - 1] or numbers[0] == 0:
+            return True
+    return any(substituted(formula, point) == 0 for formula in reduced.generic)
 
 
 def _family(equations: Equations, chain: Chain) -> Family:

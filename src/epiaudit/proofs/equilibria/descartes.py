@@ -52,8 +52,6 @@ class Count:
 def count_roots(reduced: Reduction, hypothesis: Hypothesis) -> Count:
     """Count the equilibria of a piece. Families may share a root, so only their upper bounds add up."""
     piece = reduced.equations.piece
-    if not all(hypothesis.proves(value, ">") for value in reduced.equations.defined.values()):
-        return Count()
     counts = [Roots(reduced, family, hypothesis).count() for family in reduced.families]
     may_vanish = tuple(formula for formula in reduced.generic if not hypothesis.is_nonzero(formula))
     total = sum(counts, Count(0, 0))

@@ -55,3 +55,11 @@ def test_nothing_follows_from_a_contradiction():
 )
 def test_the_side_of_the_threshold_is_worked_out(given, side):
     assert r0_side(SIR, given) == side
+
+
+def test_a_square_root_that_outweighs_the_rest_gives_the_sign():
+    anywhere = Assumptions(Domain())
+    root = sp.sqrt((a - b) ** 2 + 4 * c)
+    assert anywhere.proves((a - b + root) / g, ">")
+    assert anywhere.proves(a - b - root, "<")
+    assert anywhere.signs(a - b + sp.sqrt(c)) == {-1, 0, 1}

@@ -10,12 +10,13 @@ from flint import fmpq, fmpq_mpoly
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
+from epiaudit.algebra.expressions import has_root_factor
 from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, length
 from epiaudit.errors import InputError
 
 MOST_TERMS = 2_000_000
 MOST_TERMS_TO_FACTOR = 5_000
-SHORT_BRACKET = 8  # symbols
+SHORT_BRACKET, LONGEST_WITH_ROOT = 8, 60  # symbols
 
 MULTIPLIED_OUT = (
     "with each bounded quantity written in terms of a positive one (a share p as x/(1 + x)), it multiplies out to a "
@@ -107,6 +108,11 @@ class Prover:
             return signs
         if node.is_number and (sign := Evaluator({}).sign(node)):
             return frozenset({sign})
+        roots = [term for term in node.args if has_root_factor(term)]
+        if len(roots) == 1 and length(node, self._lengths) <= LONGEST_WITH_ROOT:
+            root = roots[0]  # it decides if it outweighs the rest, as in the positive root of a quadratic
+            if self.signs(root**2 - (node - root) ** 2) == POSITIVE:
+                return self.evident(root) - ZERO
         if length(node, self._lengths) > SHORT_BRACKET:
             return signs
         expanded, _ = self.expanded(node)

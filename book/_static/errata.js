@@ -9,7 +9,7 @@ document.addEventListener("DOMContentLoaded", () => {
   // The words of an entry without its formulas, whose LaTeX would match "left" or "text".
   function wordsOf(entry) {
     const copy = entry.cloneNode(true);
-    for (const formula of copy.querySelectorAll(".math")) formula.replaceWith(" ");
+    for (const formula of copy.querySelectorAll(".math, math")) formula.replaceWith(" ");
     return copy.textContent.toLowerCase().replace(/\s+/g, " ");
   }
 

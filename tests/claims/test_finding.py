@@ -150,7 +150,7 @@ def test_a_witness_says_whose_values_it_has(witness, changed, expected):
 
 def test_a_failed_theorem_gives_the_numbers_of_its_hypothesis():
     fields = {"witness": {"R0": "0.9", "beta": "3", "mu": "0.1"}, "changed": ("beta",), "detail": "It persists."}
-    assert said(**fields) == "(4) fails at the paper's values, but with beta = 3, where R0 = 0.9. It persists."
+    assert said(**fields) == "(4) fails at the paper's values, but with beta = 3, for which R0 = 0.9. It persists."
 
 
 def test_a_term_inside_an_abbreviation_is_extra_and_not_a_lacking_negative_one():

@@ -59,8 +59,8 @@ def test_a_witness_shows_what_was_changed_and_the_two_sides_and_folds_the_rest()
         "derived = −2",
     ]
     assert [each.text for each in shown.select("details:not([open]) li")][:2] == [
-        r"\(\mu\) = 1e−5 (ours): death rate",
-        r"\(I^{*}\) = 3",
+        "μ = 1e−5 (ours): death rate",
+        "I* = 3",
     ]
     assert r"k_{7} = \mu + k" in shown.select_one("dl").text
 

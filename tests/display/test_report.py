@@ -89,9 +89,12 @@ claims:
 
 
 def test_a_theorem_that_a_claim_proves_is_not_proved_again(monkeypatch):
-    words, _ = standard_theorems.STATEMENTS["globally_stable(endemic)"]
-    monkeypatch.setitem(standard_theorems.STATEMENTS, "globally_stable(endemic)", (words, None))  # a call would raise
-    assert f"Proved: If R0 > 1, {words}" in Page(report_page(from_yaml(THEOREMS))).words
+    tried, prove = [], standard_theorems._prove
+    monkeypatch.setattr(standard_theorems, "_prove", lambda *given: tried.append(given[1]) or prove(*given))
+    page = Page(report_page(from_yaml(THEOREMS)))
+    assert "Proved: If R0 > 1, the endemic state is globally asymptotically stable" in page.words
+    assert "globally_stable(disease_free)" in tried
+    assert "globally_stable(endemic)" not in tried
 
 
 def test_the_command_writes_the_same_page_side_by_side(tmp_path):

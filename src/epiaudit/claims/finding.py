@@ -217,7 +217,9 @@ def _at(claim: Claim, with_states: bool) -> str:
     witness = claim.witness or {}
     named = [name for name in witness if name.isidentifier() and name not in (*claim.sides, *claim.labels, *_WORDS)]
     origins = {name: claim.symbols[name]["origin"] for name in named if "origin" in claim.symbols.get(name, {})}
-    computed = [name for name in witness if "latex" in claim.symbols.get(name, {})] or list({"R0"} & witness.keys())
+    computed = [name for name in witness if "latex" in claim.symbols.get(name, {})]
+    if "R0" in witness and witness["R0"] not in [witness[name] for name in computed]:  # not if under another name
+        computed.insert(0, "R0")
     states = [name for name in named if with_states and name not in (*origins, *computed, *claim.changed)]
     kept = {origin for name, origin in origins.items() if name not in claim.changed and claim.decided_by == "package"}
 
@@ -233,7 +235,7 @@ def _at(claim: Claim, with_states: bool) -> str:
         )
     elif claim.changed or states:
         words += f"{', but' if kept and claim.changed else ''} with {values([*claim.changed, *states])}"
-    return words + (f", where {values(computed[:MOST_LISTED])}" if computed and not with_states else "")
+    return words + (f", for which {values(computed[:MOST_LISTED])}" if computed and not with_states else "")
 
 
 def _whose(origins: set[str]) -> str:

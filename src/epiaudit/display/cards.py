@@ -1,14 +1,14 @@
 """Claims as HTML: a card for each, a list of lines that open, and the summary that heads a chapter or a report."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from epiaudit.claims.claim import Claim, Weight
 from epiaudit.claims.finding import MOST_LISTED, finding_of, shown_value
-from epiaudit.display.html import TEMPLATES, Html, joined, latex_of_text, math, prose, render
+from epiaudit.display.html import TEMPLATES, Html, joined, latex_of_text, math, offline, prose, render
 from epiaudit.display.outcomes import OUTCOMES, WEIGHTS, by_cause, counts
 from epiaudit.model.printing import latex_name, rounded
 from epiaudit.papers import PAPERS
@@ -104,7 +104,7 @@ def _sides(claim: Claim) -> list[tuple[str, str | None, str | None]]:
     return lines
 
 
-def _witness(claim: Claim) -> tuple[list[Row], list[Row]]:
+def _witness(claim: Claim) -> tuple[list[str], list[str]]:
     """Split a claim's names into those in view, which are the changed values and the two sides, and those to fold."""
     witness = claim.witness or {}
     sides = list(claim.sides) or [name for name in ("printed", "derived") if name in witness]
@@ -114,7 +114,7 @@ def _witness(claim: Claim) -> tuple[list[Row], list[Row]]:
     in_view = [*inputs, *sides] if witness.keys() - {*sides, "entry"} else []  # two sides alone are in the finding
     explained = [name for name, about in claim.symbols.items() if about.get("meaning")]
     folded = dict.fromkeys([*(name for name in witness if name not in (*inputs, *sides, "entry")), *explained])
-    return [_row(claim, name) for name in in_view], [_row(claim, name) for name in folded]
+    return in_view, list(folded)
 
 
 def _row(claim: Claim, name: str) -> Row:
@@ -151,5 +151,12 @@ def _facts(claim: Claim) -> list[str]:
     return [fact for fact, applies in facts.items() if applies]
 
 
+def _in_mathml(caller: Callable[[], str]) -> str:
+    """Write a fold's formulas as MathML. MathJax would take seconds to set the thousands that nobody unfolds."""
+    with offline():
+        return caller()
+
+
+TEMPLATES.globals.update(row_of=_row, in_mathml=_in_mathml)
 TEMPLATES.globals.update(LONG_FORMULA=LONG_FORMULA, OUTCOMES=OUTCOMES, anchor_of=anchor, finding_of=_finding)
 TEMPLATES.globals.update(sides_of=_sides, witness_of=_witness, abbreviations_of=_abbreviations, facts_of=_facts)

@@ -15,7 +15,7 @@ from epiaudit.analysis.equilibria.listing import Equilibria, Equilibrium
 from epiaudit.analysis.reproduction.number import ReproductionNumber
 from epiaudit.display import derivation, steps
 from epiaudit.display.blocks import Block, Equation, Notice, Steps, Table
-from epiaudit.display.shorthand import Names, named, shorthand
+from epiaudit.display.shorthand import LONGEST, Names, named, shorthand
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text, latex_name, rounded
@@ -108,6 +108,8 @@ def in_r0(endemic: EndemicFormulas, r0: ReproductionNumber, name: str) -> Endemi
 
 def _in_terms_of(name: str, meaning: sp.Expr, formula: sp.Expr, sums: Names) -> sp.Expr:
     """Take the shortest form of a formula: as it is, or with R - 1, 1 - R or 1/R as a factor. A root is squared."""
+    if length(formula) > LONGEST:  # in no form will it be read
+        return formula
     number = sp.Symbol(name)
     if any(factor.is_Pow and not factor.exp.is_Integer for factor in sp.Mul.make_args(meaning)):
         number, meaning = number**2, meaning**2

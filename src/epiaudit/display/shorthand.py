@@ -160,6 +160,6 @@ def fresh_names(used: Sequence[str], letters: str) -> Iterator[sp.Symbol]:
 
 def named(formula: sp.Expr, sums: Names) -> sp.Expr:
     """Write a formula with the names of those sums that it holds."""
-    for name, total in sums.items():
-        formula = formula.xreplace({total: name, -total: -name})
-    return formula
+    rules = {sign * total: sign * name for name, total in sums.items() for sign in (1, -1)}
+    is_nested = any(total.free_symbols & sums.keys() for total in sums.values())  # as a rate that holds a total
+    return formula.xreplace(rules).xreplace(rules) if is_nested else formula.xreplace(rules)

@@ -4,8 +4,9 @@ from fractions import Fraction
 
 import pytest
 
-from epiaudit import Audit, check_r0, from_yaml
+from epiaudit import Audit, check_claims, check_r0, from_yaml
 from epiaudit.claims import checking, deciding
+from epiaudit.claims.parallel import available_processes
 
 from .papers import BACKWARD, ENRICHED, SEIR, SIR, STRAINS, VECTOR, claims_of, decided
 
@@ -220,3 +221,17 @@ def test_solutions_stay_non_negative_whatever_the_time():
         "holds",
         "fails",
     ]
+
+
+def test_claims_side_by_side_are_those_decided_one_by_one():
+    claims = [
+        "id: square, of: R0, printed: a*c/(r*u)",
+        "id: number, of: R0, value: 4.00",
+        "id: wrong, of: elasticity(R0, a), printed: 1/2",
+        "id: theorem, if: R0 < 1, then: globally_stable(disease_free), steps: [wrong]",
+    ]
+    model = from_yaml(VECTOR + "claims:\n" + "".join(f"  - {{{claim}}}\n" for claim in reversed(claims)))
+    alone = check_claims(model)
+    assert [claim.verdict for claim in alone] == ["unproved", "fails", "holds", "holds"]
+    assert check_claims(model, processes=available_processes()) == alone
+    assert checking.ClaimFile(model).behind(["theorem"]) == ["theorem", "wrong", "square"]

@@ -133,7 +133,7 @@ def _prove_any(problem: Problem, parts: Sequence[Statement]) -> Proof:
 
 
 def _indirect_proofs(problem: Problem, statement: Statement) -> Iterator[Proof]:
-    """Try again with the conditions under which R0 is defined, the cases of an `or` in the hypothesis, and the contrapositive."""
+    """Try it where R0 is defined, in each case of an `or` in the hypothesis, and as a contrapositive."""
     if isinstance(statement, Relation) and problem.needs_r0 and problem.unstated:
         defined = problem.also(*(Relation(each.lhs, each.rel_op, each.rhs) for each in problem.unstated))
         yield algebraic.prove(defined, statement)

@@ -110,7 +110,7 @@ def test_bad_input_exits_with_2_and_its_cause(epiaudit, tmp_path, line, message)
     ("arguments", "heavy"),
     [
         (["--help"], "sympy"),
-        (["check", "two_sex", "--r0", "mu"], "numpy"),
+        (["check", "two_sex", "--r0", "mu"], "scipy"),
         (["simulate", "two_sex", "--until", "1"], "matplotlib"),
     ],
 )

@@ -21,9 +21,10 @@ from epiaudit.claims.problem import Problem
 from epiaudit.claims.quantities.shapes import Meaning, each_entry
 from epiaudit.claims.readings import Decided, decide_entry, is_partner
 from epiaudit.claims.syntax.entry import Entry, read_entry
-from epiaudit.claims.syntax.notation import abbreviations, assumptions, free_variables
+from epiaudit.claims.syntax.notation import abbreviations, assumptions, extra_names, free_variables
 from epiaudit.claims.syntax.numbers import is_number
 from epiaudit.claims.syntax.statements import Property, atoms
+from epiaudit.claims.syntax.terms import read_term
 from epiaudit.errors import InputError, at, require_known
 from epiaudit.model.model import Model
 from epiaudit.model.printing import latex_name
@@ -99,6 +100,8 @@ def check_r0(model: Model, printed: str, part: str | None = None) -> Claim:
     name, equals, rest = text.partition("=")
     if equals and not rest.startswith("=") and re.fullmatch(r"[^-+*/(<>!]*", name):  # as in R_0 = ...
         text = rest.strip()
+    if not is_number(text):
+        read_term(text, model, extra_names(model))  # so that a mistake in it names no key of a file
     content = {"id": "r0", "of": f"{quantity}({part})" if part else quantity}
     return ClaimFile(model, contents=[content | {"value" if is_number(text) else "printed": text}]).claim("r0")
 

@@ -69,7 +69,8 @@ def _check_r0(model: Model, printed: str, as_json: bool) -> Claim:
     from epiaudit.analysis.reproduction.number import reproduction_number
     from epiaudit.claims.checking import check_r0
 
-    claim = check_r0(model, printed)
+    with at("--r0"):
+        claim = check_r0(model, printed)
     if claim.verdict == "undecidable" and (unmet := reproduction_number(model).matrices.unmet):
         raise InputError(" ".join(unmet))
     if as_json:

@@ -1,9 +1,14 @@
 """A manuscript gives the model that a reader of its pages would take from it, or a refusal."""
 
+import json
+import re
+
 import pytest
 import sympy as sp
+from click.testing import CliRunner
 
 from epiaudit import InputError, from_yaml
+from epiaudit.cli.main import main
 from epiaudit.formats.latex.reader import from_latex, is_latex_source
 
 SIS = from_yaml("equations: {S: A - beta*S*I - mu*S + gamma*I, I: beta*S*I - (mu + gamma)*I}").rates
@@ -89,7 +94,7 @@ def test_layouts_and_prose(text):
         (r"\[ \dot{Sh} = -b Sh Ih/Nh, \dot{Ih} = b Sh Ih \]", "ambiguous"),
         (r"\begin{align} \dot S &= <S> \\ \dot I &= \beta SI", "never closed"),
         (FORCED + r"where $\lambda = \beta I$ or $\lambda = \beta I/(1 + I)$.", r"beta\*I, and line 1 gives"),
-        (FORCED + r"\[ \lambda = \begin{cases} \beta I & t < 5 \\ 0 & t \ge 5 \end{cases} \]", "cases"),
+        (FORCED + r"\[ \lambda = \begin{cases} \beta I & t < 5 \\ 0 & t \ge 7 \end{cases} \]", "cases"),
         (ALIGN.replace(r"\beta SI", "f(I) S") + "where $f(x) = x/(1 + x)$.", "same arguments"),
         (r"\documentclass{article} Nothing but $x = 1$.", "no differential equation"),
     ],
@@ -396,3 +401,70 @@ def test_a_divisor_with_a_distant_formula_in_parameters_is_a_constant():
     model = from_latex(ALIGN.replace("SI", "SI/K") + r"\section{Limits} Here $K = A/\mu$.")
     assert "K" in model.parameters
     assert model.candidates == {"K": (r"A/\mu on line 1: outside the system's paragraph",)}
+
+
+@pytest.mark.parametrize(
+    "cases",
+    [
+        r"\begin{cases} 3 & t < 5 \\ 2 & 5 \le t < 9, \\ 1 & t \ge 9. \end{cases}",
+        r"\begin{cases} 3, & \text{if } 0 \le t < 5 \\ 2, & \text{if } t < 9 \\ 1 & \text{otherwise} \\ \end{cases}",
+        r"\left\{ \begin{array}{ll} 2 & t>4 \text{ and } t<9 \\[2pt] 3 & t \le 4 \\ 1 & t \ge 9 \end{array} \right.",
+    ],
+)
+def test_a_definition_by_cases_is_piecewise(cases):
+    rate = from_latex(ALIGN.replace(r"\beta", r"\beta(t)") + rf"\[ \beta(t) = {cases} \]").expression("beta")
+    assert [rate.subs("t", time) for time in (0, 4, 5, 8, 9, 20)] == [3, 3, 2, 2, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "r0"),
+    [
+        (ALIGN.replace(r"\beta", r"\beta u(t)"), 3),
+        (ALIGN.replace(r"\beta", r"\beta u(t)") + r"where $u(t) = e^{-t}$ or $u(t) = e^{-2t}$.", 3),
+        (ALIGN.replace("SI", "SI/u"), 1 / 3),
+    ],
+)
+def test_the_cure_for_a_name_in_doubt_works_on_the_command_line(text, r0, tmp_path):
+    """R0 is beta*A/(mu*(mu + gamma)) = 1, times or over u."""
+    path = tmp_path / "paper.tex"
+    path.write_text(text + table("$A$ & 2", r"$\beta$ & 1", r"$\mu$ & 1", r"$\gamma$ & 1"))
+    refusal = CliRunner().invoke(main, ["analyse", str(path)])
+    assert refusal.exit_code == 2
+    cure = re.search(r"--set u=VALUE", " ".join(refusal.output.split()))[0].replace("VALUE", "3")
+    result = CliRunner().invoke(main, ["analyse", str(path), "--json", *cure.split()])
+    assert json.loads(result.stdout)["r0"]["value"] == pytest.approx(r0)
+
+
+def test_a_name_that_the_text_defines_keeps_its_formula_though_it_is_offered_as_a_constant():
+    assert is_sis(from_latex(FORCED + r"where $\lambda = \beta I$.", constants=["lambda"]))
+
+
+def test_the_derivative_of_a_function_that_the_text_has_just_defined_is_no_equation_of_the_system():
+    assert is_sis(from_latex(ALIGN + r"Take $V = S - \ln S + I$, so that \[ \dot V = -\mu I. \]"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ALIGN + "\n\nSeasons can be added, with $\\beta(t) = b (1 + \\cos t)$.",
+        ALIGN + "\n\nThe peak has $\\gamma = \\beta S - \\mu$.",
+        "Decay is \\[ u' = -a u \\] from the start $I$, and we put $\\beta = I/c$.\n\nNow an epidemic:" + ALIGN,
+    ],
+)
+def test_a_formula_that_may_not_be_meant_for_the_system_is_not_taken(text):
+    with pytest.raises(InputError, match="may be a constant, or vary"):
+        from_latex(text)
+
+
+def test_the_seasons_of_a_later_version_do_not_reach_an_earlier_one():
+    text = ALIGN + "\n\nThen" + ALIGN.replace("A", "B") + r"where $\beta = b + Ccos(t)$."
+    assert is_sis(from_latex(text, system=1))
+    assert from_latex(text, system=2).definitions["beta"].text == "b + C*cos(t)"
+
+
+def test_a_heading_may_span_columns():
+    assert values(table(r"$\mu$ & deaths & 2", heading=r"\multicolumn{2}{l}{Parameter} & Value")) == {"mu": 2}
+
+
+def test_a_second_number_that_cannot_be_read_keeps_the_first_from_being_taken():
+    assert values(table(r"$\mu$ & 5", r"$\mu$ & $10\,000$")) == {}

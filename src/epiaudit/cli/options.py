@@ -41,10 +41,13 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
         settings: tuple[str, ...],
         **rest: Any,
     ) -> None:
+        from epiaudit.formats.entries import key_name
         from epiaudit.formats.library import load
 
         name = click.get_current_context().command.name
-        model = whole = load(source, system=int(system) if system and system.isdecimal() else system)
+        with at("--set"):
+            constants = [key_name(setting.partition("=")[0]) for setting in settings if "=" in setting]
+        model = whole = load(source, None, int(system) if system and system.isdecimal() else system, constants)
         if variant:
             with at(source):
                 model = replace(whole.variant(variant), paper=whole.paper)

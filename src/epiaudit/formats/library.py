@@ -1,6 +1,7 @@
 """Finding a model by a paper's name or a path, and telling which format its file is in."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,7 +22,9 @@ _BARE_ASSIGNMENT = re.compile(rf"""(?m)^(?!(?i:{"|".join(MODEL_KEYS)}) *=)\w[^:#
 _PLAIN_LINE = re.compile(r"(?m)^[^:#=\n]*=|^(?:d\w{1,40}/dt|\w{1,40}') ?:")
 
 
-def load(source: str | Path, variant: str | None = None, system: int | str | None = None) -> Model:
+def load(
+    source: str | Path, variant: str | None = None, system: int | str | None = None, constants: Collection[str] = ()
+) -> Model:
     """Read a model from a file or a paper's name.
 
     Parameters
@@ -32,6 +35,8 @@ def load(source: str | Path, variant: str | None = None, system: int | str | Non
         One of the model's named readings.
     system : int or str, optional
         Which system of a manuscript, or which run of an R script, counting from 1. A LaTeX label also serves.
+    constants : collection of str, optional
+        Names that a manuscript leaves in doubt, such as a control `u(t)` with no formula, to take as parameters.
 
     Returns
     -------
@@ -53,12 +58,14 @@ def load(source: str | Path, variant: str | None = None, system: int | str | Non
         raise InputError(f"{source}: there is no such file or paper.{advice}")
     content = read_bytes(path, limits.SBML_BYTES)
     with at(str(source)):
-        model = from_text(decoded(content), system, path)
+        model = from_text(decoded(content), system, path, constants)
         chosen = model.variant(variant) if variant else model
         return replace(chosen, paper=path.stem)
 
 
-def from_text(text: str, system: int | str | None = None, path: Path | None = None) -> Model:
+def from_text(
+    text: str, system: int | str | None = None, path: Path | None = None, constants: Collection[str] = ()
+) -> Model:
     """Read a model from text in any format, which is told from the content.
 
     Parameters
@@ -70,6 +77,8 @@ def from_text(text: str, system: int | str | None = None, path: Path | None = No
         Which system of a manuscript, or which run of an R script, counting from 1. A LaTeX label also serves.
     path : Path, optional
         The file that the text came from. Without it, the text cannot name other files.
+    constants : collection of str, optional
+        Names that a manuscript leaves in doubt, such as a control `u(t)` with no formula, to take as parameters.
 
     Returns
     -------
@@ -94,7 +103,7 @@ def from_text(text: str, system: int | str | None = None, path: Path | None = No
     if kind == "LaTeX":
         from epiaudit.formats.latex.reader import from_latex
 
-        return replace(from_latex(text, folder, system), read_from=kind)
+        return replace(from_latex(text, folder, system, constants), read_from=kind)
     if kind == "R":
         from epiaudit.formats.r.reader import from_r
 

@@ -1,15 +1,24 @@
 """A formula in LaTeX, rewritten in the plain syntax. The one grammar of formulas then reads that."""
 
 import re
+from collections import deque
 from collections.abc import Collection
+from dataclasses import replace
 
 from epiaudit.errors import InputError, require_short
-from epiaudit.formats.latex.meaning import Vocabulary
-from epiaudit.formats.latex.names import differentiated, symbol_of
-from epiaudit.formats.latex.rewriter import plain_from_tokens
-from epiaudit.formats.latex.tokens import Token, Tokens, bare, tokens_of
+from epiaudit.formats.latex.atoms import BRACKETS, BREAKS, UNPAIRED, Atom, Atoms, atoms_of, printed, texts, written
+from epiaudit.formats.latex.names import Vocabulary, differentiated, names_in, shape, symbol_of
+from epiaudit.formats.latex.tokens import tokens_of
+from epiaudit.model.grammar import CONDITIONAL_NAMES, FUNCTION_NAMES
+from epiaudit.model.statements import required, statement
 
-_DELIMITERS = ("$", "$$", r"\(", r"\)", r"\[", r"\]", "&", r"\\", r"\quad")
+_FUNCTIONS = (*FUNCTION_NAMES, *CONDITIONAL_NAMES)
+_OPERATORS = {sign: f" {sign} " for sign in ("+", "-", "<", ">", "<=", ">=", "!=")}
+_OPERATORS |= {"*": "*", "/": "/", ",": ", ", "=": " == ", r"\land": " and ", "and": " and "}
+_ADVICE = dict.fromkeys((r"\sum", r"\prod", r"\cdots", r"\dots", r"\ldots"), "write each term out.")
+_ADVICE |= dict.fromkeys((r"\int", r"\partial", r"\nabla"), "only ordinary differential equations are supported.")
+_ADVICE |= dict.fromkeys(UNPAIRED, "a bracket is unclosed or unopened.")
+_ADVICE["."] = r"a point between factors is ambiguous: it may be a product or a full stop. Write \cdot."
 
 
 def is_latex(text: str) -> bool:
@@ -29,12 +38,9 @@ def plain_from_latex(text: str, names: Collection[str] = (), states: Collection[
     """
     if not is_latex(text):
         return text
-    tokens = _formula_tokens(text)
-    while tokens and tokens[-1] in (" ", ".", ",", ";"):
-        tokens.pop()
-    plain = plain_from_tokens(tokens, Vocabulary({*names, *states}, states))
-    stars = set(re.findall(r"\^\{?(\*+)", "".join(tokens)))
-    if len(stars) > 1 and "endemic(" in plain:
+    atoms = _atoms(text)
+    plain = plain_of(atoms, Vocabulary({*names, *states}, states))
+    if len(set(re.findall(r"\^\{(\*+)", written(atoms)))) > 1 and "endemic(" in plain:
         raise InputError("one star beside two is ambiguous: it may mark either equilibrium. Write S^0 and S^*.")
     return plain
 
@@ -45,17 +51,236 @@ def name_from_latex(text: str) -> str:
     >>> name_from_latex(r"\bar{\beta}_{h}"), name_from_latex(r"\frac{dS_1}{dt}")
     ('beta_h_bar', 'S_1')
     """
-    tokens = _formula_tokens(text)
-    if derivative := differentiated(tokens):
+    atoms = _atoms(text)
+    if derivative := differentiated(atoms):
         return derivative[0].full_name
-    symbol = symbol_of(tokens)
+    symbol = symbol_of(atoms)
     if symbol is None or symbol.is_reciprocal or symbol.arguments not in ("", "t"):
         raise InputError(f"'{text[:80]}' is not a name. Use a letter, with a subscript if need be.")
-    return symbol.letter.full_name
+    return symbol.atom.full_name
 
 
-def _formula_tokens(text: str) -> Tokens:
+def _atoms(text: str) -> Atoms:
+    """Read a formula that stands by itself, without its delimiters, its breaks and its final punctuation."""
     require_short(text)
     if re.search(r"(?<!\\)%", text):
         raise InputError(r"% is ambiguous in LaTeX: it may start a comment or mean per cent. Remove it, or write \%.")
-    return [Token(" ") if token in _DELIMITERS else token for token in bare(tokens_of(text))]
+    atoms = atoms_of(tokens_of(re.sub(r"\\\\|\\[][]|\\q?quad|&", " ", text)))
+    return atoms[:-1] if texts(atoms[-1:]) in (["."], [","], [";"]) else atoms
+
+
+def plain_of(atoms: Atoms, vocabulary: Vocabulary) -> str:
+    """Give the plain text of a whole formula."""
+    is_numbered = len(atoms) > 1 and re.fullmatch(r"\([0-9][0-9.]*[a-z]?\)", printed(atoms[-1:]))
+    before = atoms[-2].text.lstrip("\\") if is_numbered else "+"
+    if before not in (*_OPERATORS, *_FUNCTIONS) and not vocabulary.exported:
+        raise InputError(f"the final {printed(atoms[-1:])} is ambiguous: it may be a factor or an equation's number.")
+    return _Rewriter(atoms, vocabulary).text()
+
+
+def unreadable(atom: Atom) -> str:
+    """Say why an atom is no part of a formula."""
+    if atom.font == "unexpanded":
+        return f"the macro {atom.text} is too involved to be expanded without TeX. Write its meaning here."
+    if atom.text not in _ADVICE and re.fullmatch(r"\\[A-Za-z]+", atom.text):
+        return f"{atom.text[:40]} is not supported, and no macro of that name was found."
+    return _ADVICE.get(atom.text, f"{written([atom])[:40]} is out of place.")
+
+
+def _outside_brackets(text: str) -> str:
+    while (shorter := re.sub(r"\([^()]*\)", "", text)) != text:
+        text = shorter
+    return text
+
+
+def _bracketed(text: str, signs: str = "[-+*/ ]") -> str:
+    """Put brackets around a text that has any of these signs outside all its own."""
+    return f"({text})" if re.search(signs, _outside_brackets(text)) else text
+
+
+class _Rewriter:
+    """One pass over the atoms of one group, factor by factor."""
+
+    def __init__(self, atoms: Atoms, vocabulary: Vocabulary, in_function: bool = False) -> None:
+        self.atoms, self.vocabulary, self.in_function = deque(atoms), vocabulary, in_function
+
+    @property
+    def _next(self) -> str:
+        return self.atoms[0].text if self.atoms else ""
+
+    def _inner(self, atoms: Atoms, in_function: bool = False) -> str:
+        return _Rewriter(atoms, self.vocabulary, in_function or self.in_function).text()
+
+    def text(self) -> str:
+        text, operator, is_divisor = "", "start", False  # the operator is empty straight after a factor
+        while self.atoms:
+            atom = self.atoms.popleft()
+            if atom.text in BREAKS:
+                self._require_one_sign(operator)
+            elif atom.text in _OPERATORS and not (atom.text == "and" and operator):  # and(a, b) is a function
+                is_leading_sign = operator != "" and atom.text in ("+", "-")
+                text += atom.text if is_leading_sign else _OPERATORS[atom.text]
+                operator, is_divisor = atom.text, atom.text == "/" or (is_divisor and is_leading_sign)
+            else:
+                factor = self._factor(atom, operator)
+                if not operator and re.fullmatch(r"\d+/\d+", factor) and re.search(r"(?<![\w.^])\d+$", text[-40:]):
+                    raise InputError(
+                        f"a number before the fraction {factor} is ambiguous: it may be added or a factor."
+                    )
+                if not operator:  # a space leaves the grammar to refuse a/b c, and x 2
+                    text += " " if is_divisor or not re.match(r"[^\d.]", atom.text) else "*"
+                text, operator = text + (_bracketed(factor) if is_divisor else factor), ""
+        return text.strip()
+
+    def _require_one_sign(self, operator: str) -> None:
+        """Refuse a break between rows that has no sign, or a minus on both sides, as some journals print it."""
+        if operator == self._next == "-" or (not operator and self._next not in ("", *BREAKS, *_OPERATORS)):
+            raise InputError(
+                f"'{written(list(self.atoms))[:60]}' follows after a break, which is ambiguous: it may be a factor, a "
+                "term or a remark. Join it with one sign, or remove it."
+            )
+
+    def _factor(self, atom: Atom, operator: str = "") -> str:
+        if atom.text.removeprefix("\\") in _FUNCTIONS and (not atom.is_run or self._next in BRACKETS):
+            return self._function(atom)
+        if atom.is_run:  # its scripts belong to the last of its words
+            *first, last = self.vocabulary.words(atom)
+            self.atoms.extendleft(
+                [replace(atom, text=last, font="italic"), *(Atom(w, font="italic") for w in first[::-1])]
+            )
+            return self._factor(self.atoms.popleft())
+        if atom.is_name:
+            return self._name(atom)
+        base = "" if atom.lowered or atom.accents else self._base(atom, operator)
+        if not base:
+            raise InputError(f"'{written([atom, *self.atoms])[:60]}' cannot be read: {unreadable(atom)}")
+        return self._power(base, atom.raised)
+
+    def _power(self, base: str, exponent: Atoms) -> str:
+        return f"{_bracketed(base, '[-+*/ ^]')}^{_bracketed(self._inner(exponent))}" if exponent else base
+
+    def _base(self, atom: Atom, operator: str) -> str:
+        """Give a number, or an atom with parts, without its power. Anything else gives nothing."""
+        match atom.text, atom.parts:
+            case r"\frac", [above, below]:
+                if re.search("^[dF].*/d[tT]$", shape([atom])[0]) and not self.vocabulary.exported:
+                    return self._rate(atom)
+                return f"{_bracketed(self._inner(above), '[-+]')}/{_bracketed(self._inner(below))}"
+            case "{}", [inside]:
+                return self._group(self._inner(inside), atom, operator)
+            case r"\cases", [rows]:
+                return self._cases(rows)
+            case "()" | "[]" | r"\{\}" | "||", [inside]:
+                return f"{'abs' * (atom.text == '||')}({self._inner(inside)})"
+        if not re.match(r"\.?[0-9]", atom.text) or atom.font == "prose":
+            return ""
+        if ("," in atom.text and not self.in_function) or ("E" in atom.text and self.vocabulary.is_known("E")):
+            raise InputError(f"{atom.text} is ambiguous: it may be one number or not. Write it as in 1500.5 or 2e-3.")
+        return f"({atom.text}/100)" if self._next == r"\%" and self.atoms.popleft() else atom.text.replace(",", ", ")
+
+    def _group(self, content: str, atom: Atom, operator: str) -> str:
+        """Braces print nothing, so {a + b} c is set as a + b c, whatever was meant."""
+        is_whole_term = operator in ("start", "+") and self._next in ("", "+", "-", *BREAKS)
+        signs = "[-+*/]" if atom.raised or operator == "/" else "[-+]"
+        if _bracketed(content, signs) != content and (atom.raised or not is_whole_term):
+            raise InputError(
+                f"the braces around '{content[:60]}' are ambiguous: they may be brackets, but TeX prints none. "
+                "Write ( ), or remove them."
+            )
+        return content
+
+    def _cases(self, rows: Atoms) -> str:
+        """Give cases as piecewise(). The last holds otherwise, so each bound must be where another case takes over."""
+        cells: list[list[Atoms]] = [[[]]]
+        for atom in rows:
+            if atom.text == r"\\":
+                cells.append([[]])
+            elif atom.text in ("&", ",", ";", ".") or re.fullmatch("if|for|when|else|otherwise", atom.text):
+                cells[-1].append([])
+            else:
+                cells[-1][-1].append(atom)
+        cases = [[self._inner(cell, in_function=True) for cell in row if cell] for row in cells if any(row)]
+        arguments, bounds = [], set()
+        for value, *conditions in cases:
+            links = [link for each in conditions for chain in required(statement(each)) for link in chain.links]
+            bounds |= {(left, right) if "<" in relation else (right, left) for left, relation, right in links}
+            tests = ", ".join(map(" ".join, links))
+            arguments += [value, f"and({tests})" if len(links) > 1 else tests]
+        has_gap = any((high, low) not in bounds for low, high in bounds - {("0", "t")})
+        if not cases or "" in arguments[:-1] or (has_gap and len(cases[-1]) > 1):
+            raise InputError("the cases may leave a gap. Give each a comparison, and end with one for 'otherwise'.")
+        return f"piecewise({', '.join(arguments[:-1])})"
+
+    def _rate(self, atom: Atom) -> str:
+        derivative = differentiated([atom])
+        if derivative is None or self.vocabulary.in_system:
+            raise InputError("a derivative stands inside the formula. Write it out.")
+        if printed(list(self.atoms)[:1]) == "(t)":
+            self.atoms.popleft()
+        return f"rate({self.vocabulary.spelling(derivative[0].full_name)})"
+
+    def _name(self, atom: Atom) -> str:
+        vocabulary, stem = self.vocabulary, atom.name.removesuffix("_prime")
+        if {"dot", "ddot"} & set(atom.accents) or (stem != atom.name and stem in vocabulary.states):
+            return self._rate(atom)
+        if atom.name == "e" and atom.raised and not vocabulary.exported:
+            return self._exponential(atom)
+        is_cut_short = atom.lowered and self.atoms and not (atom.raised or self.atoms[0].is_spaced)
+        if is_cut_short and atom.name not in vocabulary.declared and atom.name + self._next in vocabulary.declared:
+            rest = self.atoms.popleft()  # TeX lowers only the h of beta_hv
+            atom = replace(rest, text=atom.name + rest.text)
+        name, exponent = vocabulary.name_of(atom)
+        if not self._is_call(name):
+            return self._power(name, exponent)
+        bracket = self.atoms.popleft()
+        is_kept = not vocabulary.in_system and name not in vocabulary.states  # as in R0(I), in a claim
+        return self._power(
+            self._power(name + printed([replace(bracket, raised=[])]) * is_kept, exponent), bracket.raised
+        )
+
+    def _exponential(self, atom: Atom) -> str:
+        exponent, is_declared = self._inner(atom.raised, in_function=True), "e" in self.vocabulary.declared
+        if is_declared and exponent.isdigit():
+            return f"e^{exponent}"
+        if atom.font != "upright" and (is_declared or exponent.isdigit()):
+            raise InputError(rf"e^({exponent}) is ambiguous: e may be a name or the base. Write \exp, or (e)^{{...}}.")
+        return f"exp({exponent})"
+
+    def _is_call(self, name: str) -> bool:
+        """Tell whether the brackets after a name hold its arguments, and are no factor. If either, it is refused."""
+        vocabulary = self.vocabulary
+        if self._next not in ("()", "[]") or vocabulary.exported:
+            return False
+        inside = self.atoms[0].parts[0]
+        arguments, defined_with = printed(inside).replace("(t)", ""), vocabulary.functions.get(name, set())
+        if arguments in ("t", *defined_with) or (name == "R0" and arguments in vocabulary.states):
+            vocabulary.called.add(name)
+            return True
+        is_one = len(inside) == 1 and inside[0].is_name and not inside[0].is_run
+        is_one = is_one and not (inside[0].raised and self.atoms[0].raised)  # k (S^*)^2 is a product
+        is_delay = re.match("t[-+]", arguments) and (name in vocabulary.states or not self.in_function)
+        is_function_letter = name in ("f", "g", "h", "F", "G", "H", "Theta") and not vocabulary.is_known(name)
+        is_of_states = is_function_letter and any(vocabulary.is_state_letter(n.split("_")[0]) for n in names_in(inside))
+        is_listed = "," in texts(inside) or re.fullmatch("[0-9,]+", arguments) or arguments in vocabulary.declared
+        if defined_with - {"t"} or is_one or is_delay or is_of_states or is_listed:
+            shown = written(inside)[:60]
+            raise InputError(
+                f"'{name}({shown})' is ambiguous: it may be the product {name}*({shown}) or a function. Write "
+                rf"\cdot for the product, or define {name} with these same arguments. Delays are not supported."
+            )
+        return False
+
+    def _function(self, atom: Atom) -> str:
+        name = atom.text.removeprefix("\\")
+        if atom.parts:  # a root
+            *degree, radicand = (self._inner(part, in_function=True) for part in atom.parts)
+            return self._power(f"({radicand})^(1/({degree[0]}))" if degree else f"sqrt({radicand})", atom.raised)
+        if atom.raised or atom.lowered or self._next.removeprefix("\\") in ("", *_FUNCTIONS):
+            raise InputError(f"{name} needs brackets straight after it, as in {name}(x).")
+        argument = self.atoms.popleft()
+        if argument.text in BRACKETS and argument.text != "||":
+            return self._power(f"{name}({self._inner(argument.parts[0], in_function=True)})", argument.raised)
+        first = self._factor(argument)
+        if self._next and (self._next not in _OPERATORS or self._next in "*/"):
+            raise InputError(f"{name} without brackets is ambiguous: it may apply to {first} alone, or to more.")
+        return f"{name}({first})"

@@ -1,227 +1,236 @@
-"""Names in LaTeX: letters with their accents, subscripts and raised labels, and the derivatives of names."""
+"""Names among atoms: a symbol that stands alone, a derivative, and what a name means beside the others of its text."""
 
 import re
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import takewhile
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
-from epiaudit import limits
 from epiaudit.errors import InputError
-from epiaudit.formats.latex.tokens import Token, Tokens, after_spaces, argument, commands, token_at, without_spaces
+from epiaudit.formats.latex.atoms import Atom, Atoms, printed, texts, written
 from epiaudit.model.notation import GREEK
+from epiaudit.model.products import Factors, splits
 
-_ACCENTS = {f"\\{accent}": accent for accent in ("bar", "hat", "tilde", "check", "breve", "underline")}
-_ACCENTS |= {r"\overline": "bar", r"\widehat": "hat", r"\widetilde": "tilde"}
-_DERIVATIVE_COMMANDS = commands("dv od odv pdv diff deriv derivative")
-_IN_SUBSCRIPTS = {",": "_", r"\_": "_", r"\to": "_to_", r"\rightarrow": "_to_", "{": "", "}": "", " ": ""}
-_MARKS = {"*": "star", "**": "starstar", "+": "plus", "-": "minus", r"\dagger": "dagger"}
-_MARKS |= {r"\infty": "inf", r"\max": "max", r"\min": "min"}
-
-
-@dataclass(frozen=True)
-class Lettered:
-    """A letter or word with what is attached to it. What is `raised` may be a power or part of the name."""
-
-    head: Token
-    lowered: str = ""
-    accents: tuple[str, ...] = ()
-    raised: Tokens | None = None
-
-    @property
-    def name(self) -> str:
-        return _joined(self.head, self.lowered, *self.accents)
-
-    @property
-    def full_name(self) -> str:
-        """The name with any raised label as its last part."""
-        return _joined(self.name, self.label)
-
-    @property
-    def label(self) -> str:
-        """What is raised, as it would end a name. Empty if it can only be a power."""
-        written = _printed(self.raised or [])
-        if written in _MARKS:
-            return _MARKS[written]
-        if re.fullmatch(r"[^\W_]+|\([^\W_]+\)", written):
-            return written.strip("()")
-        return ""
+_AT_EQUILIBRIUM = {"star": "endemic", "starstar": "endemic", "0": "disease_free"}
+_SHAPES = {"d": "d", r"\partial": "d", "t": "t", "tau": "t", "D_t": "D", r"\partial_t": "D"}
+_SHAPES |= {"()": "(", "[]": "(", ")": ")", "/": "/", "+": "+", "-": "-"}
+_DERIVATIVE = re.compile(r"(?:d\(?([xd])(?:\(t\))?\)?/dt|(?:d/dt|D)\(?([xd])(?:\(t\))?\)?|(['.]))(?:\(t\))?")
 
 
-@dataclass(frozen=True)
-class Symbol:
-    """A name as it stands alone, with any `arguments`. A run of letters such as Sh may also be a product."""
+class Symbol(NamedTuple):
+    """A name as it stands alone, with any `arguments`."""
 
-    letter: Lettered
+    atom: Atom
     arguments: str
     is_reciprocal: bool
-    is_run: bool
 
     @property
     def subject(self) -> str:
         """The name, or S(0) for an initial value."""
-        return self.letter.full_name + "(0)" * (self.arguments == "0")
+        return self.atom.full_name + "(0)" * (self.arguments == "0")
 
 
-def lettered(tokens: Tokens, position: int, depth: int = 0) -> tuple[Lettered, int] | None:
-    """Give the name that starts at this position and the position after it, if one does."""
-    position = after_spaces(tokens, position)
-    if position == len(tokens) or depth > limits.BRACKET_NESTING:
-        return None
-    token = tokens[position]
-    if token[0].isalpha() and token.isidentifier() and token.font != "prose":
-        return with_scripts(Lettered(token), tokens, position + 1)
-    if token != "{" and token not in _ACCENTS:
-        return None
-    if token in _ACCENTS:
-        position += 1
-    content, position = argument(tokens, position)
-    inner = lettered(content, 0, depth + 1)
-    if inner is None:
-        return None
-    letter, end = inner
-    if token_at(content, end):
-        return None
-    if token in _ACCENTS:
-        letter = replace(letter, accents=(*letter.accents, _ACCENTS[token]))
-    elif letter.raised is not None and token_at(tokens, position) == "^":
-        return None  # {S^*}^2 is a power of a group
-    return with_scripts(letter, tokens, position)
-
-
-def with_scripts(letter: Lettered, tokens: Tokens, position: int) -> tuple[Lettered, int]:
-    """Give the letter with the subscript, superscript and primes that follow it, in any order."""
-    while (mark := token_at(tokens, position)) in ("_", "^", "'"):
-        position = after_spaces(tokens, position) + 1
-        if mark == "^" and token_at(tokens, position) == "(":
-            return letter, position - 1  # S^(1/2), as plain text has it
-        content = [Token(mark)]
-        if mark != "'":
-            content, position = argument(tokens, position)
-        if without_spaces(content) == ["'"]:
-            letter = replace(letter, accents=(*letter.accents, "prime"))
-        elif mark == "_":
-            letter = replace(letter, lowered=_joined(letter.lowered, _subscript(content)))
-        elif letter.raised is not None:
-            raise InputError(f"{letter.name} has two superscripts, which is ambiguous. Add braces.")
-        elif without_spaces(content):
-            letter = replace(letter, raised=without_spaces(content))
-    return letter, position
-
-
-def _joined(*parts: str) -> str:
-    return "_".join(part for part in parts if part)
-
-
-def _subscript(tokens: Tokens) -> str:
-    written = "".join((_IN_SUBSCRIPTS | _MARKS).get(token, token) for token in tokens).replace("1/2", "half")
-    if re.search(r"\W", written) or re.search(r"\w[-+]\w", _printed(tokens)):  # the i - 1 of a running index
-        raise InputError(f"the subscript '{_printed(tokens)[:40]}' cannot be part of a name. Write each equation out.")
-    return written
-
-
-def symbol_of(tokens: Tokens) -> Symbol | None:
-    r"""Read the tokens as one symbol, such as f_1, f(S, I) or 1/\mu. Letters side by side are taken for a word."""
-    inverted = _reciprocal_of(without_spaces(tokens))
-    tokens = _ungrouped(inverted or without_spaces(tokens))
-    word = "".join(takewhile(lambda token: len(token) == 1 and token.isalnum(), tokens))
-    if len(word) > 1:
-        tokens = [Token(word, tokens[0].place), *tokens[len(word) :]]
-    with suppress(InputError):
-        if found := lettered(tokens, 0):
-            letter, end = found
-            arguments = re.fullmatch(r"(?:\(([\w,]+)\))?", re.sub(r"(?<=.)\(t\)", "", _printed(tokens[end:])))
-            if arguments and (letter.label or not letter.raised):
-                return Symbol(letter, arguments[1] or "", bool(inverted), is_run=len(word) > 1)
+def symbol_of(side: Atoms, is_reciprocal: bool = False) -> Symbol | None:
+    r"""Read atoms as one symbol, such as f_1, f(S, I) or 1/\mu. Letters side by side are taken for a word."""
+    match side:
+        case [Atom("{}", parts=[inside], raised=[])]:
+            return symbol_of(inside, is_reciprocal)
+        case [Atom("1"), Atom("/"), *below] | [Atom(r"\frac", parts=[[Atom("1")], below], raised=[])]:
+            return None if is_reciprocal else symbol_of(below, True)
+        case [Atom(raised=[Atom("-"), Atom("1")]) as atom] if not is_reciprocal:
+            return symbol_of([replace(atom, raised=[])], True)
+        case [atom, *rest] if atom.is_name and atom.name.isidentifier() and (atom.label or not atom.raised):
+            arguments = re.fullmatch(r"(?:\(([\w,]+)\))?", re.sub(r"(?<=.)\(t\)", "", printed(rest)))
+            return Symbol(atom, arguments[1] or "", is_reciprocal) if arguments else None
     return None
 
 
-def is_name(side: Tokens) -> bool:
+def is_name(side: Atoms) -> bool:
     """Tell whether a side of an equation is one symbol, and no product or quotient."""
     symbol = symbol_of(side)
-    return bool(symbol and not symbol.is_run and not symbol.is_reciprocal)
+    return bool(symbol and not symbol.atom.is_run and not symbol.is_reciprocal)
 
 
-def names_in(tokens: Tokens) -> set[str]:
-    """List the names that the tokens seem to use, before it is known which letters make words."""
-    names, position = set(), 0
-    while position < len(tokens):
-        found = None
-        with suppress(InputError):
-            found = lettered(tokens, position)
-        letter, position = found or (None, position + 1)
-        if letter:
-            names |= {letter.name, letter.full_name}
+def flat(atoms: Atoms) -> Iterator[Atom]:
+    """Go through atoms as they are printed, with each fraction as a / b. Scripts stay on their atoms."""
+    for atom in atoms:
+        if atom.text not in (r"\frac", "{}"):
+            yield atom
+        for number, part in enumerate(atom.parts):
+            yield from [Atom("/")] * number
+            yield from flat(part)
+        if atom.text in ("()", "[]"):
+            yield Atom(")")
+
+
+def names_in(atoms: Atoms, but_for: str = "prose") -> set[str]:
+    """List the names that atoms seem to use, but for those in one font. Each letter of a run counts as a name."""
+    names = set()
+    for atom in flat(atoms):
+        names |= names_in(atom.raised)
+        if atom.is_name and atom.font != but_for:
+            *letters, last = re.findall(r"\D\d*", atom.text) if atom.is_run else [atom.text]
+            names |= {*letters, atom.name.replace(atom.text, last, 1), atom.full_name.replace(atom.text, last, 1)}
     return names
 
 
-def _reciprocal_of(tokens: Tokens) -> Tokens:
-    r"""Take x from 1/x, \frac{1}{x} or x^{-1}. Any other form gives nothing."""
-    if tokens[-5:] == list("^{-1}"):
-        return tokens[:-5]
-    starts = (["1", "/"], [r"\frac", *"{1}"], [r"\frac", "1"])
-    return next((tokens[len(start) :] for start in starts if tokens[: len(start)] == start), [])
+def shape(side: Atoms) -> tuple[str, Atoms]:
+    r"""Reduce a side to one character for each atom, so that a pattern can tell its form, and list those atoms.
+
+    The d and the t of a derivative stand for themselves, D for D_t, x for any other name, . and ' for a name with one
+    dot or prime, and ! for a mark of any other order.
+
+    >>> from epiaudit.formats.latex.atoms import atoms_of, tokens_of
+    >>> shape(atoms_of(tokens_of(r"\frac{dS_h(t)}{dt} + \dot I")))[0]
+    'dx(t)/dt+.'
+    """
+    atoms: Atoms = []
+    for atom in flat(side):
+        is_glued = re.fullmatch(r"d\w+", atom.text) and atom.text != "delta" and not atom.accents
+        atoms += (
+            [Atom("d"), replace(atom, text=atom.text[1:])] if is_glued and texts(atoms[-1:]) in ([], ["/"]) else [atom]
+        )
+    return "".join(map(_character, atoms)), atoms
 
 
-def arguments_of(tokens: Tokens) -> str:
-    """Give what stands in a function's brackets, in a form that can be compared."""
-    return _printed(tokens).replace("(t)", "")
+def _character(atom: Atom) -> str:
+    marks = [accent for accent in atom.accents if accent in ("prime", "dot", "ddot")]
+    if marks or atom.text in (r"\dot", r"\ddot"):
+        return {"prime": "'", "dot": "."}.get("".join(marks), "!") if atom.is_name else "!"
+    if atom.raised and atom.text in ("d", "D", r"\partial", "t", "tau"):
+        return "T" if _SHAPES.get(atom.name) == "t" else "F"  # the t of dt^2, and the D of a fractional derivative
+    return _SHAPES.get(atom.name, "x" if atom.is_name else "?")
 
 
-def _printed(tokens: Tokens) -> str:
-    """Give the tokens as text, without the braces and spaces that TeX does not print."""
-    return "".join(token for token in tokens if token not in ("{", "}", " "))
+def differentiated(side: Atoms) -> tuple[Atom, str] | None:
+    """Give the name of which a side is the first derivative in time, and the letter for time."""
+    form, atoms = shape(side)
+    found = _DERIVATIVE.fullmatch(form.replace("F/", "x/").replace("F(t", "x(t"))  # D^h may be a state too
+    if not found or any(atom.raised and not atom.is_name for atom in side):
+        return None
+    state = atoms[found.start(found.lastindex or 0)]
+    state = replace(state, accents=tuple(accent for accent in state.accents if accent not in ("prime", "dot")))
+    time = atoms[form.index("/dt") + 2].text if "/dt" in form else "t"
+    return (state, time) if symbol_of([state]) and printed(state.raised) != "-1" else None
 
 
-def differentiated(tokens: Tokens) -> tuple[Lettered, str] | None:
-    """Give the name of which the tokens are the first derivative in time, and the letter for time."""
-    with suppress(InputError):
-        operand, time = _operand(_ungrouped(without_spaces(tokens)))
-        if operand and (operand[0], operand[-1]) in (("(", ")"), ("[", "]")):
-            operand = operand[1:-1]
-        symbol = symbol_of(operand)
-        is_state = symbol and not symbol.is_reciprocal and "prime" not in symbol.letter.accents
-        if symbol and is_state and time in ("t", "tau") and symbol.arguments in ("", time):
-            return symbol.letter, time
-    return None
+def is_about_derivative(side: Atoms) -> bool:
+    """Tell whether a side holds a derivative of any kind, such as one of second or fractional order."""
+    return bool(re.search(r"/d[tT]|[.!]|^\??[DF]\(?x|^'(\(t\))?($|[-+])", shape(side)[0]))
 
 
-def _operand(tokens: Tokens) -> tuple[Tokens, str]:
-    """Say what is differentiated and by which variable. There is no variable unless the tokens are a derivative."""
-    if tokens and tokens[0] in (r"\frac", *_DERIVATIVE_COMMANDS):
-        above, position = argument(tokens, 1)
-        below, position = argument(tokens, position)
-        if tokens[0] != r"\frac":
-            return above + tokens[position:], _printed(below)
-        return _quotient(above + tokens[position:], below)
-    for position, token in enumerate(tokens):
-        if token in ("/", r"\over"):
-            return _quotient(tokens[:position], tokens[position + 1 :])
-    if tokens[:2] in ([r"\partial", "_"], ["D", "_"]) and "'" not in tokens:
-        time, position = argument(tokens, 2)
-        return tokens[position:], _printed(time)
-    for mark in ([r"\dot"], list("^{'}"), list("^'"), ["'"]):
-        for position in range(len(tokens)):
-            if tokens[position : position + len(mark)] == mark:
-                return tokens[:position] + tokens[position + len(mark) :], "t"
-    return tokens, ""
+@dataclass
+class Vocabulary:
+    """The names that a formula may use. It also gathers what was met while formulas were read."""
+
+    declared: Collection[str] = ()
+    states: Collection[str] = ()
+    mentioned: Collection[str] = ()  # names that stand alone somewhere in the manuscript
+    labelled: dict[str, str] = field(default_factory=dict)  # S_h: h, for a name that is introduced as S^h
+    functions: dict[str, set[str]] = field(default_factory=dict)  # the arguments with which each is defined
+    in_system: bool = False  # in a model's own equations, S^* is a name and not an equilibrium
+    exported: bool = False  # our own export lists every name, and raises nothing but powers
+    notices: list[str] = field(default_factory=list)
+    called: set[str] = field(default_factory=set)  # names that were used as functions
+    _exponents: set[str] = field(default_factory=set)
+    _looks: dict[str, tuple[str, bool]] = field(default_factory=dict)
+
+    @cached_property
+    def _by_letters(self) -> dict[str, str]:
+        return {name.replace("_", ""): name for name in sorted(self.declared)}
+
+    @cached_property
+    def _heads(self) -> set[str]:
+        return {name.split("_")[0] for name in self.declared}
+
+    def is_known(self, name: str) -> bool:
+        return name in self.declared or name in self.mentioned or name in ("t", "sin", "cos", "exp")
+
+    def is_state_letter(self, letter: str) -> bool:
+        return any(state.split("_")[0] == letter for state in self.states)
+
+    def spelling(self, name: str) -> str:
+        """Give the declared name that prints like this one, such as beta1 for beta_1."""
+        if name in self.declared:
+            return name
+        other = "R0" if name == "R_0" and not self.in_system else self._by_letters.get(name.replace("_", ""), name)
+        return other if self.exported or re.sub(r"_(?=\d)", "", other) == re.sub(r"_(?=\d)", "", name) else name
+
+    def words(self, atom: Atom) -> Factors:
+        """Cut a run of letters into the fewest declared words and single letters. A letter keeps its digits.
+
+        TeX sets each letter as a factor, but authors also write Sh and CFR. What may be either is refused.
+        """
+        run, heads = atom.text, self._heads | {"sin", "cos", "exp"}  # as in Acos(t)
+        ways = splits(run, lambda piece: piece in heads or re.fullmatch(r"\D\d*", piece), _fewest)
+        words = (run,) if run in self._heads else ways[0] if ways else tuple(run)
+        strangers = [word for word in (words[:-1] if atom.lowered or atom.raised else words) if not self.is_known(word)]
+        is_rate_times_state = all(map(self.is_state_letter, words[1:]))
+        if run in GREEK.values() and len(run) > 2 and strangers:
+            return (run,)
+        is_doubtful = len(ways) > 1 or any(len(word) > 1 and set(word) <= set(self.declared) for word in words)
+        if len(words) > 1 and strangers:
+            has_long_states = any(re.match("[A-Za-z]{2}", name) and name not in GREEK.values() for name in self.states)
+            is_acronym = sum(map(str.isupper, strangers)) > 1 or len(set(words)) < len(words) or run in GREEK.values()
+            is_doubtful |= len(strangers) > 2 or is_acronym or (has_long_states and not is_rate_times_state)
+            self.notices += [] if is_rate_times_state else [f"{run} is read as the product {'*'.join(words)}."]
+        if is_doubtful:
+            raise InputError(
+                f"'{run[:40]}' is ambiguous: it may be one name or the product {'*'.join(run[:40])}. "
+                rf"Write \mathit{{{run[:40]}}}, or put spaces between the factors."
+            )
+        return words
+
+    def name_of(self, atom: Atom) -> tuple[str, Atoms]:
+        """Give the plain text for a name, and the power to which it is raised."""
+        name, label = self.spelling(atom.name), atom.label
+        if not name.isidentifier():
+            raise InputError(f"the subscript '{atom.lowered[:40]}' cannot be part of a name. Write each equation out.")
+        if not label or self.exported or not self._is_label(atom, name, label):
+            self.require_one_look(name, atom, raised=False)
+            return name, atom.raised
+        whole = self.spelling(atom.full_name)
+        is_quantity = name in self.states or (name in self.declared and re.fullmatch("[A-Z]", atom.text))
+        if (
+            is_quantity
+            and label in _AT_EQUILIBRIUM
+            and not self.in_system
+            and (label == "0" or whole not in self.declared)
+        ):
+            return f"{_AT_EQUILIBRIUM[label]}({name})", []
+        self.require_one_look(whole, atom, raised=True)
+        return whole, []
+
+    def _is_label(self, atom: Atom, name: str, label: str) -> bool:
+        """Tell whether what is raised is part of the name, and not a power. If it may be either, it is refused."""
+        first, whole = atom.raised[0], atom.full_name
+        if label in _AT_EQUILIBRIUM or not first.text.isalnum() or first.font in ("upright", "prose", "unit"):
+            return True
+        if whole in self.labelled:
+            if name not in self.states or not (label.isdigit() or self.is_known(label)):
+                return True
+        elif name in self.states and label != "1" and (first.text[0].isdigit() or is_name(atom.raised)):
+            self._exponents.add(label)
+            return False
+        elif label.isdigit():
+            if label != "1" and label not in self.labelled.values():
+                return False
+        elif label in self.labelled.values() or (whole in self.declared and name not in self.declared):
+            return True
+        elif label in self._exponents or all(map(self.is_known, {name, *names_in(atom.raised)})):
+            return False
+        raised = written(atom.raised)
+        raise InputError(
+            f"'{atom.name}^{{{raised}}}' is ambiguous: it may be a power or the name {whole}. "
+            rf"Write ({atom.name})^{{{raised}}} for the power, or raise \mathrm{{{raised}}} for the name."
+        )
+
+    def require_one_look(self, name: str, atom: Atom, raised: bool) -> None:
+        """Fonts are dropped and labels lowered, which must not make one name of two."""
+        look = (atom.font if atom.font in ("script", "bold") else "", raised)
+        if self._looks.setdefault(name, look) != look and name != "R0":
+            raise InputError(f"{name} is set in two ways, which is ambiguous: it may be one name or two. Rename one.")
 
 
-def _quotient(above: Tokens, below: Tokens) -> tuple[Tokens, str]:
-    r"""Take the d off both parts of a quotient, however it is set: dS, {d}S, {dS}_u or \mathrm{dS}."""
-    time = re.fullmatch(r"(?:d|\\partial)(\w+)", _printed(below))
-    first = len(list(takewhile("{".__eq__, above)))
-    differential = re.fullmatch(r"(?:d|\\partial)(\w*)", token_at(above, first))
-    if not time or not differential or above[first] in GREEK.values():
-        return above, ""
-    rest = [Token(differential[1])] if differential[1] else []
-    return above[:first] + rest + above[first + 1 :], time[1]
-
-
-def _ungrouped(tokens: Tokens) -> Tokens:
-    """Give the tokens without braces that stand around all of them, or around a leading fraction."""
-    while tokens[:1] == ["{"] and tokens.count(Token("{")) == tokens.count(Token("}")):
-        content, end = argument(tokens, 0)
-        if end < len(tokens) and content[:1] not in ([r"\frac"], []):
-            break
-        tokens = content + tokens[end:]
-    return tokens
+def _fewest(ways: list[Factors]) -> list[Factors]:
+    return [factors for factors in ways if len(factors) == min(map(len, ways))]

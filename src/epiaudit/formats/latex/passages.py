@@ -1,180 +1,220 @@
-"""The mathematics of a manuscript, passage by passage, with its place in the text and the words around it."""
+"""The mathematics of a manuscript: its passages with their places, their statements, and the names that those give."""
 
 import re
+from bisect import bisect_left
+from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate, groupby, pairwise, takewhile
 
-from epiaudit.errors import InputError
-from epiaudit.formats.latex.statements import Statement, statements_in
-from epiaudit.formats.latex.tokens import (
-    PARAGRAPH,
-    Token,
-    Tokens,
-    argument,
-    bare,
-    commands,
-    enclosed,
-    text_of,
-    token_at,
-)
+from epiaudit.errors import InputError, require_shallow
+from epiaudit.formats.latex.atoms import BREAKS, RELATIONS, SIGNS, Atom, Atoms, atoms_of, printed, texts, written
+from epiaudit.formats.latex.names import Symbol, is_about_derivative, is_name, names_in, shape, symbol_of
+from epiaudit.formats.latex.tokens import Stream, Token, Tokens
+from epiaudit.model.units import number_and_unit
 
-_DISPLAY = re.compile(
-    r"\\begin\{((equation|align|alignat|xalignat|flalign|eqnarray|gather|multline|displaymath|math|dmath|empheq"
-    r"|IEEEeqnarray|numcases|subnumcases)|[dr]?cases|array|aligned|split|gathered)\*?\}"
+_DISPLAY = r"(?:equation|x?align(?:at)?|flalign|\w*eqnarray|gather|multline|(?:d|display)?math|empheq|\w*numcases)"
+_ANY = r"(?:\\.|[^\\])*?"  # a backslash takes the next character with it, so that \$ and \\[4pt] mark nothing
+_TITLE = r"(?:[^{}]|\{[^{}]*\}){0,300}"
+_LANDMARKS = (
+    r"(?P<inline>\$(?:\\.|[^\\$\n]|\$ ?= ?\$)++\$|\\\((?:\\[^()]|[^\\\n])*+\\\))",  # $a$ = $b$ is one formula
+    rf"(?:\$\$|\\\[|\\begin\{{(?P<name>{_DISPLAY}\*?)\}})(?P<display>{_ANY})"
+    r"(?:(?P<closed>(?(name)\\end\{(?P=name)\}|(?:\$\$|\\\])))|\Z)",
+    rf"(?P<rows>\\begin\{{(?P<layout>[dr]?cases|array|aligned|split|gathered)\}}{_ANY}(?:\\end\{{(?P=layout)\}}|\Z))",
+    rf"\\(?P<level>chapter|(?:sub)*section)\*? ?\{{(?=(?P<heading>{_TITLE}))",
+    r"\\(?P<end>begin|end)\{(?P<float>\w*(?:figure|table|tabu|tblr|subequations)\w*)\*?\}",
+    r"\\.|\n",
 )
-_WITH_ARGUMENT = ("alignat", "xalignat", "IEEEeqnarray", "numcases", "subnumcases", "empheq")
-_CLOSING = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
-_SECTIONS = commands("chapter section")
-_HEADINGS = _SECTIONS | commands("subsection subsubsection")
-_TABLE = re.compile(r"\\begin\{(tabular[xy*]?|longtable|tabu|tblr)\}")
-_FLOAT = re.compile(r"\\(begin|end)\{\w*(figure|table|tabular)")
 # Authors leave blank lines around a display. Such a line ends no paragraph if the sentence goes on after it.
 _GOES_ON = re.compile(
-    rf"(?: |\\par|\\noindent)*(?:[a-z$]|Here|Where|\\\[|{_DISPLAY.pattern}"
-    r"|\\(?:begin|end)\{(?:subequations|linenomath))"
+    rf"(\s|\\noindent)*+([a-z$]|Here|Where|\\\[|\\(begin|end)\{{({_DISPLAY}|subequations|linenomath))"
 )
+_SEPARATORS = (*BREAKS, ",", ";", ".", ":", r"\{", r"\}", r"\forall", r"\Rightarrow", r"\implies", r"\iff")
+# A sentence with one of these speaks of a case or of a distribution. Such words only ever keep a statement out.
+_CONDITION = re.compile(r"(?i)\b(if|when|whenever|unless|case|suppose|limit|equilibri\w+|eigenvalues?|priors?)\b")
 
 
-@dataclass(frozen=True)
-class Context:
-    """Where something stands: in which section and paragraph, under which heading, and with which labels."""
+@dataclass
+class Statement:
+    """An equation or an inequality, with any words that follow it."""
 
-    section: int = 0
-    paragraph: int = 0
-    heading: str = ""
-    labels: tuple[str, ...] = ()
-    caption: str = ""
+    atoms: Atoms
+    remark: str = ""
+
+    @property
+    def place(self) -> str:
+        return next((atom.place for atom in self.atoms if atom.place), "")
+
+    @cached_property
+    def relations(self) -> list[str]:
+        return [text for text in texts(self.atoms) if text in RELATIONS]
+
+    @cached_property
+    def sides(self) -> list[Atoms]:
+        cuts = [number for number, atom in enumerate(self.atoms) if atom.text in RELATIONS]
+        return [self.atoms[before + 1 : after] for before, after in pairwise([-1, *cuts, len(self.atoms)])]
+
+    @property
+    def equal_sides(self) -> list[Atoms]:
+        """The first side and those that are set equal to it: a, b and c in a = b = c < d."""
+        return self.sides[: len(list(takewhile("=".__eq__, self.relations))) + 1]
 
 
 @dataclass(eq=False)
 class Passage:
-    """A display or an inline formula, the `number`-th of the manuscript. Its `fault` says why it has no statements."""
+    """A display, an inline formula or a table, and where it stands. A `fault` says why equations could not be read."""
 
-    tokens: Tokens
-    statements: list[Statement]
-    fault: str
-    opening: Token
-    number: int
-    context: Context
-    lead_in: str  # the words of its sentence, up to here
-    after: str  # how the text goes on
+    number: int = 0
+    place: str = ""
+    section: int = 0
+    paragraph: int = 0
+    heading: str = ""
+    labels: tuple[str, ...] = ()
+    is_display: bool = False
+    lead_in: str = ""  # the words of its sentence up to here, or a table's caption
+    after: str = ""  # how the text goes on
+    statements: list[Statement] = field(default_factory=list)
+    fault: str = ""
+
+
+@dataclass
+class Given:
+    """A statement `name = right`, `name(arguments) = right` or `1/name = right`."""
+
+    symbol: Symbol
+    right: Atoms
+    statement: Statement
+    passage: Passage
+
+    @cached_property
+    def names(self) -> set[str]:
+        return names_in(self.right)
 
     @property
-    def is_display(self) -> bool:
-        return self.opening not in ("$", r"\(")
+    def is_sum(self) -> bool:
+        """Whether the right side only adds names."""
+        return bool(re.fullmatch(r"\w(\+\w)+", shape(self.right)[0].replace("(t)", "")))
+
+    @property
+    def is_special_case(self) -> bool:
+        return bool(_CONDITION.search(self.passage.lead_in + self.statement.remark))
+
+    @cached_property
+    def is_formula(self) -> bool:
+        """Whether it is a formula in other names, and no number, initial value or equation that is to be solved."""
+        with suppress(InputError):
+            if not re.fullmatch("(per .)?", number_and_unit(written(self.right))[1]):  # the d of 1/d is no unit
+                return False
+        return bool(self.names - {"e"}) and self.symbol.arguments != "0" and self.symbol.subject not in self.names
 
 
-def contents(tokens: Tokens) -> tuple[list[Passage], list[tuple[Tokens, Context]]]:
-    """List the passages and the tables in order. A text with no marks of mathematics is the inside of one display."""
-    tokens = list(tokens)
-    if not any(token in _CLOSING or _DISPLAY.fullmatch(token) for token in tokens):
-        tokens = [Token(r"\[", tokens[0].place if tokens else ""), *_with_rows(tokens), Token(r"\]")]
-    passages: list[Passage] = []
-    tables = []
-    position, context, sentence = 0, Context(), ""
-    while position < len(tokens):
-        token = tokens[position]
-        if token in _CLOSING or _DISPLAY.fullmatch(token):
-            content, position = _content(tokens, position)
-            if token == "$" and re.match(r" ?= ?\$", "".join(tokens[position : position + 4])):  # $a$ = $b$
-                right, position = _content(tokens, tokens.index(token, position))
-                content += [Token("=", token.place), *right]
-            own = replace(context, labels=context.labels + _arguments_of(r"\label", content))
-            after = re.sub(r"\$|~|\\[, ]", " ", "".join(tokens[position : position + 40]))
-            passages.append(Passage(content, *_statements(content), token, len(passages), own, sentence, after))
+class Manuscript:
+    """The `passages` and `tables` of a text in order, and its `givens` by name.
+
+    A text with no marks of mathematics is the inside of one display.
+    """
+
+    def __init__(self, tokens: Tokens) -> None:
+        if not re.search(rf"\$|(?<!\\)\\[(\[]|\\begin\{{({_DISPLAY}|cases|array|split|gathered)", "".join(tokens)):
+            lines = [[Token("" if r"\\" in tokens else r"\\"), *line] for _, line in groupby(tokens, lambda t: t.place)]
+            tokens = [Token(r"\[", "line 1"), *(token for line in lines for token in line), Token(r"\]")]
+        self._tokens, self._starts = tokens, list(accumulate(map(len, tokens), initial=0))
+        self.passages: list[Passage] = []
+        self.tables: list[tuple[Tokens, Passage]] = []
+        self.givens: dict[str, list[Given]] = defaultdict(list)
+        self._scan("".join(tokens))
+
+    def _between(self, start: int, end: int) -> Tokens:
+        return self._tokens[bisect_left(self._starts, start) : bisect_left(self._starts, end)]
+
+    def _scan(self, text: str) -> None:
+        here, caption, open_tables = Passage(), "", []
+        sentence, position = "", 0
+        for mark in re.finditer("|".join(_LANDMARKS), text):
+            if mark["inline"] or mark["rows"] or mark["display"] is not None:
+                sentence = re.split(r"\.|section\*?\{", sentence + text[position : mark.start()])[-1][-300:]
+                position = mark.end()
+                self._add(mark, replace(here, lead_in=sentence, after=text[position : position + 60]))
+            elif mark["level"]:
+                heading = re.sub(r"\\[a-z]+\{|[{}$]", "", mark["heading"])
+                section = here.section + ("sub" not in mark["level"])
+                here = Passage(section=section, paragraph=here.paragraph + 1, heading=heading)
+            elif mark["float"] == "subequations":
+                here.labels = tuple(re.findall(r"^\s*\\label\{(.*?)\}", text[mark.end() : mark.end() + 200]))
+                here.labels *= mark["end"] == "begin"
+            elif mark["float"] or (mark[0] == "\n" and not _GOES_ON.match(text, mark.end(), mark.end() + 200)):
+                here.paragraph += 1
+            if mark["float"] == "table":
+                rest = text[mark.start() : mark.end() + 20_000].partition(r"\end{table")[0]
+                caption = "".join(re.findall(rf"\\caption[^{{]{{0,99}}\{{({_TITLE})", rest)[:1])
+            elif re.match("tabu|longtable|tblr", mark["float"] or "") and mark["end"] == "begin":
+                open_tables.append(mark.end())
+                require_shallow(len(open_tables))
+            elif re.match("tabu|longtable|tblr", mark["float"] or "") and open_tables:
+                self.tables.append((self._between(open_tables.pop(), mark.start()), replace(here, lead_in=caption)))
+
+    def _add(self, mark: re.Match[str], passage: Passage) -> None:
+        passage.number, passage.is_display = len(self.passages), not mark["inline"]
+        passage.place = self._tokens[bisect_left(self._starts, mark.start())].place
+        passage.labels += tuple(re.findall(r"\\label\{([^{}]*)\}", mark[0]))
+        self.passages.append(passage)
+        try:
+            if mark["display"] is not None and not mark["closed"]:
+                raise InputError("the mathematics that opens here is never closed. The file may have been cut short.")
+            content = Stream(self._between(*mark.span("display" if mark["closed"] else 0)))
+            if re.search("alignat|IEEE|numcases|empheq", mark["name"] or ""):  # these begin with their layout
+                content.optional(), content.argument()
+            passage.statements = _statements(atoms_of(content.waiting[::-1]))
+        except InputError as error:
+            passage.statements = []
+            passage.fault = str(error) if re.search(r"\\dot(?!s)|d[} ]*t\b|'\S* ?&? ?=", mark[0][:9999]) else ""
+        for statement in passage.statements:
+            for left, right in _pairs(statement.equal_sides):
+                symbol = symbol_of(left)
+                if symbol and not re.fullmatch("[2-9]", printed(symbol.atom.raised)):  # S^2 is no name
+                    self.givens[symbol.atom.full_name].append(Given(symbol, right, statement, passage))
+
+
+def _pairs(sides: list[Atoms]) -> list[tuple[Atoms, Atoms]]:
+    """Pair each name among equal sides with the side that gives it. In a = b = 1, both are given."""
+    if len(sides) > 1 and not is_name(sides[0]) and is_name(sides[1]) and "+" in texts(sides[0]):  # S + I + R = N
+        return [(sides[1], sides[0])]
+    names = 1 + len(list(takewhile(lambda side: is_name(side) or printed(side)[:2] == "1/", sides[1:-1])))
+    return [(left, sides[names]) for left in sides[:names] if len(sides) > 1]
+
+
+def _statements(atoms: Atoms) -> list[Statement]:
+    """Cut atoms into statements, whatever the rows and columns in which they are set.
+
+    They are first cut into pieces at every break, punctuation mark and word. A piece that opens no statement goes on
+    from the last, after a break, which the reader of formulas refuses unless one sign stands there.
+    """
+    groups = groupby(atoms, lambda atom: None if atom.text in _SEPARATORS else atom.font == "prose")
+    pieces = [list(piece) for is_prose, piece in groups if is_prose is not None]
+    statements = [Statement([])]
+    has_relation = False
+    for piece, (following, *_) in pairwise([*pieces, [Atom("")]]):
+        last, first = statements[-1], piece[0]
+        ending = "".join(texts(last.atoms[-1:]))
+        is_awaited = ending in (*SIGNS, *RELATIONS, "(", "[")
+        is_equation = any(atom.text in RELATIONS for atom in [*piece, following])
+        is_word = len(piece) == 1 and len(first.text) > 3 and first.font not in ("", "greek") and not is_equation
+        if (first.font == "prose" or is_word) and not is_awaited and following.text not in ("*", "/"):
+            last.remark += " " + " ".join(texts(piece))
             continue
-        if len(token) > 1:
-            context = _context_after(tokens, position, context)
-        if _TABLE.fullmatch(token):
-            tables.append((_environment(tokens, position), context))
-        words = " " if token in (PARAGRAPH, "~", r"\,", "\\ ") else token
-        sentence = "" if token == "." or token in _HEADINGS else (sentence + words)[-300:]
-        position += 1
-    return passages, tables
-
-
-def _context_after(tokens: Tokens, position: int, context: Context) -> Context:
-    token = tokens[position]
-    if token in _HEADINGS:
-        title = [each for each in tokens[position : position + 200] if each != "*"]
-        heading = re.sub(r"\\[a-z]+\{|[{}$]", "", "".join(_arguments_of(token, title)[:1]))
-        return Context(context.section + (token in _SECTIONS), context.paragraph + 1, heading)
-    if token.endswith("{subequations}"):
-        return replace(context, labels=_arguments_of(r"\label", _environment(tokens, position)))
-    if re.match(r"\\(begin|end)\{table", token):
-        context = replace(context, caption="".join(_arguments_of(r"\caption", _environment(tokens, position))))
-    is_break = token == PARAGRAPH and not _GOES_ON.match("".join(tokens[position : position + 30]))
-    return replace(context, paragraph=context.paragraph + 1) if is_break or _FLOAT.match(token) else context
-
-
-def _environment(tokens: Tokens, start: int) -> Tokens:
-    r"""Take what lies between a \begin and its \end. Nothing does if the token at `start` is itself the \end."""
-    with suppress(InputError):
-        if tokens[start].startswith(r"\begin"):
-            return enclosed(tokens, start, tokens[start].replace(r"\begin", r"\end"))[0]
-    return []
-
-
-def _arguments_of(command: str, tokens: Tokens) -> tuple[str, ...]:
-    with suppress(InputError):
-        return tuple(text_of(argument(tokens, n + 1)[0]) for n, token in enumerate(tokens) if token == command)
-    return ()
-
-
-def _with_rows(tokens: Tokens) -> Tokens:
-    """Make each line a row, for equations that were pasted one to a line."""
-    if r"\\" in tokens:
-        return tokens
-    rows: Tokens = []
-    for token in tokens:
-        if rows and token.place != rows[-1].place:
-            rows.append(Token(r"\\", token.place))
-        rows.append(token)
-    return rows
-
-
-def _content(tokens: Tokens, start: int) -> tuple[Tokens, int]:
-    """Take what lies inside the mathematics that opens at `start`, and give the position after it."""
-    opening = tokens[start]
-    closing = _CLOSING.get(opening) or opening.replace(r"\begin", r"\end")
-    stops = ("$", "$$", PARAGRAPH) if opening == "$" else (closing,)
-    end = next((n for n in range(start + 1, len(tokens)) if tokens[n] in stops), len(tokens))
-    content = [token for token in tokens[start + 1 : end] if token != "$"]
-    if opening == "$" and token_at(tokens, end) == "$$":  # $a$$b$
-        tokens[end] = Token("$", tokens[end].place)
-        return content, end
-    if token_at(tokens, end) != closing:
-        return ([], start + 1) if opening == "$" else ([*content, Token(r"\unclosed")], end)
-    environment = _DISPLAY.fullmatch(opening)
-    name = environment[2] if environment else "display"
-    if not name:  # such as cases or array, outside any display
-        return [opening, *content, tokens[end]], end + 1
-    if name == "empheq" and "]" in content[:60] and token_at(content, 0) == "[":
-        content = content[content.index(Token("]")) + 1 :]
-    if name in _WITH_ARGUMENT and "}" in content:
-        content = [Token(r"\phantom"), *content]  # so that its first argument is dropped
-    return content, end + 1
-
-
-def _statements(content: Tokens) -> tuple[list[Statement], str]:
-    if content[-1:] == [r"\unclosed"]:
-        return [], "the mathematics that opens here is never closed. The file may have been cut short."
-    try:
-        return statements_in(_without_outer_braces(bare(content))), ""
-    except InputError as error:
-        return [], str(error)
-
-
-def _without_outer_braces(tokens: Tokens) -> Tokens:
-    r"""Remove braces around a whole equation, as in \displaystyle{a = b}."""
-    kept: Tokens = []
-    position = 0
-    while position < len(tokens):
-        if tokens[position] == "{" and kept[-1:] not in (["_"], ["^"]):
-            content, position = argument(tokens, position)
-            is_equation = "=" in content or any(token.startswith(r"\begin{") for token in content)
-            kept += _without_outer_braces(content) if is_equation else [Token("{"), *content, Token("}")]
+        if not is_awaited and re.fullmatch(r"(\\[lc]?dots)*\([0-9][0-9.]*[a-z]?\)", printed(piece)):
+            continue  # an equation's number
+        if first.text in RELATIONS or not last.atoms:
+            goes_on = True
+        elif is_equation and has_relation and is_about_derivative(Statement(piece).sides[0]):
+            goes_on = False
         else:
-            kept.append(tokens[position])
-            position += 1
-    return kept
+            goes_on = is_awaited or first.text in SIGNS or (has_relation and not is_equation)
+        if not goes_on:
+            statements.append(Statement([]))
+        elif ending not in ("", *RELATIONS) and first.text not in RELATIONS:
+            last.atoms.append(Atom(r"\\"))
+        statements[-1].atoms += piece
+        has_relation = (has_relation and goes_on) or any(atom.text in RELATIONS for atom in piece)
+    return statements

@@ -1,248 +1,207 @@
-"""LaTeX as a list of tokens, and its mathematics without what only changes the look. Nothing here runs TeX."""
+r"""A text as TeX's tokens, with its own simple macros expanded and the files of its \input put in. TeX is never run."""
 
 from __future__ import annotations
 
 import re
+from pathlib import Path
+from typing import NamedTuple
 
 from epiaudit import limits
-from epiaudit.errors import InputError, place, require_shallow
-from epiaudit.model.notation import GREEK, plain
+from epiaudit.errors import InputError, place
+from epiaudit.files import decoded, file_beside, read_bytes
 
-PARAGRAPH = r"\par"
+PARAGRAPH = "\n"
 # A comment takes the end of its line with it, unless a blank line follows.
-_TOKEN = re.compile(r"(?s)%[^\n]*(?:\n[ \t]*+(?!\s))?|\\(?:begin|end) *\{[\w*@ ]+\}|\\[A-Za-z@]+|\\.|\$\$|\s+|.")
-_OPTION = re.compile(r" ?\[(?:[tcb]|-?[0-9.]* ?(?:pt|em|ex|mm|cm|in|\\[a-z]+) ?)\]")
-BRACKETS = {"(": ")", "[": "]", r"\{": r"\}"}
-
-
-def commands(names: str) -> frozenset[str]:
-    return frozenset("\\" + name for name in names.split())
-
-
-_SIZES = commands(
-    "left right middle mleft mright big bigl bigr bigm Big Bigl Bigr Bigm bigg biggl biggr biggm Bigg Biggl Biggr Biggm"
+_TOKEN = re.compile(r"(?s)%[^\n]*(?:\n[ \t]*+(?!\s))?|\\(?:begin|end) *\{[\w*@ ]+\}|\\[A-Za-z@]+|\\.|\s+|.")
+_NOT_SET = re.compile(
+    r"(?ms)^[^%\n]*?\\begin\{(verbatim|Verbatim|lstlisting|minted|comment|tikzpicture)\}.*?(?:\\end\{\1\}|\Z)"
 )
-_SPACES = commands(", ; : ! > / thinspace medspace thickspace enspace xspace space") | {"\\ ", "\\\n", "~", PARAGRAPH}
-_INVISIBLE = commands(
-    "displaystyle textstyle scriptstyle nonumber notag limits nolimits allowbreak displaybreak small footnotesize "
-    "scriptsize normalsize large Large hfill relax boxed lefteqn shoveleft shoveright mathop mathord "
-    "smash protect mathstrut strut noindent centering smallskip medskip bigskip hline rm it bf sf"
-)
-_WITHOUT_ARGUMENT = commands("label tag hspace vspace phantom hphantom vphantom color textcolor noalign footnote")
-_WITHOUT_ARGUMENT |= commands("cite citep citet cline rowcolor cellcolor")
-_UPRIGHT = commands("mathrm text textrm textnormal textup mbox hbox operatorname mathsf textsf mathtt texttt textsc")
-_FONTS = dict.fromkeys(_UPRIGHT, "upright") | dict.fromkeys(commands("mathit textit emph mathnormal"), "italic")
-_FONTS |= dict.fromkeys(commands("mathbf textbf boldsymbol bm pmb"), "bold")
-_FONTS |= dict.fromkeys(commands("mathcal mathscr mathfrak mathbb"), "script")
-_TEXT = commands("text textrm textnormal textup mbox hbox textit textbf emph intertext shortintertext")
-_SWITCHES = {r"\rm": r"\mathrm", r"\it": r"\mathit", r"\bf": r"\mathbf", r"\cal": r"\mathcal", r"\sf": r"\mathsf"}
-_PROSE = re.compile(r"(?i)and|or|where|with|for|if|when|otherwise|(day|week|month|year|hour|yr)s?")
-# The commands that mean the same as a plain token.
-_SYNONYMS = {
-    r"\frac": "dfrac tfrac cfrac nicefrac sfrac",
-    "*": "cdot times ast star bullet centerdot cdotp",
-    "/": "div slash",
-    "<=": "le leq leqslant leqq",
-    ">=": "ge geq geqslant geqq",
-    "!=": "ne neq",
-    "<": "lt",
-    ">": "gt",
-    "=": "equiv coloneqq triangleq doteq eqqcolon",
-    "'": "prime",
-    "|": "vert lvert rvert",
-    "[": "lbrack",
-    "]": "rbrack",
-    r"\{": "lbrace",
-    r"\}": "rbrace",
-    r"\quad": "qquad",
-    r"\\": "cr newline",
-    "d": "dd dif",
-    "R": "Re",
-    "ell": "ell",
-    r"\dot": "Dot",
-}
-_GREEK_NAMES = frozenset(GREEK.values())
-_PLAIN_SPELLINGS = GREEK | {command: token for token, names in _SYNONYMS.items() for command in commands(names)}
-_PLAIN_SPELLINGS |= {f"\\{shape}{name}": name for name in _GREEK_NAMES for shape in ("", "up")}
-_PLAIN_SPELLINGS |= {f"\\var{name}": name for name in _GREEK_NAMES if name.istitle()}
-_PLAIN_SPELLINGS |= dict.fromkeys(_SPACES, " ")
+_DEFINER = re.compile(r"\\((|re)newcommand|providecommand|DeclareRobustCommand|DeclareMathOperator|g?def|let)")
+_PROGRAM = re.compile(r"\\(if(?!f$)|@|csname|futurelet|the$|mathchoice|[egx]?def$|let$)")
 
 
 class Token(str):
-    """A character, a command or a word, with its `place` in the files and the `font` in which it is set."""
+    """A character or a command, with its `place` in the files, and the `depth` of the macros and files around it.
+
+    Its `kind` is "unexpanded" for a macro that we cannot expand, and "built in" for a command that is none.
+    """
 
     place: str
-    font: str
+    depth: int
+    kind: str
 
-    def __new__(cls, text: str, place: str = "", font: str = "") -> Token:
+    def __new__(cls, text: str, place: str = "", depth: int = 0, kind: str = "") -> Token:
         token = super().__new__(cls, text)
-        token.place, token.font = place, font
+        token.place, token.depth, token.kind = place, depth, kind
         return token
 
 
 Tokens = list[Token]
 
 
-def tokens_of(text: str, file: str = "") -> Tokens:
-    r"""Cut a text into tokens, without its comments. Any run of white space is one token.
+def tokens_of(text: str, file: str = "", depth: int = 0) -> Tokens:
+    r"""Cut a text into tokens, without its comments and its verbatim parts. Any run of white space is one token.
 
     >>> tokens_of(r"\begin{align}\mu  S % deaths")
     ['\\begin{align}', '\\mu', ' ', 'S', ' ']
     """
     tokens: Tokens = []
     line, where = 1, place(1, file=file)
-    for written in _TOKEN.findall(text):
-        if written.isspace():
-            tokens.append(Token(PARAGRAPH if written.count("\n") > 1 else " ", where))
+    for written in _TOKEN.findall(_NOT_SET.sub(lambda code: "%\n" * code[0].count("\n"), text)):
+        if written.isspace() or written == r"\par":
+            tokens.append(Token(" " if written.isspace() and written.count("\n") < 2 else PARAGRAPH, where))
         elif written[0] != "%":
-            tokens.append(Token(written if len(written) < 3 else "".join(written.split()), where))
+            tokens.append(Token("\\ " if written[1:].isspace() else written.replace(" ", ""), where, depth))
         if "\n" in written:
             line += written.count("\n")
             where = place(line, file=file)
     return tokens
 
 
-def text_of(tokens: Tokens) -> str:
-    """Give the tokens as text, for a message."""
-    return " ".join("".join(f"\\{token} " if token in _GREEK_NAMES else token for token in tokens).split())
+class Stream:
+    """Tokens that are taken from the front, as TeX takes them. Spaces before a token or an argument are passed over."""
+
+    def __init__(self, tokens: Tokens) -> None:
+        self.waiting = tokens[::-1]
+
+    def peek(self) -> str:
+        """Show the next token, or nothing at the end."""
+        return next((token for token in reversed(self.waiting) if token != " "), "")
+
+    def take(self) -> Token:
+        while self.waiting:
+            if (token := self.waiting.pop()) != " ":
+                return token
+        return Token("")
+
+    def skip(self, token: str) -> bool:
+        """Take this token if it comes next, and tell whether it did."""
+        return self.peek() == token and bool(self.take())
+
+    def until(self, *closing: str) -> Tokens:
+        """Take the tokens up to a closing one that is outside all braces. That one is dropped."""
+        taken: Tokens = []
+        braces = 0
+        while self.waiting and ((token := self.waiting.pop()) not in closing or braces > 0):
+            braces += (token == "{") - (token == "}")
+            taken.append(token)
+        return taken
+
+    def argument(self) -> Tokens:
+        return self.until("}") if self.skip("{") else [self.take()]
+
+    def optional(self) -> Tokens | None:
+        return self.until("]") if self.skip("[") else None
 
 
-def unknown_command(tokens: Tokens) -> str:
-    """Say why the first token cannot be read, if it is a command that means nothing to us."""
-    if tokens and tokens[0].font == "unexpanded":
-        return f"the macro {tokens[0]} is too involved to be expanded without TeX. Write its meaning here."
-    if tokens and re.fullmatch(r"\\[A-Za-z]+", tokens[0]) and tokens[0] != r"\frac":
-        return f"{tokens[0][:40]} is not supported, and no macro of that name was found."
-    return ""
+class _Macro(NamedTuple):
+    body: Tokens
+    arguments: int = 0
+    default: Tokens | None = None  # of the first argument, which is then optional
 
 
-def after_spaces(tokens: Tokens, position: int) -> int:
-    while position < len(tokens) and tokens[position] == " ":
-        position += 1
-    return position
+class Expansion(Stream):
+    r"""Gives the tokens that TeX would set. Its `notices` name each file that was not read.
 
-
-def after_option(tokens: Tokens, position: int) -> int:
-    r"""Pass over an option of layout, such as the [4pt] of \\[4pt] or the [t] of an array."""
-    is_option = _OPTION.match("".join(tokens[position : position + 20]))
-    return tokens.index(Token("]"), position) + 1 if is_option else position
-
-
-def token_at(tokens: Tokens, position: int) -> str:
-    """Give the first token from this position that is not a space, or nothing at the end."""
-    position = after_spaces(tokens, position)
-    return tokens[position] if position < len(tokens) else ""
-
-
-def enclosed(tokens: Tokens, start: int, closing: str) -> tuple[Tokens, int]:
-    """Give what lies between the bracket at `start` and its partner, and the position after them."""
-    depth = 1
-    for position in range(start + 1, len(tokens)):
-        if tokens[position] == closing:
-            depth -= 1
-        elif tokens[position] == tokens[start]:
-            depth += 1
-            require_shallow(depth)
-        if depth == 0:
-            return tokens[start + 1 : position], position + 1
-    raise InputError(f"unclosed bracket '{tokens[start]}' in '{text_of(tokens[start : start + 30])}'. Add '{closing}'.")
-
-
-def argument(tokens: Tokens, position: int) -> tuple[Tokens, int]:
-    """Give a command's argument as TeX takes it, one token or a group in braces, and the position after it."""
-    position = after_spaces(tokens, position)
-    if position == len(tokens):
-        raise InputError(f"the formula ends too soon, after '{text_of(tokens[-20:])}'.")
-    if tokens[position] == "{":
-        return enclosed(tokens, position, "}")
-    return [tokens[position]], position + 1
-
-
-def without_spaces(tokens: Tokens) -> Tokens:
-    return [token for token in tokens if token != " "]
-
-
-def bare(tokens: Tokens, depth: int = 0) -> Tokens:
-    r"""Give mathematics without sizes, labels and colours. A name is one token, and so are words of prose.
-
-    >>> bare(tokens_of(r"\left(\mathit{cfr}\cdot\mu\right)\label{a}\text{ for all }"))
-    ['(', 'cfr', '*', 'mu', ')', 'for all']
+    >>> "".join(Expansion(r"\newcommand{\half}[1]{\frac{#1}{2}}\half{x}", None).tokens())
+    '\\frac{x}{2}'
     """
-    if depth > limits.BRACKET_NESTING:
-        raise InputError(f"fonts are nested deeper than the limit of {limits.BRACKET_NESTING}.")
-    kept: Tokens = []
-    position = 0
-    while position < len(tokens):
-        token = tokens[position]
-        position += 1
-        if token in _SIZES:
-            if token_at(tokens, position) == ".":
-                position = after_spaces(tokens, position) + 1
-        elif token in _WITHOUT_ARGUMENT:
-            if token_at(tokens, position) == "*":
-                position += 1
-            _, position = argument(tokens, position)
-        elif token in (r"\overset", r"\stackrel"):
-            above, position = argument(tokens, position)
-            if "".join(bare(above, depth + 1)).strip() in (".", "*"):
-                kept.append(Token(r"\dot", token.place))
-            elif "=" not in tokens[position : position + 3]:  # words above an equals sign are dropped
-                kept.append(token)
-        elif token in (r"\multicolumn", r"\multirow"):
-            content, position = argument(tokens, argument(tokens, argument(tokens, position)[1])[1])
-            kept += bare(content, depth + 1)
-        elif token in (r"\ensuremath", r"\num", r"\si"):
-            content, position = argument(tokens, position)
-            kept += bare(content, depth + 1)
-        elif token in (r"\underbrace", r"\overbrace"):
-            content, position = argument(tokens, position)
-            kept += _in_braces(bare(content, depth + 1))
-            if token_at(tokens, position) in ("_", "^"):
-                _, position = argument(tokens, after_spaces(tokens, position) + 1)
-        elif token in _FONTS or token in _TEXT:
-            content, position = argument(tokens, position)
-            kept += _in_font(token, bare(content, depth + 1))
-        elif token == "{" and token_at(tokens, position) in _SWITCHES:
-            font = _SWITCHES[token_at(tokens, position)]
-            content, position = enclosed(tokens, position - 1, "}")
-            content = content[after_spaces(content, 0) + 1 :]
-            kept += _in_braces(_in_font(font, bare(content[after_spaces(content, 0) :], depth + 1)))
-        elif token == "=" and kept and kept[-1] in ("<", ">", "!", ":", "="):
-            kept[-1] = Token(kept[-1].strip(":=") + "=", token.place)
-        elif token not in _INVISIBLE:
-            kept += _plain_tokens(token)
-    return kept
+
+    def __init__(self, text: str, folder: Path | None) -> None:
+        super().__init__(tokens_of(text))
+        self.folder = folder
+        self.macros: dict[str, _Macro | None] = {}  # None for one that we cannot expand
+        self.notices: list[str] = []
+        self.size, self.files = len(self.waiting), 0
+
+    def tokens(self) -> Tokens:
+        done: Tokens = []
+        # The \end{document} of a \subfile ends nothing.
+        while self.waiting and ((token := self.waiting.pop()) != r"\end{document}" or token.depth):
+            if token == r"\begin{document}" and token not in done[:1]:
+                done = [token]
+            elif token in self.macros and not token.kind:
+                self._expand(token)
+            elif _DEFINER.fullmatch(token):
+                self._define(token)
+            elif token == r"\iffalse":
+                self._skip_false_branch()
+            elif token in (r"\input", r"\include", r"\subfile", r"\usepackage"):
+                self._input(token)
+            else:
+                done.append(token)
+        return done
+
+    def _push(self, tokens: Tokens) -> None:
+        self.size += len(tokens) + 1
+        if self.size > limits.LATEX_TOKENS:
+            raise InputError(f"with its macros expanded, the text passes the limit of {limits.LATEX_TOKENS:,} tokens.")
+        self.waiting += reversed(tokens)
+
+    def _define(self, definer: Token) -> None:
+        self.skip("*")
+        name = "".join(self.argument()).strip()
+        if definer == r"\let":
+            self.skip("=")
+            meaning = self.take()
+            macro = self.macros.get(meaning, _Macro([Token(meaning, kind="built in")]))
+        elif definer.endswith("def"):
+            pattern = "".join(self.until("{")).replace(" ", "")
+            body = self.until("}")
+            macro = _simple(body, len(pattern) // 2) if "#1#2#3#4#5#6#7#8#9".startswith(pattern) else None
+        else:
+            count, default = "".join(self.optional() or []).strip(), self.optional()
+            macro = _simple(self.argument(), int(count) if re.fullmatch("[1-9]", count) else 0, default)
+        if name.startswith("\\") and not (definer == r"\providecommand" and name in self.macros):
+            self.macros[name] = macro
+
+    def _skip_false_branch(self) -> None:
+        depth = 1
+        while depth and (token := self.take()):
+            depth -= token == r"\fi" or (token == r"\else" and depth == 1)
+            depth += token.startswith(r"\if") and token not in (r"\iff", r"\ifthenelse")
+
+    def _expand(self, name: Token) -> None:
+        """Put a macro's meaning next in line. One that cannot be expanded stays, and matters only if it is used."""
+        if name.depth > limits.LATEX_MACRO_NESTING:  # as when it calls itself
+            self.macros[name] = None
+        body, count, default = self.macros[name] or _Macro([Token(name, kind="unexpanded")])
+        given = [] if default is None else [self.until("]") if self.skip("[") else default]
+        given += [self.argument() for _ in range(count - len(given))]
+        arguments = {str(number): argument for number, argument in enumerate(given, start=1)}
+        meaning: Tokens = []
+        for token in body:
+            if meaning[-1:] == ["#"] and token in arguments and len(meaning) <= limits.LATEX_TOKENS:
+                meaning[-1:] = arguments[token]
+            else:
+                meaning.append(Token(token, name.place, name.depth + 1, token.kind))
+        self._push(meaning)
+
+    def _input(self, command: Token) -> None:
+        """Put another file next in line. A package is read only if it lies beside the manuscript."""
+        self.optional()
+        written = self.argument() if self.peek() == "{" else [self.take(), *self.until(" ", PARAGRAPH)]
+        ending = ".sty" if command == r"\usepackage" else ".tex"
+        name = "".join(written).strip().removesuffix(ending)[:200].replace("\0", "") + ending
+        try:
+            path = file_beside(name, self.folder)
+            if not path.is_file():
+                raise InputError("there is no such file.")
+            text = decoded(read_bytes(path, limits.YAML_BYTES))
+        except InputError as error:
+            if ending == ".tex":
+                self.notices.append(f"{name}, which {command.place} brings in, was not read: {error}")
+            return
+        self.files += 1
+        if self.files > limits.LATEX_FILES:
+            limit = f"the limit of {limits.LATEX_FILES} files"
+            raise InputError(f"a file brings itself in, or there are more than {limit}.", command.place)
+        self._push(tokens_of(text, name, depth=1))
 
 
-def _plain_tokens(token: Token) -> Tokens:
-    if token in _PLAIN_SPELLINGS:
-        return [Token(_PLAIN_SPELLINGS[token], token.place)]
-    if token.isascii() or len(token) > 1:
-        return [token]
-    # Pasted signs: a minus, a raised digit, a styled letter.
-    characters = re.findall(r"[<>]=|.", plain(token).replace("^(", "^{").replace(")", "}"))
-    return [Token(GREEK.get(character, character), token.place) for character in characters]
-
-
-def _in_braces(tokens: Tokens) -> Tokens:
-    return [Token("{"), *tokens, Token("}")]
-
-
-def _in_font(command: str, content: Tokens) -> Tokens:
-    """Give one token for a word or for prose. Anything else keeps its tokens."""
-    written = "".join(content).replace(r"\_", "_")
-    letters = without_spaces(content)
-    if not letters:
-        return content
-    where, font = letters[0].place, _FONTS.get(command, "upright")
-    if len(letters) == 1 and letters[0].isidentifier():
-        return [Token(letters[0], where, font)]
-    is_spelt_out = all(len(token) == 1 or token == r"\_" for token in letters) and "_" not in letters
-    if _PROSE.fullmatch(written.strip()) and command != r"\operatorname":
-        return [Token(written.strip(), where, "prose")]
-    if is_spelt_out and written.isidentifier() and "intertext" not in command:
-        return [Token(written, where, font)]
-    is_text = command in _TEXT and re.search(r"[^\W\d]", written)
-    if is_text or (is_spelt_out and re.search("[a-z]{2} +[a-z]{2}", written)):
-        return [Token(written.strip(), where, "prose")]
-    return _in_braces(content)
+def _simple(body: Tokens, arguments: int, default: Tokens | None = None) -> _Macro | None:
+    r"""Keep the branch of an \ifmmode that is for mathematics. Any other programming makes a macro too involved."""
+    if [token for token in body if token in (r"\ifmmode", r"\else", r"\fi")] == [r"\ifmmode", r"\else", r"\fi"]:
+        del body[body.index(Token(r"\else")) : body.index(Token(r"\fi")) + 1]
+        body.remove(Token(r"\ifmmode"))
+    return None if any(map(_PROGRAM.match, body)) else _Macro(body, arguments, default)

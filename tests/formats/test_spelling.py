@@ -145,6 +145,7 @@ def test_a_total_whose_members_are_in_doubt_is_refused(equations, more):
         "S: r*S*(1 - (S + I)/N); I: 0",
         "S: A - b*S*I/(N + I) - m*S; I: b*S*I/(N + I) - m*I",
         "A: f*(1 - A/N)*M - e*A; M: e*A - m*M",
+        "S: (S + I + R + a)^60/N; I: -I; R: -R",
         "S: A - r*S*I/N - m*S; I: r*S*I/N - I/N",
     ],
 )

@@ -4,13 +4,14 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
 from epiaudit.algebra.expansion import Expansion, terms_in
 from epiaudit.algebra.rational import is_zero
-from epiaudit.errors import InputError, at, suggestion
+from epiaudit.errors import InputError, NotApplicable, at, suggestion
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.grammar import FUNCTION_NAMES
 from epiaudit.model.model import Model
@@ -68,7 +69,10 @@ def _sizes(model: Model) -> set[sp.Symbol]:
     states = set(model.state_symbols)
     if not any(power.exp == -1 for rate in model.rates.values() for power in rate.atoms(sp.Pow)):
         return set()
-    terms = [term for rate in model.rates.values() for term in terms_in(rate, states).items()]
+    terms: list[tuple[sp.Expr, sp.Expr]] = []
+    for rate in model.rates.values():
+        with suppress(NotApplicable):  # a rate that is too large to multiply out must not stop the reading
+            terms += terms_in(rate, states).items()
     equations_with = Counter(carrier for carrier, _ in terms)
     sizes: set[sp.Expr] = set()
     others: set[sp.Symbol] = set()

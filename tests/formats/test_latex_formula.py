@@ -29,6 +29,7 @@ def read(latex, names=()):
         (r"\beta S(t) I^2(t)", "beta*S*I^2"),
         (r"1.5\times10^{-3} S + 40\% I", "0.0015*S + 0.4*I"),
         (r"e^{-\mu\tau} S + \mathrm{e}^{2} + \exp\left(-kI\right)", "exp(-mu*tau)*S + exp(2) + exp(-k*I)"),
+        (r"\exp{-kI} + \ln{ab}", "exp(-k*I) + ln(a*b)"),
         (r"\frac{I^n}{K^n + I^n}", "I^n/(K^n + I^n)"),
         (r"\sqrt{\frac{a}{b}} + \sqrt[3]{c} + \ln S - \max\{a, b\}", "sqrt(a/b) + c^(1/3) + ln(S) - max(a, b)"),
         (
@@ -56,6 +57,7 @@ def test_a_formula_means_what_is_printed(latex, plain):
         r"\mu/{b c}",
         r"{a + b} \mu",
         r"c - {a + \mu}",
+        r"\mu {ab}^2",
         r"\beta^h S",
         r"\beta^1 S",
         r"\beta(I) S",
@@ -87,6 +89,8 @@ def test_two_readings_are_refused(latex):
     ("latex", "cause"),
     [
         (r"\sum_j b_j", "each term"),
+        (r"\exp(-k)' S", "out of place"),
+        (r"10^{-3}\%", "out of place"),
         (r"\mine S", "no macro of that name"),
         (r"\frac{a}{b", "unclosed"),
         (r"\frac{a}", "too soon"),

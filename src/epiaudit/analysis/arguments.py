@@ -5,7 +5,7 @@ import math
 import sympy as sp
 
 from epiaudit.errors import InputError
-from epiaudit.model.constants import Value, constant
+from epiaudit.model.formula import Value, constant
 
 Span = tuple[float, float]
 

@@ -22,7 +22,7 @@ from epiaudit.analysis.bookkeeping.conservation import conserved_totals, totals_
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree
 from epiaudit.errors import InputError, NotApplicable, require_known
 from epiaudit.formats.scenario import scenario_of
-from epiaudit.model.constants import Value, constant
+from epiaudit.model.formula import Value, constant
 from epiaudit.model.model import Model
 from epiaudit.numerics.totals import Totals
 

@@ -25,7 +25,7 @@ from epiaudit.claims.syntax.notation import abbreviations, assumptions, free_var
 from epiaudit.claims.syntax.statements import Comparison, Joined, Property, Relation, Statement, atoms, conjuncts
 from epiaudit.claims.syntax.terms import Table, Term, call_of
 from epiaudit.errors import InputError, NotApplicable
-from epiaudit.model.constants import constant
+from epiaudit.model.formula import constant
 from epiaudit.model.model import Model
 from epiaudit.model.printing import rounded
 

@@ -9,7 +9,7 @@ from epiaudit.claims.syntax.numbers import is_number
 from epiaudit.claims.syntax.terms import Term
 from epiaudit.claims.syntax.vocabulary import OF_THE_SPLIT
 from epiaudit.errors import InputError
-from epiaudit.model.constants import constant
+from epiaudit.model.formula import constant
 
 
 def is_r0_formula(entry: Entry) -> bool:

@@ -13,7 +13,7 @@ from epiaudit.claims.syntax.entry import Entry
 from epiaudit.claims.syntax.statements import Comparison, Joined, Property, Statement
 from epiaudit.claims.syntax.terms import Call, Table, Term, call_of, rows_of
 from epiaudit.claims.syntax.vocabulary import EQUILIBRIA, PROPERTIES
-from epiaudit.model.constants import constant
+from epiaudit.model.formula import constant
 from epiaudit.model.printing import as_latex, as_text, latex_digits, latex_name
 
 _RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "=", "!=": r"\ne"}

@@ -71,7 +71,7 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
 
 def _with_infected(model: Model, listed: str) -> Model:
     from epiaudit.formats.entries import key_name
-    from epiaudit.model.indices import respelt
+    from epiaudit.model.notation import respelt
 
     names = listed.strip().removeprefix("[").replace(",", " ")
     if names.count("]") > names.count("["):  # the end of [E, I], and not of I[2]
@@ -83,7 +83,7 @@ def _with_infected(model: Model, listed: str) -> Model:
 def _with_setting(model: Model, setting: str) -> Model:
     from epiaudit.formats.entries import key_name
     from epiaudit.formats.latex.formula import plain_from_latex
-    from epiaudit.model.indices import respelt
+    from epiaudit.model.notation import respelt
     from epiaudit.model.units import number_and_unit
 
     name, equals, value = setting.partition("=")

@@ -12,9 +12,8 @@ from epiaudit.formats.entries import Entry, key_name
 from epiaudit.formats.latex.formula import is_latex
 from epiaudit.formats.spelling import is_likely_state, refuse_derivative_in_use, state_in, words_in
 from epiaudit.formats.table import names_a_table
-from epiaudit.model.indices import twin
 from epiaudit.model.model import Model
-from epiaudit.model.notation import GREEK, NUMBER, WORD, differentiated, plain, spelt, state_of
+from epiaudit.model.notation import GREEK, NUMBER, WORD, differentiated, plain, spelt, state_of, twin
 
 _COMMENT = re.compile(r"#.*|^\s*(?:%|//|```).*")
 _ORNAMENT = re.compile(r"^(?:[\s{⎧⎨⎩⎪>•]|[-*] (?=[^=]{1,40}=)|\(?[0-9]{1,2}[.)] (?=[^=]{1,40}=))+")

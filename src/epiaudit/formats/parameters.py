@@ -9,8 +9,7 @@ import sympy as sp
 from epiaudit.errors import InputError, unknown
 from epiaudit.formats.entries import BLANK, Entry, fields_of, is_blank, items_of, text_of
 from epiaudit.formats.latex.formula import plain_from_latex
-from epiaudit.model.constants import constant
-from epiaudit.model.formula import Formula
+from epiaudit.model.formula import Formula, constant
 from epiaudit.model.model import Model, Origin, Parameter
 from epiaudit.model.notation import GREEK, NUMBER, plain
 from epiaudit.model.units import is_duration, number_and_unit, time_in

@@ -40,9 +40,8 @@ from epiaudit.formats.table import names_a_table, table_entries
 from epiaudit.formats.undeclared import with_undeclared
 from epiaudit.model.definitions import definition_order
 from epiaudit.model.formula import Formula, formula
-from epiaudit.model.indices import respelt, twin
 from epiaudit.model.model import Model, Origin, Parameter
-from epiaudit.model.notation import refuse_garbled_number
+from epiaudit.model.notation import refuse_garbled_number, respelt, twin
 
 # Each section, with what turns one of its keys into a name.
 _SECTIONS: dict[str, Callable[[str], str]] = {

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from epiaudit.formats.sbml.events import changed_by_events, opening_changes
-from epiaudit.model.constants import constant
 from epiaudit.model.cycles import cycles_in, with_cycles_only
-from epiaudit.model.formula import TIME, Formula
+from epiaudit.model.formula import TIME, Formula, constant
 from epiaudit.model.model import Model, Parameter
 from epiaudit.model.printing import as_text
 

@@ -7,8 +7,7 @@ from contextlib import suppress
 from epiaudit.errors import InputError, at
 from epiaudit.formats.entries import Entry
 from epiaudit.formats.latex.formula import is_latex
-from epiaudit.model.indices import twin, without_indices
-from epiaudit.model.notation import WORD, plain, spelt
+from epiaudit.model.notation import WORD, plain, spelt, twin, without_indices
 from epiaudit.model.products import TwoReadings, products
 
 Sections = dict[str, dict[str, Entry]]

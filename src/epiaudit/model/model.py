@@ -15,10 +15,9 @@ from epiaudit.algebra.bounded import checked_extent, substituted
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.errors import InputError, NotApplicable, at, unknown
-from epiaudit.model.constants import Value, constant
 from epiaudit.model.cycles import cycles_in, has_bare_time
 from epiaudit.model.definitions import shared_memory, written_out
-from epiaudit.model.formula import TIME, Formula, formula
+from epiaudit.model.formula import TIME, Formula, Value, constant, formula
 from epiaudit.model.notation import name_of
 from epiaudit.model.printing import as_text
 from epiaudit.model.statements import required, statement

@@ -2,34 +2,30 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import lru_cache
 
 from epiaudit.errors import InputError, require_short
+from epiaudit.model.grammar import is_function
 
-_SMALL = re.findall(
-    r"\w+",
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau "
-    "upsilon phi chi psi omega",
-)
-GREEK = {chr(ord("α") + offset): name for offset, name in enumerate(_SMALL)}
-GREEK |= {chr(ord("Α") + offset): name.title() for offset, name in enumerate(_SMALL) if name != "varsigma"}
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau"
+_SMALL += " upsilon phi chi psi omega"
+GREEK = {chr(ord("α") + offset): name for offset, name in enumerate(_SMALL.split())}
+GREEK |= {chr(ord("Α") + offset): name.title() for offset, name in enumerate(_SMALL.split()) if name != "varsigma"}
 GREEK |= {"µ": "mu", "∆": "Delta", "ϐ": "beta", "ß": "beta"}
 # A paper that uses both shapes of a letter means two things by them.
 GREEK |= {"ϑ": "vartheta", "ϕ": "varphi", "ϵ": "varepsilon", "ϱ": "varrho", "ϖ": "varpi", "ϰ": "varkappa"}
-_SIGNS = (
-    dict.fromkeys("−–—‐‑‒﹣", "-")
-    | dict.fromkeys("·⋅∙×∗•✕", "*")
-    | dict.fromkeys("÷∕⁄", "/")
-    | dict.fromkeys("′’ʹ´", "'")
-    | dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\u00ad", "")
-    | {"≤": "<=", "≥": ">=", "√": " sqrt ", "ˆ": "^", "\u2062": "*", "∞": "inf"}
-)
+_SIGNS = dict.fromkeys("−–—‐‑‒﹣", "-") | dict.fromkeys("·⋅∙×∗•✕\u2062", "*") | dict.fromkeys("÷∕⁄", "/")
+_SIGNS |= dict.fromkeys("′’ʹ´", "'") | dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\u00ad", "")
+_SIGNS |= {"≤": "<=", "≥": ">=", "√": " sqrt ", "ˆ": "^", "∞": "inf"}
 _SPELLINGS = str.maketrans(GREEK)
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _NAME = re.compile(r"[^\W\d]\w*")
 NUMBER = r"[0-9]++\.?[0-9]*+(?:[eE][+-]?[0-9]+)?"
 WORD = re.compile(rf"{NUMBER}|([^\W\d]\w*)")  # its group is empty for a number, so the e of 1e5 is no name
 _INDEXED_NAME = re.compile(r"\w+(?:(?:\[\w+(?:, ?\w+)*\])+|\([1-9][0-9]*\))")
+_INDEX = r"(?:\[ ?[0-9]+(?: ?, ?[0-9]+)* ?\])+|\((?! ?0 ?\)) ?[0-9]+ ?\)|\{[0-9]+\}|\[\w+\]"
+_INDEXED = re.compile(rf"{NUMBER}|(?P<name>[^\W\d]\w*)(?:(?P<gap> ?)(?P<index>{_INDEX}))?")
 _DERIVATIVE = re.compile(
     r"d\s*[(\[]?(\w+?)[)\]]?\s*(?:\(t\))?\s*/\s*dt|d\s*/\s*dt\s*\(?(\w+)(?:\(t\))?\)?|(\w+)\s*'\s*(?:\(t\))?"
     r"|(\w+?)\u0307(\w*)(?:\(t\))?"
@@ -130,3 +126,58 @@ def differentiated(key: str) -> str | None:
         text = decomposed
     derivative = _DERIVATIVE.fullmatch(text)
     return "".join(derivative.groups(default="")) if derivative else None
+
+
+def without_indices(text: str, declared: Collection[str], states: Collection[str]) -> str:
+    """Give the text with each index as a subscript.
+
+    >>> without_indices("b[1]*u[t] + q(2)", ["u"], ["u"])
+    'b_1*u(t) + q_2'
+    """
+    if not re.search(r"\[|\w ?[({]", text):
+        return text
+    if "t" not in declared:
+        text = re.sub(r"(?<=\w) ?\[ ?(t ?(?:-[^][]*)?)\]", r"(\1)", text)
+    has_bare_state = "[" in text and any(word in states for word in WORD.findall(re.sub(r"\[\w+\]", " ", text)))
+
+    def rewritten(use: re.Match[str]) -> str:
+        is_last = use["gap"] and use.end() == len(text)  # perhaps an equation's number, which has a refusal of its own
+        if not use["index"] or is_function(use["name"]) or is_last:
+            return use[0]
+        if not _is_subscript(use, declared, states if has_bare_state else ()):
+            return use[0]
+        return subscripted(use[0]) + " " * text[use.end() : use.end() + 1].isalnum()
+
+    return _INDEXED.sub(rewritten, text)
+
+
+def _is_subscript(use: re.Match[str], declared: Collection[str], doubtful: Collection[str]) -> bool:
+    """Tell whether the brackets hold a subscript or a factor. Either is possible for one of the `doubtful` names."""
+    name, inside = spelt(use["name"]), spelt(use["index"][1:-1].strip())
+    whole = spelt(subscripted(use["name"] + use["index"]))
+    if not use["gap"] and (whole in declared or twin(whole) in declared):
+        return True
+    if inside[0].isdigit():
+        if not use["gap"] and name not in declared:
+            return True
+    elif use["gap"] or inside not in doubtful or name in doubtful:
+        return not use["gap"] and name not in declared and inside not in declared
+    raise InputError(
+        f"'{use[0][:80]}' is ambiguous: it may be the name {whole[:80]} or the product {name[:80]}*{inside[:80]}. "
+        "Write the one that is meant."
+    )
+
+
+def twin(name: str) -> str:
+    """Give the other spelling that prints as this one does, or the name itself if there is none.
+
+    >>> twin("beta2"), twin("beta_2"), twin("beta_h")
+    ('beta_2', 'beta2', 'beta_h')
+    """
+    parts = re.fullmatch(r"([^\W\d_]+)(_?)([0-9]+(?:_\w+)?)", name)
+    return f"{parts[1]}{'' if parts[2] else '_'}{parts[3]}" if parts else name
+
+
+def respelt(text: str, known: Collection[str]) -> str:
+    """Give the text with each unknown name in the spelling that is known, as beta2 for beta_2."""
+    return WORD.sub(lambda word: twin(word[0]) if word[0] not in known and twin(word[0]) in known else word[0], text)

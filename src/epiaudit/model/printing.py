@@ -1,19 +1,18 @@
 """Formulas as plain text that reads back in, and as LaTeX."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
-from itertools import chain
 from typing import Any
 
 import sympy as sp
-from lark import Token
+from lark import Token, Tree
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from epiaudit.model.formula import Formula
-from epiaudit.model.grammar import Node, syntax_tree
+from epiaudit.model.grammar import Node, syntax_tree, with_signs
 from epiaudit.model.notation import GREEK
 
 LINE_WIDTH = 60  # visible characters
@@ -75,7 +74,26 @@ def inline_latex(expression: sp.Expr, varies: Callable[[sp.Expr], bool]) -> str:
     >>> print(inline_latex(I * beta * (1 - p) / N, lambda factor: factor.has(I, N)))
     (1 - p)\,\beta\,I/N
     """
-    return _LatexPrinter({}).inline(expression, varies)
+    if expression.is_Add:
+        terms = sorted(expression.as_ordered_terms(), key=lambda term: (_is_loss(term), not term.is_number))
+        return " + ".join(inline_latex(term, varies) for term in terms).replace("+ -", "- ")
+    if expression.is_Rational:
+        decimal = f"{float(expression):.4g}"
+        return decimal if expression.q > 1 and sp.Rational(decimal) == expression else str(expression)
+    number, factors = expression.as_coeff_mul()
+    if not expression.is_Mul and not _is_divisor(expression):
+        return _LatexPrinter({}).doprint(expression)
+
+    def product(factors: list[sp.Expr]) -> str:
+        return r"\,".join(("({})" if each.is_Add else "{}").format(inline_latex(each, varies)) for each in factors)
+
+    ordered = sorted(factors, key=lambda factor: (varies(factor), not factor.is_Add))
+    above = [abs(number)] * (abs(number) != 1) + [factor for factor in ordered if not _is_divisor(factor)]
+    below = [1 / factor for factor in ordered if _is_divisor(factor)]
+    latex = "-" * bool(number < 0) + (product(above) or "1")
+    if len(below) > 1:
+        return f"{latex}/({product(below)})"
+    return f"{latex}/{product(below)}" if below else latex
 
 
 def rounded(number: Any, digits: int = 4) -> str:
@@ -104,22 +122,17 @@ def latex_digits(digits: str) -> str:
 
 def latex_lines(written: Formula, names: Mapping[str, str] | None = None) -> list[str]:
     """Give a formula as LaTeX, broken between its terms into lines that fit a page."""
-    lines, width = [""], 0
+    lines: list[str] = []
     for term in map(_words_apart, _LatexPrinter(names or {}).terms(syntax_tree(written.text))):
-        visible = _visible_width(term)
-        if width and width + visible > LINE_WIDTH:
+        if not lines or _visible_width(lines[-1] + term) > LINE_WIDTH:
             lines.append("")
-            width = 0
         lines[-1] += f" {term}"
-        width += visible + 1
     return lines
 
 
 def _visible_width(latex: str) -> int:
     """Give roughly how many characters LaTeX prints. A command counts as one."""
-    latex = re.sub(r"\\(left|right)", "", latex)
-    latex = re.sub(r"\\[a-zA-Z]+", "x", latex)
-    return len(re.sub(r"[{}_^ ]", "", latex))
+    return len(re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"\\(left|right)|[{}_^]", " ", latex)).replace(" ", ""))
 
 
 def latex_name(name: str) -> str:
@@ -137,8 +150,7 @@ def latex_name(name: str) -> str:
     S_{h}^{*} N^{0} R_{0} R_{0}(I_{h})
     """
     if marked := re.fullmatch(r"(\w+)(\*|\^0)", name):
-        mark = marked[2].removeprefix("^")
-        return f"{latex_name(marked[1])}^{{{mark}}}"
+        return f"{latex_name(marked[1])}^{{{marked[2][-1]}}}"
     if of_state := re.fullmatch(r"R0\((\w+)\)", name):
         return f"R_{{0}}({latex_name(of_state[1])})"
     head, *subscripts = name.split("_")
@@ -148,10 +160,7 @@ def latex_name(name: str) -> str:
         return r"\mathit{" + name.replace("_", r"\_") + "}"
     if numbered := re.fullmatch(r"(\D+)(\d+)", head):
         head, subscripts = numbered[1], [numbered[2], *subscripts]
-    if head in _LETTERS:
-        head = _LETTERS[head]
-    elif len(head) > 1:
-        head = rf"\mathit{{{head}}}"
+    head = _LETTERS.get(head) or (rf"\mathit{{{head}}}" if len(head) > 1 else head)
     if accent:
         head = rf"\{accent}{{{head}}}"
     lowered = ",".join(_IN_SUBSCRIPTS.get(part) or re.sub(r"^minus(?=\d)", "-", part) for part in subscripts)
@@ -164,7 +173,7 @@ def _words_apart(latex: str) -> str:
     return re.sub(r"(?<=[\w}]) (?=\\mathit)", r"\\, ", latex)
 
 
-def _side_by_side(factors: list[str]) -> str:
+def _side_by_side(factors: Iterable[str]) -> str:
     """Give a product, with brackets around a signed factor and a dot before a number."""
     latex = ""
     for factor in factors:
@@ -189,115 +198,58 @@ def _gains_first(total: sp.Expr) -> tuple[sp.Expr, ...]:
 
 
 def _is_loss(term: sp.Expr) -> bool:
-    coefficient, _ = term.as_coeff_Mul()
-    return bool(coefficient < 0)
+    return bool(term.as_coeff_Mul()[0] < 0)
 
 
 class _LatexPrinter(_GainsFirst, LatexPrinter):
-    """All our LaTeX: of sympy's expressions, displayed or on one line, and of formulas as they were written."""
+    """Sets SymPy's expressions, and formulas as they were written."""
 
     def __init__(self, names: Mapping[str, str]) -> None:
         super().__init__({"mat_delim": "("})
         self._names = names
 
-    def _name(self, name: str) -> str:
+    def _print_Symbol(self, symbol: sp.Symbol | Token, style: str = "plain") -> str:
+        name = str(symbol) if isinstance(symbol, Token) else symbol.name
         return self._names.get(name) or latex_name(name)
-
-    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
-        return self._name(symbol.name)
 
     def _print_Formula(self, written: Formula) -> str:
         return self._written(syntax_tree(written.text))
 
     def terms(self, node: Node) -> list[str]:
-        if isinstance(node, Token) or node.data not in ("sum", "signed"):
-            return [self._written(node)]
-        terms, signs = [], ""
-        for part in node.children:
-            if isinstance(part, Token) and part.type == "SIGN":
-                signs += f"{part} "
-            else:
-                terms.append(signs + self._written(part))
-                signs = ""
-        return terms
+        parts = node.children if isinstance(node, Tree) and node.data in ("sum", "signed") else [node]
+        return [" ".join([*signs, self._written(term)]) for signs, term in with_signs(parts)]
 
     def _written(self, node: Node, bare: bool = False) -> str:
+        """Set a part of a formula, without its outer brackets if it is to be `bare`."""
         if isinstance(node, Token):
-            if node.type == "NAME":
-                return self._name(str(node))
-            return latex_digits(str(node))
-        parts = node.children
-        match node.data:
-            case "sum" | "signed":
+            return self._print_Symbol(node) if node.type == "NAME" else latex_digits(node)
+        match node.data, node.children:
+            case "sum" | "signed", _:
                 return " ".join(self.terms(node))
-            case "product":
+            case "product", parts:
                 return self._product(parts)
-            case "power":
-                base = self._written(parts[0])
-                if isinstance(parts[0], Token) and r"\times" in base:
-                    base = rf"\left({base}\right)"
-                return f"{{{base}}}^{{{self._written(parts[1], bare=True)}}}"
-            case "comparison":
-                relation = _RELATIONS.get(str(parts[1]), parts[1])
-                return f"{self._written(parts[0])} {relation} {self._written(parts[2])}"
-            case "call":
-                name, arguments = str(parts[0]).lower(), ", ".join(map(self._written, parts[1:]))
-                if name == "sqrt":
-                    return rf"\sqrt{{{arguments}}}"
-                return rf"\operatorname{{{name}}}\left({arguments}\right)"
-        opening, closing = _BRACKETS[node.data]
-        inside = self._written(parts[0])
+            case "power", [base, exponent]:
+                latex = self._written(base)
+                latex = rf"\left({latex}\right)" if isinstance(base, Token) and r"\times" in latex else latex
+                return f"{{{latex}}}^{{{self._written(exponent, bare=True)}}}"
+            case "comparison", [left, relation, right]:
+                return f"{self._written(left)} {_RELATIONS.get(str(relation), relation)} {self._written(right)}"
+            case "call", [function, *arguments]:
+                name, inside = str(function).lower(), ", ".join(map(self._written, arguments))
+                return rf"\sqrt{{{inside}}}" if name == "sqrt" else rf"\operatorname{{{name}}}\left({inside}\right)"
+        (opening, closing), inside = _BRACKETS[node.data], self._written(node.children[0])
         return inside if bare else rf"\left{opening}{inside}\right{closing}"
 
     def _product(self, parts: list[Node]) -> str:
         """Give a product in its written order: each division puts what came before it over the divisor."""
-        done: list[str] = []
+        fractions: list[str] = []
         run: list[Node] = []
-        dividing = False
-        for part in parts:
-            if isinstance(part, Token) and part.type == "OPERATOR":
-                dividing = part == "/"
-            elif dividing:
-                if len(run) == 1:
-                    above = self._written(run[0], bare=True)
-                else:
-                    above = _side_by_side([self._written(factor) for factor in run]) or "1"
-                done.append(rf"\frac{{{above}}}{{{self._written(part, bare=True)}}}")
-                run = []
-            else:
-                run.append(part)
-        return _side_by_side(done + [self._written(part) for part in run])
-
-    def inline(self, node: sp.Expr, varies: Callable[[sp.Expr], bool]) -> str:
-        if node.is_Add:
-            terms = sorted(node.as_ordered_terms(), key=lambda t: (t.could_extract_minus_sign(), not t.is_number))
-            return " + ".join(self.inline(term, varies) for term in terms).replace("+ -", "- ")
-        if node.is_Rational and node.q > 1:
-            decimal = f"{float(node):.4g}"
-            return decimal if sp.Rational(decimal) == node else str(node)
-        if not node.is_Mul and not _is_divisor(node):
-            return self.doprint(node)
-        return self._inline_product(node, varies)
-
-    def _inline_product(self, node: sp.Expr, varies: Callable[[sp.Expr], bool]) -> str:
-        def shown(factor: sp.Expr) -> str:
-            latex = self.inline(factor, varies)
-            return f"({latex})" if factor.is_Add else latex
-
-        number, factors = node.as_coeff_mul()
-        above, below = [], []
-        for factor in sorted(factors, key=lambda factor: (varies(factor), not factor.is_Add)):
-            if _is_divisor(factor):
-                below.append(shown(1 / factor))
-            else:
-                above.append(shown(factor))
-        if abs(number) != 1 or not above:
-            above.insert(0, shown(abs(number)))
-        sign = "-" if number < 0 else ""
-        top, bottom = r"\,".join(above), r"\,".join(below)
-        if len(below) > 1:
-            bottom = f"({bottom})"
-        return f"{sign}{top}/{bottom}" if below else sign + top
+        for operator, part in with_signs(parts):
+            if operator == "/":
+                above = self._written(run[0], bare=True) if len(run) == 1 else _side_by_side(map(self._written, run))
+                fractions.append(rf"\frac{{{above or 1}}}{{{self._written(part, bare=True)}}}")
+            run = [] if operator == "/" else [*run, part]
+        return _side_by_side([*fractions, *map(self._written, run)])
 
 
 def _is_divisor(factor: sp.Expr) -> bool:
@@ -308,18 +260,13 @@ class _TextPrinter(_GainsFirst, StrPrinter):
     def _listed(self, items: Any) -> str:
         return ", ".join(self._print(item) for item in items)
 
-    def _call(self, name: str, arguments: Any) -> str:
-        return f"{name}({self._listed(arguments)})"
-
     def _print_Function(self, call: sp.Function) -> str:
-        name = call.func.__name__.lower()
-        return self._call("ceil" if name == "ceiling" else name, call.args)
+        return f"{call.func.__name__.lower().replace('ceiling', 'ceil')}({self._listed(call.args)})"
 
     _print_Max = _print_Min = _print_And = _print_Or = _print_Not = _print_Function
 
     def _print_Piecewise(self, cases: sp.Piecewise) -> str:
-        *arguments, _otherwise = chain.from_iterable(cases.args)
-        return self._call("piecewise", arguments)
+        return f"piecewise({self._listed([part for case in cases.args for part in case.args][:-1])})"
 
     def _print_Relational(self, relation: sp.Rel) -> str:
         return f"{self._print(relation.lhs)} {relation.rel_op} {self._print(relation.rhs)}"
@@ -328,5 +275,4 @@ class _TextPrinter(_GainsFirst, StrPrinter):
         return "exp(1)"
 
     def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
-        rows = [f"[{self._listed(row)}]" for row in matrix.tolist()]
-        return f"[{', '.join(rows)}]"
+        return "[" + ", ".join(f"[{self._listed(row)}]" for row in matrix.tolist()) + "]"

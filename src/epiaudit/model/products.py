@@ -1,9 +1,9 @@
 """Products that are written without signs, such as βSI or mS, told from names such as bI by the states."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from collections.abc import Callable, Collection, Mapping
+from itertools import pairwise
+from operator import le
 
 from epiaudit import limits
 from epiaudit.errors import InputError
@@ -12,17 +12,21 @@ from epiaudit.model.notation import GREEK, WORD, spelt
 
 Factors = tuple[str, ...]
 _LETTER = "|".join([*sorted(set(GREEK.values()), key=lambda name: (-len(name), name)), r"[^\W\d_]"])
-_GREEK_TIMES_T = re.compile(rf"(?:sin|cos|tan|exp) ?\([^()\n]{{0,40}}?([{''.join(GREEK)}][0-9]*)t\b")
+_GREEK = f"[{''.join(GREEK)}]"
 _LONGEST_PRODUCT = 30  # characters
 _MOST_READINGS = 8  # kept for each beginning of a word
 
 
-def splits(
-    word: str, is_factor: Callable[[str], object], best: Callable[[list[Factors]], list[Factors]] = list
-) -> list[Factors]:
+class TwoReadings(InputError):
+    """A `word` that may be either of two products or names."""
+
+    word = ""
+
+
+def splits(word: str, is_factor: Callable[[str], object], *costs: Callable[[Factors], int]) -> list[Factors]:
     """List some ways to cut a word into factors: enough to show whether there are none, one or several.
 
-    `best` picks the ways that are worth keeping, among those of each beginning of the word.
+    A way is left out if another beats it in one of the `costs`, and is no worse in the others.
 
     >>> splits("muSI", lambda piece: piece in ("m", "u", "mu", "S", "I"))
     [('mu', 'S', 'I'), ('m', 'u', 'S', 'I')]
@@ -33,48 +37,11 @@ def splits(
     for end in range(1, len(word) + 1):
         starts = [start for start in range(end) if up_to[start] and is_factor(word[start:end])]
         ways = [(*head, word[start:end]) for start in starts for head in up_to[start]]
-        up_to.append(best(ways)[:_MOST_READINGS])
+        prices = {way: tuple(cost(way) for cost in costs) for way in ways}
+        distinct = set(prices.values())
+        beaten = {price for price in distinct for other in distinct - {price} if all(map(le, other, price))}
+        up_to.append([way for way in ways if prices[way] not in beaten][:_MOST_READINGS])
     return up_to[-1]
-
-
-@dataclass(frozen=True)
-class _Vocabulary:
-    known: set[str]
-    varying: Collection[str]
-    new_name: re.Pattern[str]  # what a factor that is met nowhere else may look like
-
-    def readings(self, word: str) -> list[Factors]:
-        """Give the word's best splits: those that no other beats both in factors and in new names."""
-        return [factors for factors in splits(word, self._is_factor, self._unbeaten) if len(factors) > 1]
-
-    def _is_factor(self, piece: str) -> bool:
-        return spelt(piece) in self.known or bool(self.new_name.fullmatch(piece))
-
-    def is_varying(self, factor: str) -> bool:
-        return spelt(factor) in self.varying
-
-    def new_names(self, factors: Factors) -> list[str]:
-        return [factor for factor in factors if spelt(factor) not in self.known]
-
-    def _unbeaten(self, ways: list[Factors]) -> list[Factors]:
-        costs = {factors: (len(factors), len(self.new_names(factors))) for factors in ways}
-        distinct = set(costs.values())
-
-        def is_beaten(cost: tuple[int, int]) -> bool:
-            return any(other[0] <= cost[0] and other[1] <= cost[1] for other in distinct - {cost})
-
-        return [factors for factors in ways if not is_beaten(costs[factors])]
-
-    def states_in(self, factors: Factors) -> list[str]:
-        return [spelt(factor) for factor in factors if self.is_varying(factor)]
-
-    def has_loose_letter(self, factors: Factors) -> bool:
-        """Tell whether a letter that is met nowhere else may be part of the name before it, as the c of βcS."""
-        for before, factor in pairwise(factors):
-            is_greek = factor[0] in GREEK or factor in GREEK.values()
-            if not is_greek and factor not in self.known and not self.is_varying(before):
-                return True
-        return False
 
 
 def products(
@@ -91,141 +58,118 @@ def products(
     {}
     """
     texts = [*equations.values(), *others]
-    words = [word for word in _words(texts) if spelt(word) not in declared and not is_function(word)]
-    if all(len(word) == 1 or word in GREEK.values() for word in words):
+    words = dict.fromkeys(WORD.findall(" ".join(texts)))
+    undeclared = [word for word in words if word and spelt(word) not in declared and not is_function(word)]
+    if all(len(word) == 1 or word in GREEK.values() for word in undeclared):
         return {}
-    if "N" in words:
+    if "N" in undeclared:
         varying = {*varying, "N"}  # the total, which papers define in their prose
-    subscripts = sorted({name[1:] for name in varying if name[1:].isalpha() and name[1:].islower() and len(name) < 4})
-    one_name = re.compile(rf"(?:{_LETTER})(?:{'|'.join(['[0-9]+', '_[a-z0-9]+', '_[A-Z]', *subscripts])})?")
-    vocabulary = _Vocabulary({*declared, "pi", "t"}, varying, one_name)
-    vocabulary.known.update(spelt(word) for word in words if one_name.fullmatch(word))
-    candidates = [word for word in words if not one_name.fullmatch(word) and len(word) <= _LONGEST_PRODUCT]
-    letters = [] if "t" in declared else _GREEK_TIMES_T.findall("\n".join(texts))  # the ω of cos(ωt)
-    frequencies: dict[str, Factors] = {f"{letter}t": (letter, "t") for letter in letters if f"{letter}t" in candidates}
-    terms = [term for text in texts for _, term in signed_terms(text)]
-    stateless = _in_stateless_terms(equations, set(candidates), varying)
-    greek = [word for word in candidates if not word.isascii()]
-    if not _omits_signs(greek, stateless, terms, vocabulary):
-        joined_letters = [word for word in greek if re.search(f"[^_][{''.join(GREEK)}]", word)]
-        return _among_known(joined_letters, vocabulary) | frequencies
-    if len(candidates) > limits.GLUED_WORDS:
+    reader = _Words(texts, undeclared, declared, varying)
+    angles = re.findall(rf"(?:sin|cos|tan|exp) ?\([^()\n]{{0,40}}?({_GREEK}[0-9]*t)\b", "\n".join(texts))  # cos(ωt)
+    frequencies = {word: (word[:-1], "t") for word in angles if word in reader.long and "t" not in declared}
+    if not reader.omits_signs(equations):
+        return reader.among_known([word for word in reader.long if re.search(f"[^_]{_GREEK}", word)]) | frequencies
+    if len(reader.long) > limits.GLUED_WORDS:
         raise InputError(f"there are more than the limit of {limits.GLUED_WORDS} products without signs. Write *.")
-    return _with_states(candidates, terms, vocabulary) | _among_known(candidates, vocabulary) | frequencies
+    return reader.with_states() | reader.among_known(reader.long) | frequencies
 
 
-def _words(texts: Iterable[str]) -> list[str]:
-    return [word for word in dict.fromkeys(WORD.findall(" ".join(texts))) if word]
+class _Words:
+    """The undeclared words of some formulas. A letter with a subscript is a `known` name; a `long` word may be none."""
 
+    def __init__(self, texts: list[str], words: list[str], declared: Collection[str], varying: Collection[str]) -> None:
+        subscripts = sorted({name[1:] for name in varying if re.fullmatch(r".[a-z]{1,2}", name)})
+        self.one_name = re.compile(rf"(?:{_LETTER})(?:{'|'.join(['[0-9]+', '_[a-z0-9]+', '_[A-Z]', *subscripts])})?")
+        self.known = {*declared, "pi", "t", *map(spelt, filter(self.one_name.fullmatch, words))}
+        self.long = [word for word in words if not self.one_name.fullmatch(word) and len(word) <= _LONGEST_PRODUCT]
+        self.terms = [term for text in texts for _, term in signed_terms(text)]
+        self.varying = varying
 
-def _holds(text: str, names: Collection[str]) -> bool:
-    return any(spelt(word) in names for word in WORD.findall(text))
+    def omits_signs(self, equations: Mapping[str, str]) -> bool:
+        """Tell whether some word shows that the file leaves signs out."""
+        signs = {}  # of the words in terms that hold no other state
+        for state, text in equations.items():
+            for sign, term in signed_terms(text):
+                for word in [] if self._states(WORD.findall(term)) else WORD.findall(term):
+                    # An inflow may be named after its state, as LambdaV is in the equation of V.
+                    is_inflow = word.endswith(state) and not word.removesuffix(state).endswith(tuple(equations))
+                    if sign == "-" or not (is_inflow or word in signs):
+                        signs[word] = sign
+        for word in [word for word in self.long if word in signs or not word.isascii()][: limits.GLUED_WORDS]:
+            for factors in self._readings(word):
+                is_shown = re.fullmatch(f"{_GREEK}[0-9]*", factors[0]) and self._states(factors[1:2])
+                if (is_shown or self._holds_its_state(factors, signs.get(word))) and not self._repeats(word, factors):
+                    return True
+        return False
 
+    def _holds_its_state(self, factors: Factors, sign: str | None) -> bool:
+        """Tell whether a word ends in the state that its term, with this sign, would otherwise lack."""
+        if sign is None or not self._states(factors[-1:]):
+            return False
+        if self._has_loose_letter(factors):
+            return sign == "-" and factors[-1][0].isupper()
+        return sign == "-" or len(self._states(factors)) > 1 or not self._count_new(factors)
 
-def _in_stateless_terms(
-    equations: Mapping[str, str], words: set[str], varying: Collection[str]
-) -> list[tuple[str, str]]:
-    """Give each of the words that stands in a term with no other state, with that term's sign."""
+    def with_states(self) -> dict[str, Factors]:
+        """Split the words that hold a state. The factors of the plain ones become known, and help with the others."""
+        for word in self.long:
+            readings = self._readings(word)
+            if len(readings) == 1 and self._states(readings[0]) and not self._has_loose_letter(readings[0]):
+                self.known.update(map(spelt, readings[0]))
+        factors_of = {}
+        for word in self.long:
+            self._refuse_dropped_power(word)
+            factors, *others = [factors for factors in self._readings(word) if self._states(factors)] or [()]
+            if others:
+                raise _two_readings(word, "*".join(factors), "*".join(others[0]))
+            if self._has_loose_letter(factors) and self._states(factors[-1:]):
+                cut = max(number for number, factor in enumerate(factors, start=1) if not self._states([factor]))
+                raise _two_readings(word, "*".join(factors), "*".join(["".join(factors[:cut]), *factors[cut:]]))
+            if factors and not self._has_loose_letter(factors):  # or it is a long name with a state's letter inside
+                if self._repeats(word, factors):
+                    raise _two_readings(word, "*".join(factors), "one name")
+                factors_of[word] = factors
+        return factors_of
 
-    def is_inflow(word: str, state: str) -> bool:  # as LambdaV in the equation of V may be
-        return word.endswith(state) and not word.removesuffix(state).endswith(tuple(equations))
+    def among_known(self, words: list[str]) -> dict[str, Factors]:
+        """Give the words, such as σβ, that split in one way into names that are all met elsewhere."""
+        readings = {word: self._readings(word) for word in words[: limits.GLUED_WORDS]}
+        return {word: ways[0] for word, ways in readings.items() if len(ways) == 1 and not self._count_new(ways[0])}
 
-    signed_words = []
-    for state, text in equations.items():
-        for sign, term in signed_terms(text):
-            if not _holds(term, varying):
-                signed_words += [(sign, word) for word in _words([term]) if sign == "-" or not is_inflow(word, state)]
-    return [(sign, word) for sign, word in dict.fromkeys(signed_words) if word in words]
+    def _readings(self, word: str) -> list[Factors]:
+        """Give the word's best splits: those that no other beats both in factors and in new names."""
+        ways = splits(
+            word, lambda piece: spelt(piece) in self.known or self.one_name.fullmatch(piece), len, self._count_new
+        )
+        return [factors for factors in ways if len(factors) > 1]
 
+    def _count_new(self, factors: Factors) -> int:
+        return sum(spelt(factor) not in self.known for factor in factors)
 
-def _omits_signs(greek: list[str], stateless: list[tuple[str, str]], terms: list[str], vocabulary: _Vocabulary) -> bool:
-    """Tell whether some word shows that the file leaves signs out."""
-    for word in greek[: limits.GLUED_WORDS]:
-        for factors in vocabulary.readings(word):
-            is_letter = factors[0].rstrip("0123456789") in GREEK
-            if is_letter and vocabulary.is_varying(factors[1]) and not _repeats(word, factors, terms, vocabulary):
-                return True
-    for sign, word in stateless[: limits.GLUED_WORDS]:
-        for factors in vocabulary.readings(word):
-            if not vocabulary.is_varying(factors[-1]) or _repeats(word, factors, terms, vocabulary):
-                continue
-            if vocabulary.has_loose_letter(factors) and not (sign == "-" and factors[-1][0].isupper()):
-                continue
-            if sign == "-" or len(vocabulary.states_in(factors)) > 1 or not vocabulary.new_names(factors):
-                return True
-    return False
+    def _states(self, factors: Collection[str]) -> list[str]:
+        return [spelt(factor) for factor in factors if spelt(factor) in self.varying]
 
+    def _has_loose_letter(self, factors: Factors) -> bool:
+        """Tell whether a letter that is met nowhere else may be part of the name before it, as the c of βcS."""
+        later = [factor for before, factor in pairwise(factors) if not self._states([before])]
+        return any(
+            factor not in self.known and factor[0] not in GREEK and factor not in GREEK.values() for factor in later
+        )
 
-def _with_states(words: list[str], terms: list[str], vocabulary: _Vocabulary) -> dict[str, Factors]:
-    """Split the words that hold a state. The factors of the plain ones become known, and help with the others."""
-    for word in words:
-        readings = vocabulary.readings(word)
-        if len(readings) == 1 and vocabulary.states_in(readings[0]) and not vocabulary.has_loose_letter(readings[0]):
-            vocabulary.known.update(map(spelt, readings[0]))
-    factors_of = {}
-    for word in words:
-        readings = [factors for factors in vocabulary.readings(word) if vocabulary.states_in(factors)]
-        _refuse_dropped_power(word, vocabulary)
-        if not readings:
-            continue
-        factors = readings[0]
-        if len(readings) > 1:
-            raise _two_readings(word, "*".join(factors), "*".join(readings[1]))
-        if vocabulary.has_loose_letter(factors):
-            if not vocabulary.is_varying(factors[-1]):
-                continue  # a long name with the letter of a state inside it
-            raise _two_readings(word, "*".join(factors), _with_one_rate(factors, vocabulary))
-        if _repeats(word, factors, terms, vocabulary):
-            raise _two_readings(word, "*".join(factors), "one name")
-        factors_of[word] = factors
-    return factors_of
+    def _repeats(self, word: str, factors: Factors) -> bool:
+        """Tell whether a state would be a factor twice, as in βI*S*I or (dI + m)I, where it is likelier a subscript."""
+        states = self._states(factors)
+        numerators = [term.partition("/")[0] for term in self.terms if word in term]
+        outside = [re.sub(r"[(\[][^][()]*(?:[)\]]|$)", " ", each) for each in numerators if word in WORD.findall(each)]
+        return len(set(states)) < len(states) or bool(set(states) & set(self._states(WORD.findall(" ".join(outside)))))
 
-
-def _refuse_dropped_power(word: str, vocabulary: _Vocabulary) -> None:
-    """Give a copy from a PDF gives aI2 for a times the square of I."""
-    base = word.rstrip("123456789")
-    if base == word or any(spelt(factors[-1]) in vocabulary.known for factors in vocabulary.readings(word)):
-        return
-    for factors in vocabulary.readings(base):
-        if vocabulary.is_varying(factors[-1]):
-            raise _two_readings(word, f"{'*'.join(factors)}^{word[len(base) :]}", "one name")
-
-
-def _with_one_rate(factors: Factors, vocabulary: _Vocabulary) -> str:
-    """Give the product in which all that comes before the final states is one name."""
-    final_states = list(takewhile(vocabulary.is_varying, reversed(factors)))
-    cut = len(factors) - len(final_states)
-    return "*".join(["".join(factors[:cut]), *factors[cut:]])
-
-
-def _among_known(words: list[str], vocabulary: _Vocabulary) -> dict[str, Factors]:
-    """Give the words, such as σβ, that split in one way into names that are all met elsewhere."""
-    factors_of = {}
-    for word in words[: limits.GLUED_WORDS]:
-        readings = vocabulary.readings(word)
-        if len(readings) == 1 and not vocabulary.new_names(readings[0]):
-            factors_of[word] = readings[0]
-    return factors_of
-
-
-def _repeats(word: str, factors: Factors, terms: list[str], vocabulary: _Vocabulary) -> bool:
-    """Tell whether a state would be a factor twice, as in βI*S*I or (dI + m)I, where it is more likely a subscript."""
-    states = vocabulary.states_in(factors)
-    if len(set(states)) < len(states):
-        return True
-    for term in terms:
-        numerator, _, _ = term.partition("/")
-        if word in numerator and word in WORD.findall(numerator):
-            outside = re.sub(r"[(\[][^][()]*(?:[)\]]|$)", " ", numerator)
-            if _holds(outside, states):
-                return True
-    return False
-
-
-class TwoReadings(InputError):
-    """A `word` that may be either of two products or names."""
-
-    word = ""
+    def _refuse_dropped_power(self, word: str) -> None:
+        """A copy from a PDF gives aI2 for a times the square of I."""
+        base = word.rstrip("123456789")
+        if base != word and all(self._count_new(factors[-1:]) for factors in self._readings(word)):
+            for factors in self._readings(base):
+                if self._states(factors[-1:]):
+                    raise _two_readings(word, f"{'*'.join(factors)}^{word[len(base) :]}", "one name")
 
 
 def _two_readings(word: str, first: str, second: str) -> InputError:

@@ -13,7 +13,7 @@ from epiaudit.analysis.bookkeeping.conservation import conserved_totals
 from epiaudit.analysis.equilibria.multistart import on_face
 from epiaudit.analysis.equilibria.steady import NEUTRAL, is_stable, tally_hint
 from epiaudit.errors import NotApplicable, unknown
-from epiaudit.model.constants import Value
+from epiaudit.model.formula import Value
 from epiaudit.model.model import Model
 from epiaudit.numerics.numeric import Array
 

@@ -17,8 +17,7 @@ from epiaudit.analysis.reproduction.infected import require_infected
 from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.errors import InputError, NotApplicable, require_known, unknown
-from epiaudit.model.constants import constant
-from epiaudit.model.formula import Formula
+from epiaudit.model.formula import Formula, constant
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 from epiaudit.numerics.numeric import Array, compiled

@@ -12,9 +12,8 @@ from epiaudit.algebra.bounded import within_limits
 from epiaudit.algebra.evaluation import BRANCHING, value_at
 from epiaudit.algebra.rational import length
 from epiaudit.errors import NotApplicable
-from epiaudit.model.constants import constant
 from epiaudit.model.cycles import cycles_in
-from epiaudit.model.formula import TIME
+from epiaudit.model.formula import TIME, constant
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 

@@ -35,8 +35,7 @@ from epiaudit.analysis.reproduction.number import Part, reproduction_number
 from epiaudit.analysis.reproduction.r0_values import r0_at
 from epiaudit.errors import InputError, NotApplicable, require, require_known, unknown
 from epiaudit.formats.scenario import scenario_of
-from epiaudit.model.constants import Value, constant
-from epiaudit.model.formula import formula
+from epiaudit.model.formula import Value, constant, formula
 from epiaudit.model.model import Model
 from epiaudit.numerics.newton import isolated_root
 

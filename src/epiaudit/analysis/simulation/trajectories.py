@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from epiaudit.analysis.simulation.switching import Stretch, switches_of
 from epiaudit.errors import InputError, NotApplicable, at
 from epiaudit.formats.sbml.events import Schedule
-from epiaudit.model.constants import Value
+from epiaudit.model.formula import Value
 from epiaudit.model.model import Model
 from epiaudit.numerics.factored import factored
 from epiaudit.numerics.integration import SMALLEST, Result, Solver, SolverFailure, with_relative_accuracy

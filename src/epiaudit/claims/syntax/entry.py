@@ -14,7 +14,7 @@ from epiaudit.claims.syntax.statements import Comparison, Statement, atoms, read
 from epiaudit.claims.syntax.terms import Call, Table, Term, call_of, name_in, read_table, read_term, split_call
 from epiaudit.claims.syntax.vocabulary import OF_ONE_SOLUTION
 from epiaudit.errors import InputError, Place, at, require_known
-from epiaudit.model.constants import constant
+from epiaudit.model.formula import constant
 from epiaudit.model.model import Model
 
 _FORMS = ("printed", "value", "then", "missing")

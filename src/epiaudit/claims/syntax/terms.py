@@ -17,9 +17,8 @@ from epiaudit.formats.entries import key_name
 from epiaudit.formats.latex.formula import plain_from_latex
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.grammar import check_brackets
-from epiaudit.model.indices import respelt
 from epiaudit.model.model import Model
-from epiaudit.model.notation import WORD, plain
+from epiaudit.model.notation import WORD, plain, respelt
 
 _GRAMMAR = r"""
     start: _piece*

@@ -12,6 +12,7 @@ from itertools import takewhile
 
 from epiaudit.errors import InputError, require_shallow
 from epiaudit.formats.latex.tokens import PARAGRAPH, Stream, Token, Tokens, tokens_of
+from epiaudit.model.grammar import FUNCTION_NAMES
 from epiaudit.model.notation import GREEK, plain
 
 BRACKETS = ("()", "[]", r"\{\}", "||", "{}")  # the texts of atoms that are pairs
@@ -208,7 +209,7 @@ class _Parser(Stream):
             case r"\frac" | r"\dv":
                 differential = [Atom("d")] if token == r"\dv" else []
                 return [Atom(r"\frac", token.place, parts=[differential + self._operand() for _ in range(2)])]
-            case r"\sqrt":
+            case _ if token == r"\sqrt" or (token[1:] in FUNCTION_NAMES and self.peek() == "{"):
                 degree = self.optional()
                 return [Atom(token, token.place, parts=[*([atoms_of(degree[:50])] if degree else []), self._operand()])]
             case r"\underbrace" | r"\overbrace":
@@ -249,16 +250,22 @@ class _Parser(Stream):
 
     def _grouped(self, content: Atoms) -> Atoms:
         """Drop braces, which print nothing, unless they may have been meant as brackets."""
-        is_one = len(content) < 2 and not (content and content[0].raised and self.peek() == "^")  # {S^*}^2 is a power
-        if is_one or content[0].text in ("+", "-") or "=" in texts(content) or self.peek() == "_":
+        is_raised = self.peek() == "^" and any(atom.raised or atom.is_run for atom in content)  # {S^*}^2, {ab}^2
+        if (
+            (len(content) < 2 and not is_raised)
+            or content[0].text in ("+", "-")
+            or "=" in texts(content)
+            or self.peek() == "_"
+        ):
             return content
         return [Atom("{}", content[0].place, parts=[content])]
 
     def _script(self, found: Atoms) -> None:
         """Attach a subscript, a superscript or a prime to the last atom."""
         mark = self.take()
-        if not found or found[-1].text in (*SIGNS, *RELATIONS, *BREAKS, ","):
-            found.append(Atom("", mark.place))
+        is_bearer = found and (re.match(r"\\?\w", found[-1].text) or found[-1].parts)
+        if not is_bearer or (mark != "^" and (found[-1].parts or found[-1].text[0].isdigit())):
+            found.append(Atom(mark, mark.place))  # which no formula can hold
         atom = found[-1]
         if mark == "^" and self.skip("("):  # S^(1/2), as plain text has it
             self.waiting += [Token("}"), *reversed(self.until(")")), Token("{")]

@@ -151,8 +151,7 @@ class _Rewriter:
             return self._factor(self.atoms.popleft())
         if atom.is_name:
             return self._name(atom)
-        base = "" if atom.lowered or atom.accents else self._base(atom, operator)
-        if not base:
+        if not (base := self._base(atom, operator)):
             raise InputError(f"'{written([atom, *self.atoms])[:60]}' cannot be read: {unreadable(atom)}")
         return self._power(base, atom.raised)
 
@@ -176,7 +175,11 @@ class _Rewriter:
             return ""
         if ("," in atom.text and not self.in_function) or ("E" in atom.text and self.vocabulary.is_known("E")):
             raise InputError(f"{atom.text} is ambiguous: it may be one number or not. Write it as in 1500.5 or 2e-3.")
-        return f"({atom.text}/100)" if self._next == r"\%" and self.atoms.popleft() else atom.text.replace(",", ", ")
+        return (
+            f"({atom.text}/100)"
+            if self._next == r"\%" and not atom.raised and self.atoms.popleft()
+            else atom.text.replace(",", ", ")
+        )
 
     def _group(self, content: str, atom: Atom, operator: str) -> str:
         """Braces print nothing, so {a + b} c is set as a + b c, whatever was meant."""
@@ -272,9 +275,9 @@ class _Rewriter:
 
     def _function(self, atom: Atom) -> str:
         name = atom.text.removeprefix("\\")
-        if atom.parts:  # a root
-            *degree, radicand = (self._inner(part, in_function=True) for part in atom.parts)
-            return self._power(f"({radicand})^(1/({degree[0]}))" if degree else f"sqrt({radicand})", atom.raised)
+        if atom.parts:
+            *degree, inside = (self._inner(part, in_function=True) for part in atom.parts)
+            return self._power(f"({inside})^(1/({degree[0]}))" if degree else f"{name}({inside})", atom.raised)
         if atom.raised or atom.lowered or self._next.removeprefix("\\") in ("", *_FUNCTIONS):
             raise InputError(f"{name} needs brackets straight after it, as in {name}(x).")
         argument = self.atoms.popleft()

@@ -162,7 +162,7 @@ class Vocabulary:
         TeX sets each letter as a factor, but authors also write Sh and CFR. What may be either is refused.
         """
         run, heads = atom.text, self._heads | {"sin", "cos", "exp"}  # as in Acos(t)
-        ways = splits(run, lambda piece: piece in heads or re.fullmatch(r"\D\d*", piece), _fewest)
+        ways = splits(run, lambda piece: piece in heads or re.fullmatch(r"\D\d*", piece), len)
         words = (run,) if run in self._heads else ways[0] if ways else tuple(run)
         strangers = [word for word in (words[:-1] if atom.lowered or atom.raised else words) if not self.is_known(word)]
         is_rate_times_state = all(map(self.is_state_letter, words[1:]))
@@ -230,7 +230,3 @@ class Vocabulary:
         look = (atom.font if atom.font in ("script", "bold") else "", raised)
         if self._looks.setdefault(name, look) != look and name != "R0":
             raise InputError(f"{name} is set in two ways, which is ambiguous: it may be one name or two. Rename one.")
-
-
-def _fewest(ways: list[Factors]) -> list[Factors]:
-    return [factors for factors in ways if len(factors) == min(map(len, ways))]

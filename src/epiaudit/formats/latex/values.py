@@ -14,7 +14,7 @@ from epiaudit.formats.latex.names import Symbol, Vocabulary, names_in, symbol_of
 from epiaudit.formats.latex.passages import Given
 from epiaudit.formats.latex.tokens import Tokens, tokens_of
 from epiaudit.formats.parameters import is_a_rate
-from epiaudit.model.constants import constant
+from epiaudit.model.formula import constant
 from epiaudit.model.model import Model, Origin, Parameter
 from epiaudit.model.units import is_duration, number_and_unit, time_in
 

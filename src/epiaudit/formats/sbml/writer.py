@@ -16,8 +16,7 @@ from epiaudit.errors import InputError, NotApplicable, at
 from epiaudit.formats.keys import CLAIM_KEYS, ROLE_KEYS
 from epiaudit.formats.sbml.events import changed_by_events
 from epiaudit.formats.yaml_writer import claim_mapping, to_mapping
-from epiaudit.model.constants import constant
-from epiaudit.model.formula import Formula
+from epiaudit.model.formula import Formula, constant
 from epiaudit.model.grammar import Node, syntax_tree
 from epiaudit.model.model import Event, Model
 

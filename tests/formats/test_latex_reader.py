@@ -421,16 +421,16 @@ def test_a_definition_by_cases_is_piecewise(cases):
     [
         (ALIGN.replace(r"\beta", r"\beta u(t)"), 3),
         (ALIGN.replace(r"\beta", r"\beta u(t)") + r"where $u(t) = e^{-t}$ or $u(t) = e^{-2t}$.", 3),
-        (ALIGN.replace("SI", "SI/u"), 1 / 3),
+        (ALIGN.replace("SI", "SI/N"), 1 / 3),
     ],
 )
 def test_the_cure_for_a_name_in_doubt_works_on_the_command_line(text, r0, tmp_path):
-    """R0 is beta*A/(mu*(mu + gamma)) = 1, times or over u."""
+    """R0 is beta*A/(mu*(mu + gamma)) = 1, times u or over N."""
     path = tmp_path / "paper.tex"
     path.write_text(text + table("$A$ & 2", r"$\beta$ & 1", r"$\mu$ & 1", r"$\gamma$ & 1"))
     refusal = CliRunner().invoke(main, ["analyse", str(path)])
     assert refusal.exit_code == 2
-    cure = re.search(r"--set u=VALUE", " ".join(refusal.output.split()))[0].replace("VALUE", "3")
+    cure = re.search(r"--set [uN]=VALUE", " ".join(refusal.output.split()))[0].replace("VALUE", "3")
     result = CliRunner().invoke(main, ["analyse", str(path), "--json", *cure.split()])
     assert json.loads(result.stdout)["r0"]["value"] == pytest.approx(r0)
 

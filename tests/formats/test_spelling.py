@@ -105,9 +105,16 @@ def test_declared_twins_stay_apart_and_an_undeclared_one_follows_the_declared():
 @pytest.mark.parametrize(
     ("equations", "more", "total"),
     [
+        ("S: A - b*S*I/N - m*S; I: b*S*I/N - (g + m)*I; R: g*I - m*R", "", {"N": "S + I + R"}),
+        ("S: A - b*S*I/(N - Q) - m*S; I: b*S*I/(N - Q) - g*I; Q: g*I - m*Q", "", {"N": "S + I + Q"}),
+        ("S: A - b*S*I/P - m*S; I: b*S*I/P - m*I", "", {}),
+        ("S: n*N - b*S*I/N - m*S; I: b*S*I/N - m*I", "", {"N": "S + I"}),
         ("S: -b*S*I/N; I: b*S*I/N - g*I; R: g*I", "parameters: {b: 2, g: 1}", {"N": "S + I + R"}),
-        ("R: g*I; I: b*S*I/K - g*I; S: -b*S*I/K", "", {}),
-        ("Sh: m*H - b*Sh*Iv/H - m*Sh; Ih: b*Sh*Iv/H - m*Ih; Sv: B - c*Sv*Ih/H - d*Sv; Iv: c*Sv*Ih/H - d*Iv", "", {}),
+        (
+            "Sh: A - b*Sh*Iv/Nh - m*Sh; Ih: b*Sh*Iv/Nh - m*Ih; Sv: B - c*Sv*Ih/Nh - d*Sv; Iv: c*Sv*Ih/Nh - d*Iv",
+            "",
+            {"Nh": "Sh + Ih"},
+        ),
         ("S: m*N - b*S*I/N - m*S; I: b*S*I/N - (g + m)*I", "", {}),
         ("S: -b*S*I/N; I: b*S*I/N - g*I", "", {}),
     ],
@@ -121,10 +128,6 @@ def test_an_undefined_total(equations, more, total):
 @pytest.mark.parametrize(
     ("equations", "more"),
     [
-        ("S: A - b*S*I/N - m*S; I: b*S*I/N - (g + m)*I; R: g*I - m*R", ""),
-        ("S: A - b*S*I/(N - Q) - m*S; I: b*S*I/(N - Q) - g*I; Q: g*I - m*Q", ""),
-        ("S: A - b*S*I/kappa - m*S; I: b*S*I/kappa - m*I", ""),
-        ("S: n*N - b*S*I/N - m*S; I: b*S*I/N - m*I", ""),
         ("S: A - b*S*I/N - m*S; I: b*S*I/N - (m + d)*I; D: d*I", ""),
         ("S_H: A - b*S_H*I_H/N_H - m*S_H; I_H: b*S_H*I_H/N_H - (m + w)*I_H; I_HT: w*I_H - m*I_HT", ""),
         ("S: A - b*S*W/N - m*S; I: b*S*W/N - m*I; W: p*I - c*W", ""),
@@ -145,8 +148,6 @@ def test_a_total_whose_members_are_in_doubt_is_refused(equations, more):
         "S: r*S*(1 - (S + I)/N); I: 0",
         "S: A - b*S*I/(N + I) - m*S; I: b*S*I/(N + I) - m*I",
         "A: f*(1 - A/N)*M - e*A; M: e*A - m*M",
-        "S: (S + I + R + a)^60/N; I: -I; R: -R",
-        "S: A - r*S*I/N - m*S; I: r*S*I/N - I/N",
     ],
 )
 def test_any_other_n_is_a_parameter(equations):

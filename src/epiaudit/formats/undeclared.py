@@ -1,17 +1,21 @@
-"""Names that a file uses and does not declare: the constant pi, a population's size, free parameters, or mistakes."""
+"""Names that a file uses and does not declare: the constant pi, the total N, free parameters, or mistakes.
+
+That an undeclared N in an incidence is the total is part of the file format, on which stored models rely. It applies
+only where the flows leave no doubt which states N counts.
+"""
 
 import math
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, product
 
 import sympy as sp
 
-from epiaudit.algebra.expansion import Expansion, terms_in
-from epiaudit.algebra.rational import is_zero
-from epiaudit.errors import InputError, NotApplicable, at, suggestion
+from epiaudit.algebra.expansion import Expansion
+from epiaudit.algebra.graphs import linked_groups
+from epiaudit.errors import InputError, at, suggestion
 from epiaudit.model.formula import Formula, formula
 from epiaudit.model.grammar import FUNCTION_NAMES
 from epiaudit.model.model import Model
@@ -21,7 +25,10 @@ _HINTS = {
     "e": " For the exponential, write exp().",
     "pi": " pi is the constant only where it reaches nothing but sin, cos or tan. Give it a value.",
 }
+_DIVISOR = re.compile(r"N\w*|[HMPTn](?:_\w+)?|(?i:pop|total)\w*")  # what a total may be called
+_TOTAL = re.compile(r"N(?:_?(?:T|tot|total)|_?(?P<group>[A-Za-z]{1,2}|[1-9][0-9]?))?")
 _TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan)
+_MOST_TERMS = 200  # of one product multiplied out; the rest stays as it is
 
 
 def with_undeclared(model: Model, places: Mapping[Formula, str], declared: Mapping[str, str]) -> Model:
@@ -32,14 +39,12 @@ def with_undeclared(model: Model, places: Mapping[Formula, str], declared: Mappi
     first_uses = {}
     for written in reversed(list(places)):
         first_uses.update(dict.fromkeys(written.names, written))
-    undeclared = [name for name in model.parameters if name not in declared]
-    sizes = _sizes(model) if undeclared else set()
-    for name in undeclared:
-        with at(places[first_uses[name]]):
-            if sp.Symbol(name) in sizes:
-                model = _with_size(model, name, has_values)
-            else:
-                _refuse_mistake(name, places, declared, has_values)
+    for name in list(model.parameters):
+        if name not in declared:
+            with at(places[first_uses[name]]):
+                model = _with_total(model, name, has_values)
+                if name in model.parameters:
+                    _refuse_mistake(name, places, declared, has_values)
     return model
 
 
@@ -64,56 +69,108 @@ def _is_outside_angles(symbol: sp.Symbol, expression: sp.Basic) -> bool:
     return expression == symbol or any(_is_outside_angles(symbol, part) for part in expression.args)
 
 
-def _sizes(model: Model) -> set[sp.Symbol]:
-    """Find each N that serves only as in births of mu*N, and in a contact b*S*I/N that is in several equations."""
-    states = set(model.state_symbols)
-    if not any(power.exp == -1 for rate in model.rates.values() for power in rate.atoms(sp.Pow)):
-        return set()
-    terms: list[tuple[sp.Expr, sp.Expr]] = []
-    for rate in model.rates.values():
-        with suppress(NotApplicable):  # a rate that is too large to multiply out must not stop the reading
-            terms += terms_in(rate, states).items()
-    equations_with = Counter(carrier for carrier, _ in terms)
-    sizes: set[sp.Expr] = set()
-    others: set[sp.Symbol] = set()
-    for carrier, coefficient in terms:
-        above, below = sp.fraction(carrier * coefficient)
-        if len(above.free_symbols & states) < 2:
-            others |= set() if carrier == 1 else coefficient.free_symbols
-        elif equations_with[carrier] > 1 and above.free_symbols - states:  # in S*I/T, the T is a time
-            for factor in sp.Mul.make_args(below):
-                added = [part for part in sp.Add.make_args(factor) if -part not in states]  # as in N - Q
-                sizes.update(added if len(added) == 1 else ())
-    return sizes - others
-
-
-def _with_size(model: Model, name: str, has_values: bool) -> Model:
-    """Settle an undeclared N if the equations make it the same whether it is the total or a constant. If not, ask."""
-    size, total = sp.Symbol(name), " + ".join(model.states)
-    if not has_values and _stays_at(model, size):
+def _with_total(model: Model, name: str, has_values: bool) -> Model:
+    """Define an N that divides an incidence as its population's total, unless it serves as a constant."""
+    if not _DIVISOR.fullmatch(name):
+        return model
+    terms = {state: _terms(rate) for state, rate in model.rates.items()}
+    if not any(_is_incidence(term, name, model) for term in chain(*terms.values())):
+        return model
+    members = _members(name, model)
+    if not members:
+        notice = f"{name} divides an incidence, and is taken to be a constant. If it is a total, define it."
+        return replace(model, notices=(*model.notices, notice))
+    populations = _populations({state: terms[state] for state in members})
+    if not has_values and _serves_as_constant(model, name, populations):
         notice = f"{name} is not defined, and is taken to be a constant: the size of the population."
         return replace(model, notices=(*model.notices, notice))
-    ends = [state for state in model.state_symbols if not model.rates[state.name].has(state)]  # the dead may not count
-    if len(ends) <= 1 and is_zero(sp.Add(*model.rates.values()).xreplace({size: sp.Add(*model.state_symbols)})):
-        return _defined(model, name, total, f"{name} is not defined, and is taken to be the total {total}.")
-    raise InputError(
-        f"{name} divides an incidence and is not defined. It may be a total or a constant. "
-        "Define it as the sum of the states that it counts, or declare it as a parameter."
-    )
+    total = " + ".join(populations[0])
+    if len(populations) > 1 or not _is_plain_population(model, name, terms, populations[0]):
+        raise InputError(
+            f"{name} divides an incidence and is not defined. It may be a total or a constant. Define it, as in "
+            f"'{name}: {total[:200]}' under definitions, or list it under parameters."
+        )
+    return _defined(model, name, total, f"{name} is not defined, and is taken to be the total {total}.")
 
 
-def _stays_at(model: Model, size: sp.Symbol) -> bool:
-    """Test whether N people stay N people: if births of mu*N make up for deaths, or if nobody is born or dies."""
-    if any(size.name in written.names for written in (*model.initial.values(), *model.disease_free.values())):
+def _members(total: str, model: Model) -> list[str]:
+    """List the states that a total counts: all for N, and those such as S_h for N_h."""
+    match = _TOTAL.fullmatch(total)
+    if not match:
+        return []
+    return [state for state in model.states if state[1:].endswith(match["group"] or "")]
+
+
+def _terms(expression: sp.Expr) -> list[sp.Expr]:
+    """List the terms with the products multiplied out. Powers and quotients stay whole."""
+    if expression.is_Add:
+        return list(chain.from_iterable(_terms(part) for part in expression.args))
+    terms = [sp.S.One]
+    for factor in sp.Mul.make_args(expression):
+        parts = _terms(factor) if factor.is_Add else [factor]
+        if len(terms) * len(parts) > _MOST_TERMS:
+            return [expression]
+        terms = [term * part for term, part in product(terms, parts)]
+    return terms
+
+
+def _is_incidence(term: sp.Expr, total: str, model: Model) -> bool:
+    """Test whether a gain is a product of states over the total, or over the total less some classes."""
+    for factor in sp.Mul.make_args(term):
+        if factor.is_Pow and factor.exp == -1:
+            added = [part for part in sp.Add.make_args(factor.base) if not _is_loss(part)]
+            if added == [sp.Symbol(total)]:
+                return not _is_loss(term) and len(term.free_symbols.intersection(model.state_symbols)) > 1
+    return False
+
+
+def _is_loss(term: sp.Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def _populations(terms: Mapping[str, list[sp.Expr]]) -> list[list[str]]:
+    """Find the groups of states between which something moves: what one loses, another gains."""
+    losers, gainers = defaultdict(list), defaultdict(list)  # by the term without its number
+    for state, own in terms.items():
+        for term in own:
+            _, flow = term.as_coeff_Mul()
+            if _is_loss(term):
+                losers[flow].append(state)
+            else:
+                gainers[flow].append(state)
+    links: list[tuple[str, str]] = []
+    for flow, states in gainers.items():
+        links += product(states, losers[flow])
+    return linked_groups(terms, links)
+
+
+def _serves_as_constant(model: Model, name: str, populations: list[list[str]]) -> bool:
+    """Test whether N people in the first class stay N people: in a closed population, or with births mu*N."""
+    if any(name in written.names for written in (*model.initial.values(), *model.disease_free.values())):
         return True
-    empty = dict.fromkeys(model.state_symbols, sp.S.Zero)
-    arrivals = {state: Expansion(empty).value(model.rates[state.name]) for state in empty}
-    born_into = [state for state, rate in arrivals.items() if rate.has(size)]
-    if not born_into and any(rate != 0 for rate in arrivals.values()):
+    size = sp.Symbol(name)
+    for population in populations:
+        point = Expansion(dict.fromkeys(model.state_symbols, sp.S.Zero) | {sp.Symbol(population[0]): size})
+        change = sp.Add(*chain.from_iterable(_terms(point.value(model.rates[state])) for state in population))
+        has_births = any(size in sp.Mul.make_args(term) for term in _terms(model.rates[population[0]]))
+        if change == 0 and (has_births or len(populations) == 1):
+            return True
+    return False
+
+
+def _is_plain_population(model: Model, name: str, terms: Mapping[str, list[sp.Expr]], members: list[str]) -> bool:
+    """Test that no member may be a mere tally, such as deaths or cases, and none seems to be left out."""
+    if members not in _populations(terms):  # people move between it and a state of another name
         return False
-    hosts = born_into or [state for state in empty if model.rates[state.name].has(size)]
-    change = sp.Add(*(model.rates[state.name] - (0 if state in born_into else arrivals[state]) for state in empty))
-    return any(is_zero(Expansion(empty | {host: size}).value(change)) for host in hosts)
+    own = list(chain.from_iterable(terms[state] for state in members))
+    infections = [term for term in own if _is_incidence(term, name, model) or _is_incidence(-term, name, model)]
+    if sp.Add(*infections) != 0:
+        return False
+    without_losses = [state for state in members if not any(map(_is_loss, terms[state]))]
+    if sp.Add(*own) == 0:
+        return len(without_losses) <= 1
+    has_turnover = any(not _is_loss(term) and -term not in own for term in own)
+    return has_turnover and not without_losses
 
 
 def _refuse_mistake(name: str, formulas: Collection[Formula], declared: Mapping[str, str], has_values: bool) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from epiaudit import limits
+from epiaudit.algebra.rational import is_zero
 from epiaudit.errors import InputError, at
 from epiaudit.formats.latex.atoms import printed
 from epiaudit.formats.latex.definitions import IN_PARAGRAPH, Definitions, plain_side
@@ -170,6 +171,11 @@ def _model(equations: dict[str, str], definitions: Definitions, constants: Colle
             model = from_mapping({"equations": equations, "definitions": defined, "parameters": parameters})
         except InputError as doubt:
             raise _with_cure(str(doubt), sorted(divisors - {*equations, *defined, *parameters})) from None
+        # A manuscript may say in words what N is. That does not matter where nobody enters or leaves.
+        totals = sorted(model.definitions.keys() - {*defined, "pi"})
+        if totals and not is_zero(sum(model.rates.values())):
+            problem = f"{totals[0]} divides an incidence and is not defined. It may be a total or a constant."
+            raise _with_cure(f"{problem} If it is a total, put its formula after the system.", totals)
         unset = [name for name in model.parameters if name not in constants and not vocabulary.exported]
         if names := [name for name in unset if name in vocabulary.called]:
             raise _with_cure(f"{names[0]} is written as a function, with no formula. Put one after the system.", names)

@@ -56,7 +56,7 @@ def test_the_theorem_on_the_discriminant(name):
     assert not proves(model, (0, 1), "R0 < 1", f"{b} < 0")
 
 
-@pytest.mark.parametrize("name", ["treatment", "sisv", "reinfection"])
+@pytest.mark.parametrize("name", QUADRATICS)
 def test_a_zero_discriminant_gives_one_state(name):
     model, (a, b, c) = textbook(name), (f"({each})" for each in QUADRATICS[name])
     assert proves(model, (1, 1), f"{b} < 0", f"{b}**2 == 4*{a}*{c}")
@@ -173,7 +173,7 @@ def test_named_equilibria_have_formulas():
         endemic_formulas(STRAINS, kind="coexistence")
 
 
-@pytest.mark.parametrize(("region", "inside"), [("s + i <= 1", True), ("i <= 1/100", False)])
+@pytest.mark.parametrize(("region", "inside"), [("s + i <= 1", True), ("i <= 1/100", False), ("s + i <= 1/2", False)])
 def test_an_equilibrium_must_lie_in_the_region(region, inside):
     equations = "{s: m - b*s*i - m*s + w*(1 - s - i), i: b*s*i - (g + m)*i}"
     model = from_yaml(f"{{equations: {equations}, infected: [i], assume: [{region}]}}")

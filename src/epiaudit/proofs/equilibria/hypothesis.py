@@ -36,8 +36,6 @@ class Hypothesis(Assumptions):
     def proves(self, expression: sp.Expr, sign: str) -> bool:
         if super().proves(expression, sign):
             return True
-        if len(self.conditions) > 1 and not self.sample((), 1):  # a region too thin to sample is not used as a whole
-            return any(_hypothesis(self.model, (each,)).proves(expression, sign) for each in self.conditions)
         return 0 < len(square_roots(expression)) <= MOST_ROOTS and self._by_squaring(expression) <= RELATIONS[sign]
 
     def is_nonzero(self, expression: sp.Expr) -> bool:
@@ -68,14 +66,8 @@ class Hypothesis(Assumptions):
         on_face = Expansion(dict.fromkeys(map(sp.Symbol, vanishing), sp.S.Zero))
         for condition in system.region:
             allowed, gap = RELATIONS[condition.rel_op], condition.lhs - condition.rhs
-            rise = on_face.value(
-                sp.Add(
-                    *(
-                        gap.diff(s) * rate
-                        for s, rate in zip(system.model.state_symbols, system.model.rates.values(), strict=True)
-                    )
-                )
-            )
+            slopes = Expansion({}, system.model.state_symbols).gradient(gap)
+            rise = on_face.value(sp.Add(*(slope * system.model.rates[s.name] for s, slope in slopes.items())))
             for sign, word in {-1: "<", 0: "==", 1: ">"}.items():
                 if sign not in allowed and sign in self.signs(on_face.value(gap)):
                     towards = ">" if max(allowed) > sign else "<"

@@ -21,6 +21,7 @@ _ALIGNED = re.compile(r"\\begin\{(aligned|gathered)\}(.*)\\end\{\1\}", re.S)
 _WORDS = re.compile(r"\\text\{([^{}$\\]+)\}")
 
 
+@lru_cache(maxsize=4096)
 def pieces(latex: str) -> list[str]:
     """Cut a formula between its terms and words, and inside any fraction, root or bracket too wide for a phone.
 

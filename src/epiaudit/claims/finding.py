@@ -227,14 +227,13 @@ def _at(claim: Claim, with_states: bool) -> str:
         return _listed([f"`{name}` = {_value(witness[name])}" for name in names])
 
     words = f" at {_whose(kept)}" if kept else ""
-    if len(claim.changed) > MOST_LISTED:
+    listed = [*claim.changed, *states] if len(claim.changed) + len(states) <= MOST_LISTED else claim.changed
+    if len(listed) > MOST_LISTED:
         words = " at values of our choosing"
-    elif len(claim.changed) + len(states) > MOST_LISTED:
-        words += (
-            f"{', but' * bool(kept)} with {values(claim.changed)}, in one state" if claim.changed else ", in one state"
-        )
-    elif claim.changed or states:
-        words += f"{', but' if kept and claim.changed else ''} with {values([*claim.changed, *states])}"
+    elif listed:
+        words += f"{', but' if kept and claim.changed else ''} with {values(listed)}"
+    if set(states) - set(listed):
+        words += ", in one state"
     return words + (f", for which {values(computed[:MOST_LISTED])}" if computed and not with_states else "")
 
 

@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 LONGEST_LINE = 160  # characters of a formal statement
 MOST_VALUES = 8  # of a witness that is printed whole
 _COMMANDS = {"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "cdot": "*", "times": "*", "to": "->"}
-_COMMANDS |= dict.fromkeys(
-    ["left", "right", "text", "mathit", "mathbf", "mathrm", "mathcal", "operatorname", ",", ";", "!"], ""
-)
+_STYLES = r"\\(left|right|text|math[a-z]+|operatorname)(?![a-zA-Z])|\\[,;!]"
 _COLOURS = {"holds": "green", "fails": "red"}
 
 
@@ -30,7 +28,7 @@ def print_json(data: Any) -> None:
 
 
 def print_notices(notices: Iterable[str]) -> None:
-    """On standard error, so that they never mix with JSON or CSV."""
+    """Print on standard error, so that they never mix with JSON or CSV."""
     for notice in notices:
         click.echo(f"Notice: {notice}", err=True)
 
@@ -51,10 +49,8 @@ def print_bifurcation(manifold: CentreManifold) -> None:
     from epiaudit.display.blocks import Table
     from epiaudit.display.sections import bifurcation_blocks
 
-    vectors = Table(
-        ["Null vectors", "w", "v"], [(state, entry, manifold.v[state]) for state, entry in manifold.w.items()]
-    )
-    _print_section("Bifurcation", [*bifurcation_blocks(manifold), vectors])
+    rows = [(state, entry, manifold.v[state]) for state, entry in manifold.w.items()]
+    _print_section("Bifurcation", [*bifurcation_blocks(manifold), Table(["Null vectors", "w", "v"], rows)])
 
 
 def _print_section(title: str, blocks: Iterable[Block]) -> None:
@@ -94,15 +90,10 @@ def print_verdict(claim: Claim, earlier: Sequence[Claim], in_full: bool = False)
 
 
 def _notice_lines(claim: Claim, earlier: Sequence[Claim]) -> list[str]:
-    """A notice is spelt out once, and after that names the claim under which it stands."""
-    lines = []
-    for notice in claim.notices:
-        sharing = [other for other in earlier if notice in other.notices]
-        if sharing:
-            lines.append(f"Notice: as for {_name(sharing[0])}.")
-        else:
-            lines.append(f"Notice: {notice}")
-    return list(dict.fromkeys(lines))
+    """Spell a notice out once, and after that name the claim under which it stands."""
+    first = {notice: other for other in reversed(earlier) for notice in other.notices}
+    said = [f"as for {_name(first[notice])}." if notice in first else notice for notice in claim.notices]
+    return [f"Notice: {notice}" for notice in dict.fromkeys(said)]
 
 
 def _name(claim: Claim, other: str = "") -> str:
@@ -118,7 +109,7 @@ def print_counts(claims: Sequence[Claim]) -> None:
 
 
 def with_progress(names: Sequence[str]) -> Iterator[str]:
-    """Each name in turn. On a terminal, a line says which claim is being checked, until the next output clears it."""
+    """Yield each name. On a terminal, a line says which claim is being checked, until the next output clears it."""
     for number, name in enumerate(names, start=1):
         if sys.stderr.isatty():
             click.echo(f"\x1b[KChecking {number} of {len(names)}: {_printable(name)[:50]}\r", err=True, nl=False)
@@ -158,7 +149,7 @@ def _plain(latex: str) -> str:
         quotient = f"{unit(parts[1])}/{unit(parts[2])}"
         return f"({quotient})" if re.match(r" ?[\w(]", parts.string[parts.end() :]) else quotient
 
-    text = re.sub(r"\\([a-zA-Z]+|[,;! ])", lambda command: _COMMANDS.get(command[1], command[1]), latex)
+    text = re.sub(r"\\([a-zA-Z]+| )", lambda command: _COMMANDS.get(command[1], command[1]), re.sub(_STYLES, "", latex))
     for _ in range(text.count("{")):
         text = re.sub(r"frac\{([^{}]*)\}\{([^{}]*)\}", fraction, text)
         text = re.sub(r"([_^])\{([^{}]*)\}", lambda script: script[1] + unit(script[2]), text)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import TypeAlias
 
 import sympy as sp
 from lark import Token
@@ -17,7 +18,7 @@ from epiaudit.model.grammar import FUNCTION_NAMES, is_function, meaning, signed_
 from epiaudit.model.notation import GREEK, NUMBER, plain, refuse_garbled_number, respelt, spelt, twin, without_indices
 from epiaudit.model.products import splits
 
-Value = str | int | float | Fraction | sp.Expr
+Value: TypeAlias = str | int | float | Fraction | sp.Expr
 TIME = sp.Symbol("t")
 
 _UNSUPPORTED = re.compile(r"(?i)log10|log2|(a|arc)(sin|cos|tan)h?|sinh|cosh|erf|heaviside|sign|sgn|round|ceiling")

@@ -166,7 +166,8 @@ def _product(node: Node, depth: int, is_negative: bool = False) -> sp.Expr:
     parts = node.children if isinstance(node, Tree) and node.data == "product" else [node]
     if len(parts) > 2 * limits.FACTORS:
         raise InputError(f"a product has more than the limit of {limits.FACTORS:,} factors.")
-    factors, before = [], "first"
+    factors: list[sp.Expr] = []
+    before = ""
     for operator, part in with_signs(parts):
         first = part.children[0] if isinstance(part, Tree) and part.data == "power" else part
         if not operator and before == "/":

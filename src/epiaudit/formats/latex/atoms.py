@@ -57,18 +57,15 @@ _SPELLINGS |= _commands({"<": "lt", ">": "gt", "'": "prime", "R": "Re", r"\to": 
 _SPELLINGS |= _commands({"[": "lbrack", "]": "rbrack", r"\{": "lbrace", r"\}": "rbrace"})
 _ACCENTS = _commands({"bar": "bar overline", "hat": "hat widehat", "tilde": "tilde widetilde", "dot": "dot Dot"})
 _ACCENTS |= {f"\\{accent}": accent for accent in ("check", "breve", "underline", "ddot")}
-_FONTS = _commands(
-    {"upright": "mathrm rm operatorname mathsf sf mathtt text textrm textnormal textup mbox hbox textsc"}
-)
-_FONTS |= _commands({"upright": "textsf texttt", "italic": "mathit it textit emph mathnormal"})
-_FONTS |= _commands({"bold": "mathbf bf textbf boldsymbol bm pmb", "script": "mathcal cal mathscr mathfrak mathbb"})
-_FONTS |= _commands({"prose": "intertext shortintertext"})
+_FONTS = _commands({"upright": "mathrm rm operatorname mathsf sf mathtt", "prose": "intertext shortintertext"})
+_FONTS |= _commands({"upright": "text textrm textnormal textup textsc textsf texttt mbox hbox"})
+_FONTS |= _commands({"italic": "mathit it textit emph mathnormal", "bold": "mathbf bf textbf boldsymbol bm pmb"})
+_FONTS |= _commands({"script": "mathcal cal mathscr mathfrak mathbb"})
 _MARKS = {"*": "star", "**": "starstar", "+": "plus", "-": "minus", r"\dagger": "dagger", r"\infty": "inf"}
 _MARKS |= {r"\max": "max", r"\min": "min"}
 _IN_SUBSCRIPTS = _MARKS | {",": "_", r"\_": "_", r"\to": "_to_", "1/2": "half"}
-_WORD = re.compile(
-    r"[A-Za-z][A-Za-z0-9]*|[0-9]*\.?[0-9]+(,[0-9.]*[0-9])*(e[-+]?[0-9]+|E[-+]?[0-9]++(?! ?\w))?|[<>!:=]="
-)
+_NUMBER = r"[0-9]*\.?[0-9]+(,[0-9.]*[0-9])*(e[-+]?[0-9]+|E[-+]?[0-9]++(?! ?\w))?"  # 2E+3I is a sum
+_WORD = re.compile(rf"[A-Za-z][A-Za-z0-9]*|{_NUMBER}|[<>!:=]=")
 _ROWS = re.compile(r"\\begin\{(align(ed)?(at)?|split|gather(ed)?|multlined|eqnarray|equation|tabular)\*?\}")
 _CASES = re.compile(r"\\begin\{([dr]?cases|array|matrix)\*?\}")  # these set rows too, unless they stand in a formula
 
@@ -187,7 +184,7 @@ class _Parser(Stream):
     def _word(self) -> Atoms:
         """Take the letters or the number that come next, or a relation of two characters."""
         first = self.take()
-        self.waiting.append(first)
+        self.waiting.append(first)  # without the spaces before it
         word = _WORD.match("".join(takewhile(lambda token: len(token) == 1, self.waiting[:-200:-1])))
         if not word:
             return []
@@ -238,25 +235,18 @@ class _Parser(Stream):
         elif len(token) == 1 and token not in GREEK.values() and plain(token) != token:
             pieces = tokens_of(plain(token).replace("^(", "^{").replace(")", "}"))
             self.waiting += [Token(GREEK.get(piece, piece), token.place) for piece in reversed(pieces)]
+        elif token == r"\\" and LAYOUT_OPTION.match("".join(self.waiting[:-20:-1])):
+            self.optional()
+            return [Atom(token)]
         else:
-            if token == r"\\":
-                self._skip_option()
             return [Atom(str(token), token.place, "greek" if token in _GREEK.values() else token.kind)]
         return []
-
-    def _skip_option(self) -> None:
-        if LAYOUT_OPTION.match("".join(self.waiting[:-20:-1])):
-            self.optional()
 
     def _grouped(self, content: Atoms) -> Atoms:
         """Drop braces, which print nothing, unless they may have been meant as brackets."""
         is_raised = self.peek() == "^" and any(atom.raised or atom.is_run for atom in content)  # {S^*}^2, {ab}^2
-        if (
-            (len(content) < 2 and not is_raised)
-            or content[0].text in ("+", "-")
-            or "=" in texts(content)
-            or self.peek() == "_"
-        ):
+        is_one = len(content) < 2 and not is_raised
+        if is_one or content[0].text in ("+", "-") or "=" in texts(content) or self.peek() == "_":
             return content
         return [Atom("{}", content[0].place, parts=[content])]
 
@@ -266,12 +256,14 @@ class _Parser(Stream):
         is_bearer = found and (re.match(r"\\?\w", found[-1].text) or found[-1].parts)
         if not is_bearer or (mark != "^" and (found[-1].parts or found[-1].text[0].isdigit())):
             found.append(Atom(mark, mark.place))  # which no formula can hold
+            if mark == "'":
+                return
         atom = found[-1]
         if mark == "^" and self.skip("("):  # S^(1/2), as plain text has it
             self.waiting += [Token("}"), *reversed(self.until(")")), Token("{")]
         script = [Atom("'")] if mark == "'" else self._operand()
-        if set(printed(script).replace("}", "")) == {"'"}:
-            atom.accents += ("prime",) * printed(script).count("'")
+        if set(texts(script)) == {"'"}:
+            atom.accents += ("prime",) * len(script)
         elif mark == "_":
             atom.lowered = "_".join(filter(None, [atom.lowered, _subscript(script)]))
         elif atom.raised:
@@ -282,7 +274,8 @@ class _Parser(Stream):
     def _environment(self, found: Atoms) -> None:
         """Add the rows of an environment that only lays equations out. Any other is one atom."""
         token = self.take()
-        self._skip_option()
+        if re.match(r" ?\[[tcb]\]", "".join(self.waiting[:-5:-1])):
+            self.optional()
         if re.search(r"array|at\}|tabular", token) and "eqn" not in token:
             self.argument()
         rows = self._nested(lambda: self.closed_by(token.replace("begin", "end", 1)))

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from string import ascii_letters
 
 from epiaudit.errors import InputError, at
 from epiaudit.formats.latex.atoms import Atoms, printed
@@ -44,7 +45,7 @@ class Definitions:
     def of(self, name: str, is_divisor: bool) -> str | None:
         """Give the name's formula, or None for a parameter. Different formulas that are equally near are refused."""
         ranked = defaultdict(list)
-        for given in self.givens.get(name, []):
+        for given in self._formulas(name):
             if self._counts(name, given, is_divisor):
                 ranked[not self._varies(given), self.distance(given.passage)].append(given)
         if not ranked:
@@ -89,20 +90,21 @@ class Definitions:
     def is_held_constant(self, name: str) -> bool:
         """Tell whether a name is marked as a limit or a start, or has a number or a formula in parameters anywhere."""
         givens = self.givens.get(name, [])
-        numbers = [
-            each for each in givens if self.is_constant(each) and not (each.symbol.arguments or self._is_foreign(each))
-        ]
-        is_fixed = bool(numbers) and not any(each.is_sum for each in givens)
+        numbers = [each for each in givens if self.is_constant(each) and not each.symbol.arguments]
+        is_fixed = not all(map(self._is_foreign, numbers)) and not any(each.is_sum for each in givens)
         return is_fixed or name in self.tabulated or name.endswith(("_inf", "_0"))
+
+    def _formulas(self, name: str) -> list[Given]:
+        """List a name's formulas that are set with the system, or that hold at all times and for no other model."""
+        givens = self.givens.get(name, [])
+        general = [each for each in givens if self._is_general(each) and not self._is_foreign(each)]
+        own = [each for each in givens if each.is_formula and each.passage in self.system.passages]
+        return givens if self.vocabulary.exported else own or general
 
     def _counts(self, name: str, given: Given, is_divisor: bool) -> bool:
         distance = self.distance(given.passage)
-        if self.vocabulary.exported or self._is_foreign(given):
-            return distance <= IN_PARAGRAPH
-        if distance == _IN_DISPLAY or not self._is_general(given):
-            return distance == _IN_DISPLAY and given.is_formula
-        if distance == IN_PARAGRAPH:
-            return self._varies(given) or not given.is_special_case
+        if distance <= IN_PARAGRAPH:
+            return distance == _IN_DISPLAY or self._varies(given) or not given.is_special_case
         if name in self.vocabulary.called:
             return self._varies(given) or (bool(given.symbol.arguments) and not given.is_special_case)
         if name in self.tabulated or not (self._states_in(given) or given.names & self._totals):
@@ -141,32 +143,25 @@ class Definitions:
 
     def _require_constant(self, name: str) -> None:
         """Refuse to take for a parameter what a formula out of reach, or one with a running index, may define."""
-        head, _, index = name.partition("_")
-        subscripts = {equation.state.lowered for system in self.systems for equation in system.equations.values()}
-        for given in (each for givens in self.givens.values() for each in givens if each.symbol.atom.text == head):
-            other, lowered = given.symbol.subject, given.symbol.atom.lowered
-            is_about_ours = other == name and self.distance(given.passage) < _BORROWED and not given.is_special_case
-            is_force = other == name and self._states_in(given) and self._adds_a_name(given)
-            is_own = is_force or (is_about_ours and self._varies(given))
-            is_running = re.fullmatch("[A-Za-z]", lowered) and lowered not in subscripts
-            is_running = is_running and other not in self.system.written_names
-            is_family = index and is_running and self._has_varying_family(given)  # lambda_j, for lambda_1
-            if (
-                (is_own or is_family)
-                and self._is_general(given)
-                and not self._is_foreign(given)
-                and name not in self.tabulated
-            ):
-                raise InputError(
-                    f"{name} is ambiguous: it may be a constant, or vary as {other} does on {given.statement.place}. "
-                    f"Give {name} straight after the system."
-                )
+        doubts = []
+        for given in self._formulas(name):
+            is_near = self.distance(given.passage) < _BORROWED and not given.is_special_case
+            if (is_near and self._varies(given)) or (self._states_in(given) and self._adds_a_name(given)):
+                doubts.append(given)
+        head, _, subscript = name.partition("_")
+        fixed = {equation.state.lowered for system in self.systems for equation in system.equations.values()}
+        for index in sorted(set(ascii_letters) - fixed) if subscript else []:  # the j of lambda_j, for lambda_1
+            if f"{head}_{index}" not in self.system.written_names:
+                doubts += [each for each in self._formulas(f"{head}_{index}") if self._has_varying_family(each, index)]
+        for given in doubts if name not in self.tabulated else []:
+            problem = f"it may be a constant, or vary as {given.symbol.subject} does on {given.statement.place}"
+            raise InputError(f"{name} is ambiguous: {problem}. Give {name} straight after the system.")
 
-    def _has_varying_family(self, given: Given) -> bool:
-        """Tell whether the subscript recurs on the right, beside a state's letter or a name that varies."""
+    def _has_varying_family(self, given: Given, index: str) -> bool:
+        """Tell whether the index recurs on the right, beside a state's letter or a name that varies."""
         inner = [each for used in given.names for each in self.givens.get(used, [])]
         has_state = any(self.vocabulary.is_state_letter(used.split("_")[0]) for used in given.names)
-        recurs = any(used.endswith(f"_{given.symbol.atom.lowered}") for used in given.names)
+        recurs = any(used.endswith(f"_{index}") for used in given.names)
         return recurs and (has_state or any(map(self._varies, [given, *inner])))
 
     def _text(self, name: str, given: Given) -> str:

@@ -87,15 +87,12 @@ def unreadable(atom: Atom) -> str:
     return _ADVICE.get(atom.text, f"{written([atom])[:40]} is out of place.")
 
 
-def _outside_brackets(text: str) -> str:
-    while (shorter := re.sub(r"\([^()]*\)", "", text)) != text:
-        text = shorter
-    return text
-
-
 def _bracketed(text: str, signs: str = "[-+*/ ]") -> str:
     """Put brackets around a text that has any of these signs outside all its own."""
-    return f"({text})" if re.search(signs, _outside_brackets(text)) else text
+    outside = text
+    while (shorter := re.sub(r"\([^()]*\)", "", outside)) != outside:
+        outside = shorter
+    return f"({text})" if re.search(signs, outside) else text
 
 
 class _Rewriter:
@@ -124,9 +121,7 @@ class _Rewriter:
             else:
                 factor = self._factor(atom, operator)
                 if not operator and re.fullmatch(r"\d+/\d+", factor) and re.search(r"(?<![\w.^])\d+$", text[-40:]):
-                    raise InputError(
-                        f"a number before the fraction {factor} is ambiguous: it may be added or a factor."
-                    )
+                    raise InputError(f"a number before {factor} is ambiguous: it may be added or multiplied.")
                 if not operator:  # a space leaves the grammar to refuse a/b c, and x 2
                     text += " " if is_divisor or not re.match(r"[^\d.]", atom.text) else "*"
                 text, operator = text + (_bracketed(factor) if is_divisor else factor), ""
@@ -145,9 +140,8 @@ class _Rewriter:
             return self._function(atom)
         if atom.is_run:  # its scripts belong to the last of its words
             *first, last = self.vocabulary.words(atom)
-            self.atoms.extendleft(
-                [replace(atom, text=last, font="italic"), *(Atom(w, font="italic") for w in first[::-1])]
-            )
+            self.atoms.appendleft(replace(atom, text=last, font="italic"))
+            self.atoms.extendleft(Atom(word, font="italic") for word in reversed(first))
             return self._factor(self.atoms.popleft())
         if atom.is_name:
             return self._name(atom)
@@ -175,11 +169,8 @@ class _Rewriter:
             return ""
         if ("," in atom.text and not self.in_function) or ("E" in atom.text and self.vocabulary.is_known("E")):
             raise InputError(f"{atom.text} is ambiguous: it may be one number or not. Write it as in 1500.5 or 2e-3.")
-        return (
-            f"({atom.text}/100)"
-            if self._next == r"\%" and not atom.raised and self.atoms.popleft()
-            else atom.text.replace(",", ", ")
-        )
+        is_percentage = self._next == r"\%" and not atom.raised and self.atoms.popleft()
+        return f"({atom.text}/100)" if is_percentage else atom.text.replace(",", ", ")
 
     def _group(self, content: str, atom: Atom, operator: str) -> str:
         """Braces print nothing, so {a + b} c is set as a + b c, whatever was meant."""
@@ -236,10 +227,9 @@ class _Rewriter:
         if not self._is_call(name):
             return self._power(name, exponent)
         bracket = self.atoms.popleft()
-        is_kept = not vocabulary.in_system and name not in vocabulary.states  # as in R0(I), in a claim
-        return self._power(
-            self._power(name + printed([replace(bracket, raised=[])]) * is_kept, exponent), bracket.raised
-        )
+        if not vocabulary.in_system and name not in vocabulary.states:  # as in R0(I), in a claim
+            name += f"({printed(bracket.parts[0])})"
+        return self._power(self._power(name, exponent), bracket.raised)
 
     def _exponential(self, atom: Atom) -> str:
         exponent, is_declared = self._inner(atom.raised, in_function=True), "e" in self.vocabulary.declared

@@ -87,15 +87,14 @@ def shape(side: Atoms) -> tuple[str, Atoms]:
     atoms: Atoms = []
     for atom in flat(side):
         is_glued = re.fullmatch(r"d\w+", atom.text) and atom.text != "delta" and not atom.accents
-        atoms += (
-            [Atom("d"), replace(atom, text=atom.text[1:])] if is_glued and texts(atoms[-1:]) in ([], ["/"]) else [atom]
-        )
+        is_first = texts(atoms[-1:]) in ([], ["/"])  # above or below the line
+        atoms += [Atom("d"), replace(atom, text=atom.text[1:])] if is_glued and is_first else [atom]
     return "".join(map(_character, atoms)), atoms
 
 
 def _character(atom: Atom) -> str:
     marks = [accent for accent in atom.accents if accent in ("prime", "dot", "ddot")]
-    if marks or atom.text in (r"\dot", r"\ddot"):
+    if marks or atom.text in (r"\dot", r"\ddot", "'"):
         return {"prime": "'", "dot": "."}.get("".join(marks), "!") if atom.is_name else "!"
     if atom.raised and atom.text in ("d", "D", r"\partial", "t", "tau"):
         return "T" if _SHAPES.get(atom.name) == "t" else "F"  # the t of dt^2, and the D of a fractional derivative
@@ -191,12 +190,8 @@ class Vocabulary:
             return name, atom.raised
         whole = self.spelling(atom.full_name)
         is_quantity = name in self.states or (name in self.declared and re.fullmatch("[A-Z]", atom.text))
-        if (
-            is_quantity
-            and label in _AT_EQUILIBRIUM
-            and not self.in_system
-            and (label == "0" or whole not in self.declared)
-        ):
+        is_own_name = self.in_system or (label != "0" and whole in self.declared)
+        if is_quantity and label in _AT_EQUILIBRIUM and not is_own_name:
             return f"{_AT_EQUILIBRIUM[label]}({name})", []
         self.require_one_look(whole, atom, raised=True)
         return whole, []

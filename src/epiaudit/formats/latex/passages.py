@@ -27,9 +27,7 @@ _LANDMARKS = (
     r"\\.|\n",
 )
 # Authors leave blank lines around a display. Such a line ends no paragraph if the sentence goes on after it.
-_GOES_ON = re.compile(
-    rf"(\s|\\noindent)*+([a-z$]|Here|Where|\\\[|\\(begin|end)\{{({_DISPLAY}|subequations|linenomath))"
-)
+_GOES_ON = re.compile(rf"(\s|\\noindent)*+([a-z$]|Here|Where|\\\[|\\(begin|end)\{{({_DISPLAY}|subequations|lineno))")
 _SEPARATORS = (*BREAKS, ",", ";", ".", ":", r"\{", r"\}", r"\forall", r"\Rightarrow", r"\implies", r"\iff")
 # A sentence with one of these speaks of a case or of a distribution. Such words only ever keep a statement out.
 _CONDITION = re.compile(r"(?i)\b(if|when|whenever|unless|case|suppose|limit|equilibri\w+|eigenvalues?|priors?)\b")
@@ -164,10 +162,10 @@ class Manuscript:
                 raise InputError("the mathematics that opens here is never closed. The file may have been cut short.")
             content = Stream(self._between(*mark.span("display" if mark["closed"] else 0)))
             if re.search("alignat|IEEE|numcases|empheq", mark["name"] or ""):  # these begin with their layout
-                content.optional(), content.argument()
+                content.optional()
+                content.argument()
             passage.statements = _statements(atoms_of(content.waiting[::-1]))
         except InputError as error:
-            passage.statements = []
             passage.fault = str(error) if re.search(r"\\dot(?!s)|d[} ]*t\b|'\S* ?&? ?=", mark[0][:9999]) else ""
         for statement in passage.statements:
             for left, right in _pairs(statement.equal_sides):

@@ -12,7 +12,7 @@ from epiaudit.formats.latex.atoms import LAYOUT_OPTION, Atoms, atoms_of, written
 from epiaudit.formats.latex.formula import plain_from_latex, plain_of
 from epiaudit.formats.latex.names import Symbol, Vocabulary, names_in, symbol_of
 from epiaudit.formats.latex.passages import Given
-from epiaudit.formats.latex.tokens import Tokens, tokens_of
+from epiaudit.formats.latex.tokens import Token, Tokens, tokens_of
 from epiaudit.formats.parameters import is_a_rate
 from epiaudit.model.formula import constant
 from epiaudit.model.model import Model, Origin, Parameter
@@ -79,9 +79,8 @@ def from_prose(given: Given, is_in_paragraph: bool) -> Stated:
     ends_formula = statement is passage.statements[-1] and not passage.is_display
     after = statement.remark or re.sub(r"\$|~|\\[, ]", " ", passage.after * ends_formula)
     unit = _UNIT.match(after)
-    stated.read(
-        "" if _GOES_ON.match(after) else stated.shown, unit[1].strip() if unit else "", given.symbol.is_reciprocal
-    )
+    number = "" if _GOES_ON.match(after) else stated.shown
+    stated.read(number, unit[1].strip() if unit else "", given.symbol.is_reciprocal)
     return stated
 
 
@@ -145,7 +144,7 @@ def _atoms(cell: Tokens) -> Atoms:
     """Read a cell as mathematics, without any braces around it, or any option of the row above."""
     option = LAYOUT_OPTION.match("".join(cell[:20]))
     with suppress(InputError):
-        atoms = atoms_of(cell[cell.index("]") + 1 :] if option else cell)
+        atoms = atoms_of(cell[cell.index(Token("]")) + 1 :] if option else cell)
         return atoms[0].parts[0] if [atom.text for atom in atoms] == ["{}"] and not atoms[0].raised else atoms
     return []
 
@@ -167,28 +166,28 @@ def with_values(model: Model, stated: dict[str, list[Stated]], is_exported: bool
     if not is_exported:
         _object_to_doubtful(found, model)
     taken = {name: each for name, values in found.items() for each in values[::-1] if not each.objection}
-    parameters, initial, notices, candidates = dict(model.parameters), {}, [], {}
+    parameters, initial = dict(model.parameters), {}
     for name, value in taken.items():
+        found[name] = [each for each in found[name] if each.text != value.text and each.objection]
         if name in parameters:
             parameters[name] = Parameter(constant(value.text).expression, value.text, "", value.unit, value.origin)
         else:
             initial[name] = model.formula(value.text, ["t"])
     origins = {name: origin for name in initial if (origin := taken[name].origin)}
-    if places := [f"{name} from {each.place}" for name, each in taken.items()]:
-        notices.append(f"Values are taken from the text: {', '.join(places)}.")
-    in_prose = []
-    for name, values in found.items():
-        left = [each for each in values if each.objection and (name not in taken or each.text != taken[name].text)]
-        rows = [str(each) for each in left if each.is_in_table]
-        candidates |= {name: tuple(map(str, left))} if left else {}
-        notices += [f"Not taken for {name}: {'; '.join(rows[:3])}."] if rows else []
-        in_prose += [name] if len(left) > len(rows) else []
-    if in_prose:
-        notices.append(
-            f"The prose has other values for {', '.join(in_prose)}. They are not taken, and export lists them."
-        )
+    candidates = {name: tuple(map(str, left)) for name, left in found.items() if left}
     model = replace(model, parameters=parameters, initial=initial, initial_origins=origins, candidates=candidates)
-    return replace(model, notices=() if is_exported else (*model.notices, *notices))
+    return replace(model, notices=() if is_exported else (*model.notices, *_notices(taken, found)))
+
+
+def _notices(taken: dict[str, Stated], left: dict[str, list[Stated]]) -> Iterator[str]:
+    """Say where each value comes from, and why a row of a table gave none."""
+    if places := [f"{name} from {each.place}" for name, each in taken.items()]:
+        yield f"Values are taken from the text: {', '.join(places)}."
+    for name, values in left.items():
+        if rows := [str(each) for each in values if each.is_in_table]:
+            yield f"Not taken for {name}: {'; '.join(rows[:3])}."
+    if names := [name for name, values in left.items() if not all(each.is_in_table for each in values)]:
+        yield f"The prose has other values for {', '.join(names)}. They are not taken, and export lists them."
 
 
 def _object_to_doubtful(found: dict[str, list[Stated]], model: Model) -> None:

@@ -132,6 +132,10 @@ def test_the_text_of_a_claim_never_becomes_markup(text):
     assert [link["href"] for link in shown.select("[href]")] == ["#claim-one"]
 
 
+def test_a_chain_of_comparisons_is_typeset():
+    assert r"I_{GH} &gt; I_{H} \ge 0" in prose("`I_GH > I_H >= 0`")
+
+
 def test_prices_are_not_maths():
     assert prose("It costs $5, or $6 at most.") == "It costs $5, or $6 at most."
 

@@ -29,7 +29,7 @@ _OPEN = {
     "undecided by us": "is neither proved nor refuted by our methods",
     "undecidable": "cannot be checked",
 }
-_NEEDS = {"<": "be below", "<=": "be at most", ">": "be above", ">=": "be at least", "==": "be", "!=": "differ from"}
+_NEEDS = {"<": "be below", "<=": "be at most", ">": "be above", ">=": "be at least", "==": "equal", "!=": "differ from"}
 _WORDS = ("entry", "printed", "derived", "values")  # keys of a witness that are no symbols
 _ENTRIES = {"disease_free": "`{}^0`", "endemic": "`{}*`", "rate": "the equation of `{}`"}
 
@@ -286,8 +286,9 @@ def _symbols(claim: Claim, model: Model, notation: Mapping[str, str]) -> dict[st
 
 
 def _value(text: str) -> str:
+    """Mark a number or a formula as such, and leave words as they are."""
     number = shown_value(text)
-    return f"`{number}`" if number else text
+    return f"`{number or text}`" if number or set(text) & set("_*/^<>") else text
 
 
 def _quoted(expression: sp.Expr) -> str:

@@ -94,10 +94,11 @@ def _sides(claim: Claim) -> list[tuple[str, str | None, str | None]]:
     The formal statement holds the printed side. It is left out where the statement was generated from it.
     """
     lines: list[tuple[str, str | None, str | None]] = []
+    printed = "Printed" if claim.reading == "as printed" else "Read as"
     if claim.formal_latex and (claim.paraphrased or claim.subject):
-        lines.append(("Checked", None, claim.formal_latex))
+        lines.append((printed if claim.subject and not claim.entries else "Checked", None, claim.formal_latex))
     if claim.entries or not claim.formal:
-        lines.append(("Printed" if claim.reading == "as printed" else "Read as", claim.printed, claim.printed_latex))
+        lines.append((printed, claim.printed, claim.printed_latex))
     is_identity = claim.holds and claim.formal and not shown_value(claim.derived or "")
     if not is_identity or (claim.detail and claim.derived_latex):
         lines.append(("Derived", claim.derived, claim.derived_latex))

@@ -17,7 +17,7 @@ from markupsafe import Markup
 
 from epiaudit.display.line_breaks import PHONE, aligned_lines, before_block, matrix_entries, pieces, width
 from epiaudit.errors import InputError
-from epiaudit.model.formula import condition, formula
+from epiaudit.model.formula import formula
 from epiaudit.model.grammar import is_function
 from epiaudit.model.printing import as_latex, latex_name, rounded
 
@@ -39,6 +39,7 @@ _NOT_MATHS = re.compile(
     r"\\(href|url|style|class|cssId|data|require|unicode|bbox|mmlToken|[gex]?def|let|(re)?new(command|environment)"
     r"|DeclareMathOperator)(?![a-zA-Z])|(?<!\\)\\[()]"
 )
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 _DEEPEST = 30  # brackets within brackets
 _OFFLINE = ContextVar("offline", default=False)
 
@@ -174,9 +175,11 @@ def latex_of_text(text: str) -> str | None:
         return None
     with suppress(InputError):
         return as_latex(formula(text))
-    with suppress(InputError):
-        return as_latex(condition(text))
-    return None
+    parts = re.split("([<>=!]=|[<>])", text)  # a comparison, or a chain of them
+    if len(parts) == 1 or None in (sides := [latex_of_text(side.strip()) for side in parts[::2]]):
+        return None
+    parts[::2], parts[1::2] = sides, [_RELATIONS.get(sign, sign) for sign in parts[1::2]]
+    return " ".join(parts)
 
 
 def literal(text: str) -> Html:

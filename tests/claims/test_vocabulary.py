@@ -100,6 +100,8 @@ PAIRS = [
     (BACKWARD, "of: fold(b), value: {}", "0.556", "0.500"),
     (BACKWARD, "if: n > 1, of: fold(b), printed: {}", "4*n*g/(1 + n)^2", "4*g/(1 + n)"),
     (BACKWARD, "if: n > {}, of: fold(b), printed: 4*n*g/(1 + n)^2", "2", "1/2"),
+    (NAMED, "if: b1*E2(S) {} g1 + m, then: locally_stable(E2)", "<", ">"),
+    (NAMED, "of: eigenvalues(jacobian), at: E2, printed: [b1*S - {} - m]", "g1", "2*g1"),
     (NAMED, "of: E1(S), printed: {}", "(g1 + m)/b1", "(g2 + m)/b2"),
     (NAMED, "of: derivative(rate(I1), I1), at: E2, printed: {}", "b1*(g2 + m)/b2 - g1 - m", "0"),
     (NAMED, "values: file, then: locally_stable({})", "E_1", "E_2"),

@@ -1,6 +1,6 @@
 """Compile a claim, as it was read, into the frozen problem that it poses."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -17,6 +17,7 @@ from epiaudit.analysis.reproduction.disease_free import state_for_r0, time_depen
 from epiaudit.claims.checkers.existence import as_count
 from epiaudit.claims.problem import OF_STATES, EmptySet, Identity, Problem, with_values
 from epiaudit.claims.quantities import Reader
+from epiaudit.claims.quantities.equilibria import closed_form
 from epiaudit.claims.quantities.reproduction import LEFT_SCALE, RIGHT_SCALE, Moved, critical, r0
 from epiaudit.claims.quantities.scope import Scope
 from epiaudit.claims.quantities.shapes import Meaning, each_entry, entries, matrix, paired, scalar
@@ -90,7 +91,7 @@ def compiled(entry: Entry, meanings: Meanings, face: Point | None = None) -> Pro
         is_general = entry.hypothesis is None and not problem.parameters <= problem.fixed.keys() | problem.tied.keys()
         wherever = set() if entry.possible else _premised(problem, stated, statement, is_general)
         problem = replace(problem, statement=_wherever(problem, statement, wherever))
-    return _with_conditions(problem, stated, assumed)
+    return _with_conditions(problem, [*stated, *_in_closed_form(problem)], assumed)
 
 
 def meaning_of(entry: Entry, meanings: Meanings) -> Meaning:
@@ -243,6 +244,15 @@ def _move_to_threshold(scope: Scope, statement: Statement | None) -> None:
         if not scope.is_formula(value := critical(scope, parameter, *state)):
             raise NotApplicable(f"the critical value of {parameter} has no formula.")
         scope.tie(sp.Symbol(parameter), value)
+
+
+def _in_closed_form(problem: Problem) -> Iterator[Relation]:
+    """Restate in the parameters each hypothesis on an equilibrium, such as an invasion number, for the provers."""
+    for relation in problem.stated:
+        forms = [closed_form(problem.fixed_model, kind) for kind in problem.kinds_in(relation)]
+        if forms and None not in forms:
+            sizes = {symbol: size for form in forms for symbol, size in (form or {}).items()}
+            yield Relation(substituted(relation.left, sizes), relation.sign, substituted(relation.right, sizes))
 
 
 def _premised(problem: Problem, stated: list[Statement], statement: Statement, is_general: bool) -> set[str]:

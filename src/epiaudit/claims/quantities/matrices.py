@@ -81,6 +81,10 @@ def eigenvalues(scope: Scope, of: Meaning) -> Meaning:
 def _square(scope: Scope, of: Meaning) -> sp.ImmutableMatrix:
     """Put the matrix at the claim's place first, where it is far smaller."""
     square = matrix(scope.placed(of))
+    named = scope.model.equilibria
+    vanishing = {size: sp.S.Zero for size, (kind, state) in scope.at_rest.items() if state.name in named.get(kind, ())}
+    if vanishing:
+        square = square.applyfunc(lambda formula: substituted(formula, vanishing))
     if not square.is_square:
         raise NotApplicable(f"a matrix of {square.rows} by {square.cols} is not square.")
     return square

@@ -11,7 +11,9 @@ from .test_errata import ids, shown
 pytestmark = pytest.mark.browser
 CHAPTERS = sorted(path.stem for path in (Path(__file__).parents[2] / "notebooks").glob("*.py"))
 
-SCROLLS_SIDEWAYS = """() => [...document.querySelectorAll("article :is(.ea-scroll, .ea-formula, div.math, .pst-scrollable-table-container)")]
+SCROLLS_SIDEWAYS = """() => [
+    ...document.querySelectorAll("article :is(.ea-scroll, .ea-formula, div.math, .pst-scrollable-table-container)"),
+]
     .filter((element) => element.checkVisibility() && element.scrollWidth > element.clientWidth + 2)
     .map((element) => element.textContent.slice(0, 80))"""
 

@@ -83,7 +83,7 @@ def test_the_report_sets_its_mathml(firefox, tmp_path):
         return {
             stacked: fractions.map(isStacked),
             finding: document.querySelector("[data-verdict=fails] .ea-finding").textContent,
-            broken: document.querySelectorAll("merror").length + [...document.images].filter((i) => !i.naturalWidth).length,
+            broken: [...document.querySelectorAll("merror, img")].filter((each) => !each.naturalWidth).length,
             excess: document.documentElement.scrollWidth - document.documentElement.clientWidth,
         };
     }""")

@@ -67,3 +67,16 @@ def test_a_weak_inequality_reaches_every_corner_and_a_strict_one_only_so_many():
     model = f"equations: {{x: 1 - ({' + '.join(names)})*x}}\nassume: [{', '.join(f'{name} >= 0' for name in names)}]\n"
     assert decided(model, "then: non_negative").holds
     assert decided(model, f"then: {' + '.join(names)} > 0").outcome == "undecided by us"
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "if: b == 0 or b > 1, then: b*g > 0",
+        "if: b + g >= g, then: b*g > 0",
+        "if: b == 0 or b > 1, of: 'max(b, 1)', printed: b",
+        "if: b >= 0, of: 'piecewise(1, b > 0, 0)', printed: 1",
+    ],
+)
+def test_an_end_counts_however_it_is_included(claim):
+    assert not decided(PLAIN, claim).holds

@@ -33,6 +33,12 @@ def test_a_hypothesis_claims_existence_unless_it_supposes_it(conclusion):
         assert decided(SIR, f"{premise}then: {conclusion}").holds
 
 
+def test_the_other_parts_of_an_or_are_a_hypothesis():
+    premises = ("R0 > 1", "R0 <= 1/2", "R0 <= 1", "not exists(endemic)")
+    verdicts = [decided(SIR, f"then: {premise} or locally_stable(endemic)").verdict for premise in premises]
+    assert verdicts == ["fails", "fails", "holds", "holds"]
+
+
 def test_nothing_holds_of_an_equilibrium_that_never_exists():
     assert decided(SIR + "assume: [R0 < 1]\n", "then: locally_stable(endemic)").verdict == "undecidable"
     assert decided(SIR, "values: {b: 0.001}, then: locally_stable(endemic)").verdict == "fails"

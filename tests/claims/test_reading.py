@@ -81,6 +81,8 @@ def test_the_other_keys_are_read_before_any_work(keys, cure):
         "of: elasticity(R0, g), value: −96%",
         "of: '[S, max(I, R)]', at: disease_free, printed: [A/m, 0]",
         "of: '[[b, g], [m, A]]', printed: [[b, g], [m, A]]",
+        "of: rate(S(t)), printed: A - b*S(t)*I(t) - m S(t)",
+        "of: derivative(S(t)*exp(m*t), t), printed: m*S*exp(m*t)",
         "of: critical(b), value: 5.0 × 10^-3",
     ],
 )

@@ -23,7 +23,16 @@ from epiaudit.claims.quantities.scope import Scope
 from epiaudit.claims.quantities.shapes import Meaning, each_entry, entries, matrix, paired, scalar
 from epiaudit.claims.syntax.entry import Entry
 from epiaudit.claims.syntax.notation import abbreviations, assumptions, free_variables
-from epiaudit.claims.syntax.statements import Comparison, Joined, Property, Relation, Statement, atoms, conjuncts
+from epiaudit.claims.syntax.statements import (
+    Comparison,
+    Joined,
+    Property,
+    Relation,
+    Statement,
+    atoms,
+    conjuncts,
+    negation,
+)
 from epiaudit.claims.syntax.terms import Table, Term, call_of
 from epiaudit.errors import InputError, NotApplicable
 from epiaudit.model.formula import constant
@@ -89,8 +98,8 @@ def compiled(entry: Entry, meanings: Meanings, face: Point | None = None) -> Pro
     )
     if statement is not None:
         is_general = entry.hypothesis is None and not problem.parameters <= problem.fixed.keys() | problem.tied.keys()
-        wherever = set() if entry.possible else _premised(problem, stated, statement, is_general)
-        problem = replace(problem, statement=_wherever(problem, statement, wherever))
+        wherever = set() if entry.possible else _premised(problem, stated)
+        problem = replace(problem, statement=_wherever(problem, statement, wherever, is_general and not entry.possible))
     return _with_conditions(problem, [*stated, *_in_closed_form(problem)], assumed)
 
 
@@ -255,10 +264,8 @@ def _in_closed_form(problem: Problem) -> Iterator[Relation]:
             yield Relation(substituted(relation.left, sizes), relation.sign, substituted(relation.right, sizes))
 
 
-def _premised(problem: Problem, stated: list[Statement], statement: Statement, is_general: bool) -> set[str]:
-    """Find the equilibria of which the statement speaks only wherever they exist."""
-    if is_general:
-        return {kind for atom in atoms(statement) for kind in problem.kinds_in(atom)}
+def _premised(problem: Problem, stated: list[Statement]) -> set[str]:
+    """Find the equilibria whose existence these conditions suppose."""
     kinds = {kind for part in stated for kind in problem.kinds_in(part)}
     for part in stated:
         is_count = isinstance(part, Property) and part.name in ("exists", "unique", "count")
@@ -267,11 +274,19 @@ def _premised(problem: Problem, stated: list[Statement], statement: Statement, i
     return kinds | ({"endemic"} if kinds - {"disease_free"} else set())
 
 
-def _wherever(problem: Problem, statement: Statement, kinds: set[str]) -> Statement:
+def _wherever(problem: Problem, statement: Statement, premised: set[str], is_unconditional: bool) -> Statement:
+    """Mark each atom that speaks of its equilibrium only wherever that exists.
+
+    One part of an `or` is claimed where the others are false, which is a hypothesis like any other.
+    """
     if isinstance(statement, Joined):
-        return replace(statement, parts=tuple(_wherever(problem, part, kinds) for part in statement.parts))
+        if statement.word == "or":
+            denied = [negation(part) for part in statement.parts if getattr(part, "name", "") == "exists"]
+            premised, is_unconditional = premised | _premised(problem, denied), False
+        parts = tuple(_wherever(problem, part, premised, is_unconditional) for part in statement.parts)
+        return replace(statement, parts=parts)
     own = problem.kinds_in(statement)
-    if isinstance(statement, Relation | Property) and own and set(own) <= kinds:
+    if isinstance(statement, Relation | Property) and own and (is_unconditional or set(own) <= premised):
         return replace(statement, if_absent=True)
     return statement
 
@@ -279,8 +294,8 @@ def _wherever(problem: Problem, statement: Statement, kinds: set[str]) -> Statem
 def _with_conditions(problem: Problem, stated: list[Statement], assumed: list[Statement]) -> Problem:
     """Add the hypothesis, with the assumptions that bear on the claim, and the ends of ranges that these include."""
     states, reached, reach = set(problem.model.state_symbols), problem.symbols, problem.reach
-    relations = [part for part in (*stated, *assumed) if isinstance(part, Relation)]
-    region = [each for each in relations if each.symbols & states]
+    conditions = [part for part in (*stated, *assumed) if not isinstance(part, Property)]
+    region = [each for each in conditions if isinstance(each, Relation) and each.symbols & states]
     if not reached & states and problem.statement and problem.speaks_of_equilibria(problem.statement):
         stated, assumed = ([part for part in parts if part not in region] for parts in (stated, assumed))
     reached = reached.union(*map(reach, stated))
@@ -290,9 +305,10 @@ def _with_conditions(problem: Problem, stated: list[Statement], assumed: list[St
         reached = reached.union(*map(reach, bearing))
         waiting = [each for each in waiting if each not in bearing]
     ends = []
-    for each in relations:
-        if each.sign in ("<=", ">=") and len(each.symbols) == 1 and each.symbols <= reached - problem.fixed.keys():
-            (symbol,) = each.symbols
+    for each in (atom for part in conditions for atom in atoms(part) if isinstance(atom, Relation)):
+        symbols = each.gap.free_symbols
+        if each.sign in ("<=", ">=", "==") and len(symbols) == 1 and symbols <= reached - problem.fixed.keys():
+            (symbol,) = symbols
             ends += [(symbol, end) for end in problem.domain.bounds_of(symbol) if _vanishes(each.gap, symbol, end)]
     return replace(problem, hypothesis=tuple(hypothesis), region=tuple(region), ends=tuple(dict.fromkeys(ends)))
 

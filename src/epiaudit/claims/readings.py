@@ -14,6 +14,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
+from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.reproduction.splits import POINTS, shares_threshold, split_of_formula, split_of_number
 from epiaudit.claims.checkers.algebraic import are_equal
@@ -60,7 +61,7 @@ def decide_entry(entry: Entry, meanings: Meanings, others: Sequence[Entry]) -> D
         return Decided(claim, problem)
     decided = Decided(_compared(entry, problem), problem)
     if decided.claim.verdict != "fails":
-        return decided
+        return _at_ends(entry, meanings, problem) or decided
     if entry.quantity == "R0":
         return _r0_number(entry, meanings, decided) if entry.value else _r0_formula(entry, meanings, decided)
     if entry.quantity == "characteristic_polynomial" and entry.value is None:
@@ -68,6 +69,18 @@ def decide_entry(entry: Entry, meanings: Meanings, others: Sequence[Entry]) -> D
     if any(call.name in OF_THE_SPLIT for call in entry.derived_calls):
         return _in_other_split(entry, meanings, others, decided)
     return decided
+
+
+def _at_ends(entry: Entry, meanings: Meanings, problem: Problem) -> Decided | None:
+    """Refute an identity at an included end. Only one with branches can be false there and true inside."""
+    assert problem.identity is not None
+    sides = sp.Tuple(*problem.identity.printed.values(), *problem.identity.derived.values())
+    for symbol, end in problem.ends if sides.has(*BRANCHING) else ():
+        with suppress(InputError):  # it says nothing where it is undefined
+            there = compiled(entry, meanings, {symbol: end})
+            if (claim := _compared(entry, there)).verdict == "fails":
+                return Decided(noticed(claim, f"The conditions include `{symbol} = {end}`."), there)
+    return None
 
 
 def _compared(entry: Entry, problem: Problem) -> Claim:

@@ -146,7 +146,8 @@ def read_term(text: Any, model: Model, notation: Collection[str]) -> Term:
         calls[sp.Symbol(placeholder)] = _call(name, quantities[name], arguments, model, notation)
         outline, position = f"{outline}{text[position : word.start_pos]} {placeholder} ", end
     known = own_names | {"t", *map(str, calls)}
-    read = formula(outline + text[position:], known, model.equations, model.definitions)
+    declared = known - {"t"} | own_names if "(t)" in text.replace(" ", "") else known  # so that S(t) is S
+    read = formula(outline + text[position:], declared, model.equations, model.definitions)
     for name in read.names:
         if name not in known:
             error = unknown("name", name, [*sorted(model.names), *notation, *quantities])

@@ -42,14 +42,17 @@ def upward_imports(path, source):
     return [name for name in ours if name.partition(".")[2].split(".")[0] not in allowed]
 
 
-def order_inside_analysis(sources):
-    """The folders and loose modules of analysis, each after those that it imports. A cycle raises CycleError."""
+def import_order(sources):
+    """The modules, each after those that it imports, under TYPE_CHECKING too. A cycle raises CycleError."""
+    modules = {
+        "epiaudit." + path.removesuffix(".py").removesuffix("/__init__").replace("/", "."): path for path in sources
+    }
     uses = {}
-    for path, source in sources.items():
-        layer, *inner = Path(path).with_suffix("").parts
-        if layer == "analysis":
-            names = [name for name in imported_names(path, source) if name.startswith("epiaudit.analysis.")]
-            uses.setdefault(inner[0], set()).update({name.split(".")[2] for name in names} - {inner[0]})
+    for module, path in modules.items():
+        names = imported_names(path, sources[path])
+        uses[module] = {name if name in modules else name.rpartition(".")[0] for name in names} & modules.keys() - {
+            module
+        }
     return list(TopologicalSorter(uses).static_order())
 
 
@@ -82,15 +85,21 @@ def test_an_upward_import_is_noticed(source):
     assert upward_imports("analysis/example.py", source)
 
 
-def test_the_folders_of_analysis_have_no_cycle():
-    order = order_inside_analysis(SOURCES)
-    assert order.index("bookkeeping") < order.index("reproduction") < order.index("equilibria")
+def test_no_two_modules_import_each_other():
+    order = import_order(SOURCES)
+    assert order.index("epiaudit.model.model") < order.index("epiaudit.claims.checking")
 
 
-def test_a_cycle_inside_analysis_is_noticed():
-    late_import = "def f():\n    from ..equilibria.steady import steady"
+@pytest.mark.parametrize("guard", ["def f():", "if TYPE_CHECKING:"])
+def test_a_cycle_is_noticed(guard):
+    late_import = f"{SOURCES['model/formula.py']}\n{guard}\n    from .model import Model"
     with pytest.raises(CycleError):
-        order_inside_analysis(SOURCES | {"analysis/reproduction/example.py": late_import})
+        import_order(SOURCES | {"model/formula.py": late_import})
+
+
+def test_nothing_private_to_sympy_is_imported():
+    names = [name for path, source in SOURCES.items() for name in imported_names(path, source)]
+    assert [name for name in names if name.startswith("sympy") and "._" in name] == []
 
 
 def test_only_the_folder_of_papers_names_one():

@@ -111,8 +111,22 @@ class Evaluator:
 
 
 def value_at(expression: sp.Expr, point: Point) -> float | None:
-    """Compute the value at a point, or None if the point leaves a symbol open.
+    """Compute the value of a formula at a point, in interval arithmetic.
 
+    Parameters
+    ----------
+    expression
+        Any formula.
+    point
+        An exact value for each symbol.
+
+    Returns
+    -------
+    float or None
+        None if the point leaves a symbol open.
+
+    Examples
+    --------
     >>> x = sp.Symbol("x")
     >>> value_at(sp.sqrt(x) + 1, {x: sp.Rational(9, 4)})
     2.5

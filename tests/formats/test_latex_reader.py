@@ -468,3 +468,8 @@ def test_a_heading_may_span_columns():
 
 def test_a_second_number_that_cannot_be_read_keeps_the_first_from_being_taken():
     assert values(table(r"$\mu$ & 5", r"$\mu$ & $10\,000$")) == {}
+
+
+def test_a_threshold_in_a_function_of_a_state_is_no_initial_value():
+    text = ALIGN.replace(r"+ \gamma I", "+ T(I)") + r"\[ T(I) = \begin{cases} k I & I \le I_0 \\ k I_0 & I > I_0"
+    assert from_latex(text + r"\end{cases} \]").definitions["T"].text == "piecewise(k*I, I <= I_0, k*I_0)"

@@ -124,9 +124,9 @@ class Definitions:
     def _is_general(self, given: Given) -> bool:
         """Tell a formula that holds at all times from one in the values at one time, such as S^*, S^0 or S(0)."""
         varying = given.names & {*self.system.equations, *self._totals}
-        marked = {f"{name}_{mark}" for name in varying for mark in ("star", "starstar", "0")}
-        is_at_one_time = (marked & given.names) - self.system.equations.keys() or "(0)" in printed(given.right)
-        return given.is_formula and not (varying and is_at_one_time)
+        plain = [name for name in varying if f"{name}_star" not in self.system.equations]  # T^* may be a state
+        is_marked = any(f"{name}_{mark}" in given.names for name in plain for mark in ("star", "starstar"))
+        return given.is_formula and not is_marked and not (varying and re.search(r"\^0|\(0\)", printed(given.right)))
 
     def _varies(self, given: Given) -> bool:
         return bool(given.names & self._totals or self._states_in(given) or "t" in given.names - self.tabulated)

@@ -203,7 +203,7 @@ def _statements(atoms: Atoms) -> list[Statement]:
             continue
         if not is_awaited and re.fullmatch(r"(\\[lc]?dots)*\([0-9][0-9.]*[a-z]?\)", printed(piece)):
             continue  # an equation's number
-        if first.text in RELATIONS or not last.atoms:
+        if first.text in RELATIONS or ending in ("", *RELATIONS):
             goes_on = True
         elif is_equation and has_relation and is_about_derivative(Statement(piece).sides[0]):
             goes_on = False

@@ -328,6 +328,7 @@ def test_a_system_that_is_repeated_with_another_force_of_infection_is_another():
         r"\def\a{\a\a} \def\b#1.{#1} \newcommand{\c}{\ifx\x\y 1\fi} Prose with \a, \b x. and $\c$." + ALIGN,
         r"\newcommand{\m}{\ifmmode\mu\else$\mu$\fi}" + ALIGN.replace(r"\mu", r"\m"),
         FORCED + r"where $\lambda$ = $\beta I$.",
+        ALIGN + "\n\nWe estimate $\\beta = c/I(2015)$.",
         FORCED + r"where $\lambda \overset{\text{def}}{=} \beta I$.",
         r"\[ \overset{.}{S} = <S>, \medskip D_{t} I = <I> \]",
         FORCED + r"\subsection{Force of infection} It is \[ \lambda = \beta I. \]",
@@ -358,6 +359,8 @@ def test_marks_are_part_of_a_name(written, name):
         (r"\[ \dot S + \mu S = A, \quad \dot I = \beta S I, \quad \dot R = I \]", "not the first derivative"),
         (ALIGN.replace("SI", "SI/N") + "with $N(0) = 100$.", "a total or a constant"),
         (ALIGN.replace("A", "k_{i-1}"), "subscript"),
+        (ALIGN.replace("SI", "SI/N") + "with $N = S + I + R$.", "R is ambiguous: it may be a state"),
+        (ALIGN.replace(r"\beta", "R_t") + r"\section{Data} We put $R_t = Y_{t+1}/Y_t$.", "vary as R_t"),
     ],
 )
 def test_a_refusal_shows_what_was_written(text, cause):
@@ -447,6 +450,7 @@ def test_the_derivative_of_a_function_that_the_text_has_just_defined_is_no_equat
     "text",
     [
         ALIGN + "\n\nSeasons can be added, with $\\beta(t) = b (1 + \\cos t)$.",
+        ALIGN + r"\section{Targets} Treatment follows \[ \gamma(t) = g H(p(t)). \]",
         ALIGN + "\n\nThe peak has $\\gamma = \\beta S - \\mu$.",
         "Decay is \\[ u' = -a u \\] from the start $I$, and we put $\\beta = I/c$.\n\nNow an epidemic:" + ALIGN,
     ],

@@ -65,7 +65,7 @@ class Definitions:
         """Rank a passage by its place. It belongs to the system before it in its paragraph, or else to the next."""
         if passage in self.system.passages:
             return _IN_DISPLAY
-        before = [each for each in self.systems if each.start.number <= passage.number][-1:]
+        before = self._before(passage)
         after = [each for each in self.systems if each.start.number > passage.number][:1]
         for neighbour in before + after:
             if any(each.paragraph == passage.paragraph for each in neighbour.passages):
@@ -80,6 +80,10 @@ class Definitions:
         if passage.section < self.system.start.section:
             return _EARLIER
         return _UNDER_HEADING if passage.heading == self.system.start.heading else _IN_SECTION
+
+    def _before(self, passage: Passage) -> list[System]:
+        """List the last system before a passage, if there is one."""
+        return [each for each in self.systems if each.start.number <= passage.number][-1:]
 
     def is_constant(self, given: Given) -> bool:
         """Tell whether a statement gives a number, or a formula in parameters alone."""
@@ -126,7 +130,8 @@ class Definitions:
         varying = given.names & {*self.system.equations, *self._totals}
         plain = [name for name in varying if f"{name}_star" not in self.system.equations]  # T^* may be a state
         is_marked = any(f"{name}_{mark}" in given.names for name in plain for mark in ("star", "starstar"))
-        return given.is_formula and not is_marked and not (varying and re.search(r"\^0|\(0\)", printed(given.right)))
+        is_at_one_time = is_marked or (varying and re.search(r"\^0|\w\([0-9]+\)", printed(given.right)))
+        return given.is_formula and not is_at_one_time
 
     def _varies(self, given: Given) -> bool:
         return bool(given.names & self._totals or self._states_in(given) or "t" in given.names - self.tabulated)
@@ -145,8 +150,10 @@ class Definitions:
         """Refuse to take for a parameter what a formula out of reach, or one with a running index, may define."""
         doubts = []
         for given in self._formulas(name):
-            is_near = self.distance(given.passage) < _BORROWED and not given.is_special_case
-            if (is_near and self._varies(given)) or (self._states_in(given) and self._adds_a_name(given)):
+            is_near = self.distance(given.passage) < _BORROWED or name.endswith("_t")  # R_t may be a time series
+            is_timed = given.symbol.arguments == "t" and self.system in self._before(given.passage)
+            is_ours = is_timed or (is_near and self._varies(given))
+            if (is_ours and not given.is_special_case) or (self._states_in(given) and self._adds_a_name(given)):
                 doubts.append(given)
         head, _, subscript = name.partition("_")
         fixed = {equation.state.lowered for system in self.systems for equation in system.equations.values()}

@@ -67,7 +67,7 @@ def names_in(atoms: Atoms, but_for: str = "prose") -> set[str]:
     """List the names that atoms seem to use, but for those in one font. Each letter of a run counts as a name."""
     names = set()
     for atom in flat(atoms):
-        names |= names_in(atom.raised)
+        names |= names_in(atom.raised) | set(re.findall(r"^t(?=[-+])", atom.lowered))  # Y_{t+1} holds the time
         if atom.is_name and atom.font != but_for:
             *letters, last = re.findall(r"\D\d*", atom.text) if atom.is_run else [atom.text]
             names |= {*letters, atom.name.replace(atom.text, last, 1), atom.full_name.replace(atom.text, last, 1)}

@@ -179,7 +179,9 @@ def _model(equations: dict[str, str], definitions: Definitions, constants: Colle
         unset = [name for name in model.parameters if name not in constants and not vocabulary.exported]
         if names := [name for name in unset if name in vocabulary.called]:
             raise _with_cure(f"{names[0]} is written as a function, with no formula. Put one after the system.", names)
-        if names := [name for name in unset if re.sub("_(star)+$", "", name) in equations]:
+        sums = [text.split(" + ") for text in defined.values()]
+        counted = {term for terms in sums if len(equations.keys() & terms) > 1 for term in terms}  # in a total
+        if names := [name for name in unset if name in counted or re.sub("_(star)+$", "", name) in equations]:
             raise _with_cure(f"{names[0]} is ambiguous: it may be a state whose equation was not found.", names)
     return model
 
@@ -195,8 +197,4 @@ def _doubts(model: Model, systems: list[System], manuscript: Manuscript) -> list
     for row in (statement for passage in manuscript.passages for statement in passage.statements):
         if (symbol := symbol_of(row.atoms)) and symbol.arguments == "t":
             varying.setdefault(symbol.subject, f"{row.place} lets it vary with t")
-    for name, definition in model.definitions.items():
-        terms = definition.text.split(" + ")
-        if len(model.equations.keys() & terms) > 1:
-            varying |= dict.fromkeys(terms, f"the total {name} counts it")
     return [f"{name} is taken as a constant, though {varying[name]}." for name in model.parameters if name in varying]

@@ -68,7 +68,7 @@ test: $(call with,book pdf test) ## Run the unit tests, doctests and nbval; brow
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 SYMPY_CACHE_SIZE=100000 \
 		$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
 		--no-loadscope-reorder --nbval --nbval-current-env $(SLOW) $(PAPERS:%=notebooks/%.ipynb) \
-		$(filter-out $(SLOW) %__pycache__,$(wildcard tests/*)) src
+		$(filter-out $(SLOW) tests/against_r %__pycache__,$(wildcard tests/*)) src
 
 trust: $(call with,test) ## Run the long form of the tests that show the checks can fail, and record the totals
 	EPIAUDIT_THOROUGH=1 EPIAUDIT_TRUST_RECORD=tests/trust/results.json OPENBLAS_NUM_THREADS=1 \

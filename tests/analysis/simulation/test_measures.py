@@ -118,3 +118,12 @@ def test_a_solution_that_does_not_arrive_has_no_limit(equations, monkeypatch):
     monkeypatch.setattr("epiaudit.analysis.simulation.trajectories.MOST_EVALUATIONS", 5000)
     with pytest.raises(NotApplicable):
         limit(from_yaml(f"{{equations: {equations}, initial: {{x: 1}}}}"), x)
+
+
+def test_a_limit_after_a_switch_may_hold_a_parameter_and_the_time():
+    model = from_yaml('{equations: {x: "piecewise(1, t < 10, a) - x"}, parameters: {a: 3}, initial: {x: 1}}')
+    a, t = sp.symbols("a t")
+    assert limit(model, a * x).value == pytest.approx(9)
+    assert limit(model, x / t).value == 0
+    with pytest.raises(NotApplicable):
+        limit(model, x * t)

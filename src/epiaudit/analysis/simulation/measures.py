@@ -75,7 +75,8 @@ def limit(model: Model, formula: sp.Expr) -> Measured:
     require(not any(map(cycles_in, [formula, *model.rates.values()])), "a seasonal solution has no long-run value.")
     model.require_values()
     (run, end), (_, other_end) = (_arrival(model, formula, rtol) for rtol in (TIGHT, LOOSE))
-    there, nearby = (replace(run, t=np.array([FAR]), states=_named(model, x[:, None])) for x in (end, other_end))
+    last = replace(run, t=np.array([np.inf]), _values=parameter_values(model)[:, None])
+    there, nearby = (replace(last, states=_named(model, x[:, None])) for x in (end, other_end))
     value = _finite(there, formula)[0]
     above = replace(there, states=_named(model, end[:, None] + SMALLEST))[formula][0]
     require(np.isclose(above, value, rtol=1e-9, atol=1e-30), "the formula jumps at the equilibrium.")

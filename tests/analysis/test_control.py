@@ -40,3 +40,10 @@ def test_a_stationary_point_is_not_taken_for_the_minimiser(cost, why):
 def test_a_state_that_matters_needs_a_costate():
     with pytest.raises(NotApplicable, match="depends on S"):
         problem("I + u^2", "{I: q}")
+
+
+def test_a_control_takes_its_bounds_from_assume_and_needs_some():
+    text = "equations: {I: -u*I}\ncontrol: {controls: [u], minimise: I + u^2/2, costates: {I: p}}\n"
+    assert "range" in optimal_control(from_yaml(text)).left_out["u"]
+    best = optimal_control(from_yaml(text + "assume: [u <= B]\nparameters: {u: 1, B: 3}")).controls["u"]
+    assert [best.subs({I: 1, B: 3, p: costate}) for costate in (-1, 2, 9)] == [0, 2, 3]

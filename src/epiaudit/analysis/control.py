@@ -40,7 +40,7 @@ def optimal_control(model: Model) -> OptimalControl:
     Notes
     -----
     A control gets a formula where the Hamiltonian is a convex quadratic in it, and that formula holds the other
-    controls fixed. It is clipped to its `range`, and to nothing if it has none.
+    controls fixed. It is clipped to its `range` and to any bound under `assume`, and gets no formula without either.
 
     Examples
     --------
@@ -80,6 +80,22 @@ def _minimiser(model: Model, hamiltonian: sp.Expr, control: sp.Symbol) -> sp.Exp
     is_convex = not curvature.has(*costates) and Assumptions(model.domain).proves(curvature, ">")
     require(is_convex, f"the Hamiltonian is not shown to be convex in {control}, so it may have no inner minimum.")
     stationary = factored(-slope.subs(control, 0) / curvature)
-    low, high = model.parameters[control.name].range or (-sp.oo, sp.oo)
-    clipped = sp.Max(low, stationary, evaluate=False) if low.is_finite else stationary
-    return sp.Min(high, clipped, evaluate=False) if high.is_finite else clipped
+    low, high = _bounds(model, control)
+    clipped = stationary if low == -sp.oo else sp.Max(low, stationary, evaluate=False)
+    return clipped if high == sp.oo else sp.Min(high, clipped, evaluate=False)
+
+
+def _bounds(model: Model, control: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """Take a control's bounds from its range, and from conditions such as u <= u_max under `assume`."""
+    domain = model.without_inference().domain
+    low, high = domain.bounds_of(control)
+    for condition in (each for each in domain.conditions if each.has(control)):
+        is_bound = condition.rel_op not in ("==", "!=") and control in condition.args
+        require(is_bound, f"a condition under assume ties {control} to other quantities.")
+        if condition.lts == control:
+            high = sp.Min(high, condition.gts)
+        else:
+            low = sp.Max(low, condition.lts)
+    is_stated = model.parameters[control.name].range or high != sp.oo
+    require(is_stated, f"{control} has no bounds. Give it a range, such as [0, 1] or [-inf, inf].")
+    return low, high

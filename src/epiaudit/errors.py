@@ -51,6 +51,10 @@ class NotApplicable(InputError):
     """The model is sound, but has no such quantity, or the method does not apply to it."""
 
 
+class Oscillating(NotApplicable):
+    """Without the disease some states never settle, and so act as seasons."""
+
+
 class NoDiseaseFreeState(NotApplicable):
     """No equilibrium is free of infection. `terms` maps each infected state to the terms that keep feeding it."""
 

@@ -119,9 +119,11 @@ class Prover:
         return signs & expanded
 
     def _interval(self, generator: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """Find the range of a symbol, or of a root or function that counts as one. Only an end at 0 may be reached."""
+        """Find the range of a symbol, or of a function that counts as one. Only 0, or a sine's ends, may be reached."""
         if generator.is_Symbol:
             return self._domain.bounds_of(generator)
+        if isinstance(generator, sp.sin | sp.cos):
+            return -sp.S.One, sp.S.One
         signs = self.evident(generator)
         if signs == POSITIVE and (generator.is_Pow or isinstance(generator, sp.exp)):
             base, exponent = generator.as_base_exp()
@@ -167,7 +169,8 @@ class Prover:
         sign = common_sign(polynomial)
         if not sign:
             return ANY
-        if zeros and polynomial.subs(zeros).is_zero():
+        has_sine = any(isinstance(ring.generators[index], sp.sin | sp.cos) for index in present)
+        if has_sine or (zeros and polynomial.subs(zeros).is_zero()):
             return frozenset({sign, 0})
         return frozenset({sign})
 

@@ -28,6 +28,7 @@ from epiaudit.claims.syntax.terms import read_term
 from epiaudit.errors import InputError, at, require_known
 from epiaudit.model.model import Model
 from epiaudit.model.printing import latex_name
+from epiaudit.proofs.equilibria.hypothesis import hypothesis_of
 
 WORK = 1_500_000  # for deriving and comparing one claim. Its proof and its search have their own.
 
@@ -237,6 +238,9 @@ class ClaimFile:
         except (OutOfWork, TooLarge, RecursionError):
             return Decided(undecided("Its formulas outgrew the budget of work for one claim."))
         assert problem is not None
+        if claim.holds and _may_change_branch(problem):
+            cure = "Say under assume or if which branch the disease-free state is on."
+            claim = undecided(f"It holds on the branch of min, max or piecewise that the file's values take. {cure}")
         splits = [
             meanings.splits.get(call.argument) for call in entry.stated_calls + entry.derived_calls if call.name == "R0"
         ]
@@ -266,6 +270,18 @@ def _under_both(theirs: Claim, ours: Claim, cause: str | None) -> Claim:
     if theirs.holds:
         return noticed(ours, "It is true both with the paper's formula for R0 and with the derived one.")
     return noticed(theirs, "R0 is the paper's own formula here. With the derived one it holds: add reading: repaired.")
+
+
+def _may_change_branch(problem: Problem) -> bool:
+    """Tell whether the claim uses formulas at the disease-free state that are valid for only some of its points."""
+    free = problem.analysis.matrices.disease_free if problem.needs_r0 and problem.analysis else None
+    if not (free and free.near) or all(free.smooth(rate) == rate for rate in free.model.rates.values()):
+        return False
+    try:
+        hypothesis_of(problem.fixed_model, problem.given).disease_free()
+    except InputError:
+        return bool(problem.fixed_model.parameters)
+    return False
 
 
 def _tallies(entry: Entry) -> str:

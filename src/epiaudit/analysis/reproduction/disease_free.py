@@ -22,8 +22,8 @@ from epiaudit.analysis.reproduction.new_infections import infection_split
 from epiaudit.analysis.reproduction.rank_disease_free import Candidate, rivals_of, stable_one
 from epiaudit.analysis.reproduction.special_values import special_cases, with_exponents_fixed
 from epiaudit.analysis.reproduction.start import closing_notices, start_without_infection
-from epiaudit.analysis.reproduction.uninfected import Oscillating, Rest, at_start, group_at_rest
-from epiaudit.errors import NoDiseaseFreeState, NotApplicable
+from epiaudit.analysis.reproduction.uninfected import Rest, at_start, group_at_rest
+from epiaudit.errors import NoDiseaseFreeState, NotApplicable, Oscillating
 from epiaudit.formats.scenario import scenario_of
 from epiaudit.model.cycles import with_cycles_only
 from epiaudit.model.formula import TIME
@@ -94,6 +94,15 @@ class DiseaseFree:
     def smooth(self, expression: sp.Expr) -> sp.Expr:
         """Write out the definitions, and take the branch of any min, max or piecewise that applies here."""
         return _on_branch(self.model, self.model.expression(expression), self.near)
+
+    def keeps_branch(self, point: Point) -> bool:
+        """Tell whether each min, max and piecewise takes the same branch at other values of the parameters."""
+        if self.near is None:
+            return True
+        values = {symbol: value for symbol, value in point.items() if symbol not in self.state}
+        sizes = {state: value_at(size, {**self.near, **values}) for state, size in self.state.items() if size != 0}
+        there = {**self.near, **values, **{state: sp.Rational(size or 0) for state, size in sizes.items()}}
+        return all(_on_branch(self.model, rate, there) == self.smooth(rate) for rate in self.model.rates.values())
 
     def at(self, expression: str | sp.Expr) -> sp.Expr:
         """Evaluate a formula of the model symbolically at this state."""
@@ -171,7 +180,7 @@ def time_dependence(model: Model) -> str:
     try:
         return state_for_r0(model).frozen if model.infected else ""
     except Oscillating:
-        return "some states oscillate for ever without the disease, as seasons do"
+        return "without the disease some states oscillate or never settle, and so act as seasons"
     except NotApplicable:
         return ""
 

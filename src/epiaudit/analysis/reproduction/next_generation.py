@@ -72,12 +72,14 @@ class NextGeneration:
     def admits(self, point: Point) -> bool:
         """Test whether these matrices give R0 at a point.
 
-        No class or rate may be negative there, infection must end, and no other disease-free state may have taken over.
+        No class or rate may be negative there, infection must end, and no other disease-free state may have taken over,
+        nor another branch of a min or max.
         """
         evaluator = Evaluator(point)
         if any(evaluator.sign(size) not in (0, 1) for size in self.disease_free.state.values()):
             return False
-        return _signs_are_right(self, evaluator) and self.disease_free.takeover(point) == {}
+        free = self.disease_free
+        return _signs_are_right(self, evaluator) and free.takeover(point) == {} and free.keeps_branch(point)
 
     @cached_property
     def symbols(self) -> set[sp.Symbol]:

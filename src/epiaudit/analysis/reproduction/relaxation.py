@@ -10,7 +10,7 @@ from scipy.optimize import root
 from epiaudit.algebra.domain import Point
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.solving import Solution
-from epiaudit.errors import NotApplicable
+from epiaudit.errors import NotApplicable, Oscillating
 from epiaudit.model.formula import Formula
 from epiaudit.model.model import Model, Parameter
 from epiaudit.numerics.integration import Solver, SolverFailure
@@ -86,7 +86,7 @@ class Relaxation:
         else:
             if state.max() > 2 * previous.max():
                 raise UnboundedError(f"{names} grow without bound.")
-        raise NotApplicable(
+        raise Oscillating(
             f"no disease-free state was found: without the disease, the uninfected ({names}) do not settle. "
             "If they stand for the seasons, write those with cos and the time t. "
             "To take R0 at an unstable state, give it under disease_free."

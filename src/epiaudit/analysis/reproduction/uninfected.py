@@ -13,13 +13,9 @@ from epiaudit.algebra.rational import is_zero
 from epiaudit.algebra.solving import Solution, Solutions, solve
 from epiaudit.analysis.reproduction.rank_disease_free import Candidate
 from epiaudit.analysis.reproduction.start import drained_hosts, member_of_start, start_without_infection
-from epiaudit.errors import NoDiseaseFreeState, NotApplicable
+from epiaudit.errors import NoDiseaseFreeState, NotApplicable, Oscillating
 from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
-
-
-class Oscillating(NotApplicable):
-    """Without the disease some states circle for ever, and so act as seasons."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ from epiaudit.claims.problem import Observation, Problem, parameters_of, rest_sy
 from epiaudit.claims.quantities.equilibria import faces_meant, has_transmission
 from epiaudit.claims.syntax.statements import Property, Relation
 from epiaudit.model.model import Model
+from epiaudit.proofs.equilibria.hypothesis import hypothesis_of
+from epiaudit.proofs.proof import Proof
 
 GROWTH = "largest real part of an eigenvalue"
 AMBIGUOUS = Observation(None, mark="ambiguous")
@@ -106,6 +108,16 @@ def on_every_face(
     if may_be_missing and not set(faces_meant(problem.fixed_model, kind) or [()]) <= groups.keys():
         return replace(fewest, mark="partial")
     return fewest
+
+
+def in_stated_region(problem: Problem, kind: str, proof: Proof) -> Proof:
+    """Keep a proof that an equilibrium exists only if it also meets what `if` says of the states."""
+    stated = problem.as_conditions(each for each in problem.region if each in problem.stated)
+    if not (proof.proved and stated) or kind == "disease_free":
+        return proof
+    if hypothesis_of(problem.fixed_model, problem.given).draws_into_region(more=stated):
+        return proof
+    return Proof(False, tried=("The equilibrium is not shown to meet the conditions on the states.",))
 
 
 def _may_lie_in_region(problem: Problem, state: FoundState, point: Point) -> bool:

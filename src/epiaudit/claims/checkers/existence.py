@@ -7,14 +7,14 @@ import sympy as sp
 
 from epiaudit.algebra.domain import Point
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
-from epiaudit.claims.checkers.equilibria import AMBIGUOUS, by_face, growth, in_words, shown, states_at
+from epiaudit.claims.checkers.equilibria import AMBIGUOUS, by_face, growth, in_stated_region, in_words, shown, states_at
 from epiaudit.claims.problem import Observation, Problem, model_at
 from epiaudit.claims.syntax.statements import Property
 from epiaudit.errors import InputError, NoDiseaseFreeState
 from epiaudit.model.printing import as_text
 from epiaudit.proofs.equilibria.counting import prove_count
 from epiaudit.proofs.proof import Proof, listed
-from epiaudit.proofs.stability.theorems import prove_locally_stable
+from epiaudit.proofs.stability.theorems import prove_dies_out, prove_locally_stable
 from epiaudit.proofs.threshold import r0_side
 
 
@@ -78,14 +78,17 @@ def _prove_between(problem: Problem, kind: str, least: int, most: float) -> Proo
     if is_stable and (least, most) == (1, math.inf):
         each_is_stable = prove_locally_stable(model, "endemic", problem.given)
         if each_is_stable.proved:
-            return each_is_stable
+            return in_stated_region(problem, kind, each_is_stable)
     at_most = None if most == math.inf else int(most)
     proof = prove_count(model, least, at_most, problem.given, kind="endemic" if is_stable else kind, stable=is_stable)
+    is_denial = kind == "endemic" and not least and most >= 0
+    if is_denial and not proof.proved and (dies_out := prove_dies_out(model, problem.given)).proved:
+        return dies_out
     # A count may lean on the side of R0, which means nothing where R0 is not defined.
     if proof.proved and not problem.needs_r0 and problem.unstated and r0_side(model, problem.given):
         hint = f"It is proved where {listed(problem.unstated)}. If the paper supposes that, say so under assume."
         return Proof(False, tried=(hint,))
-    return proof
+    return in_stated_region(problem, kind, proof) if least else proof
 
 
 def _prove_disease_free(problem: Problem, statement: Property) -> Proof:

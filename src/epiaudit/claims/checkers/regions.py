@@ -68,6 +68,9 @@ def prove_invariant(problem: Problem, statement: Property) -> Proof:
     """Prove that no solution leaves the non-negative states of the region, together with the model's own if need be."""
     if statement.negated:
         return _ONLY_AT_VALUES
+    for side in statement.region:
+        if isinstance(side, Relation) and side.sign in ("<", ">") and not _is_lipschitz(problem, side.gap):
+            return Proof(False, tried=("A rate has a root or a jump, so a solution may reach the boundary.",))
     proof = _prove_kept(problem, statement.region)
     if proof.proved or not problem.region:
         return proof
@@ -113,6 +116,15 @@ def _prove_kept(problem: Problem, region: Sequence[Statement]) -> Proof:
             return Proof(False, tried=(f"The sign of the rate of `{as_text(excess)}` on the boundary.",))
         steps.append(f"Where `{as_text(excess)}` is zero, its rate of change is not positive.")
     return Proof(True, tuple(steps))
+
+
+def _is_lipschitz(problem: Problem, gap: sp.Expr) -> bool:
+    """Tell whether the gap's rate is free of jumps, logarithms and low roots, any of which can close it in time."""
+    model = problem.fixed_model
+    change = along_solutions(model, problem.pinned(gap), model.rates)
+    roots = [power for power in change.atoms(sp.Pow) if not power.exp.is_Integer]
+    rough = [power.base for power in roots if not problem.assumptions.proves(power.exp - 1, ">=")]
+    return not sp.Tuple(*rough, *change.atoms(sp.Piecewise, sp.floor, sp.ceiling, sp.log)).has(*model.state_symbols)
 
 
 def _has_sign(known: Assumptions, expression: sp.Expr, sign: str, bounds: list[sp.Rel]) -> bool:

@@ -12,6 +12,7 @@ from epiaudit.claims.checkers.equilibria import (
     GROWTH,
     absent,
     growth,
+    in_stated_region,
     in_words,
     on_every_face,
     shown,
@@ -58,10 +59,12 @@ def prove(problem: Problem, statement: Property) -> Proof:
     wherever = statement.if_absent and statement.subject != "disease_free"
     if (statement.name == "unstable") == statement.negated:
         prover = prove_globally_stable if statement.name == "globally_stable" else prove_locally_stable
-        return prover(*theorem, wherever=wherever)
-    if statement.negated and (on_a_line := prove_not_attracting(*theorem)).proved:
+    elif statement.negated and (on_a_line := prove_not_attracting(*theorem)).proved:
         return on_a_line
-    return prove_unstable(*theorem, wherever=wherever)
+    else:
+        prover = prove_unstable
+    proof = prover(*theorem, wherever=wherever)
+    return proof if wherever else in_stated_region(problem, statement.subject, proof)
 
 
 def _test_disease_free(problem: Problem, statement: Property, point: Point, certain: bool) -> Observation:
@@ -69,13 +72,20 @@ def _test_disease_free(problem: Problem, statement: Property, point: Point, cert
     if found.true:
         found = _near_disease_free(problem, statement.name, point, certain)
     if statement.name == "globally_stable" and found.true is not False:
-        states = states_at(problem, "endemic", point, certain).states
+        endemic = states_at(problem, "endemic", point, certain).states
+        states = [state for state in endemic if state.stable or not _lacks_hosts(problem, state)]
         found = Observation(None, strain=found.strain)
         if states:
             rival = max(states, key=lambda state: bool(state.stable))
             words = "a stable" if rival.stable else "an"
             found = Observation(False, shown([rival]), f"There is {words} endemic state too.")
     return found.negated() if statement.negated else found
+
+
+def _lacks_hosts(problem: Problem, state: FoundState) -> bool:
+    """Tell whether a class of the disease-free state is empty there, so that no start with such hosts need reach it."""
+    free = problem.analysis.matrices.disease_free.state if problem.analysis else {}
+    return any(size != 0 and symbol.name in state.vanishing for symbol, size in free.items())
 
 
 def _near_disease_free(problem: Problem, name: str, point: Point, certain: bool) -> Observation:

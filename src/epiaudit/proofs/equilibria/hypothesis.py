@@ -57,22 +57,25 @@ class Hypothesis(Assumptions):
                 return free
         raise NotApplicable("a min, max or piecewise may switch at the disease-free state")
 
-    def draws_into_region(self, vanishing: Iterable[str] = ()) -> bool:
-        """Prove that the model's region holds every equilibrium of a face: outside it, solutions move towards it.
+    def draws_into_region(self, vanishing: Iterable[str] = (), more: Iterable[sp.Rel] = ()) -> bool:
+        """Prove that every equilibrium of a face meets the model's region and `more`: outside, solutions move inwards.
 
         In a reduced system the margin 1 - s - i is the class that was substituted, and grows wherever it is negative.
+        A bound on a total comes first, since it may imply those on its parts.
         """
-        system = steady(self.model)
+        system, inside = steady(self.model), self
         on_face = Expansion(dict.fromkeys(map(sp.Symbol, vanishing), sp.S.Zero))
-        for condition in system.region:
+        for condition in sorted([*system.region, *more], key=lambda each: -len(each.free_symbols)):
             allowed, gap = RELATIONS[condition.rel_op], condition.lhs - condition.rhs
             slopes = Expansion({}, system.model.state_symbols).gradient(gap)
             rise = on_face.value(sp.Add(*(slope * system.model.rates[s.name] for s, slope in slopes.items())))
             for sign, word in {-1: "<", 0: "==", 1: ">"}.items():
-                if sign not in allowed and sign in self.signs(on_face.value(gap)):
+                if sign not in allowed and sign in inside.signs(on_face.value(gap)):
                     towards = ">" if max(allowed) > sign else "<"
                     if not self.within(relation(on_face.value(gap), word)).proves(rise, towards):
                         return False
+            if on_face.value(gap).free_symbols:
+                inside = inside.within(relation(on_face.value(gap), condition.rel_op))
         return True
 
     def _by_squaring(self, expression: sp.Expr) -> Signs:
@@ -112,7 +115,8 @@ def hypothesis_of(model: Model, given: Iterable[sp.Rel]) -> Hypothesis:
     A model is refused if its equilibria are found through something that holds at its given values only.
     """
     require(not (model.events or model.depends_on_time), "time or events change this model")
-    if model.values and totals_of(model.rates, model.values) != totals_of(model.rates, {}):
+    rates = {state: rate for state, rate in model.rates.items() if state not in model.tallies}
+    if model.values and totals_of(rates, model.values) != totals_of(rates, {}):
         raise NotApplicable("a total is conserved at the given values, but not at others")
     parameters = set(map(sp.Symbol, model.parameters))
     written_out = map(model.expression, given)

@@ -12,6 +12,7 @@ from epiaudit.algebra.graphs import dependencies, strong_blocks
 from epiaudit.algebra.rational import is_zero
 from epiaudit.errors import NotApplicable, require
 from epiaudit.proofs.equilibria.counting import prove_count
+from epiaudit.proofs.equilibria.hypothesis import hypothesis_of
 from epiaudit.proofs.proof import Proof, endemic_symbol, listed, relation
 from epiaudit.proofs.stability.disease_free import beyond_transfers, is_on_side, require_split, spreading_states
 from epiaudit.proofs.stability.matrices import is_stable, linearised
@@ -87,6 +88,9 @@ def equilibrium_of(system: System, kind: str, wherever: bool) -> Equilibrium:
         _starts_that_fill(system)  # or else endemic states may differ in which states vanish
         is_above = wherever or system.free is None or is_on_side(system, ">")
         require(is_above, "the hypothesis is not shown to put the reproduction number above 1.")
+    if system.model.region and not wherever:
+        is_inside = hypothesis_of(system.model, system.facts.conditions).draws_into_region(map(str, absent))
+        require(is_inside, "the equilibrium is not shown to lie in the region under `assume`.")
     if not absent:
         with suppress(NotApplicable):
             return Equilibrium(system, (), (_persistence(system),), _starts_that_fill(system), persistent=True)

@@ -122,7 +122,9 @@ def system_of(model: Model, given: tuple[sp.Rel, ...], within_region: bool = Fal
     remarks: list[str] = []
     with suppress(NoDiseaseFreeState):
         disease_free = disease_free_state(model)
-        if disease_free.model.parameters.keys() != model.parameters.keys():
+        if held := sorted(model.parameters.keys() - disease_free.model.parameters.keys()):
+            is_named = any(condition.has(*map(sp.Symbol, held)) for condition in given)
+            require(not is_named, f"the disease-free state needs the file's values of {', '.join(held)}.")
             remarks += disease_free.notices
         model = disease_free.model
         free = {state: value for state, value in disease_free.state.items() if state.name not in model.tallies}

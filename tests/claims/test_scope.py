@@ -1,0 +1,98 @@
+"""A proof covers every point of its claim: the region, each branch, and the parameters that the analysis holds."""
+
+import pytest
+
+from .papers import SIR, decided
+
+# At the endemic state i = (1 - g/b)*w/(w + g), which comes as near to 1 as one likes.
+REDUCED = "equations: {s: w*(1 - s - i) - b*s*i, i: b*s*i - g*i}\ninfected: [i]\n"
+# Where A/m > K nobody is treated at the disease-free state, and R0 is b*A/(m*g).
+RATIONED = """
+equations: {S: A - b*S*I - m*S, I: "b*S*I - g*I - piecewise(r*I, S < K, 0)"}
+infected: [I]
+parameters: {A: 1, m: 0.1, b: 0.1, r: 1, K: 1e7, g: 0.2}
+"""
+
+
+@pytest.mark.parametrize("theorem", ["exists", "locally_stable", "globally_stable"])
+def test_an_endemic_state_outside_the_region_does_not_count(theorem):
+    claim = f"if: R0 > 1, then: {theorem}(endemic)"
+    assert decided(REDUCED + "assume: [i <= 1, s + i <= 1]\n", claim).holds
+    assert not decided(REDUCED + "assume: [i <= 0.999999, s + i <= 1]\n", claim).holds
+
+
+@pytest.mark.parametrize("theorem", ["exists", "globally_stable"])
+def test_nor_does_one_that_breaks_a_condition_on_the_states(theorem):
+    assert decided(SIR, f"if: R0 > 1 and N <= A/m, then: {theorem}(endemic)").holds
+    assert not decided(SIR, f"if: R0 > 1 and I < 10^12, then: {theorem}(endemic)").holds
+
+
+@pytest.mark.parametrize(
+    ("removal", "stays_positive"),
+    [("r*sqrt(I)", False), ("piecewise(r, I > 0, 0)", False), ("min(r*I, 1)", True), ("r*I^1.5", True)],
+)
+def test_a_class_that_drains_in_finite_time_does_not_stay_positive(removal, stays_positive):
+    assert decided(f'equations: {{I: "b*I - {removal}"}}\n', "then: invariant(I > 0)").holds is stays_positive
+
+
+def test_a_formula_for_r0_holds_only_on_a_branch_that_is_stated():
+    claim = "of: R0, printed: b*A/(m*(g + r))"
+    assert decided(RATIONED, claim).outcome == "undecided by us"
+    assert decided(RATIONED, f"if: A/m < K, {claim}").holds
+    assert decided(RATIONED, "of: R0, value: '0.833'").holds
+
+
+def test_a_witness_is_not_taken_from_another_branch():
+    assert decided(RATIONED, "if: A/m > K, then: derivative(R0, r) == 0").verdict != "fails"
+
+
+@pytest.mark.parametrize(
+    ("equations", "claim"),
+    [
+        # With more births than deaths the hosts grow without bound.
+        ("{S: n*(S + I) - b*S*I/(S + I) - m*S + g*I, I: b*S*I/(S + I) - (g + m)*I}", "b < g + m and n > m"),
+        # A root of I outgrows every loss near zero.
+        ("{S: m - b*S*I^n - m*S, I: b*S*I^n - (g + m)*I}", "b < g + m and n < 1"),
+    ],
+)
+def test_a_theorem_is_not_proved_at_a_value_that_its_hypothesis_rules_out(equations, claim):
+    model = f"equations: {equations}\ninfected: [I]\nparameters: {{n: 1, m: 1, b: 1, g: 1}}\ninitial: {{S: 1}}\n"
+    assert not decided(model, f"if: {claim}, then: locally_stable(disease_free)").holds
+
+
+def test_a_saddle_without_susceptibles_is_no_rival_of_the_disease_free_state():
+    """At S = 0 and I = 0.8, S grows at the rate 0.2 - 0.04, so no solution with S > 0 ends there."""
+    model = """
+equations: {S: S*(1 - S - I) - b*S*I, I: q*I*(1 - S - I) + b*S*I - d*I}
+infected: [I]
+parameters: {q: 0.5, b: 0.05, d: 0.1}
+"""
+    assert decided(model, "values: file, then: globally_stable(disease_free)").verdict != "fails"
+
+
+def test_a_limit_cycle_among_the_states_is_a_season():
+    model = """
+equations:
+  S: m - b*(1 + u/2)*S*I - m*S
+  I: b*(1 + u/2)*S*I - g*I
+  u: u - w*v - u*(u^2 + v^2)
+  v: v + w*u - v*(u^2 + v^2)
+infected: [I]
+parameters: {m: 0.1, b: 1, g: 0.5, w: 1}
+initial: {S: 0.9, I: 0.1, u: 1}
+"""
+    assert "seasons" in decided(model, "if: b < g, then: locally_stable(disease_free)").detail
+
+
+def test_a_season_of_bounded_depth_keeps_the_states_non_negative():
+    model = "equations: {S: 1 - b*(1 + e*cos(t))*S*I, E: b*(1 + e*cos(t))*S*I - E, I: E - I}\n"
+    assert decided(model, "if: e <= 1, then: non_negative").holds
+    assert decided(model, "then: non_negative").verdict == "fails"
+    assert not decided(model, "then: 1 + cos(t) > 0").holds
+
+
+@pytest.mark.parametrize("tallies", ["", "tallies: [R, D]\n"])
+def test_an_outbreak_has_no_endemic_state(tallies):
+    model = "equations: {S: -b*S*I, I: b*S*I - (g + d)*I, R: g*I, D: d*I}\ninfected: [I]\n"
+    model += "parameters: {b: 1, g: 0.2, d: 0.05}\ninitial: {S: 0.99, I: 0.01}\n"
+    assert decided(model + tallies, "then: not exists(endemic)").holds

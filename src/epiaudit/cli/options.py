@@ -57,7 +57,8 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
             model = _with_infected(model, infected)
         for setting in settings:
             model = _with_setting(model, setting)
-        needs_infected = name != "simulate" and (name != "export" or model.read_from)
+        # An exported JSON file is read by programs, such as recheck.py, that cannot choose the infected states.
+        needs_infected = name != "simulate" and (name != "export" or model.read_from or rest["out"].suffix == ".json")
         if needs_infected and not model.infected:
             model = _with_only_infected_set(model)
         if model.read_from:

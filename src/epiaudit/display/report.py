@@ -15,7 +15,7 @@ from epiaudit.claims.syntax.entry import Entry
 from epiaudit.display import cards
 from epiaudit.display.blocks import Block, Fold, as_html
 from epiaudit.display.equations import equations, parameter_table
-from epiaudit.display.html import Html, offline, render
+from epiaudit.display.html import Html, joined, offline, render
 from epiaudit.display.outcomes import counts, ranked
 from epiaudit.display.sections import Section, headline, sections_of, theorem_blocks, written
 from epiaudit.display.steps import bounded
@@ -65,13 +65,16 @@ def report_page(model: Model, until: float | None = None, processes: int = 1) ->
     endemic = partial(written, model, analysis["Endemic state"])
     jobs: list[Callable[[], Any]] = [figures, theorems, endemic, *decisions.values()]  # the long ones first
     with offline(), side_by_side(call, jobs, processes) as results:
+        # While the others work, this process writes the short sections, and then each card as its claim is decided.
         sections = {"Equations": as_html(_model(model))}
-        proved, decided = results[theorems]()
-        file.decided |= decided | {name: results[job]() for name, job in decisions.items()}
+        short = ("Disease-free state", "New infections, F and V", "Reproduction number", "Bookkeeping")
+        done = {title: as_html(written(model, analysis[title])) for title in short}
+        done["Theorems"], decided = results[theorems]()
+        file.decided |= decided
         if entries:
-            sections |= _verdicts(file)
+            sections |= _verdicts(file, {name: results[job] for name, job in decisions.items()})
             opening.insert(0, f"Of the claims checked, {counts(map(file.claim, file.entries))}.")
-        done = results[figures]() | {"Theorems": proved, "Endemic state": as_html(results[endemic]())}
+        done |= results[figures]() | {"Endemic state": as_html(results[endemic]())}
         for title in ("Flow diagram", *analysis, "Simulation"):
             sections[title] = done.get(title) or as_html(written(model, analysis[title]))
         return render("report.page", model, _title(model), as_html(opening), sections, version("epiaudit")).text + "\n"
@@ -100,11 +103,16 @@ def _title(model: Model) -> str:
     return f"{job} of a model in {states}" + (f" ({model.paper})" if model.paper else "")
 
 
-def _verdicts(file: ClaimFile) -> dict[str, Html]:
+def _verdicts(file: ClaimFile, awaited: dict[str, Callable[[], Any]]) -> dict[str, Html]:
     """Write the findings and the cards, the gravest first. Failures have a weight only if the file weighs some."""
     is_weighed = any("weight" in entry.labels for entry in file.entries.values())
-    claims = ranked(claim if is_weighed else replace(claim, weight=None) for claim in file.each_claim())
-    return {"Findings": cards.summary(claims), "Evidence": cards.cards(claims)}
+    claims, card_of = [], {}
+    for name in file.entries:
+        file.decided |= {needed: awaited.pop(needed)() for needed in file.behind([name]) if needed in awaited}
+        claims.append(file.claim(name) if is_weighed else replace(file.claim(name), weight=None))
+        card_of[claims[-1].id] = cards.cards(claims[-1:])
+    claims = ranked(claims)
+    return {"Findings": cards.summary(claims), "Evidence": joined(card_of[claim.id] for claim in claims)}
 
 
 def _model(model: Model) -> Iterator[Block]:

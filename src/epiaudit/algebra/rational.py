@@ -118,21 +118,32 @@ class Ring:
             if below.is_zero():
                 raise ZeroDivisionError
             return self.power(above, abs(node.exp.p)), self.power(below, abs(node.exp.p))
-        above, below = self.fraction(node.args[0])
-        for argument in node.args[1:]:
-            top, bottom = self.fraction(argument)
-            if node.is_Mul:
-                above, below = self.times(above, top), self.times(below, bottom)
-            else:
-                shared = below.gcd(bottom)
-                above = self.times(above, bottom / shared) + self.times(top, below / shared)
-                below = self.times(below, bottom / shared)
-                if min(len(below), below.total_degree()) > MOST_DENOMINATORS:
-                    raise TooLarge
-        common = above.gcd(below)
-        if common.is_one():
-            return above, below
-        return above / common, below / common
+        parts = [self.fraction(argument) for argument in node.args]
+        return self._product(parts) if node.is_Mul else self._sum(parts)
+
+    def _product(self, parts: list[Fraction]) -> Fraction:
+        """Cancel before multiplying, since a common factor is much cheaper to find in the parts than in the whole."""
+        (above, below), *others = parts
+        for top, bottom in others:
+            above, bottom = _cancelled(above, bottom)
+            top, below = _cancelled(top, below)
+            above, below = self.times(above, top), self.times(below, bottom)
+        return above, below
+
+    def _sum(self, parts: list[Fraction]) -> Fraction:
+        (above, below), *others = parts
+        for top, bottom in others:
+            own, new = _cancelled(below, bottom)
+            above, below = self.times(above, new) + self.times(top, own), self.times(below, new)
+            if len(below) > MOST_DENOMINATORS and below.total_degree() > MOST_DENOMINATORS:
+                raise TooLarge
+        return _cancelled(above, below)
+
+
+def _cancelled(above: fmpq_mpoly, below: fmpq_mpoly) -> Fraction:
+    if above.is_one() or below.is_one() or (common := above.gcd(below)).is_one():
+        return above, below
+    return above / common, below / common
 
 
 def coefficients_in(ring: Ring, polynomial: fmpq_mpoly, unknown: sp.Symbol) -> list[fmpq_mpoly]:

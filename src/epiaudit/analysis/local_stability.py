@@ -175,7 +175,7 @@ def line_of_equilibria(
         gap = substituted(condition.lhs - condition.rhs, values or {})
         margins += [sign * gap for sign in RELATIONS[condition.rel_op] - ZERO or (1, -1)]
     distance = sp.Symbol("distance along the line")
-    for vector, way in product(slopes.nullspace(), (1, -1)):
+    for vector, way in product(slopes.nullspace(iszerofunc=is_zero), (1, -1)):
         direction = {state: factored(way * slope) for state, slope in zip(moving, vector, strict=True) if slope != 0}
         moved = Expansion({state: value + distance * direction.get(state, 0) for state, value in point.items()})
         is_defined = all(facts.proves(sp.denom(slope), "!=") for slope in direction.values())

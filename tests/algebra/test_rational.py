@@ -1,6 +1,7 @@
 import sympy as sp
 
 from epiaudit import is_zero
+from epiaudit.algebra.rational import Ring
 
 x, y = sp.symbols("x y")
 
@@ -13,3 +14,9 @@ def test_zero_is_proved_refuted_or_left_undecided():
 
 def test_a_root_at_the_given_point_is_no_identity():
     assert is_zero(x - 2, {x: sp.Integer(2)}) is False
+
+
+def test_a_polynomial_is_written_exactly_as_sympy_would_write_it():
+    for total in (y - 3 * x / 7 + sp.Dummy("a") - 1, x / 2 + sp.sqrt(x) + sp.Symbol("B", positive=True)):
+        ring = Ring([total])
+        assert ring.expression(ring.fraction(total**3)[0]) == sp.expand(total**3)

@@ -6,6 +6,7 @@ import math
 import random
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import islice
 
 import sympy as sp
@@ -192,6 +193,7 @@ def _meets(point: Point, conditions: Iterable[sp.Rel]) -> bool:
         return False
 
 
+@lru_cache(maxsize=4096)  # seeding a generator is slow
 def _draw(symbol: sp.Symbol, start: int, stop: int) -> int:
     """Choose an arbitrary whole number in a range, which is always the same for one name."""
     return random.Random(symbol.name).randrange(start, stop)

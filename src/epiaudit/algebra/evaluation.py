@@ -77,9 +77,10 @@ class Evaluator:
         return visit(expression)
 
     def _visit(self, node: sp.Basic) -> Any:
-        if node not in self._known:
-            self._known[node] = self._compute(node)
-        return self._known[node]
+        value = self._known.get(node)  # one look-up, since SymPy's hashes are slow
+        if value is None:
+            value = self._known[node] = self._compute(node)
+        return value
 
     def _compute(self, node: sp.Basic) -> Any:
         spend(1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import cmp_to_key
 from itertools import islice
 
 import sympy as sp
@@ -16,6 +17,8 @@ from epiaudit.algebra.work import spend
 MOST_NODES_TO_TIDY = 400
 MOST_EXPONENTS = 25_000_000  # in one polynomial, which holds one for each term and generator
 MOST_DENOMINATORS = 40  # different ones, in a sum that is put over one
+
+_SYMPYS_ORDER = cmp_to_key(sp.Basic.compare)
 
 Fraction = tuple[fmpq_mpoly, fmpq_mpoly]
 
@@ -80,13 +83,15 @@ class Ring:
     def expression(self, polynomial: fmpq_mpoly) -> sp.Expr:
         """Write a polynomial as a sympy sum."""
         spend(10 * len(polynomial))
+        are_symbols = all(generator.is_Symbol for generator in self.generators)
         terms = []
         for powers, coefficient in polynomial.terms():
-            factors = [_rational(coefficient)]
+            factors = [] if coefficient == 1 else [_rational(coefficient)]
             for generator, power in zip(self.generators, powers, strict=False):
                 if power:
                     factors.append(generator if power == 1 else generator ** int(power))
-            terms.append(sp.Mul(*factors))
+            # Powers of different symbols cannot combine, so SymPy would only sort them, and slowly.
+            terms.append(sp.Mul(*sorted(factors, key=_SYMPYS_ORDER), evaluate=not are_symbols))
         return sp.Add(*terms)
 
     def factors(self, fraction: Fraction, point: Point) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:

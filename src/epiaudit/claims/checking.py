@@ -1,7 +1,7 @@
 """The claims that a model file lists, each read at once and decided when it is asked for."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -126,11 +126,15 @@ class ClaimFile:
                 self.decision(entry)  # many claims need these, and each process inherits them
         waiting = [name for name in needed if name not in self.decided]
         with side_by_side(lambda name: self.decision(self.entries[name]), waiting, processes) as outcomes:
-            for name in chosen:
-                for earlier in self.behind([name]):
-                    if earlier in outcomes and earlier not in self.decided:
-                        self.decided[earlier] = outcomes[earlier]()
-                yield self.claim(name)
+            yield from self.as_decided(chosen, outcomes)
+
+    def as_decided(self, names: Iterable[str], awaited: Mapping[str, Callable[[], Decided]]) -> Iterator[Claim]:
+        """Yield these claims in turn. `awaited` has the functions that wait for the decisions of other processes."""
+        for name in names:
+            for earlier in self.behind([name]):
+                if earlier in awaited and earlier not in self.decided:
+                    self.decided[earlier] = awaited[earlier]()
+            yield self.claim(name)
 
     def claim(self, name: str) -> Claim:
         """Decide one claim, judge its argument, and put it into words."""

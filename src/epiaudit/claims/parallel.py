@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-_inherited: list[Callable[[int], Any]] = []  # a forked process finds its work here, so none of it is pickled
+_inherited: list[Callable[[], Any]] = []  # a forked process finds its work here, so none of it is pickled
 
 
 def available_processes() -> int:
@@ -22,7 +22,10 @@ def available_processes() -> int:
 def side_by_side(
     work: Callable[[Job], Result], jobs: Sequence[Job], processes: int
 ) -> Iterator[dict[Job, Callable[[], Result]]]:
-    """Start the jobs in their order, and give for each a function that waits for its result.
+    """Start the jobs, and give for each a function that waits for its result.
+
+    One process takes them from the front, and the others from the back. Neighbouring jobs tend to need the same
+    derivations and imports, which a process that does them all makes only once.
 
     With one process, that function does the work itself. Leaving the block ends any process that is still working.
 
@@ -36,11 +39,32 @@ def side_by_side(
     import multiprocessing  # which a browser lacks
     import signal
 
-    _inherited[:] = [lambda number: work(jobs[number])]
+    context = multiprocessing.get_context("fork")
+    ends = context.Array("i", [0, len(jobs)])  # of the range of jobs that are not yet taken
+    begun: list[int] = []  # by this process, since each has its own copy
+    done: dict[int, Result] = {}
+
+    def do_next() -> tuple[int, Result]:
+        with ends.get_lock():
+            if begun[:1] == [0] or ends[0] == 0:
+                begun.append(ends[0])
+                ends[0] += 1
+            else:
+                ends[1] -= 1
+                begun.append(ends[1])
+        return begun[-1], work(jobs[begun[-1]])
+
+    def wait_for(number: int) -> Result:
+        while number not in done:
+            done.update([next(arrivals)])
+        return done[number]
+
+    _inherited[:] = [do_next]
     leave_interrupts_to_parent = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
-    with multiprocessing.get_context("fork").Pool(min(processes, len(jobs)), leave_interrupts_to_parent) as pool:
-        yield {job: pool.apply_async(_run, (number,)).get for number, job in enumerate(jobs)}
+    with context.Pool(min(processes, len(jobs)), leave_interrupts_to_parent) as pool:
+        arrivals = pool.imap_unordered(_run, range(len(jobs)))
+        yield {job: partial(wait_for, number) for number, job in enumerate(jobs)}
 
 
-def _run(number: int) -> Any:
-    return _inherited[0](number)
+def _run(_: int) -> Any:
+    return _inherited[0]()

@@ -1,6 +1,6 @@
 """The verdicts on a model and its whole analysis as one HTML page, with no script and no outside request."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -11,6 +11,7 @@ from epiaudit.claims import wording
 from epiaudit.claims.checking import ClaimFile
 from epiaudit.claims.papers_r0 import is_r0_formula
 from epiaudit.claims.parallel import side_by_side
+from epiaudit.claims.readings import Decided
 from epiaudit.claims.syntax.entry import Entry
 from epiaudit.display import cards
 from epiaudit.display.blocks import Block, Fold, as_html
@@ -63,7 +64,7 @@ def report_page(model: Model, until: float | None = None, processes: int = 1) ->
     decisions = {entry.id: partial(file.decision, entry) for entry in entries if entry.id not in elsewhere}
     figures, theorems = partial(_illustrated, model, until), partial(_theorems, file, stated)
     endemic = partial(written, model, analysis["Endemic state"])
-    jobs: list[Callable[[], Any]] = [figures, theorems, endemic, *decisions.values()]  # the long ones first
+    jobs: list[Callable[[], Any]] = [theorems, endemic, *decisions.values(), figures]  # the long ones start first
     with offline(), side_by_side(call, jobs, processes) as results:
         # While the others work, this process writes the short sections, and then each card as its claim is decided.
         sections = {"Equations": as_html(_model(model))}
@@ -103,14 +104,13 @@ def _title(model: Model) -> str:
     return f"{job} of a model in {states}" + (f" ({model.paper})" if model.paper else "")
 
 
-def _verdicts(file: ClaimFile, awaited: dict[str, Callable[[], Any]]) -> dict[str, Html]:
+def _verdicts(file: ClaimFile, awaited: Mapping[str, Callable[[], Decided]]) -> dict[str, Html]:
     """Write the findings and the cards, the gravest first. Failures have a weight only if the file weighs some."""
     is_weighed = any("weight" in entry.labels for entry in file.entries.values())
     claims, card_of = [], {}
-    for name in file.entries:
-        file.decided |= {needed: awaited.pop(needed)() for needed in file.behind([name]) if needed in awaited}
-        claims.append(file.claim(name) if is_weighed else replace(file.claim(name), weight=None))
-        card_of[claims[-1].id] = cards.cards(claims[-1:])
+    for each in file.as_decided(file.entries, awaited):  # so a card is set while later claims are being decided
+        claims.append(each if is_weighed else replace(each, weight=None))
+        card_of[each.id] = cards.cards(claims[-1:])
     claims = ranked(claims)
     return {"Findings": cards.summary(claims), "Evidence": joined(card_of[claim.id] for claim in claims)}
 

@@ -135,6 +135,7 @@ def _visible_width(latex: str) -> int:
     return len(re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"\\(left|right)|[{}_^]", " ", latex)).replace(" ", ""))
 
 
+@lru_cache(maxsize=4096)
 def latex_name(name: str) -> str:
     r"""Give a name as LaTeX. A model's names hold only letters, digits and underscores, so none can carry a command.
 

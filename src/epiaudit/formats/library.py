@@ -71,7 +71,7 @@ def from_text(
     Parameters
     ----------
     text : str
-        A model file in YAML or JSON, SBML, LaTeX, plain lines such as ``dS/dt = ...``, or the R code of a deSolve or
+        A model file in YAML or JSON, SBML, LaTeX, plain lines such as `dS/dt = ...`, or the R code of a deSolve or
         odin model.
     system : int or str, optional
         Which system of a manuscript, or which run of an R script, counting from 1. A LaTeX label also serves.

@@ -71,7 +71,7 @@ def from_yaml(text: str, folder: Path | None = None) -> Model:
 
     Notes
     -----
-    Valid YAML is read as it stands. Only if that fails are slips put right, such as ``dS/dt = ...`` for ``S: ...``.
+    Valid YAML is read as it stands. Only if that fails are slips put right, such as `dS/dt = ...` for `S: ...`.
 
     Examples
     --------

@@ -47,3 +47,8 @@ def test_a_control_takes_its_bounds_from_assume_and_needs_some():
     assert "range" in optimal_control(from_yaml(text)).left_out["u"]
     best = optimal_control(from_yaml(text + "assume: [u <= B]\nparameters: {u: 1, B: 3}")).controls["u"]
     assert [best.subs({I: 1, B: 3, p: costate}) for costate in (-1, 2, 9)] == [0, 2, 3]
+
+
+def test_a_cost_may_be_discounted():
+    discounted, plain = problem("exp(-t)*(I + u^2)"), problem("I(t) + u^2")
+    assert is_zero(discounted.costate_rates["q"] - plain.costate_rates["q"] - (1 - sp.exp(-sp.Symbol("t"))))

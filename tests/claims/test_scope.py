@@ -96,3 +96,17 @@ def test_an_outbreak_has_no_endemic_state(tallies):
     model = "equations: {S: -b*S*I, I: b*S*I - (g + d)*I, R: g*I, D: d*I}\ninfected: [I]\n"
     model += "parameters: {b: 1, g: 0.2, d: 0.05}\ninitial: {S: 0.99, I: 0.01}\n"
     assert decided(model + tallies, "then: not exists(endemic)").holds
+
+
+@pytest.mark.parametrize("values", ["{g: -1}", "{S: -9}", "{m: 0}"])
+def test_a_value_to_try_is_no_witness_outside_its_range(values):
+    assert decided(SIR, f"try: {values}, then: m*(g + S) > 0").holds
+
+
+@pytest.mark.parametrize(
+    "claim",
+    ["at: disease_free, if: R0 > 1, then: 'entry(jacobian, 2, 2) > 0'", "at: critical(b), then: coefficient_a < 0"],
+)
+def test_a_drift_leaves_no_one_linearisation(claim):
+    model = "equations: {S: 1 - b*exp(-t)*S*I - S, I: b*exp(-t)*S*I - g*I}\ninfected: [I]\n"
+    assert "change with time" in decided(model, claim).detail

@@ -109,7 +109,8 @@ def _control(model: Model, entry: Entry) -> Control | None:
     with at(fields["controls"].place("controls")):
         controls = _names_among(fields["controls"], model.parameters, "parameter")
     with at(fields["minimise"].place("minimise")):
-        cost = model.formula(plain_from_latex(text_of(fields["minimise"]), model.names, model.states))
+        text = plain_from_latex(text_of(fields["minimise"]), model.names, model.states)
+        cost = model.formula(text, [] if "(t)" in text.replace(" ", "") else ["t"])  # so that I(t) is I, and not I*t
     costates: dict[str, str] = {}
     for state, written in mapping_of(fields["costates"], "costates", key_name).items():
         with at(written.place(f"costate of {state}")):

@@ -14,7 +14,7 @@ from epiaudit.analysis.control import optimal_control
 from epiaudit.claims.quantities.equilibria import closed_form
 from epiaudit.claims.quantities.scope import Scope
 from epiaudit.claims.quantities.shapes import Meaning, each_entry, entries, scalar
-from epiaudit.errors import NotApplicable
+from epiaudit.errors import NotApplicable, require
 from epiaudit.model.formula import TIME
 from epiaudit.model.model import Model
 
@@ -63,6 +63,7 @@ def jacobian(scope: Scope) -> Meaning:
     expansion, rates = Expansion({}, model.state_symbols), list(model.rates.values())
     if scope.place and scope.place.name in ("disease_free", "critical"):
         free = scope.analyse().matrices.disease_free
+        require(not free.frozen, f"{free.frozen}, so the Jacobian at one instant decides nothing.")
         expansion, rates = Expansion(free.state, model.state_symbols), list(map(free.smooth, rates))
     elif any(_kinks(each, *model.state_symbols) for each in rates):
         raise NotApplicable("the equations have branches, so they have no one Jacobian. Add at: disease_free.")

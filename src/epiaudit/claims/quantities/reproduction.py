@@ -15,6 +15,7 @@ from epiaudit.algebra.expressions import without_root
 from epiaudit.algebra.rational import tidy
 from epiaudit.algebra.solving import solve
 from epiaudit.analysis.bifurcation.centre_manifold_formulas import CentreManifoldFormulas, centre_manifold_formulas
+from epiaudit.analysis.reproduction.disease_free import time_dependence
 from epiaudit.analysis.reproduction.number import Part, ReproductionNumber, reproduction_number
 from epiaudit.analysis.reproduction.r0_values import r0_at
 from epiaudit.analysis.reproduction.splits import Gain, Split
@@ -138,6 +139,8 @@ def _moved_part(scope: Scope, parameter: str, state: str | None = None) -> Part:
 def _at_threshold(scope: Scope) -> CentreManifoldFormulas:
     if scope.place is None or scope.place.name != "critical":
         raise NotApplicable("the null vectors and the coefficients a and b need at: critical(PARAMETER).")
+    if reason := time_dependence(scope.model):
+        raise NotApplicable(f"{reason}, so no single instant decides a bifurcation.")
     parameter, *state = map(str, scope.place.arguments)
     return _formulas(scope.model, parameter, _moved_part(scope, parameter, *state).states[0])
 

@@ -70,7 +70,7 @@ class Search:
 
     def first(self) -> Counterexample | None:
         """Look at the values to try, at the model's own, and at a few next to these."""
-        for values in self.problem.tries:
+        for values in filter(self.space.may_try, self.problem.tries):
             if found := self._certified({**self.space.centre, **values}):
                 return found
         return self._among(self._samples, max(FIRST_WORK, 2 * self._cost))

@@ -135,6 +135,11 @@ class Space:
                 return None
         return point if self._has_r0(point) else None
 
+    def may_try(self, values: Point) -> bool:
+        """Tell whether values that the file suggests lie in their ranges. A class may also be empty."""
+        states = self.problem.model.state_symbols
+        return all(self._in_range(s, value) or (s in states and value == 0) for s, value in values.items())
+
     def constructed(self, count: int) -> Iterator[Sample]:
         """Yield samples that are made by solving the conditions, for a set too thin to be met by chance."""
         box = self.domain

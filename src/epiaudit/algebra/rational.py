@@ -52,6 +52,7 @@ class Ring:
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.index = {generator: index for index, generator in enumerate(self.generators)}
         self._fractions: dict[sp.Expr, Fraction] = {}
+        self._has_only_symbols = all(generator.is_Symbol for generator in self.generators)
 
     def fraction(self, node: sp.Expr) -> Fraction:
         """Find the numerator and denominator of an expression, without common factors."""
@@ -69,7 +70,7 @@ class Ring:
         spend(1 + min(pairs, most_pairs) // 200)
         if pairs > most_pairs:
             raise TooLarge
-        product = left * right
+        product = left if right is self.one else left * right
         if len(product) > self.most_terms:
             raise TooLarge
         return product
@@ -83,7 +84,6 @@ class Ring:
     def expression(self, polynomial: fmpq_mpoly) -> sp.Expr:
         """Write a polynomial as a sympy sum."""
         spend(10 * len(polynomial))
-        are_symbols = all(generator.is_Symbol for generator in self.generators)
         terms = []
         for powers, coefficient in polynomial.terms():
             factors = [] if coefficient == 1 else [_rational(coefficient)]
@@ -91,19 +91,26 @@ class Ring:
                 if power:
                     factors.append(generator if power == 1 else generator ** int(power))
             # Powers of different symbols cannot combine, so SymPy would only sort them, and slowly.
-            terms.append(sp.Mul(*sorted(factors, key=_SYMPYS_ORDER), evaluate=not are_symbols))
+            terms.append(sp.Mul(*sorted(factors, key=_SYMPYS_ORDER), evaluate=not self._has_only_symbols))
         return sp.Add(*terms)
 
-    def factors(self, fraction: Fraction, point: Point) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
-        """Find a constant and irreducible factors with their powers, each factor turned to be positive at the point."""
+    def factors(
+        self, fraction: Fraction, point: Point, longest: int | None = None
+    ) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
+        """Find a constant and irreducible factors with their powers, each factor turned to be positive at the point.
+
+        Factors that are seen to have more than `longest` symbols raise `TooLarge`, and are not written out.
+        """
         constant, factors, evaluator = sp.S.One, [], Evaluator(point)
         for polynomial, direction in zip(fraction, (1, -1), strict=True):
             if polynomial.total_degree() > 200:
                 raise TooLarge
             content, parts = polynomial.factor()
             constant *= _rational(content) ** direction
+            if longest is not None and self._has_only_symbols:
+                longest -= sum(sum(map(bool, powers)) for part, _ in parts for powers in part.monoms())
             for part, power in parts:
-                if len(part) > 2_000:
+                if len(part) > 2_000 or (longest or 0) < 0:
                     raise TooLarge
                 factor = self.expression(part)
                 if len(part) > 1 and _looks_negative(factor, evaluator):
@@ -128,7 +135,7 @@ class Ring:
 
     def _product(self, parts: list[Fraction]) -> Fraction:
         """Cancel before multiplying, since a common factor is much cheaper to find in the parts than in the whole."""
-        (above, below), *others = parts
+        (above, below), *others = sorted(parts, key=lambda part: len(part[0]) + len(part[1]))
         for top, bottom in others:
             above, bottom = _cancelled(above, bottom)
             top, below = _cancelled(top, below)
@@ -161,7 +168,11 @@ def coefficients_in(ring: Ring, polynomial: fmpq_mpoly, unknown: sp.Symbol) -> l
 
 
 def factored(
-    expression: sp.Expr, domain: Domain | None = None, opaque: Collection[sp.Expr] = (), most_terms: int = 50_000
+    expression: sp.Expr,
+    domain: Domain | None = None,
+    opaque: Collection[sp.Expr] = (),
+    most_terms: int = 50_000,
+    longest: int | None = None,
 ) -> sp.Expr:
     """Write a formula as a product of irreducible factors.
 
@@ -174,6 +185,8 @@ def factored(
         Parts to keep whole. Roots and functions always are.
     most_terms : int, optional
         The size past which a polynomial is not formed.
+    longest : int, optional
+        The number of symbols past which the product is of no use, and need not be written out.
 
     Returns
     -------
@@ -192,7 +205,7 @@ def factored(
         ring = Ring([expression], opaque, most_terms)
         fraction = ring.fraction(expression)
         point = (domain or Domain()).typical(expression.free_symbols)
-        constant, factors = ring.factors(fraction, point)
+        constant, factors = ring.factors(fraction, point, longest)
     except TooLarge:
         return expression
     except ZeroDivisionError:
@@ -215,7 +228,7 @@ def tidy(expression: sp.Expr, domain: Domain | None = None) -> sp.Expr:
     leaves = [node for node in nodes if not node.args and node is not sp.S.One and node is not sp.S.NegativeOne]
     if all(leaf.is_Symbol for leaf in leaves) and len(set(leaves)) == len(leaves):
         return expression  # each symbol appears once, so nothing is shorter
-    candidates = [expression, factored(expression, domain, most_terms=300)]
+    candidates = [expression, factored(expression, domain, most_terms=300, longest=length(expression))]
     simple_sums = {node for node in nodes[1:] if node.is_Add and not _has_denominator(node)}
     if simple_sums:
         candidates.append(factored(expression, domain, opaque=simple_sums, most_terms=300))

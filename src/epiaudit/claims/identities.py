@@ -102,7 +102,9 @@ def _short_ratio(problem: Problem, printed: sp.Expr, derived: sp.Expr) -> str | 
     """Write printed/derived, if that is a number or much shorter than they are."""
     with suppress(TooLarge, ZeroDivisionError):
         typical = problem.domain.typical(printed.free_symbols | derived.free_symbols)
-        ratio = factored(split_roots(printed / derived, typical), problem.domain, most_terms=MOST_TERMS)
+        ratio = factored(
+            split_roots(printed / derived, typical), problem.domain, most_terms=MOST_TERMS, longest=LONGEST_RATIO
+        )
         is_short = length(ratio) <= LONGEST_RATIO and length(ratio) < max(length(printed), length(derived))
         if ratio not in (sp.nan, 1) and (is_short or ratio.is_number):
             return as_text(ratio)

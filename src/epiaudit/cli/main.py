@@ -17,7 +17,8 @@ class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         sys.setrecursionlimit(10_000)  # sympy recurses over the formula of a long chain of stages
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # matrices are small, and idle threads keep a core busy
-        gc.set_threshold(50_000)  # formulas are many small objects that live long, and collecting them finds little
+        os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")  # a paper soon outgrows the default of 1,000 expressions
+        gc.set_threshold(1_000_000)  # formulas are many small objects that live long, and collecting them finds little
         atexit.register(gc.freeze)  # nor need they be collected one by one at the end
         try:
             with inputs_protected():

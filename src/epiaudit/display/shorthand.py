@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.perron import Sparse, perron_root
 from epiaudit.algebra.rational import is_zero, length, tidy
 from epiaudit.analysis.reproduction.kernel import next_generation_matrix
@@ -107,9 +108,10 @@ def _with_classes_as_symbols(matrices: NextGeneration) -> tuple[Sparse, Sparse]:
     """Write F and V with the occupied classes left as symbols."""
     free, marks = matrices.disease_free, _marks(matrices)
     states = {mark: free.state[state] for state, mark in marks.items() if mark != 0}
+    expansion = Expansion(marks, list(map(sp.Symbol, matrices.infected)))
 
     def entry(term: sp.Expr, column: str, known: sp.Expr) -> sp.Expr:
-        derivative = free.smooth(term).diff(sp.Symbol(column)).xreplace(marks)
+        derivative = expansion.gradient(free.smooth(term)).get(sp.Symbol(column), sp.S.Zero)
         if not derivative.free_symbols & states.keys() or not is_zero(derivative.xreplace(states) - known):
             return known
         return tidy(derivative) if length(tidy(derivative)) < length(derivative) else derivative

@@ -230,7 +230,8 @@ def _constant_parts(node: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
 def _shortest(expression: sp.Expr, domain: Domain) -> sp.Expr:
     if length(expression) > LONGEST_FORMULA:
         raise _impractical(f"one would have more than {LONGEST_FORMULA:,} symbols")
-    return _signs_outside(min(tidy(expression, domain), factored(expression, domain, most_terms=500), key=length))
+    tidied = tidy(expression, domain)
+    return _signs_outside(min(tidied, factored(expression, domain, most_terms=500, longest=length(tidied)), key=length))
 
 
 def _signs_outside(node: sp.Expr) -> sp.Expr:

@@ -19,6 +19,7 @@ from epiaudit.model.printing import as_text
 SPARE_POINTS = 4
 PRIME = 2**521 - 1
 
+_FIELD = fmpz_mod_ctx(PRIME)
 _power = np.frompyfunc(pow, 3, 1)
 
 
@@ -47,7 +48,7 @@ def totals_of(rates: Mapping[str, sp.Expr], values: Point) -> list[dict[str, sp.
     count = len(rates) + SPARE_POINTS
     # Row reduction of (samples | identity) leaves the totals beside the rows of zeros.
     augmented = np.hstack([_samples(rates.values(), values, count), np.eye(len(rates), dtype=object)])
-    echelon, _ = fmpz_mod_mat(augmented.tolist(), fmpz_mod_ctx(PRIME)).rref()
+    echelon, _ = fmpz_mod_mat(augmented.tolist(), _FIELD).rref()
     totals = []
     for row in echelon.tolist():
         if all(entry == 0 for entry in row[:count]):

@@ -302,9 +302,9 @@ class Equations:
         healthy = without_infection(self.model)
         forces = [symbol for symbol in self.defined if healthy.value(self.model.meanings[symbol]) == 0]
         others = [s for s in self.unknowns if s not in infected]
-        drivers = []
+        drivers, slopes = [], Expansion({}, infected).gradient
         for state in infected:
-            if any(self.sides[other].diff(state).has(other) for other in others):
+            if any(slopes(self.sides[other]).get(state, sp.S.Zero).has(other) for other in others):
                 drivers.append(state)
         return list(dict.fromkeys([*forces, *drivers, *infected, *others]))[:3]
 

@@ -110,3 +110,26 @@ def test_a_value_to_try_is_no_witness_outside_its_range(values):
 def test_a_drift_leaves_no_one_linearisation(claim):
     model = "equations: {S: 1 - b*exp(-t)*S*I - S, I: b*exp(-t)*S*I - g*I}\ninfected: [I]\n"
     assert "change with time" in decided(model, claim).detail
+
+
+def test_a_bound_on_the_total_puts_the_endemic_state_within_those_on_its_parts():
+    model = "equations: {S: m - b*S*I - m*S + w*R, I: b*S*I - (g + m)*I, R: g*I - (m + w)*R}\ninfected: [I]\n"
+    assert decided(model + "assume: [S <= 1, I <= 1, R <= 1]\n", "if: R0 > 1, then: globally_stable(endemic)").holds
+
+
+def test_a_smooth_pulse_does_not_vanish_by_agreement_at_samples():
+    assert not decided(SIR, "of: 1 + tanh(1000*(t - 700)) - tanh(1000*(t - 701)), printed: 1").holds
+
+
+@pytest.mark.parametrize(
+    ("case", "number"), [("A0 < 0", 1), ("A0 > 0 and A1 > 0", 0), ("A0 > 0 and A1 < 0 and A1^2 > 4*s*b^2*A0", 2)]
+)
+def test_a_reduced_model_of_vaccination_has_no_endemic_state_without_the_vaccinated(case, number):
+    """Eliminating V by hand leaves s*b^2*I^2 + A1*I + A0, which is positive and rising from I = 1 on."""
+    model = """
+equations: {I: b*(1 - I - (1 - s)*V)*I - k*I, V: f*(1 - I - V) - s*b*V*I - h*V}
+infected: [I]
+assume: [I + V <= 1]
+notation: {A1: b*(h + s*f) + s*b*(k - b), A0: k*(h + f) - b*(h + s*f)}
+"""
+    assert decided(model, f"if: {case}, then: count(endemic) == {number}").holds

@@ -67,7 +67,7 @@ def _compare_entry(problem: Problem, printed: sp.Expr, derived: sp.Expr) -> Clai
     equation = Relation(printed, "==", derived, ("printed", "derived"), if_absent=True)
     if not problem.kinds_in(equation) and are_equal(problem, printed, derived):
         return None
-    is_smooth = not problem.pinned(equation.gap).has(*BRANCHING, sp.floor, sp.ceiling)
+    is_smooth = not problem.pinned(equation.gap).has(*BRANCHING, sp.floor, sp.ceiling, sp.tanh)  # all flat in parts
     if problem.stated and problem.has_quantity(equation, "fold"):  # a hypothesis claims that there is a fold
         equation = replace(equation, if_absent=False)
     by_agreement = is_smooth and not problem.has_quantity(equation, "count")

@@ -114,7 +114,8 @@ def reduction(piece: Piece, kept: sp.Symbol, by_totals: bool, lumped: bool) -> R
                 return None
             if any(chain.left[0].degrees()[trial.ring.index[kept]] > HIGHEST_DEGREE for chain in chains):
                 return None
-        reduced = Reduction(equations, tuple(_family(equations, chain) for chain in chains), tuple(generic), by_totals)
+        families = tuple(_family(equations, chain) for chain in chains if _may_have_root(equations, chain))
+        reduced = Reduction(equations, families, tuple(generic), by_totals)
         return None if lumped and _hides_a_factor(reduced) else reduced
     except (TooLarge, ZeroDivisionError, InputError):
         return None
@@ -144,6 +145,14 @@ def _hides_a_factor(reduced: Reduction) -> bool:
         if [factor.degree() for factor, _ in factors] != [len(numbers) - 1] or numbers[0] == 0:
             return True
     return any(substituted(formula, point) == 0 for formula in reduced.generic)
+
+
+def _may_have_root(equations: Equations, chain: Chain) -> bool:
+    """Test a linear equation against the others that are left. A resultant of fixed sign rules out a common root."""
+    ring, (first, *others) = equations.ring, chain.left
+    (place,) = (ring.index[variable] for variable in chain.unknowns)
+    resultants = (first.resultant(other, place) for other in others if first.degrees()[place] == 1)
+    return not any(each and fixed_sign(ring, each, equations.model.domain) for each in resultants)
 
 
 def _family(equations: Equations, chain: Chain) -> Family:

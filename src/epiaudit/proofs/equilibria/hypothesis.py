@@ -1,6 +1,6 @@
 """A theorem's hypothesis on a model's parameters, and what follows from it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import product
 
@@ -11,6 +11,7 @@ from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.positivity import ANY, POSITIVE, RELATIONS, ZERO, Signs, product_of
 from epiaudit.algebra.rational import Ring, coefficients_in, factored, length
 from epiaudit.analysis.bookkeeping.conservation import totals_of
+from epiaudit.analysis.bookkeeping.invariance import invariant_region
 from epiaudit.analysis.equilibria.exact import smooth_cases
 from epiaudit.analysis.equilibria.steady import steady
 from epiaudit.analysis.reproduction.disease_free import DiseaseFree, disease_free_state
@@ -57,12 +58,14 @@ class Hypothesis(Assumptions):
                 return free
         raise NotApplicable("a min, max or piecewise may switch at the disease-free state")
 
-    def draws_into_region(self, vanishing: Iterable[str] = (), more: Iterable[sp.Rel] = ()) -> bool:
+    def draws_into_region(self, vanishing: Sequence[str] = (), more: Sequence[sp.Rel] = ()) -> bool:
         """Prove that every equilibrium of a face meets the model's region and `more`: outside, solutions move inwards.
 
         In a reduced system the margin 1 - s - i is the class that was substituted, and grows wherever it is negative.
         A bound on a total comes first, since it may imply those on its parts.
         """
+        if self.conditions and _hypothesis(self.model, ()).draws_into_region(vanishing, more):
+            return True  # a narrow hypothesis can hide a sign that needs none
         system, inside = steady(self.model), self
         on_face = Expansion(dict.fromkeys(map(sp.Symbol, vanishing), sp.S.Zero))
         for condition in sorted([*system.region, *more], key=lambda each: -len(each.free_symbols)):
@@ -72,7 +75,8 @@ class Hypothesis(Assumptions):
             for sign, word in {-1: "<", 0: "==", 1: ">"}.items():
                 if sign not in allowed and sign in inside.signs(on_face.value(gap)):
                     towards = ">" if max(allowed) > sign else "<"
-                    if not self.within(relation(on_face.value(gap), word)).proves(rise, towards):
+                    is_drawn = self.within(relation(on_face.value(gap), word)).proves(rise, towards)
+                    if not is_drawn and sign in self.within(*_bounds_on_totals(self.model)).signs(gap):
                         return False
             if on_face.value(gap).free_symbols:
                 inside = inside.within(relation(on_face.value(gap), condition.rel_op))
@@ -122,6 +126,13 @@ def hypothesis_of(model: Model, given: Iterable[sp.Rel]) -> Hypothesis:
     written_out = map(model.expression, given)
     kept = [each for each in written_out if each.is_Relational and each.free_symbols <= parameters]
     return _hypothesis(model, tuple(_without_root(each, _hypothesis(model, ())) for each in kept))
+
+
+def _bounds_on_totals(model: Model) -> list[sp.Rel]:
+    """List the bounds that attract every solution, and so hold at each equilibrium."""
+    region = invariant_region(model)
+    bounded = [each for each in region.populations if each.bound is not None and region.non_negativity.holds]
+    return [relation(each.total, "<=", each.bound) for each in bounded]
 
 
 def _without_root(condition: sp.Rel, ranges: Hypothesis) -> sp.Rel:

@@ -89,7 +89,8 @@ def equilibrium_of(system: System, kind: str, wherever: bool) -> Equilibrium:
         is_above = wherever or system.free is None or is_on_side(system, ">")
         require(is_above, "the hypothesis is not shown to put the reproduction number above 1.")
     if system.model.region and not wherever:
-        is_inside = hypothesis_of(system.model, system.facts.conditions).draws_into_region(map(str, absent))
+        hypothesis = hypothesis_of(system.model, system.facts.conditions)
+        is_inside = hypothesis.draws_into_region([state.name for state in absent])
         require(is_inside, "the equilibrium is not shown to lie in the region under `assume`.")
     if not absent:
         with suppress(NotApplicable):

@@ -133,3 +133,22 @@ assume: [I + V <= 1]
 notation: {A1: b*(h + s*f) + s*b*(k - b), A0: k*(h + f) - b*(h + s*f)}
 """
     assert decided(model, f"if: {case}, then: count(endemic) == {number}").holds
+
+
+def test_a_cap_on_vaccination_leaves_a_threshold_that_is_not_that_of_the_first_branch():
+    """Where the cap is reached, S = (A - K)/m exceeds A/(m + v), and the infection can invade sooner."""
+    model = """
+equations: {S: "A - b*S*I - m*S - min(v*S, K)", I: b*S*I - g*I}
+infected: [I]
+parameters: {A: 1, b: 0.1, m: 0.1, v: 0.1, K: 1, g: 1}
+"""
+    claim = "if: b*A < (m + v)*g, then: locally_stable(disease_free)"
+    assert decided(model, f"try: {{K: 0.01, b: 0.15}}, {claim}").verdict == "fails"
+    assert not decided(model, claim).holds
+
+
+def test_a_season_that_the_hypothesis_turns_on_leaves_no_endemic_state():
+    model = "equations: {S: 1 - b*(1 + e*cos(t))*S*I - S, I: b*(1 + e*cos(t))*S*I - I}\ninfected: [I]\n"
+    model += "parameters: {b: 2, e: 0}\n"
+    assert decided(model, "if: e == 0, of: endemic(S), printed: 1/b").holds
+    assert decided(model, "if: e > 0.5, of: endemic(S), printed: 1/b").verdict == "undecidable"

@@ -174,7 +174,7 @@ def _function_value(name: str, arguments: list[Any]) -> Any:
             return abs(arguments[0])
         case "ceiling":
             return arguments[0].ceil()
-    return getattr(arguments[0], name)()
+    return getattr(arguments[0], name, arb.nan)()  # the step in the slope of a min has no enclosure
 
 
 Slopes = defaultdict[sp.Symbol, arb]

@@ -234,10 +234,14 @@ def _prepare_equilibria(scope: Scope, properties: list[Property], stated: list[S
     if (scope.at_rest or not only_disease_free) and (reason := time_dependence(scope.model)):
         raise NotApplicable(f"{reason}, so no single instant decides the equilibria or their stability.")
     named = {symbol.name for part in stated if isinstance(part, Relation) for symbol in part.symbols}
+    held: set[str] = set()
     with suppress(NotApplicable):
         held = scope.model.parameters.keys() - state_for_r0(scope.model).model.parameters.keys()
         if held.isdisjoint(named):  # or else the claim is about the very values that the analysis would leave out
             scope.analyse()
+    is_freed = any(sp.Symbol(name) not in scope.fixed for name in held & named)
+    if is_freed and scope.model.depends_on_time:
+        raise NotApplicable("under this hypothesis the equations change with time, so no single instant decides.")
 
 
 def _move_to_threshold(scope: Scope, statement: Statement | None) -> None:

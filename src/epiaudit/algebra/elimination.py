@@ -13,7 +13,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain
 from epiaudit.algebra.expressions import symbols_in
 from epiaudit.algebra.positivity import NEGATIVE, POSITIVE, Prover, common_sign
-from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, factored, irreducible_factors
 from epiaudit.algebra.work import spend
 from epiaudit.errors import require
 
@@ -123,7 +123,7 @@ class Elimination:
         if whole.total_degree() > LARGEST_DEGREE:
             raise TooLarge
         spend(len(whole) * whole.total_degree() // 4)
-        for factor, _ in whole.factor()[1]:
+        for factor, _ in irreducible_factors(whole)[1]:
             if self._keeps_sign(factor):
                 continue
             if present := self.ring.occurring(unknowns, factor):

@@ -11,7 +11,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.domain import Domain, Point
 from epiaudit.algebra.evaluation import Evaluator
 from epiaudit.algebra.expressions import has_root_factor
-from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, length
+from epiaudit.algebra.rational import Ring, TooLarge, coefficients_in, irreducible_factors, length
 from epiaudit.errors import InputError
 
 MOST_TERMS = 2_000_000
@@ -145,7 +145,7 @@ class Prover:
             return signs, MULTIPLIED_OUT
         if len(polynomial) > MOST_TERMS_TO_FACTOR or polynomial.total_degree() > 200:
             return ANY, ""
-        constant, factors = polynomial.factor()
+        constant, factors = irreducible_factors(polynomial)
         parts = [POSITIVE if constant > 0 else NEGATIVE]
         for factor, power in factors:
             parts.append(_raised(self.by_coefficients(ring, factor), int(power)))

@@ -92,7 +92,7 @@ def test_long_sides_are_told_apart_by_their_values():
     printed, derived = (" + ".join(f"{letter}{k}" for k in range(40)) for letter in "ab")
     witness = {"beta": "0.22", "mu": "0.1", "printed": "0.4", "derived": "-2.7"}
     assert said(subject="a", printed=printed, derived=derived, witness=witness, changed=("beta",)) == (
-        "(4) is wrong about a at the paper's values, but with beta = 0.22: "
+        "(4) is wrong about a with beta = 0.22 (otherwise at the paper's values): "
         "the printed side is 0.4, and the true one -2.7."
     )
 
@@ -113,6 +113,7 @@ def test_a_false_comparison_says_what_the_claim_needs():
         == "(4) fails: x is 2, but the claim needs it to be at most y, which is 1."
     )
     assert said(**fields, broken=("x", "<", "0")) == "(4) fails: x is 2, but the claim needs it to be below 0."
+    assert said(**fields, broken=("3", "<=", "x")) == "(4) fails: x is 2, but the claim needs it to be at least 3."
 
 
 def test_a_file_of_claims_gets_its_findings():
@@ -128,7 +129,7 @@ def test_a_file_of_claims_gets_its_findings():
     assert [claim.finding.replace("`", "") for claim in check_claims(paper)] == [
         "(2) lacks a term m in R0: A*b/(g*m) should be A*b/(m*(g + m)).",
         "(3) has the wrong sign on the terms I*g and I*m in rate(I).",
-        "(4) fails: elasticity(R0, b) is 1, but the claim needs it to be below 0.",
+        "(4) fails: the elasticity of R0 in b is 1, but the claim needs it to be below 0.",
     ]
 
 
@@ -137,8 +138,8 @@ def test_a_file_of_claims_gets_its_findings():
     [
         ({"beta": "2", "mu": "0.1"}, (), "at the paper's values"),
         ({"gamma": "0.5"}, (), "at our values"),
-        ({"beta": "2", "gamma": "0.5"}, (), "at the paper's values and our own"),
-        ({"beta": "3", "gamma": "0.5"}, ("beta",), "at our values, but with beta = 3"),
+        ({"beta": "2", "gamma": "0.5"}, (), "at the paper's values completed by ours"),
+        ({"beta": "3", "gamma": "0.5"}, ("beta",), "with beta = 3 (otherwise at our values)"),
         ({"gamma": "123456789/987654321"}, ("gamma",), "with gamma = 0.125"),
         ({"mu": "0.1", "S": "5"}, (), "at the paper's values with S = 5"),
     ],
@@ -150,7 +151,21 @@ def test_a_witness_says_whose_values_it_has(witness, changed, expected):
 
 def test_a_failed_theorem_gives_the_numbers_of_its_hypothesis():
     fields = {"witness": {"R0": "0.9", "beta": "3", "mu": "0.1"}, "changed": ("beta",), "detail": "It persists."}
-    assert said(**fields) == "(4) fails at the paper's values, but with beta = 3, for which R0 = 0.9. It persists."
+    assert said(**fields) == (
+        "(4) fails with beta = 3 (otherwise at the paper's values), for which R0 = 0.9. It persists."
+    )
+
+
+def test_the_scale_of_a_null_vector_is_explained_and_kept_out_of_the_finding():
+    witness = {"mu": "0.1", "v_scale": "1", "x": "2"}
+    claim = described(failure(witness=witness, sides=("x",)), MODEL, {})
+    assert "v_scale" not in claim.finding
+    assert "left null vector" in claim.symbols["v_scale"]["meaning"]
+
+
+def test_a_value_that_marks_its_own_formulas_is_not_marked_again():
+    finding = finding_of(failure(witness={"printed": "`I_A` > `I_B`", "derived": "`I_B` > `I_A`"}))
+    assert finding.endswith("the printed side is `I_A` > `I_B`, and the true one `I_B` > `I_A`.")
 
 
 def test_a_term_inside_an_abbreviation_is_extra_and_not_a_lacking_negative_one():

@@ -30,6 +30,11 @@ _OPEN = {
     "undecidable": "cannot be checked",
 }
 _NEEDS = {"<": "be below", "<=": "be at most", ">": "be above", ">=": "be at least", "==": "equal", "!=": "differ from"}
+_MIRRORED = str.maketrans("<>", "><")
+_SCALES = {
+    "w_scale": "the positive factor by which the right null vector is scaled, which is free",
+    "v_scale": "the positive factor by which the left null vector is scaled, which is free",
+}
 _WORDS = ("entry", "printed", "derived", "values")  # keys of a witness that are no symbols
 _ENTRIES = {"disease_free": "`{}^0`", "endemic": "`{}*`", "rate": "the equation of `{}`"}
 
@@ -220,7 +225,7 @@ def _at(claim: Claim, with_states: bool) -> str:
     computed = [name for name in witness if "latex" in claim.symbols.get(name, {})]
     if "R0" in witness and witness["R0"] not in [witness[name] for name in computed]:  # not if under another name
         computed.insert(0, "R0")
-    states = [name for name in named if with_states and name not in (*origins, *computed, *claim.changed)]
+    states = [name for name in named if with_states and name not in (*origins, *computed, *claim.changed, *_SCALES)]
     kept = {origin for name, origin in origins.items() if name not in claim.changed and claim.decided_by == "package"}
 
     def values(names: Sequence[str]) -> str:
@@ -230,10 +235,12 @@ def _at(claim: Claim, with_states: bool) -> str:
     listed = [*claim.changed, *states] if len(claim.changed) + len(states) <= MOST_LISTED else claim.changed
     if len(listed) > MOST_LISTED:
         words = " at values of our choosing"
+    elif kept and claim.changed:  # the changes lead, lest it seem to fail at the paper's own values
+        words = f" with {values(listed)} (otherwise{words})"
     elif listed:
-        words += f"{', but' if kept and claim.changed else ''} with {values(listed)}"
+        words += f" with {values(listed)}"
     if set(states) - set(listed):
-        words += ", in one state"
+        words += ", at a sample state"
     return words + (f", for which {values(computed[:MOST_LISTED])}" if computed and not with_states else "")
 
 
@@ -243,7 +250,7 @@ def _whose(origins: set[str]) -> str:
     if origins <= {"assumed", "recovered"}:
         return "our values"
     if origins & {"assumed", "recovered"}:
-        return "the paper's values and our own" if "paper" in origins else "the given values and our own"
+        return "the paper's values completed by ours" if "paper" in origins else "the given values completed by ours"
     return "the given values"
 
 
@@ -254,10 +261,14 @@ def _sides(claim: Claim) -> str:
         return f"the printed side is {_value(witness['printed'])}, and the true one {_value(witness['derived'])}"
 
     def named(side: str) -> str:
+        if elasticity := re.fullmatch(r"elasticity\((\w+), (\w+)\)", side):
+            return "the elasticity of `{}` in `{}`".format(*elasticity.groups())
         return f"`{side}`" if side in claim.labels or " " not in side else side
 
-    if claim.broken and claim.broken[0] in witness:
+    if witness.keys() & claim.broken:
         left, sign, right = claim.broken
+        if left not in witness:  # a number, as in 12 <= x
+            left, sign, right = right, sign.translate(_MIRRORED), left
         needed = f"{named(right)}, which is {_value(witness[right])}" if right in witness else _value(right)
         return f"{named(left)} is {_value(witness[left])}, but the claim needs it to {_NEEDS[sign]} {needed}"
     return _listed([f"{named(name)} is {_value(witness[name])}" for name in claim.sides[:MOST_LISTED]])
@@ -271,7 +282,9 @@ def _symbols(claim: Claim, model: Model, notation: Mapping[str, str]) -> dict[st
     for name in waiting:
         if name in symbols:
             continue
-        if notation.get(name) == latex_name(name):
+        if name in _SCALES:
+            symbols[name] = {"meaning": _SCALES[name]}
+        elif notation.get(name) == latex_name(name):
             symbols[name] = {"meaning": "a free variable"}
         elif name in notation:
             symbols[name] = {"latex": notation[name]}
@@ -286,7 +299,9 @@ def _symbols(claim: Claim, model: Model, notation: Mapping[str, str]) -> dict[st
 
 
 def _value(text: str) -> str:
-    """Mark a number or a formula as such, and leave words as they are."""
+    """Mark a number or a formula as such, and leave words as they are, with any formulas that they mark."""
+    if "`" in text:
+        return text
     number = shown_value(text)
     return f"`{number or text}`" if number or set(text) & set("_*/^<>") else text
 

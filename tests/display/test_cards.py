@@ -37,6 +37,12 @@ def test_our_own_doubt_is_not_the_papers_fault():
     assert "no finding against the paper" not in card("unproved", gap="paper").text
 
 
+def test_a_reconstruction_that_agrees_is_not_repeated_as_code():
+    sides = {"printed": "entry 1: I**p", "derived": "entry 1: I**p", "formal": "x = I*p", "formal_latex": "x = I^* p"}
+    shown = card("undecidable", reading="reconstructed", paraphrased=True, **sides)
+    assert [side.text for side in shown.select("dd")] == [r"\(\displaystyle x = I^* p\)"]
+
+
 def test_the_counts_tell_the_kinds_of_pass_apart():
     claims = [claim(), claim(), claim(reading="repaired"), claim("unproved", gap="ours")]
     assert counts(claims) == "2 hold as printed, 1 holds after repair, 1 undecided by us"

@@ -99,7 +99,8 @@ def _sides(claim: Claim) -> list[tuple[str, str | None, str | None]]:
         lines.append((printed if claim.subject and not claim.entries else "Checked", None, claim.formal_latex))
     if claim.entries or not claim.formal:
         lines.append((printed, claim.printed, claim.printed_latex))
-    is_identity = claim.holds and claim.formal and not shown_value(claim.derived or "")
+    agrees = claim.holds or claim.derived == claim.printed  # a reconstruction can agree, and still not hold
+    is_identity = agrees and claim.formal and not shown_value(claim.derived or "")
     if not is_identity or (claim.detail and claim.derived_latex):
         lines.append(("Derived", claim.derived, claim.derived_latex))
     return lines

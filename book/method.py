@@ -132,10 +132,10 @@ ea.show_figure(
 # $$\mathcal{L} = \sum_x c_x \, x^* \, \mathcal{H}(x/x^*),
 # \qquad \mathcal{L}' = \sum_x c_x \left(1 - \frac{x^*}{x}\right) x'.$$
 #
-# Take one term of $x'$, such as $-\beta S I$ in $S'$. Call its value at the equilibrium $a$, and its ratio to that
-# value $m$, here $SI/(S^* I^*)$. The $a$ of one equation add up to zero, since it is an equilibrium. Therefore
+# Take one term of $x'$, such as $-\beta S I$ in $S'$. Call its value at the equilibrium $q$, and its ratio to that
+# value $m$, here $SI/(S^* I^*)$. The $q$ of one equation add up to zero, since it is an equilibrium. Therefore
 #
-# $$\left(1 - \frac{x^*}{x}\right) x' = \sum a \left[\mathcal{H}(m) - \mathcal{H}(m x^*/x)\right].$$
+# $$\left(1 - \frac{x^*}{x}\right) x' = \sum q \left[\mathcal{H}(m) - \mathcal{H}(m x^*/x)\right].$$
 #
 # So $\mathcal{L}'$ is a sum of values of $\mathcal{H}$, and we need no formula for the equilibrium. It remains to
 # choose the weights so that every $\mathcal{H}$ with a positive coefficient is cancelled. Each cancellation is a linear
@@ -183,7 +183,7 @@ ea.Chapter(seir, "method_global").show(*ea.check_claims(seir))
 # outbreak, the disease-free states form a line, and none attracts its neighbours. There we refute asymptotic stability,
 # and prove from the finite stock of hosts that the infection dies out.
 #
-# Each is sufficient and none is necessary. If all of them miss, the claim is unproved and the gap is ours. It fails
+# Each is sufficient and none is necessary. If all of them miss, the claim is *undecided by us*. It fails
 # only on a certified witness, such as an unstable endemic state or a second stable one.
 
 # %% [markdown]

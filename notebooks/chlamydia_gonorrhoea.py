@@ -819,8 +819,8 @@ audit.conclude(
     audit.finding(
         "best-strategy",
         undecidable="Its advice, to treat chlamydia in women and gonorrhoea in men, cannot be checked: the treatments "
-        f"are never defined. In {len(leads)} scenarios of ours that is best or tied {wins['C']} times, and treating "
-        f"only women {wins['D']} times.",
+        f"are never defined. We tried {len(leads)} scenarios of our own. Its strategy is best or tied in {wins['C']}, "
+        f"and treating both diseases in women in {wins['D']}.",
     ),
     audit.finding("r0", holds="The reproduction numbers are right, once one death rate is restored."),
     audit.finding(

@@ -967,8 +967,8 @@ for name, (needed_G, needed_H) in needs.items():
 ea.table(rows, header=[r"At Table 1, for every $\omega$ and $\tau$", "Gonorrhoea can invade", "HIV can invade"])
 
 # %% [markdown]
-# Where a row is proved twice, neither disease can keep the other out at the paper's values, once both reproduction
-# numbers exceed 1. Where it is refuted, the needed value exceeds 1 for some $\omega$, $\tau$ and transmission rates.
+# Where both columns say proved, neither disease can keep the other out at the paper's values, once both reproduction
+# numbers exceed 1. Where one is refuted, the needed value exceeds 1 for some $\omega$, $\tau$ and transmission rates.
 # Section 6 goes further, and asks only that one of the two numbers exceeds 1.
 
 # %% tags=["remove-input"]
@@ -1061,8 +1061,8 @@ audit.conclude(
     audit.finding(
         "lemma-8",
         fails="The paper says that both diseases die out if both reproduction numbers are below 1. But each can "
-        "sustain the other. With the paper's strength of interaction, we find this only when one number exceeds "
-        f"{overlap:.2f}.",
+        "sustain the other. With the paper's strength of interaction, we find this only with the larger number "
+        f"between {overlap:.2f} and 1.",
     ),
     audit.finding(
         *["no-exclusion", "lemma-9-exchanged", "endemic-full-local"],
@@ -1074,6 +1074,8 @@ audit.conclude(
         holds="Its reproduction numbers are right. Below 1, small outbreaks die out, as does either disease alone.",
     ),
     audit.finding("lemma-6", unproved=lemma_6),
-    audit.finding("elasticity-36", fails="Curing gonorrhoea is wrongly said to lower HIV's reproduction number."),
+    audit.finding(
+        "elasticity-36", fails="Curing gonorrhoea is said to lower HIV's reproduction number, but leaves it unchanged."
+    ),
     audit.finding("gonorrhoea-fuels-hiv", holds="In our simulation, cure does lower HIV prevalence."),
 )

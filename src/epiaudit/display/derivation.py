@@ -146,7 +146,7 @@ def number_blocks(r0: ReproductionNumber) -> Iterator[Block]:
     parameters = r0.matrices.disease_free.model.parameters
     used = [name for name in parameters if sp.Symbol(name) in r0.matrices.symbols]
     if ours := [name for name in used if parameters[name].origin == "assumed"]:
-        yield f"Values that are assumed here: {'all' if ours == used else _listed(ours)}."
+        yield f"Values that are assumed here: {'those of all the parameters' if ours == used else _listed(ours)}."
 
 
 def endemic_blocks(endemic: EndemicFormulas, sums: Names, fold: bool = False) -> Iterator[Block]:

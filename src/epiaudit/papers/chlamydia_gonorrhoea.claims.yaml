@@ -655,7 +655,7 @@
   printed: [0, 0, 0, 0, 0, 0]
   at: disease_free
   reading: repaired
-  note: We drop a stray bracket in $\nu_{16}$.
+  note: We drop a stray bracket in $\nu_{16}$. $\nu_J$ is the printed vector $\nu$ times the Jacobian, which should be zero.
   weight: slip
   kind: algebra
   if_fails: >-
@@ -686,8 +686,9 @@
   at: critical(beta_MC)
   try: {beta_FG: 0.05, beta_MG: 0.05}
   note: >-
-    We evaluate (4.6) on the true null vectors $w$ and $v$ at the threshold of chlamydia, so that only its own terms are
-    judged. The condition $B_{MG}B_{FG} < 1$ is ours, and keeps gonorrhoea below its threshold.
+    $a_{printed}$ is (4.6), and $a$ the true coefficient. We evaluate (4.6) on the true null vectors $w$ and $v$ at the
+    threshold of chlamydia, so that only its own terms are judged. The condition $B_{MG}B_{FG} < 1$ is ours, and keeps
+    gonorrhoea below its threshold.
   weight: result
   kind: algebra
   if_fails: >-
@@ -717,15 +718,18 @@
   steps: [jacobian, right-equations, left-equations, right-null-vector, left-null-vector, left-null-vector-co-infected,
     simple-zero, coefficient-a, coefficient-b, sign-b]
   note: >-
-    In the thesis's favour, we ask that (4.6) be positive twice over: on the thesis's own eigenvectors, where we call it
-    $a_{thesis}$, and on the true null vectors, where we call it $a_{printed}$. The condition $B_{MG}B_{FG} < 1$ is
-    ours, and keeps gonorrhoea below its threshold.
+    Both $a_{thesis}$ and $a_{printed}$ are formula (4.6): the first on the thesis's own eigenvectors, scaled so that
+    $\omega_2 = \nu_7 = 1$, and the second on the true null vectors. In the thesis's favour, we ask that both be positive.
+    The condition $B_{MG}B_{FG} < 1$ is ours. That product is the square of gonorrhoea's reproduction number, so it
+    keeps gonorrhoea below its threshold.
   weight: conclusion
   kind: algebra
-  if_fails: The method is the right one, and the fault lies in (4.6). The example has transmission rates of ours.
+  if_fails: >-
+    The true coefficient is negative here, though (4.6) is positive. The method is the right one, but (4.6) lacks terms
+    for the infection of females. The example has transmission rates of ours.
   headline: >-
-    The thesis's formula for the direction of the bifurcation lacks terms, and so predicts persistence below the
-    threshold at reinfection rates where there is none.
+    The thesis's formula for the direction of the bifurcation lacks terms. So it predicts that infection persists with
+    a reproduction number just below 1, at reinfection rates where it does not.
   cause: coefficient-a
 
 - id: backward-bifurcation

@@ -486,8 +486,10 @@
   weight: conclusion
   kind: unchecked hypothesis
   note: >-
-    We test system (33), with transmission rates of ours. The lemma names system (3), for which the chapter needs a
-    stronger interaction than that of Table 1. Its second half, on $R_{GH} > 1$, repeats Lemma 7.
+    $R_G$ and $R_H$ are the reproduction numbers of gonorrhoea and of HIV. The paper prints its model twice, and we test
+    system (33) with transmission rates of ours. The lemma names system (3), which has a misprinted death rate; the
+    chapter refutes it there too, but with a stronger interaction than that of Table 1. The lemma's second half, on
+    instability above the threshold, repeats Lemma 7.
   if_fails: >-
     Neither disease can persist alone, but each sustains the other. Small outbreaks do die out (Lemma 7), and the chapter
     gives a stronger condition for large ones.
@@ -767,8 +769,9 @@
   kind: overreach
   note: Section 7 sets no limit on the parameters. We add that both numbers exceed 1, as the abstract does.
   if_fails: >-
-    In Table 1, gonorrhoea is cured far more slowly in people with HIV. The example cures everyone at one rate. It also
-    needs Table 1's $\varphi = 0.5$, by which people on therapy pass gonorrhoea on at half the usual rate.
+    HIV keeps gonorrhoea out. In Table 1, gonorrhoea is cured far more slowly in people with HIV, at the rates $\phi_2$
+    to $\phi_4$. The example cures everyone at one rate. It also needs Table 1's $\varphi = 0.5$, by which people on
+    therapy pass gonorrhoea on at half the usual rate.
   headline: >-
     HIV can keep gonorrhoea out though both reproduction numbers exceed 1, so the conclusion that neither disease
     excludes the other is not true in general. The example cures gonorrhoea faster in people with HIV than the paper's

@@ -495,7 +495,11 @@
   if: R_basic < 1 and R_e < 1
   then: not exists(stable_endemic) and globally_stable(disease_free)
   steps: [disease-free, lyapunov-definite, lyapunov-derivative, lyapunov-coefficients, lyapunov-sign]
-  note: The theorem names no equilibrium. Its proof works at this one, and assumes $R_0 < 1$.
+  note: >-
+    The theorem names no equilibrium. Its proof works at the disease-free state, and assumes that the number without
+    control is below 1: the paper's $R_0$, which we write $R_{basic}$. $R_e$ is the number with control.
+  if_fails: >-
+    The model has no disease-free state to reach, because susceptible people become infectious without any contact.
   weight: conclusion
   kind: unchecked hypothesis
   headline: >-
@@ -759,7 +763,7 @@
   then: 12 <= 12*peak_time(S, 0, 10) <= 18
   note: >-
     The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
-    those. We take its rates to be per year, and allow three months either way.
+    those. We take its rates to be per year, so 12 times the time of the peak is in months, and allow three either way.
   weight: slip
   kind: description
   if_fails: >-
@@ -830,7 +834,7 @@
   then: 5 <= 12*peak_time(R, 0, 10) <= 9
   note: >-
     The paper does not say where its figures start. Table 1 lists a value for each of the six classes, and we start from
-    those. We take its rates to be per year, and allow two months either way.
+    those. We take its rates to be per year, so 12 times the time of the peak is in months, and allow two either way.
   weight: slip
   kind: description
 

@@ -25,8 +25,9 @@
   note: >-
     We put that into symbols: better or more widely used condoms should lower the reproduction number $R_0$.
   if_fails: >-
-    Transmission is multiplied by $\eta_i\theta_i$, the share of contacts that is protected, so without condoms nobody
-    is infected. The share $1 - \eta_i\theta_i$ was presumably meant. The paper's theorems do not depend on the choice.
+    Transmission is multiplied by efficacy times compliance, $\eta_i\theta_i$. That is the share of contacts that is
+    protected, so without condoms nobody is infected. The share $1 - \eta_i\theta_i$ was presumably meant. The paper's
+    theorems do not depend on the choice.
   headline: Condoms act the wrong way round in the equations, so that using more of them raises transmission.
 
 - id: treatment
@@ -67,7 +68,8 @@
   corrected: sqrt((k1*xi1/(mu*d1))*(k2*xi2/(mu*d2)))
   weight: result
   kind: algebra
-  headline: The printed $R$ lacks a division by the death rate $\mu$, so it can be far below 1 during an epidemic.
+  headline: >-
+    The printed reproduction number lacks a division by the death rate, so it can be far below 1 during an epidemic.
   if_fails: >-
     Each fraction has the recruitment $\xi_i$ where the disease-free population $\bar x_i = \xi_i/\mu$ belongs. Section
     3.3 goes on to use $\bar x_i$, so the right formula was very likely meant.

@@ -114,7 +114,7 @@ def equilibria(model: Model, seed: int = 0) -> Equilibria:
         reason = f"These come from a seeded search, and there may be others: {doubt}."
         states = _distinct([*states, *_searched(system, seed)], 1e-5)
     else:
-        reason = "The equations of every face were reduced exactly, and all their real roots isolated."
+        reason = "We solved exactly for each choice of which classes are empty, and isolated all real roots."
         states = _distinct(states, 1e-14)
     try:
         parts = reproduction_number(model).parts

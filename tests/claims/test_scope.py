@@ -152,3 +152,13 @@ def test_a_season_that_the_hypothesis_turns_on_leaves_no_endemic_state():
     model += "parameters: {b: 2, e: 0}\n"
     assert decided(model, "if: e == 0, of: endemic(S), printed: 1/b").holds
     assert decided(model, "if: e > 0.5, of: endemic(S), printed: 1/b").verdict == "undecidable"
+
+
+def test_a_lower_bound_and_a_weighted_total_attract():
+    """N' >= A - g*N where g >= m. For W = N + V/(2*k), W' = A - m*S - (g - 1/2)*I - V/(2*k)."""
+    model = "equations: {S: A - b*S*V - m*S, I: b*S*V - g*I, V: k*I - V}\ninfected: [I, V]\n"
+    assert decided(model, "if: g > m, then: attracting(A/g <= S + I <= A/m)").holds
+    assert decided(model, "if: g > m, then: attracting(S + I >= A/m)").verdict == "fails"
+    assert decided(model, "if: m < 1 and g > m + 1/2, then: attracting(S + I + V/(2*k) <= A/m)").holds
+    assert not decided(model, "then: attracting(S + I + V/(2*k) <= A/m)").holds
+    assert not decided(model, "then: attracting(I <= 0)").holds

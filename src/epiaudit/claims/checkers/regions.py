@@ -85,7 +85,7 @@ def prove_attracting(problem: Problem, statement: Property) -> Proof:
     for excess in map(problem.pinned, _excesses(statement.region)):
         if _on_parameters(problem).proves(excess, "<="):
             continue
-        if not _is_within_bound(problem, excess, alone=False):
+        if not (_is_within_bound(problem, excess, alone=False) or _decays(problem, excess)):
             return Proof(False, tried=(f"A comparison that brings `{as_text(excess)}` down to zero.",))
         steps.append(f"By comparison with an equation for its total alone, `{as_text(excess)}` tends to zero or less.")
     return Proof(True, tuple(steps))
@@ -180,6 +180,16 @@ def _is_within_bound(problem: Problem, excess: sp.Expr, alone: bool) -> bool:
     if isinstance(region.rate, sp.Min):
         bounds = [region.recruitment / rate for rate in region.rate.args]
     return is_zero(level - region.bound) or all(_on_parameters(problem).proves(level - each, ">=") for each in bounds)
+
+
+def _decays(problem: Problem, excess: sp.Expr) -> bool:
+    """Try to prove that the excess falls at least exponentially, at the rate that it has where all is empty."""
+    model, known = problem.fixed_model, _on_parameters(problem)
+    outwards = along_solutions(model, excess, model.rates)
+    empty = Expansion(dict.fromkeys(model.state_symbols, sp.S.Zero))
+    decay = -empty.value(outwards) / empty.value(excess)
+    is_constant = decay.free_symbols <= problem.parameters
+    return is_constant and known.proves(decay, ">") and known.proves(outwards + decay * excess, "<=")
 
 
 def _on_face(problem: Problem, excess: sp.Expr, point: Point) -> Point | None:

@@ -109,3 +109,8 @@ def test_names_are_listed_in_order_even_if_they_cancel():
 def test_latex_is_left_to_the_readers():
     with pytest.raises(InputError, match="plain syntax"):
         formula(r"\beta S")
+
+
+def test_a_starred_factor_is_not_written_as_a_power():
+    star, p = sp.Symbol("I*"), sp.Symbol("p")
+    assert [as_text(each) for each in (star * p, star**2, star + p)] == ["(I*)*p", "(I*)**2", "I* + p"]

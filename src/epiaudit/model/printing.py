@@ -258,6 +258,11 @@ def _is_divisor(factor: sp.Expr) -> bool:
 
 
 class _TextPrinter(_GainsFirst, StrPrinter):
+    def parenthesize(self, item: Any, level: int, strict: bool = False) -> str:
+        """Bracket a starred factor, since I* times p would read as a power."""
+        is_starred = isinstance(item, sp.Symbol) and item.name.endswith("*")
+        return f"({item.name})" if is_starred else super().parenthesize(item, level, strict)
+
     def _listed(self, items: Any) -> str:
         return ", ".join(self._print(item) for item in items)
 

@@ -85,12 +85,12 @@ class Domain:
 
     def conditions_on(self, symbols: Iterable[sp.Symbol]) -> list[sp.Rel]:
         """List the conditions that bear on the symbols, directly or through one another."""
-        reached = set(symbols)
+        reached, own = set(symbols), {condition: condition.free_symbols for condition in self.conditions}
         for _ in self.conditions:
-            for condition in self.conditions:
-                if reached & condition.free_symbols:
-                    reached |= condition.free_symbols
-        return [condition for condition in self.conditions if reached & condition.free_symbols]
+            for named in own.values():
+                if reached & named:
+                    reached |= named
+        return [condition for condition in self.conditions if reached & own[condition]]
 
     def typical(self, symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Rational]:
         """Complete the `values` by small arbitrary ones, at which shares such as 1 - p - q are positive."""

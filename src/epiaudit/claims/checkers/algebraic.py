@@ -12,7 +12,7 @@ from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.evaluation import BRANCHING
 from epiaudit.algebra.expansion import Expansion
 from epiaudit.algebra.expressions import has_root_factor, is_square_root, operands
-from epiaudit.algebra.rational import factored, is_zero
+from epiaudit.algebra.rational import factored, is_zero, length
 from epiaudit.algebra.work import spend
 from epiaudit.analysis.equilibria.families import vanishes_at
 from epiaudit.claims.problem import Problem
@@ -145,7 +145,8 @@ def _prove_gap(problem: Problem, small: sp.Expr, large: sp.Expr, sign: str) -> s
         if not method and sign == ">=":
             method = _in_two_parts(problem, gap)
         if method:
-            subject = f"`{as_text(gap)}`" if len(as_text(gap)) <= LONGEST_SHOWN else "The difference of the sides"
+            is_short = length(gap) <= LONGEST_SHOWN and len(as_text(gap)) <= LONGEST_SHOWN  # printing is slow
+            subject = f"`{as_text(gap)}`" if is_short else "The difference of the sides"
             return f"{subject} is {'positive' if sign == '>' else 'never negative'}: {method}."
     return None
 

@@ -11,9 +11,7 @@ from epiaudit.cli.runner.ledger import collect_claims
 notebook = nbformat.read(Path(__file__).parents[1] / "notebooks/two_sex.ipynb", as_version=4)
 claim = next(claim for claim in collect_claims([notebook]) if claim["id"] == "two_sex/r")
 model = ea.load("two_sex")
-audit = ea.Audit(model, "two_sex")
-audit.notation(b1="eta1*theta1*c1*beta1", b2="eta2*theta2*c2*beta2", d1="mu + sigma1 + tau1", d2="mu + sigma2 + tau2")
-printed = audit.read(claim["printed"])
+printed = ea.Audit(model, "two_sex").quantity(claim["printed"])
 
 titles = ["$R$, at our values", f"At our values, with printed $R$ = {ea.value_at(printed, model.values):.2g}"]
 figure, (left, right) = ea.new_figure(2, titles=titles, height=2.1)

@@ -1,6 +1,5 @@
 """The README and the reference pages name what the package has: no more, and no less."""
 
-import dataclasses
 import json
 import re
 import runpy
@@ -60,7 +59,7 @@ def test_the_keys_of_analyse_are_described():
 
 
 def test_the_keys_of_a_claim_are_described():
-    keys = {field.name for field in dataclasses.fields(Claim)}
+    keys = set(Claim(verdict="holds", evidence="exact").as_json())
     assert first_column(section("command_line.md", "The format of claims.json")) == keys
 
 
@@ -107,7 +106,7 @@ def test_the_finding_in_the_readme_is_in_the_ledger():
     claims = {claim["id"]: claim for claim in collect_claims([nbformat.read(ROOT / "notebooks/two_sex.ipynb", 4)])}
     formula, theorem = (claims[name] for name in re.findall(r"`(two_sex/[\w-]+)`", README))
     assert formula["verdict"] == theorem["verdict"] == "fails"
-    assert re.search(r"is `.+?` times the", README)[0] in formula["detail"]
+    assert re.search(r"is `(.+?)` times the", README)[1] == formula["ratio"]
 
 
 def test_the_picture_in_the_readme_is_what_its_script_draws(tmp_path, monkeypatch):

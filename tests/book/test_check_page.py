@@ -94,7 +94,7 @@ def test_a_mistake_is_shown_at_its_line(page):
 )
 def test_a_model_without_claims_is_analysed_and_becomes_a_model_file(page, text):
     checked(page, text)
-    expect(page.locator("#results")).to_contain_text("globally")
+    assert "globally" in page.inner_text("#results")
     page.get_by_role("button", name="Turn it into a model file").click()
     model = ea.from_yaml(page.input_value("#editor"))
     assert ea.as_text(ea.reproduction_number(model).formula) == "L*b/(g*m)"

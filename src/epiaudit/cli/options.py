@@ -60,7 +60,9 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
         # An exported JSON file is read by programs, such as recheck.py, that cannot choose the infected states.
         needs_infected = name != "simulate" and (name != "export" or model.read_from or rest["out"].suffix == ".json")
         if needs_infected and not model.infected:
-            model = _with_only_infected_set(model)
+            from epiaudit.analysis.reproduction.next_generation import with_only_infected_set
+
+            model = with_only_infected_set(model)
         if model.read_from:
             _echo(model, is_output_data=rest.get("as_json", False) or name == "simulate")
         if name not in ("analyse", "check"):  # these two give the notices with their results
@@ -95,19 +97,6 @@ def _with_setting(model: Model, setting: str) -> Model:
         if unit:
             raise InputError(f"units are not converted. Give {name} in the model's own, without '{unit}'.")
         return model.with_values({respelt(key_name(name), model.names): plain_from_latex(number)})
-
-
-def _with_only_infected_set(model: Model) -> Model:
-    from epiaudit.analysis.reproduction.next_generation import infected_sets
-
-    sets = infected_sets(model)
-    if len(sets) != 1:
-        return model
-    notice = (
-        f"The infected states are not named, and are taken to be {', '.join(sets[0])}: the one set found to meet the "
-        "hypotheses of the next-generation method."
-    )
-    return replace(model.with_infected(sets[0]), notices=(*model.notices, notice))
 
 
 def _echo(model: Model, is_output_data: bool) -> None:

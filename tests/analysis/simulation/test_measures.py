@@ -127,3 +127,20 @@ def test_a_limit_after_a_switch_may_hold_a_parameter_and_the_time():
     assert limit(model, x / t).value == 0
     with pytest.raises(NotApplicable):
         limit(model, x * t)
+
+
+def test_susceptibles_that_fall_below_every_float_do_not_tend_to_exactly_zero(monkeypatch):
+    monkeypatch.setattr("epiaudit.analysis.simulation.measures._LEGS", 14)
+    huge = from_yaml("{equations: {S: -1000*S*I, I: 1000*S*I - I, R: I}, initial: {S: 0.999, I: 0.001}}")
+    with pytest.raises(NotApplicable):
+        limit(huge, S)
+
+
+def test_a_slight_advantage_is_not_taken_for_coexistence():
+    strains = from_yaml("{equations: {x: x*(1 - x - I), I: I*(1 + 1e-13 - x - I)}, initial: {x: 0.1, I: 0.1}}")
+    assert limit(strains, x).value == 0
+
+
+def test_a_formula_with_a_pole_has_no_highest_value():
+    with pytest.raises(NotApplicable, match=r"pole|undefined"):
+        highest(OUTBREAK, 1 / (2 * S - 1) ** 2, 0, 1)

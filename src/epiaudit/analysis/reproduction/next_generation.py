@@ -141,6 +141,18 @@ def next_generation(model: Model) -> NextGeneration:
     return replace(matrices, cures=_cures(matrices, evaluator))
 
 
+def with_only_infected_set(model: Model) -> Model:
+    """Name the infected states where the model names none and only one set is possible."""
+    sets = [] if model.infected else infected_sets(model)
+    if len(sets) != 1:
+        return model
+    notice = (
+        f"The infected states are not named, and are taken to be {', '.join(sets[0])}: the one set found to meet the "
+        "hypotheses of the next-generation method."
+    )
+    return replace(model.with_infected(sets[0]), notices=(*model.notices, notice))
+
+
 def infected_sets(model: Model) -> list[tuple[str, ...]]:
     """List the sets of states that the flows mark as infected and that meet the hypotheses of the method.
 

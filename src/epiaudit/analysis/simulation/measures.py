@@ -5,12 +5,14 @@ formula makes of the rounding in the states, which is large where its terms canc
 """
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from epiaudit.algebra.graphs import dependencies, reached
+from epiaudit.analysis.bookkeeping.conservation import totals_of
 from epiaudit.analysis.simulation.switching import Stretch, switches_of
 from epiaudit.analysis.simulation.trajectories import Trajectory, simulate
 from epiaudit.errors import NotApplicable, require
@@ -99,6 +101,8 @@ def _peak(model: Model, formula: sp.Expr, start: float, end: float) -> tuple[Mea
         times = np.union1d(times, around)
     loose, tight = (simulate(model, times=times, rtol=rtol) for rtol in (LOOSE, TIGHT))
     values = _finite(tight, formula)
+    for divisor in (power.base for power in formula.atoms(sp.Pow) if power.exp.is_negative):
+        require(np.ptp(np.sign(tight[divisor])) == 0, "the formula has a pole along the solution.")
     best = values.argmax()
     errors = np.abs(values - loose[formula]) + _rounding(tight, formula)
     bounds = np.maximum(_upper_bounds(times, values), values) + errors
@@ -187,14 +191,17 @@ def _polished(model: Model, x: Array, among: Mask) -> Array:
 def _attracts(model: Model, x: Array, among: Mask, elapsed: float) -> bool:
     """Say whether x is an equilibrium of some states, now and later, at which every change has had time to die away."""
     system = compiled(model)
+    empty = {state: sp.S.Zero for state, size in zip(model.state_symbols, x, strict=True) if size == 0}
+    occupied = compress(model.rates.items(), among & (x != 0))
+    totals = totals_of({state: rate.xreplace(empty) for state, rate in occupied}, model.values)
     for time in (elapsed, FAR):
         jacobian = system.jacobian(x, t=time)[np.ix_(among, among)]
         turnover = np.abs(jacobian) @ np.abs(x[among])
         if not np.all(np.abs(system.rates(x, t=time)[among]) <= LOOSE * turnover):
             return False
         eigenvalues = np.linalg.eigvals(jacobian)
-        neutral = np.abs(eigenvalues) <= 1e-12 * np.abs(eigenvalues).max(initial=0)
-        if not np.all(neutral | (eigenvalues.real * elapsed < -5)):
+        changing = sorted(eigenvalues, key=abs)[len(totals) :]  # each conserved total accounts for one zero
+        if not all(eigenvalue.real * elapsed < -5 for eigenvalue in changing):
             return False
     return True
 

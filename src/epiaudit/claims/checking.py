@@ -11,6 +11,7 @@ from epiaudit.algebra.rational import TooLarge, tidy
 from epiaudit.algebra.work import OutOfWork, budget
 from epiaudit.analysis.equilibria.steady import tally_hint
 from epiaudit.claims import wording
+from epiaudit.claims.checkers.existence import meets_stated_region
 from epiaudit.claims.claim import Claim, noticed, undecidable, undecided
 from epiaudit.claims.compiling import Meanings, compiled, meaning_of
 from epiaudit.claims.finding import described
@@ -245,6 +246,8 @@ class ClaimFile:
         if claim.holds and _may_change_branch(problem):
             cure = "Say under assume or if which branch the disease-free state is on."
             claim = undecided(f"It holds on the branch of min, max or piecewise that the file's values take. {cure}")
+        if claim.holds and not meets_stated_region(problem):
+            claim = undecided("The disease-free state is not shown to meet the conditions on the states under if.")
         splits = [
             meanings.splits.get(call.argument) for call in entry.stated_calls + entry.derived_calls if call.name == "R0"
         ]

@@ -17,12 +17,12 @@ from epiaudit.analysis.reproduction.disease_free import state_for_r0, time_depen
 from epiaudit.claims.checkers.existence import as_count
 from epiaudit.claims.problem import OF_STATES, EmptySet, Identity, Problem, with_values
 from epiaudit.claims.quantities import Reader
-from epiaudit.claims.quantities.equilibria import closed_form
+from epiaudit.claims.quantities.equilibria import closed_form, has_idle_face
 from epiaudit.claims.quantities.reproduction import LEFT_SCALE, RIGHT_SCALE, Moved, critical, r0
 from epiaudit.claims.quantities.scope import Scope
 from epiaudit.claims.quantities.shapes import Meaning, each_entry, entries, matrix, paired, scalar
 from epiaudit.claims.syntax.entry import Entry
-from epiaudit.claims.syntax.notation import abbreviations, assumptions, free_variables
+from epiaudit.claims.syntax.notation import abbreviations, assumptions, calls_in, free_variables
 from epiaudit.claims.syntax.statements import (
     Comparison,
     Joined,
@@ -69,8 +69,10 @@ def compiled(entry: Entry, meanings: Meanings, face: Point | None = None) -> Pro
     statement = None if conclusion is None else _derived(theirs, conclusion)
     identity = _identity(entry, theirs, ours) if conclusion is None else None
     stated = [_derived(theirs, part) for part in conjuncts(entry.hypothesis)]
+    stated += [Property("exists", kind) for part in stated if isinstance(part, Relation) for kind in part.cancelled]
     assumed = [_derived(ours, part, is_placed=False) for part in assumptions(entry.model)]
     properties = [atom for part in (statement, *stated) if part for atom in atoms(part) if isinstance(atom, Property)]
+    _require_one_meaning(scope, properties)
     _move_to_threshold(scope, statement)
     needs_r0 = scope.analysis is not None
     if scope.at_rest or any(each.name not in OF_STATES for each in properties):
@@ -91,6 +93,7 @@ def compiled(entry: Entry, meanings: Meanings, face: Point | None = None) -> Pro
         at_rest=dict(scope.at_rest),
         analysis=scope.analysis,
         needs_r0=needs_r0,
+        has_if=entry.hypothesis is not None,
         r0=threshold,
         stated=tuple(part for part in stated if isinstance(part, Relation)),
         tries=tuple(tries),
@@ -183,7 +186,10 @@ def _derived(reader: Reader, statement: Statement, is_placed: bool = True) -> St
         if computed and computed.quantity == "count" and number.is_Integer:
             return as_count(computed.argument, sign, number)
     names = _name_of(statement.left, "the left side"), _name_of(statement.right, "the right side")
-    return Relation(left, statement.sign, right, names)
+    scope, calls = reader.scope, calls_in([statement.left, statement.right], reader.notation)
+    kinds = {call.name for call in calls} & {"endemic", *scope.whole.equilibria}
+    kinds -= {kind for symbol, (kind, _) in scope.at_rest.items() if left.has(symbol) or right.has(symbol)}
+    return Relation(left, statement.sign, right, names, cancelled=tuple(sorted(kinds)))
 
 
 def _name_of(side: Term, otherwise: str) -> str:
@@ -244,6 +250,17 @@ def _prepare_equilibria(scope: Scope, properties: list[Property], stated: list[S
         raise NotApplicable("under this hypothesis the equations change with time, so no single instant decides.")
 
 
+def _require_one_meaning(scope: Scope, properties: list[Property]) -> None:
+    """Refuse to count endemic states, if that takes in some which no claim on values or stability means."""
+    counted = {each.subject for each in properties if each.name in ("exists", "unique")}
+    counted |= {each.argument for each in scope.computed.values() if each.quantity == "count"}
+    if counted & {"endemic", "stable_endemic"} and has_idle_face(scope.model):
+        raise NotApplicable(
+            "an infected class may be occupied at an equilibrium where no infection is passed on, and it is not clear "
+            "whether that is endemic. Leave the class out of infected, or name the equilibrium under equilibria."
+        )
+
+
 def _move_to_threshold(scope: Scope, statement: Statement | None) -> None:
     """Tie a parameter to its critical value: under `at: critical(p)`, and in a statement on the direction alone."""
     parts = [] if statement is None else list(atoms(statement))
@@ -291,8 +308,12 @@ def _wherever(problem: Problem, statement: Statement, premised: set[str], is_unc
         return replace(statement, parts=parts)
     own = problem.kinds_in(statement)
     if isinstance(statement, Relation | Property) and own and (is_unconditional or set(own) <= premised):
-        return replace(statement, if_absent=True)
-    return statement
+        statement = replace(statement, if_absent=True)
+    cancelled = statement.cancelled if isinstance(statement, Relation) else ()
+    existing = [Property("exists", kind) for kind in cancelled if kind not in premised]
+    if existing and is_unconditional:
+        return Joined("or", (statement, *map(negation, existing)))
+    return Joined("and", (statement, *existing)) if existing else statement
 
 
 def _with_conditions(problem: Problem, stated: list[Statement], assumed: list[Statement]) -> Problem:

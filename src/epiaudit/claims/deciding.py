@@ -116,7 +116,7 @@ def decide(problem: Problem, statement: Statement, by_agreement: bool = False) -
     if search.weak or search.marks["ambiguous"]:
         raise NotApplicable(AMBIGUOUS)
     if by_agreement and search.marks["close"] >= AGREEMENTS:
-        return _agreed(search.marks["close"])
+        return _agreed_far_out(search)
     if by_agreement and search.marks["unreal"] == search.tested:
         unreal = Observation(False, {"printed": "not a real number"}, "The printed formula has no real value.")
         return refuted(Counterexample(search.space, search.example, unreal))
@@ -274,6 +274,23 @@ def _is_proved_without(search: Search, inferred: list[str]) -> bool:
 def _agreed(points: int) -> Claim:
     detail = f"No proof was found, but the two sides agree at {points} point{'s' * (points > 1)}."
     return Claim(verdict="holds", evidence="numerical", tolerance=TOLERANCE, detail=detail)
+
+
+def _agreed_far_out(search: Search) -> Claim:
+    """Accept agreement near the file's values, unless it ends far from them or a term is too small to be seen."""
+    problem, relation, points = search.problem, search.statement, search.marks["close"]
+    assert isinstance(relation, Relation)
+    if found := search.far():
+        if relation.symbols.isdisjoint(problem.computed):  # a solver's error is not known so far out
+            return refuted(found)
+        return undecided("The two sides agree near the file's values, but not in floating point far from them.")
+    there = Evaluator(search.example)
+    for total in relation.gap.atoms(sp.Add):
+        terms = [term for term in total.args if problem.is_formula(term.free_symbols)]
+        error = there.ball(sp.Add(*terms)).rad()
+        if any(0 < abs(there.ball(term)) < error for term in terms):
+            return undecided("No proof was found, and one term is too small beside the others for samples to test it.")
+    return _agreed(points)
 
 
 def _proved_tie(search: Search, point: Point) -> Claim | None:

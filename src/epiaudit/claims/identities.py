@@ -68,9 +68,10 @@ def _compare_entry(problem: Problem, printed: sp.Expr, derived: sp.Expr) -> Clai
     if not problem.kinds_in(equation) and are_equal(problem, printed, derived):
         return None
     is_smooth = not problem.pinned(equation.gap).has(*BRANCHING, sp.floor, sp.ceiling, sp.tanh)  # all flat in parts
-    if problem.stated and problem.has_quantity(equation, "fold"):  # a hypothesis claims that there is a fold
-        equation = replace(equation, if_absent=False)
     by_agreement = is_smooth and not problem.has_quantity(equation, "count")
+    if problem.has_if and problem.has_quantity(equation, "fold"):  # that claims a fold everywhere, beyond any samples
+        equation = replace(equation, if_absent=False)
+        by_agreement &= problem.parameters <= problem.fixed.keys()
     return replace(decide(problem, equation, by_agreement), proof=())
 
 

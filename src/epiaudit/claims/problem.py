@@ -72,6 +72,7 @@ class Problem:
     needs_r0: bool = False  # whether a quantity rests on the analysis, so that points where it is invalid are left out
     r0: sp.Expr | None = None  # the derived one, in the paper's split
     stated: tuple[Relation, ...] = ()  # the comparisons under `if`, whose sides a witness shows
+    has_if: bool = False
     tries: tuple[Point, ...] = ()  # values at which to look for a witness first
     notices: tuple[str, ...] = ()
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 import sympy as sp
@@ -38,6 +38,7 @@ from epiaudit.model.model import Model
 from epiaudit.model.printing import as_text
 
 DIGITS_FOR_A_SPLIT = 3  # that a number needs, to match another split when no formula names one
+MOST_SUMS = 256  # of the terms of one entry, that are compared with a printed gain
 PARTNERS = {"transmission_matrix": "transition_matrix", "new_infections": "transfers"}
 PARTNERS |= {second: first for first, second in PARTNERS.items()}
 _STATE_IT = "If the paper takes another disease-free state, give it under the key disease_free."
@@ -250,7 +251,10 @@ def is_partner(other: Entry, entry: Entry) -> bool:
 
 
 def _is_valid_split(entry: Entry, problem: Problem, partner: Problem) -> bool:
-    """Tell whether the difference is ours, with no negative gain, and no positive entry off the diagonal of V."""
+    """Tell whether the difference is ours, with no negative gain, and no positive entry off the diagonal of V.
+
+    Each gain must also be made of the equations' own terms, since F and V could share any other.
+    """
     gains, losses = problem.identity, partner.identity
     if entry.quantity in ("transition_matrix", "transfers"):
         gains, losses = losses, gains
@@ -266,4 +270,19 @@ def _is_valid_split(entry: Entry, problem: Problem, partner: Problem) -> bool:
             is_off_diagonal and not known.proves(problem.solved(loss), "<=")
         ):
             return False
-    return True
+    return all(_is_own(problem, gains.printed[name], new, losses.derived[name]) for name, new in gains.derived.items())
+
+
+def _is_own(problem: Problem, gain: sp.Expr, new: sp.Expr, lost: sp.Expr) -> bool:
+    """Tell whether a printed gain is a sum of terms of new - lost. It is not if it exceeds all that may be positive."""
+    terms = [term for side in (new, -lost) for term in sp.Add.make_args(sp.expand_mul(problem.solved(side))) if term]
+    sums = (sp.Add(*chosen) for count in range(len(terms)) for chosen in combinations(terms, count))
+    if any(are_equal(problem, gain, each) for each in chain([new, new - lost, -lost], islice(sums, MOST_SUMS))):
+        return True
+    most = sp.Add(*(term for term in terms if not problem.assumptions.proves(term, "<=")))
+    if problem.assumptions.proves(problem.solved(gain) - most, ">"):
+        return False
+    raise NotApplicable(
+        f"the difference of F and V is ours, but we do not find the gain {as_text(gain)} among the terms of the "
+        "equations. If the paper splits them so, give the key new_infections."
+    )

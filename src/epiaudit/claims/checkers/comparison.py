@@ -36,7 +36,7 @@ def test(problem: Problem, relation: Relation, point: Point, certain: bool) -> O
             problem, relation.symbols, point, equilibria | {"endemic": endemic} if endemic else equilibria
         )
         observations = [_at(problem, relation, case, certain) for case in cases]
-        if not observations and problem.stated and problem.has_quantity(relation, "fold"):
+        if not observations and problem.has_if and problem.has_quantity(relation, "fold"):
             return Observation(relation.if_absent, reason="No two endemic states merge there.")
         if not observations:
             return Observation(None, reason="A quantity in it has no value there.", mark="absent")

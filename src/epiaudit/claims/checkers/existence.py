@@ -1,15 +1,25 @@
 """Whether an equilibrium exists, and how many there are."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
 from epiaudit.algebra.domain import Point
 from epiaudit.analysis.reproduction.disease_free import disease_free_state
-from epiaudit.claims.checkers.equilibria import AMBIGUOUS, by_face, growth, in_stated_region, in_words, shown, states_at
+from epiaudit.claims.checkers.equilibria import (
+    AMBIGUOUS,
+    by_face,
+    growth,
+    in_stated_region,
+    in_words,
+    shown,
+    states_meant,
+)
 from epiaudit.claims.problem import Observation, Problem, model_at
-from epiaudit.claims.syntax.statements import Property
+from epiaudit.claims.quantities.equilibria import faces_meant, has_idle_face
+from epiaudit.claims.syntax.statements import Joined, Property, Relation, atoms
 from epiaudit.errors import InputError, NoDiseaseFreeState
 from epiaudit.model.printing import as_text
 from epiaudit.proofs.equilibria.counting import prove_count
@@ -24,7 +34,7 @@ def test(problem: Problem, statement: Property, point: Point, certain: bool) -> 
     if kind == "disease_free":
         return disease_free_exists(problem, point)
     listed = "endemic" if kind == "stable_endemic" else kind
-    states, complete = states_at(problem, listed, point, certain)
+    states, complete = states_meant(problem, listed, point, certain)
     counted, strain = states, -math.inf
     if kind == "stable_endemic":
         counted = [state for state in states if state.stable]
@@ -73,12 +83,30 @@ def disease_free_exists(problem: Problem, point: Point) -> Observation:
     return Observation(True, reason="There is a disease-free equilibrium.")
 
 
+def meets_stated_region(problem: Problem) -> bool:
+    """Prove that the disease-free state, if a property names it, meets the conditions on states under `if` weakly."""
+    states, parts = problem.model.state_symbols, atoms(problem.statement) if problem.statement else ()
+    joined = [atom for part in problem.hypothesis if isinstance(part, Joined) for atom in atoms(part)]
+    region = [each for each in (*problem.stated, *joined) if isinstance(each, Relation) and each.gap.has(*states)]
+    if not (region and any(isinstance(part, Property) and part.subject == "disease_free" for part in parts)):
+        return True
+    with suppress(InputError):
+        free = disease_free_state(problem.fixed_model)
+        gaps = [(free.at(problem.pinned(each.gap)), each.sign[0] + "=") for each in region if each.sign != "!="]
+        return all(not gap.has(sp.nan, *states) and problem.assumptions.proves(gap, sign) for gap, sign in gaps)
+    return False
+
+
 def _prove_between(problem: Problem, kind: str, least: int, most: float) -> Proof:
     model, is_stable = problem.fixed_model, kind == "stable_endemic"
     if is_stable and (least, most) == (1, math.inf):
         each_is_stable = prove_locally_stable(model, "endemic", problem.given)
         if each_is_stable.proved:
             return in_stated_region(problem, kind, each_is_stable)
+    if kind == "endemic" and (least, most) == (1, math.inf) and has_idle_face(model):
+        proofs = (prove_count(model, 1, None, problem.given, kind=face) for face in faces_meant(model, kind) or ())
+        unproved = Proof(False, tried=("An equilibrium at which infection is passed on is not shown to exist.",))
+        return in_stated_region(problem, kind, next((each for each in proofs if each.proved), unproved))
     at_most = None if most == math.inf else int(most)
     proof = prove_count(model, least, at_most, problem.given, kind="endemic" if is_stable else kind, stable=is_stable)
     is_denial = kind == "endemic" and not least and most >= 0

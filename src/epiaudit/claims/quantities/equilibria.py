@@ -1,5 +1,6 @@
 """The states at an equilibrium, how many equilibria there are, and where two of them merge."""
 
+from contextlib import suppress
 from functools import lru_cache, partial
 
 import sympy as sp
@@ -67,6 +68,16 @@ def faces_meant(model: Model, kind: str) -> list[tuple[str, ...]] | None:
         return faces
     faces = [face for face in faces if has_transmission(model, face)] or faces
     return [face for face in faces if not face or not prove_count(model, 0, 0, kind=face).proved]
+
+
+@lru_cache(maxsize=64)
+def has_idle_face(model: Model) -> bool:
+    """Tell whether, in a model with transmission, some equilibrium with an infected class occupied may have none."""
+    with suppress(InputError):
+        faces = faces_of(model, "endemic") if has_transmission(model, ()) else None
+        idle = [face for face in faces or () if not has_transmission(model, face)]
+        return not all(prove_count(model, 0, 0, kind=face).proved for face in idle)
+    return False
 
 
 @lru_cache(maxsize=256)

@@ -33,7 +33,8 @@ class Comparison:
 class Relation:
     """A comparison of formulas, each with the name under which a witness shows it.
 
-    If it speaks of an equilibrium, `if_absent` is its truth where there is none.
+    If it speaks of an equilibrium, `if_absent` is its truth where there is none. The equilibria that are
+    `cancelled` are named in its text, and have dropped out of its formulas.
     """
 
     left: sp.Expr
@@ -41,6 +42,7 @@ class Relation:
     right: sp.Expr = sp.S.Zero
     names: tuple[str, str] = field(default=("", ""), compare=False)
     if_absent: bool = False
+    cancelled: tuple[str, ...] = ()
 
     @cached_property
     def gap(self) -> sp.Expr:

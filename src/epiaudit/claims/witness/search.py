@@ -24,6 +24,7 @@ MISS, PATIENCE = 2, 200  # the work of a sample that breaks the hypothesis, and 
 MOST_WORK = 1_000_000  # in the units of `algebra.work`, for models whose single tests are slow
 CERTIFICATIONS = 12
 CONSTRUCTED = 24
+FAR_DECADES = (6, 12, 24, 48)
 
 
 class Counterexample(NamedTuple):
@@ -96,6 +97,18 @@ class Search:
                 if found or (until_tested and self.tested):
                     return found
         return None
+
+    def far(self) -> Counterexample | None:
+        """Look many orders of magnitude away, moving each symbol alone, all together, and each its own way."""
+        space, samples = self.space, []
+        for decades, way in product(FAR_DECADES, (1.0, -1.0)):
+            powers = [{symbol: way} for symbol in space.moving] + [dict.fromkeys(space.moving, way)]
+            powers += [{symbol: self._generator.uniform(-1, 1) for symbol in space.moving} for _ in range(2)]
+            for power in powers:
+                start = {symbol: self.example[symbol] for symbol in space.moving}
+                far = {s: moved(space.domain, s, start[s], 10.0 ** (decades * each)) for s, each in power.items()}
+                samples.append(start | far)
+        return self._among(iter(samples), len(samples) * (self._cost + MISS))
 
     def _among(self, samples: Iterator[Sample], work: int, until_tested: bool = False) -> Counterexample | None:
         for sample in samples:

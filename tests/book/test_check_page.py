@@ -158,11 +158,11 @@ def test_nothing_is_wider_than_a_phone(page):
 
 
 def test_work_can_be_stopped_and_the_draft_survives_a_reload(page):
-    page.fill("#editor", ea.to_yaml(ea.load("chlamydia_gonorrhoea")))
+    page.fill("#editor", SIS + "claims:\n" + "".join(f"  - {{then: R0 > 1/{n}}}\n" for n in range(1, 200)))
     page.get_by_role("button", name="Check", exact=True).click()
-    page.get_by_role("button", name="Stop").click()
+    with page.workers[0].expect_event("close"):
+        page.get_by_role("button", name="Stop").click()
     expect(page.get_by_role("status")).to_have_text("Stopped.")
-    assert page.workers == [] or page.workers[0].wait_for_event("close")
     page.fill("#editor", WRONG_R0)
     page.reload()
     assert page.input_value("#editor") == WRONG_R0

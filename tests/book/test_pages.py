@@ -49,7 +49,8 @@ def is_broken(url):
     if parts.scheme != "file":
         return False
     path = Path(url2pathname(parts.path))
-    return not path.is_file() or bool(parts.fragment and unquote(parts.fragment) not in ids_in(path))
+    is_anchor = parts.fragment and path.parent.name != "check"  # that page reads its fragment itself
+    return not path.is_file() or bool(is_anchor and unquote(parts.fragment) not in ids_in(path))
 
 
 @pytest.mark.parametrize("name", PAGES)

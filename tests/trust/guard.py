@@ -54,9 +54,8 @@ def _serve():
         try:
             model = load(Path(path))
             model = model.with_values(values) if values else model
-            if r0 is not None:
-                check_r0(model, r0)
-            answer = True, "accepted"
+            claim = None if r0 is None else check_r0(model, r0)
+            answer = True, claim.detail if claim and claim.verdict == "undecidable" else "accepted"
         except InputError as error:
             answer = True, str(error).removeprefix(f"{path}: ")
         except Exception:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from epiaudit import limits
+from epiaudit import InputError, limits, load
 
 from .test_fuzz import SIS, exported
 
@@ -51,11 +51,9 @@ PAST = {
     "EXPANDED_NESTING": lambda n: equation("1") + "definitions:\n" + numbered("  d{}: d{}\n", n + 1),
     "EXPANDED_SYMBOLS": lambda n: equation("1") + doubling(n.bit_length()),
     "LATEX_TOKENS": lambda n: r"\def\a#1{" + "#1" * 2000 + r"}\a{" + "x" * (n // 1999) + "}" + LATEX,
-    "LATEX_MACRO_NESTING": lambda n: r"\def\a{\a}\a" + LATEX,
-    "LATEX_FILES": lambda n: r"\input{none}" * (n + 1) + LATEX,
     "MODEL_SYMBOLS": lambda n: equation("1") + doubling(14) + numbered("  e{0}: d14 + {0}\n", n // 2**14),
 }
-TESTED_APART = ("TABLE_ROWS",)  # it needs a second file
+TESTED_APART = ("TABLE_ROWS", "LATEX_FILES", "LATEX_MACRO_NESTING")
 
 
 @pytest.mark.parametrize("name", [name for name in vars(limits) if name.isupper() and name not in TESTED_APART])
@@ -64,6 +62,17 @@ def test_past_a_limit_the_refusal_states_it(guard, name):
     message = guard(PAST[name](limit))
     assert "limit" in message
     assert str(limit) in message.replace(",", "")
+
+
+def test_a_macro_that_calls_itself_matters_only_where_the_model_uses_it(guard):
+    assert guard(r"\def\a{\a}\a" + LATEX) == "accepted"
+    assert r"\a" in guard(r"\def\a{\a}" + LATEX.replace("-x", r"-\a x"))
+
+
+def test_a_manuscript_that_brings_itself_in_meets_the_limit(tmp_path):
+    (tmp_path / "paper.tex").write_text(r"\input{paper}" + LATEX)
+    with pytest.raises(InputError, match=f"limit of {limits.LATEX_FILES} files"):
+        load(tmp_path / "paper.tex")
 
 
 def test_xml_entities_are_refused(guard):

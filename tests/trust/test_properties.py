@@ -70,13 +70,14 @@ def test_elasticities_match_finite_differences(tally, sketch):
 
 @examples("checked models")
 @given(sketches(largest=2))
-def test_the_check_accepts_r0_and_its_square_but_not_an_error_of_a_millionth(tally, sketch):
+def test_the_check_accepts_r0_but_not_an_error_of_a_millionth(tally, sketch):
     model = from_mapping(sketch.mapping())
     right = ea.as_text(ea.reproduction_number(model).formula)
-    square = f"({right})^2"
     always_one = f"({right})/({right})"  # a plain 1 would be a number, compared with its digits
     wrong = [f"1.000001*({right})", always_one]
-    for printed, verdict in [(right, "holds"), (square, "holds"), *((each, "fails") for each in wrong)]:
+    if "sqrt" not in right:  # with no cycle of two steps, the square only shares the threshold
+        wrong.append(f"({right})^2")
+    for printed, verdict in [(right, "holds"), *((each, "fails") for each in wrong)]:
         assert ea.check_r0(model, printed).verdict == verdict, printed
         tally["formulas for R0 checked on generated models"] += 1
 

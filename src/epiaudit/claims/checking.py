@@ -286,7 +286,7 @@ def _may_change_branch(problem: Problem) -> bool:
         return False
     try:
         hypothesis_of(problem.fixed_model, problem.given).disease_free()
-    except InputError:
+    except (InputError, TooLarge, OutOfWork):
         return bool(problem.fixed_model.parameters)
     return False
 

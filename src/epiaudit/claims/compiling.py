@@ -226,10 +226,10 @@ def _at_implied_state(scope: Scope, entry: Entry, printed: Meaning, derived: Mea
         return printed
     if len(kinds) == 1:
         (kind,) = kinds
-        scope.notices.append(f"In the printed side, {named} stands for its value at that equilibrium.")
+        scope.notices.append(f"In the printed side, each state ({named}) stands for its value at that equilibrium.")
         return each_entry(printed, lambda formula: scope.at_equilibrium(kind, formula))
     if not kinds and _AT_DISEASE_FREE & {call.name for call in entry.derived_calls}:
-        scope.notices.append(f"In the printed side, {named} stands for its value at the disease-free state.")
+        scope.notices.append(f"In the printed side, each state ({named}) stands for its disease-free value.")
         return each_entry(printed, scope.at_disease_free)
     return printed
 

@@ -15,6 +15,7 @@ import sympy as sp
 
 from epiaudit.algebra.bounded import substituted
 from epiaudit.algebra.evaluation import BRANCHING
+from epiaudit.analysis.reproduction.disease_free import disease_free_state
 from epiaudit.analysis.reproduction.number import reproduction_number
 from epiaudit.analysis.reproduction.splits import POINTS, shares_threshold, split_of_formula, split_of_number
 from epiaudit.claims.checkers.algebraic import are_equal
@@ -120,6 +121,13 @@ def _r0_number(entry: Entry, meanings: Meanings, failed: Decided) -> Decided:
     return failed
 
 
+def _lacks_hosts(model: Model) -> bool:
+    """Tell whether an uninfected class on which infection depends is empty at the disease-free state."""
+    formulas = disease_free_state(model).formulas
+    empty = [sp.Symbol(state) for state, size in formulas.items() if size == 0 and state not in model.infected]
+    return any(model.rates[state].has(*empty) for state in model.infected)
+
+
 def _r0_formula(entry: Entry, meanings: Meanings, failed: Decided) -> Decided:
     """Look for a split that gives the formula. If there is none, say what is known of its threshold."""
     claim, problem, _ = failed
@@ -136,7 +144,7 @@ def _r0_formula(entry: Entry, meanings: Meanings, failed: Decided) -> Decided:
     split = split_of_formula(problem.model, formula, entry.argument, points)
     if split and split.moved and (other := _in_split(entry, meanings, split.moved)).claim.verdict != "fails":
         return other
-    if ours.has(*problem.model.state_symbols) or (ours == 0 and not problem.fixed):
+    if ours.has(*problem.model.state_symbols) or (ours == 0 and not problem.fixed and _lacks_hosts(problem.model)):
         raise NotApplicable(f"the equations do not fix a disease-free state with hosts to infect. {_STATE_IT}")
     for model in _at_other_states(problem.model):
         with suppress(NotApplicable):

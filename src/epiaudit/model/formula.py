@@ -151,4 +151,12 @@ def _without_arguments(text: str, declared: Collection[str], states: Collection[
             if is_applied and (name in defined or name not in declared or has_state):
                 advice = f"write {name} alone" if name in defined else f"give {name} a formula under definitions"
                 raise InputError(f"'{name}({argument})' is ambiguous. Write {name}*{argument}, or {advice}.")
-    return timeless
+
+    def as_product(use: re.Match[str]) -> str:
+        """Write the sign, so that the text still reads as a product if the parameter later gets a formula."""
+        name, argument, lag, _ = use.groups()
+        is_product = (argument in states or argument in defined) and name in declared and not (lag or name in states)
+        is_divisor = timeless[: use.start()].rstrip().endswith("/")  # 1/mu(S) stays, and is refused as ambiguous
+        return use[0].replace("(", "*(", 1) if is_product and not (is_divisor or is_function(name)) else use[0]
+
+    return _NAME_IN_USE.sub(as_product, timeless)

@@ -105,6 +105,7 @@ class Solver:
         self._evaluations = 0
         self._last: tuple[float, Array, Array] = (0.0, atol, atol)  # a time, a state and its rates
         self._samples: list[Array] = []
+        self._samples_kept = 0
         self.visited: list[float] = []
 
     def path(
@@ -180,10 +181,13 @@ class Solver:
     def _integrated(self, field: VectorField, u: Array, times: Array, fast: FastRates | None) -> Array:
         self._evaluations -= _RESTART
         guarded, found = self._guarded(field), None
+        del self._samples[self._samples_kept :]  # a search for a crossing ran ahead, and the samples must be in order
         if fast and not self._logarithms.used.any():
             found = self._unguarded(fast, guarded, u, times)
         if found is None:
+            del self._samples[self._samples_kept :]
             found = self._solved(guarded, u, times)
+        self._samples_kept = len(self._samples)
         if found is None:
             raise self._failure("changes too abruptly")
         return found

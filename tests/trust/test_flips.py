@@ -105,7 +105,7 @@ def changed_identities(file, entry, claim):
     printed = {name: problem.solved(formula) for name, formula in problem.identity.printed.items()}
     states = {symbol: state for symbol, (_, state) in problem.at_rest.items()}
     printed = {name: formula.xreplace(states) for name, formula in printed.items()}
-    symbols = problem.parameters - {*problem.fixed, *problem.tied} or {sp.S.One}
+    symbols = problem.parameters - {*problem.fixed, *problem.dependent} or {sp.S.One}
     if "" in printed:
         return [replace(entry, printed=as_term(slip)) for slip in slips_of(printed[""], claim, symbols)]
     columns = len([name for name in printed if name.startswith("(1, ")]) or 1

@@ -88,7 +88,7 @@ def compiled(entry: Entry, meanings: Meanings, face: Point | None = None) -> Pro
         ranges=_ranges(scope.whole),
         identity=identity,
         fixed=dict(scope.fixed),
-        tied=dict(scope.tied),
+        dependent=dict(scope.dependent),
         computed=dict(scope.computed),
         at_rest=dict(scope.at_rest),
         analysis=scope.analysis,
@@ -100,7 +100,9 @@ def compiled(entry: Entry, meanings: Meanings, face: Point | None = None) -> Pro
         notices=tuple(dict.fromkeys([*entry.model.notices, *scope.notices])),
     )
     if statement is not None:
-        is_general = entry.hypothesis is None and not problem.parameters <= problem.fixed.keys() | problem.tied.keys()
+        is_general = (
+            entry.hypothesis is None and not problem.parameters <= problem.fixed.keys() | problem.dependent.keys()
+        )
         wherever = set() if entry.possible else _premised(problem, stated)
         problem = replace(problem, statement=_wherever(problem, statement, wherever, is_general and not entry.possible))
     return _with_conditions(problem, [*stated, *_in_closed_form(problem)], assumed)

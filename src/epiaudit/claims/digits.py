@@ -108,7 +108,7 @@ def _readings(problem: Problem, symbols: set[sp.Symbol]) -> Iterator[list[Point]
     if loose:
         names = ", ".join(sorted(map(str, loose)))
         raise NotApplicable(f"no value is given for {names}. Add it to parameters, or under values.")
-    point = {**problem.fixed, **{symbol: problem.pinned(symbol) for symbol in problem.tied}}
+    point = {**problem.fixed, **{symbol: problem.pinned(symbol) for symbol in problem.dependent}}
     equilibria = {}
     for kind in problem.kinds_in(Relation(sp.Add(*symbols), "==")):
         equilibria[kind], complete = states_meant(problem, kind, point, certain=True)

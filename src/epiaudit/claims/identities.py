@@ -32,7 +32,7 @@ def compare(problem: Problem, printed: Entries, derived: Entries) -> Claim:
     """Decide whether the two sides agree wherever the hypothesis is met and their equilibria exist."""
     claims = {name: _compare_entry(problem, printed[name], derived[name]) for name in printed}
     unsettled = {name: claim for name, claim in claims.items() if claim is not None}
-    if not unsettled and (problem.hypothesis or problem.tied):
+    if not unsettled and (problem.hypothesis or problem.dependent):
         decide(problem, Relation(sp.S.Zero, "=="))  # which refuses an empty set
     if "" in printed:
         claim = unsettled.get("") or Claim(verdict="holds", evidence="exact")

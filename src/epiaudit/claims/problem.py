@@ -53,7 +53,7 @@ class Identity:
 class Problem:
     """The points lie in the `ranges` and meet the `hypothesis`. The `statement` or the `identity` is claimed of each.
 
-    A `fixed` symbol is a number, and a `tied` one follows from others. Some symbols stand for quantities: those that
+    A `fixed` symbol is a number, and a `dependent` one follows from others. Some stand for quantities: those that
     are `computed` at each point, and those `at_rest`, each the size of a state at an equilibrium of some kind.
     """
 
@@ -65,7 +65,7 @@ class Problem:
     region: tuple[Relation, ...] = ()  # the conditions on states
     ends: tuple[tuple[sp.Symbol, sp.Rational], ...] = ()  # of ranges, which a condition includes
     fixed: Point = field(default_factory=dict)
-    tied: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    dependent: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     computed: Mapping[sp.Symbol, Computed] = field(default_factory=dict)
     at_rest: Mapping[sp.Symbol, tuple[str, sp.Symbol]] = field(default_factory=dict)
     analysis: ReproductionNumber | None = None
@@ -86,7 +86,7 @@ class Problem:
 
     def at(self, point: Point) -> Problem:
         """Narrow the problem to the parameters of one point."""
-        return replace(self, fixed=parameters_of(self.model, point), tied={}, hypothesis=())
+        return replace(self, fixed=parameters_of(self.model, point), dependent={}, hypothesis=())
 
     @cached_property
     def parameters(self) -> set[sp.Symbol]:
@@ -94,14 +94,14 @@ class Problem:
 
     @cached_property
     def symbols(self) -> set[sp.Symbol]:
-        """Those on which the statement or the identity depends, also through a tied one."""
+        """Those on which the statement or the identity depends, also through a dependent one."""
         sides = [*self.identity.printed.values(), *self.identity.derived.values()] if self.identity else []
         return self.reach(self.statement or Joined("and", tuple(Relation(side, "==") for side in sides)))
 
     def reach(self, statement: Statement) -> set[sp.Symbol]:
-        """Find the symbols on which a statement depends, also through a tied one."""
+        """Find the symbols on which a statement depends, also through a dependent one."""
         named = self.symbols_of(statement)
-        return named | symbols_in(self.tied[symbol] for symbol in named & self.tied.keys())
+        return named | symbols_in(self.dependent[symbol] for symbol in named & self.dependent.keys())
 
     @cached_property
     def fixed_model(self) -> Model:
@@ -166,8 +166,8 @@ class Problem:
         return tuple(conditions)
 
     def pinned(self, expression: sp.Expr) -> sp.Expr:
-        """Put in the symbols that are tied or fixed."""
-        return substituted(substituted(expression, self.tied), self.fixed)
+        """Put in the symbols that are dependent or fixed."""
+        return substituted(substituted(expression, self.dependent), self.fixed)
 
     def solved(self, expression: sp.Expr) -> sp.Expr:
         """Put in also those that an equation of the hypothesis gives."""

@@ -99,19 +99,19 @@ def sign_slips(model: Model) -> list[str]:
     'The incidence I*S*b has a plus sign in the equations of S and of I,'
     """
     terms, counting = monomials_of(model), counters(model.rates)
-    by_carrier: dict[sp.Expr, dict[str, sp.Expr]] = defaultdict(dict)
+    by_state_part: dict[sp.Expr, dict[str, sp.Expr]] = defaultdict(dict)
     for state, written in model.equations.items():
         for term in terms.of(written.expression, keep_remainders=True):
             if state not in counting or terms.is_loss(term):
-                by_carrier[terms.split(term)[1]][state] = term
+                by_state_part[terms.split(term)[1]][state] = term
     slips = []
-    for carrier, found in by_carrier.items():
-        host = next((state for state in found if sp.Symbol(state) in carrier.args), None)
+    for state_part, found in by_state_part.items():
+        host = next((state for state in found if sp.Symbol(state) in state_part.args), None)
         if host is None or len(set(map(terms.is_loss, found.values()))) > 1:
             continue
         is_loss, rate = terms.is_loss(found[host]), terms.split(found[host])[0].free_symbols
         others = [state for state, term in found.items() if state != host and rate <= term.free_symbols]
-        is_contact = others and len(sp.numer(model.expression(carrier)).free_symbols & terms.states) > 1
+        is_contact = others and len(sp.numer(model.expression(state_part)).free_symbols & terms.states) > 1
         if is_contact and not (is_loss and any(flow.kind == "infection" for flow in flows(model))):
             slips.append(
                 f"The incidence {as_text(-found[host] if is_loss else found[host])} has a "
@@ -135,7 +135,7 @@ def _may_hide_a_partner(matched: tuple[Flow, ...], model: Model) -> bool:
 
 
 class _Matching:
-    """Pays each gain out of a loss with the same carrier, which is the part of a term that depends on the state."""
+    """Pays each gain out of a loss with the same state part, which is the part of a term that depends on the state."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.terms = model, monomials_of(model)
@@ -146,15 +146,17 @@ class _Matching:
         gains: dict[sp.Expr, list[tuple[str, Products]]] = defaultdict(list)
         losses: dict[sp.Expr, dict[str, Products]] = defaultdict(dict)
         for state, equation in equations.items():
-            for piece, carrier in self._pieces(state, equation):
+            for piece, state_part in self._pieces(state, equation):
                 if self.terms.is_loss(piece):
-                    losses[carrier][state] = combined(losses[carrier].get(state, {}), self.terms.products(piece), -1)
+                    losses[state_part][state] = combined(
+                        losses[state_part].get(state, {}), self.terms.products(piece), -1
+                    )
                 elif counts := self.terms.products(piece):
-                    gains[carrier].append((state, counts))
-        for carrier in gains | losses:
+                    gains[state_part].append((state, counts))
+        for state_part in gains | losses:
             # Where a class and a count of cases gain the same term, it is the class that people move to.
-            gains[carrier].sort(key=lambda gain: (gain[0] in self.model.tallies, gain[0] not in self.model.infected))
-            self._settle(carrier, gains[carrier], losses[carrier])
+            gains[state_part].sort(key=lambda gain: (gain[0] in self.model.tallies, gain[0] not in self.model.infected))
+            self._settle(state_part, gains[state_part], losses[state_part])
         place = {state: index for index, state in enumerate(self.model.states)}
 
         def position(route: _Route) -> tuple[int, bool, int]:
@@ -173,12 +175,12 @@ class _Matching:
             is_birth = not self.terms.is_loss(written) and self._is_of_total(written, sp.Symbol(state))
             terms = [written] if is_birth else self.terms.of(written, keep_remainders=True)
             for term in terms:
-                coefficient, carrier = self.terms.split(term)
-                if is_birth and carrier != 1:
-                    self._record((None, state, "recruitment"), self.terms.products(coefficient), carrier)
+                coefficient, state_part = self.terms.split(term)
+                if is_birth and state_part != 1:
+                    self._record((None, state, "recruitment"), self.terms.products(coefficient), state_part)
                     continue
                 for piece in self.terms.summands(coefficient, keep_shares=True):
-                    yield piece, carrier
+                    yield piece, state_part
 
     def _is_of_total(self, node: sp.Expr, state: sp.Symbol) -> bool:
         """Test whether the expression depends on the state only through sums of classes that include this one."""
@@ -187,9 +189,9 @@ class _Matching:
             return True
         return bool(node.args) and all(self._is_of_total(part, state) for part in node.args)
 
-    def _settle(self, carrier: sp.Expr, gains: list[tuple[str, Products]], losses: dict[str, Products]) -> None:
-        """Pay the gains that share a carrier out of its losses, and record what is left of both."""
-        written = self.model.expression(carrier)
+    def _settle(self, state_part: sp.Expr, gains: list[tuple[str, Products]], losses: dict[str, Products]) -> None:
+        """Pay the gains that share a state part out of its losses, and record what is left of both."""
+        written = self.model.expression(state_part)
         # A state owns a loss that stops when the state is empty.
         owns = {state: _vanishes_with(sp.Symbol(state), written) for state in losses}
         # Equal rates go first: paying (1 - p)*r out of r is what leaves p*r to be paid.
@@ -201,16 +203,16 @@ class _Matching:
                 losses[source] = combined(losses[source], paid, -1)
                 gains[index] = target, combined(gain, paid, -1)
                 is_infection = target in self.infected and owns[source] and self._needs_contact(source, written)
-                self._record((source, target, "infection" if is_infection else "transfer"), paid, carrier)
+                self._record((source, target, "infection" if is_infection else "transfer"), paid, state_part)
         for state, gain in gains:
             if gain:
                 is_own = written.free_symbols & self.terms.states <= {sp.Symbol(state)}
-                self._record((None, state, "recruitment" if is_own else "gain"), gain, carrier)
+                self._record((None, state, "recruitment" if is_own else "gain"), gain, state_part)
         for state, loss in losses.items():
             kind: Kind = "loss"
             if owns[state]:
                 kind = "leak" if self._needs_contact(state, written) else "outflow"
-            self._record((state, None, kind), loss, carrier)
+            self._record((state, None, kind), loss, state_part)
 
     def _next_payment(
         self, gains: list[tuple[str, Products]], losses: dict[str, Products], owns: dict[str, bool], loosely: bool
@@ -241,16 +243,16 @@ class _Matching:
         bounds = [self.model.domain.bounds_of(factor) for factor in sp.Mul.make_args(ratio)]
         return all(low >= 0 and high <= 1 for low, high in bounds)
 
-    def _needs_contact(self, source: str, carrier: sp.Expr) -> bool:
+    def _needs_contact(self, source: str, state_part: sp.Expr) -> bool:
         if source not in self.infected:
-            return bool(without_infection(self.model).value(carrier) == 0)
-        if carrier.is_Symbol:
+            return bool(without_infection(self.model).value(state_part) == 0)
+        if state_part.is_Symbol:
             return False
         others = {sp.Symbol(state): sp.S.Zero for state in self.infected if state != source}
-        return bool(Expansion(others).value(carrier) == 0)
+        return bool(Expansion(others).value(state_part) == 0)
 
-    def _record(self, route: _Route, coefficient: Products, carrier: sp.Expr) -> None:
-        self.routes[route] = combined(self.routes[route], {m * carrier: n for m, n in coefficient.items()})
+    def _record(self, route: _Route, coefficient: Products, state_part: sp.Expr) -> None:
+        self.routes[route] = combined(self.routes[route], {m * state_part: n for m, n in coefficient.items()})
 
 
 def _vanishes_with(state: sp.Symbol, term: sp.Expr) -> bool:

@@ -179,16 +179,16 @@ class _Budget(NamedTuple):
 def _budget(model: Model, own: list[sp.Symbol], derivative: sp.Expr, ceilings: dict[sp.Expr, sp.Expr]) -> _Budget:
     terms = monomials_of(model)
     parts: dict[sp.Expr, sp.Expr] = {}
-    for coefficient, carrier in map(terms.split, terms.of(derivative)):
-        parts[carrier] = parts.get(carrier, sp.S.Zero) + coefficient
+    for coefficient, state_part in map(terms.split, terms.of(derivative)):
+        parts[state_part] = parts.get(state_part, sp.S.Zero) + coefficient
     losses = {state: tidy(-parts.pop(state, sp.S.Zero), model.domain) for state in own}
     recruitment, feeders, rest = parts.pop(sp.S.One, sp.S.Zero), [], sp.S.Zero
-    for carrier, coefficient in parts.items():
-        if carrier in ceilings and _proves(model, coefficient, ">="):
-            feeders.append(carrier)
-            recruitment += coefficient * ceilings[carrier]
+    for state_part, coefficient in parts.items():
+        if state_part in ceilings and _proves(model, coefficient, ">="):
+            feeders.append(state_part)
+            recruitment += coefficient * ceilings[state_part]
         else:
-            rest += coefficient * carrier
+            rest += coefficient * state_part
     return _Budget(recruitment, feeders, losses, rest)
 
 

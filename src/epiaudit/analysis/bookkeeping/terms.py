@@ -116,10 +116,10 @@ class Monomials(Terms):
     def products(self, expression: sp.Expr) -> Products:
         """Collect the products that an expression sums, each with its numerical coefficient."""
         counts: Products = defaultdict(lambda: sp.S.Zero)
-        for coefficient, carrier in map(self.split, self.of(expression)):
+        for coefficient, state_part in map(self.split, self.of(expression)):
             for summand in self.summands(coefficient):
                 number, symbols = summand.as_coeff_Mul()
-                counts[symbols * carrier] += number
+                counts[symbols * state_part] += number
         return {monomial: number for monomial, number in counts.items() if number}
 
     def summands(self, coefficient: sp.Expr, keep_shares: bool = False) -> list[sp.Expr]:
@@ -145,15 +145,15 @@ class Monomials(Terms):
         """Write the sum of some products, with one term for each part that depends on the state."""
         coefficients = defaultdict(list)
         for monomial, number in counts.items():
-            coefficient, carrier = self.split(monomial)
-            coefficients[carrier].append(number * coefficient)
-        return sp.Add(*(self._tidy(sp.Add(*parts)) * carrier for carrier, parts in coefficients.items()))
+            coefficient, state_part = self.split(monomial)
+            coefficients[state_part].append(number * coefficient)
+        return sp.Add(*(self._tidy(sp.Add(*parts)) * state_part for state_part, parts in coefficients.items()))
 
     def _terms(self, node: sp.Expr, keep_remainders: bool) -> list[sp.Expr]:
-        coefficient, carrier = self.split(node)
-        if coefficient.free_symbols and carrier in self._definitions:  # chi*lambda, or the crowding in (mu + k*N)*S
-            is_total = self.states.issuperset(sp.Add.make_args(self.model.meanings[carrier]))
-            if self.is_force(carrier, False) and (keep_remainders or not is_total):
+        coefficient, state_part = self.split(node)
+        if coefficient.free_symbols and state_part in self._definitions:  # chi*lambda, or the crowding in (mu + k*N)*S
+            is_total = self.states.issuperset(sp.Add.make_args(self.model.meanings[state_part]))
+            if self.is_force(state_part, False) and (keep_remainders or not is_total):
                 return [node]
         return super()._terms(node, keep_remainders)
 

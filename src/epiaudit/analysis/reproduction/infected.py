@@ -85,28 +85,28 @@ def _gains(model: Model) -> list[_Gain]:
     net: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
     for state, rate in model.rates.items():
         for term in terms.of(rate, keep_remainders=True):
-            coefficient, carrier = terms.split(term)
-            net[carrier].append(coefficient)
+            coefficient, state_part = terms.split(term)
+            net[state_part].append(coefficient)
             if terms.is_loss(term):
-                lost[carrier][state] = -coefficient
-            elif term != 0 and not _is_switched_off(coefficient, carrier, model):
-                gained.append((state, coefficient, carrier))
+                lost[state_part][state] = -coefficient
+            elif term != 0 and not _is_switched_off(coefficient, state_part, model):
+                gained.append((state, coefficient, state_part))
     gains = []
-    for state, coefficient, carrier in gained:
+    for state, coefficient, state_part in gained:
         needs = []
-        for factor in sp.Mul.make_args(carrier):
+        for factor in sp.Mul.make_args(state_part):
             if empty.value(factor) == 0:
                 needs.append(frozenset(symbol.name for symbol in factor.free_symbols & terms.states))
-        losers = frozenset(name for name in lost[carrier] if name != state and {name} in needs and len(needs) > 1)
-        balances = coefficient in lost[carrier].values() or not losers or sp.expand(sp.Add(*net[carrier])) == 0
-        nonlinear = carrier not in terms.states
+        losers = frozenset(name for name in lost[state_part] if name != state and {name} in needs and len(needs) > 1)
+        balances = coefficient in lost[state_part].values() or not losers or sp.expand(sp.Add(*net[state_part])) == 0
+        nonlinear = state_part not in terms.states
         gains.append(_Gain(state, tuple(needs), nonlinear, losers, converts=not balances))
     return gains
 
 
-def _is_switched_off(coefficient: sp.Expr, carrier: sp.Expr, model: Model) -> bool:
+def _is_switched_off(coefficient: sp.Expr, state_part: sp.Expr, model: Model) -> bool:
     """Test whether this is a source, such as a dose of virus, that the given values set to zero."""
-    return carrier == 1 and value_at(coefficient, model.values) == 0
+    return state_part == 1 and value_at(coefficient, model.values) == 0
 
 
 def _present_without_infection(model: Model, gains: list[_Gain]) -> set[str]:

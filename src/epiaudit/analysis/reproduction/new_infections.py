@@ -76,14 +76,14 @@ def _split_multiplied_out(rate: sp.Expr, terms: Monomials) -> Split | None:
     """Take as new each linear gain that a nonlinear loss at the same rate cuts back, with that loss. None if none."""
     pieces = []
     for term in terms.of(rate):
-        coefficient, carrier = terms.split(term)
-        pieces += [summand * carrier for summand in terms.summands(coefficient, keep_shares=True)]
+        coefficient, state_part = terms.split(term)
+        pieces += [summand * state_part for summand in terms.summands(coefficient, keep_shares=True)]
     gains = [term for term in pieces if not terms.is_loss(term)]
     incidence = set()
     for gain, loss in product(gains, _nonlinear_losses(pieces, terms)):
         gain_rate, source = terms.split(gain)
-        loss_rate, carrier = terms.split(loss)
-        if source in terms.states and carrier.has(source) and loss_rate.free_symbols & gain_rate.free_symbols:
+        loss_rate, state_part = terms.split(loss)
+        if source in terms.states and state_part.has(source) and loss_rate.free_symbols & gain_rate.free_symbols:
             incidence |= {gain, loss}
     if not incidence:
         return None
@@ -103,12 +103,12 @@ def _nonlinear_losses(pieces: list[sp.Expr], terms: Terms) -> list[sp.Expr]:
 
 def _is_transfer(gain: sp.Expr, state: str, losses: dict[str, list[sp.Expr]], terms: Terms) -> bool:
     """Test whether another of these classes loses this very term, or a term of which this is a share."""
-    coefficient, carrier = terms.split(gain)
+    coefficient, state_part = terms.split(gain)
     for other, lost in losses.items():
         if other == state:
             continue
-        for rate, lost_carrier in map(terms.split, lost):
-            # Crowding, as in b*I*N and -d*I*N, shares a carrier with no shared rate.
-            if lost_carrier == carrier and (rate.free_symbols & coefficient.free_symbols or rate == -coefficient):
+        for rate, lost_state_part in map(terms.split, lost):
+            # Crowding, as in b*I*N and -d*I*N, shares a state part with no shared rate.
+            if lost_state_part == state_part and (rate.free_symbols & coefficient.free_symbols or rate == -coefficient):
                 return True
     return False

@@ -33,7 +33,7 @@ class NextGeneration:
     """The linearisation F - V of the infected equations at the disease-free state.
 
     `new_infections` is the split that was used. `gains` and `transitions` are F and V by (row, column) names,
-    without their zeros. `carriers` are the uninfected states that cause infection. `cures` says what to change, for
+    without their zeros. `state_parts` are the uninfected states that cause infection. `cures` says what to change, for
     each hypothesis of the method that is not met: at the parameters' values or, without values, at any that were tried.
     """
 
@@ -41,7 +41,7 @@ class NextGeneration:
     new_infections: dict[str, sp.Expr]
     gains: Sparse
     transitions: Sparse
-    carriers: set[str]
+    state_parts: set[str]
     cures: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -188,17 +188,17 @@ def _jacobian(rates: dict[str, sp.Expr], expansion: Expansion, free: DiseaseFree
     model, infected = free.model, set(free.model.infected)
     needs_tidying = _needs_tidying(free)
     entries: Sparse = {}
-    carriers = set()
+    state_parts = set()
     for row, rate in rates.items():
         smooth = free.smooth(rate)
         for column, entry in expansion.gradient(smooth).items():
             if column.name in infected:
                 entries[row, column.name] = tidy(entry, model.domain) if needs_tidying else entry
             elif not is_zero(entry, free.point):
-                carriers.add(column.name)
+                state_parts.add(column.name)
         if expansion.value(smooth) is sp.nan:
             entries[row, row] = sp.nan
-    return {place: entry for place, entry in entries.items() if entry != 0}, carriers
+    return {place: entry for place, entry in entries.items() if entry != 0}, state_parts
 
 
 def _needs_tidying(free: DiseaseFree) -> bool:
@@ -212,8 +212,8 @@ def _needs_tidying(free: DiseaseFree) -> bool:
 
 def _cures(matrices: NextGeneration, evaluator: Evaluator) -> dict[str, str]:
     cures = _wrong_signs(matrices, evaluator)
-    if matrices.carriers:
-        left_out = ", ".join(sorted(matrices.carriers))
+    if matrices.state_parts:
+        left_out = ", ".join(sorted(matrices.state_parts))
         cures[_NO_CARRIERS] = f"It comes from {left_out}: add {left_out} to infected."
     if not matrices.disease_free.stable:
         cures[_STABLE] = "Give a stable state under disease_free, or values at which this one is stable."

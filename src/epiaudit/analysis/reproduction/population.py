@@ -117,7 +117,7 @@ class _Ledger:
             return False
         contacts = {self.terms.split(product)[1] for lost in self.incidence.values() for product in lost}
         signs = {(self.terms.split(product)[1], bool(number > 0)) for product, number in self.products[state].items()}
-        return any(carrier in contacts and (carrier, True) not in signs for carrier, _ in signs)
+        return any(state_part in contacts and (state_part, True) not in signs for state_part, _ in signs)
 
     def _is_contact(self, host: sp.Symbol, product: sp.Expr) -> bool:
         above = [factor for factor in sp.Mul.make_args(product) if not (factor.is_Pow and factor.exp.is_negative)]

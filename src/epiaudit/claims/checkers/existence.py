@@ -112,7 +112,7 @@ def _prove_between(problem: Problem, kind: str, least: int, most: float) -> Proo
     is_denial = kind == "endemic" and not least and most >= 0
     if is_denial and not proof.proved and (dies_out := prove_dies_out(model, problem.given)).proved:
         return dies_out
-    # A count may lean on the side of R0, which means nothing where R0 is not defined.
+    # A count may rest on the side of R0, which means nothing where R0 is not defined.
     if proof.proved and not problem.needs_r0 and problem.unstated and r0_side(model, problem.given):
         hint = f"It is proved where {listed(problem.unstated)}. If the paper supposes that, say so under assume."
         return Proof(False, tried=(hint,))

@@ -35,7 +35,7 @@ def r0(scope: Scope, moved: Moved = (), state: str | None = None) -> sp.Expr:
     formula = part.formula if part else number.formula
     if formula is not None and not scope.has_rivals:
         return formula
-    free = number.matrices.disease_free.model.parameters  # the analysis has tied any others
+    free = number.matrices.disease_free.model.parameters  # the analysis has fixed any others
 
     def radius(point: Point) -> tuple[arb, ...]:
         return rounded_off(r0_at(model, {s: value for s, value in point.items() if s.name in free}, part))

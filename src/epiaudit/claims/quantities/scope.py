@@ -35,7 +35,7 @@ class Scope:
     place: Call | None = None
     follows_rivals: bool = False  # whether to follow another disease-free state, at values where it takes over
     changes: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
-    tied: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    dependent: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     computed: dict[sp.Symbol, Computed] = field(default_factory=dict)
     at_rest: dict[sp.Symbol, tuple[str, sp.Symbol]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
@@ -94,9 +94,9 @@ class Scope:
 
     def tie(self, symbol: sp.Symbol, formula: sp.Expr) -> None:
         """Make a symbol follow from the others."""
-        formula = substituted(formula, self.tied)
-        self.tied = {other: substituted(each, {symbol: formula}) for other, each in self.tied.items()}
-        self.tied[symbol] = formula
+        formula = substituted(formula, self.dependent)
+        self.dependent = {other: substituted(each, {symbol: formula}) for other, each in self.dependent.items()}
+        self.dependent[symbol] = formula
         self.fixed.pop(symbol, None)
 
     def compute(self, quantity: str, argument: str, enclosures: Callable[[Point], tuple[arb, ...]]) -> sp.Symbol:

@@ -99,9 +99,11 @@ class Space:
     def __init__(self, problem: Problem, symbols: Iterable[sp.Symbol]) -> None:
         self.problem, self.domain = problem, problem.domain
         named = set(symbols).union(*map(problem.symbols_of, problem.hypothesis))
-        everything = named.union(problem.parameters, problem.model.state_symbols, symbols_in(problem.tied.values()))
+        everything = named.union(
+            problem.parameters, problem.model.state_symbols, symbols_in(problem.dependent.values())
+        )
         everything = everything.union(*map(problem.symbols_of, problem.region))
-        bound = problem.tied.keys() | symbols_in(each for each in problem.conditions if each.is_Equality)
+        bound = problem.dependent.keys() | symbols_in(each for each in problem.conditions if each.is_Equality)
         solved = {symbol: problem.solved(symbol) for symbol in sorted(bound - problem.fixed.keys(), key=str)}
         self._implied = {symbol: formula for symbol, formula in solved.items() if formula != symbol}
         self.named = named | symbols_in(self._implied[symbol] for symbol in named & self._implied.keys())

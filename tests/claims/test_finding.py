@@ -157,10 +157,10 @@ def test_a_failed_theorem_gives_the_numbers_of_its_hypothesis():
 
 
 def test_the_scale_of_a_null_vector_is_explained_and_kept_out_of_the_finding():
-    witness = {"mu": "0.1", "v_scale": "1", "x": "2"}
+    witness = {"mu": "0.1", "c_left": "1", "x": "2"}
     claim = described(failure(witness=witness, sides=("x",)), MODEL, {})
-    assert "v_scale" not in claim.finding
-    assert "left null vector" in claim.symbols["v_scale"]["meaning"]
+    assert "c_left" not in claim.finding
+    assert "left null vector" in claim.symbols["c_left"]["meaning"]
 
 
 def test_a_value_that_marks_its_own_formulas_is_not_marked_again():

@@ -32,8 +32,8 @@ _OPEN = {
 _NEEDS = {"<": "be below", "<=": "be at most", ">": "be above", ">=": "be at least", "==": "equal", "!=": "differ from"}
 _MIRRORED = str.maketrans("<>", "><")
 _SCALES = {
-    "w_scale": "the positive factor by which the right null vector is scaled, which is free",
-    "v_scale": "the positive factor by which the left null vector is scaled, which is free",
+    "c_right": "the positive factor by which the right null vector is scaled, which is free",
+    "c_left": "the positive factor by which the left null vector is scaled, which is free",
 }
 _WORDS = ("entry", "printed", "derived", "values")  # keys of a witness that are no symbols
 _ENTRIES = {"disease_free": "`{}^0`", "endemic": "`{}*`", "rate": "the equation of `{}`"}
@@ -278,6 +278,7 @@ def _symbols(claim: Claim, model: Model, notation: Mapping[str, str]) -> dict[st
     """Collect the abbreviations and parameters of a claim, and those by which the abbreviations are defined."""
     texts = [claim.formal, claim.printed, claim.derived, *(claim.witness or {})]
     waiting = NAME.findall(" ".join(filter(None, texts)))
+    waiting += [name for name in NAME.findall(" ".join(claim.proof)) if name in _SCALES]
     symbols: dict[str, dict[str, str]] = {}
     for name in waiting:
         if name in symbols:

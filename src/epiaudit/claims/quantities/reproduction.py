@@ -80,7 +80,7 @@ def _of_infected(vector: dict[str, sp.Expr], state: str | None) -> Meaning:
 
 
 # A null vector has any positive length. A paper's own choice goes under `if`, as in right_null(I) == 1.
-RIGHT_SCALE, LEFT_SCALE = sp.symbols("w_scale v_scale")
+RIGHT_SCALE, LEFT_SCALE = sp.symbols("c_right c_left")
 
 _formulas = lru_cache(maxsize=16)(centre_manifold_formulas)
 

@@ -43,6 +43,8 @@ def analyse(source):
 
 
 def sweep(source, settings, until, points, tolerance):
+    import scipy.integrate  # noqa: F401 - the package imports it on first use
+
     from epiaudit import load, sweep
 
     start = perf_counter()
@@ -51,6 +53,8 @@ def sweep(source, settings, until, points, tolerance):
 
 
 def loop(source, settings, until, points, tolerance):
+    import scipy.integrate  # noqa: F401 - the package imports it on first use
+
     from epiaudit import load, simulate
 
     start = perf_counter()

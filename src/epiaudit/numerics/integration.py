@@ -122,7 +122,9 @@ class Solver:
         u = self._logarithms.enter(filled)
         found = self._integrated(field, u, np.concatenate([[begun], np.where(at_start, begun, times)]), fast)
         self._logarithms.leave(found[-1])
-        return np.where(at_start[:, None], x, self._logarithms.states(found[1:]))
+        path = self._logarithms.states(found[1:]) if self._logarithms.used.any() else found[1:]
+        path[at_start] = x
+        return path
 
     def crossing(
         self, field: VectorField, x: Array, start: float, end: float, signals: Callable[[Any, Array], Array]

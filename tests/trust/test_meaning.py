@@ -160,6 +160,9 @@ def test_a_claim_on_a_solution_agrees_with_an_integration_in_logarithms(seed, ta
         "parameters": {"b": b, "g": g, "m": "1/25000"},
         "initial": {"S": 0.999, "I": 0.001},
     }
+    if extremes.min() < 1e-280:  # at the end of the range of floats, where no digits are judged
+        lowest = {"of": "lowest(I, 0, 15000)", "value": f"{numbers.pop('lowest(I, 0, 15000)'):.2e}"}
+        assert outcomes(file, [lowest]) != ["fails"]
     claims = [{"of": of, "value": f"{value * factor:.2e}"} for of, value in numbers.items() for factor in (1, 1.05)]
     assert outcomes(file, claims) == ["holds", "fails"] * len(numbers)
     tally["numbers on a solution compared with an integration in logarithms"] += len(claims)

@@ -54,6 +54,8 @@ def compare_number(printed: str, derived: arb, allowance: float = 0) -> Claim:
     ['holds', 'holds', 'fails']
     >>> [compare_number(printed, arb(24175)).verdict for printed in ("24200", "24000", "20000")]
     ['holds', 'holds', 'fails']
+    >>> compare_number("6.02e-297", arb(0, 1e-290)).outcome
+    'undecided by us'
     """
     value = as_float(derived)
     if not math.isfinite(value):
@@ -62,7 +64,8 @@ def compare_number(printed: str, derived: arb, allowance: float = 0) -> Claim:
     shown = rounded(value, min(max(len(written.digits) + 2, 4), 12))
     tolerance = max(10.0 ** int(written.exponent), allowance)
     agreed = Claim(verdict="holds", evidence="numerical", tolerance=tolerance, printed=printed, derived=shown)
-    error = float(derived.rad()) if derived.rad() > 1e-40 else 0  # exact formulas are evaluated to 77 digits
+    size = max(abs(value), abs(float(printed))) or 1
+    error = float(derived.rad()) if derived.rad() / size > 1e-40 else 0  # exact formulas are evaluated to 77 digits
     reasons = [_agreement(printed, value + offset, allowance) for offset in (0, -error, error)]
     if None not in reasons:
         return replace(agreed, detail=reasons[0] or "")
